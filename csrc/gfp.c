@@ -153,8 +153,18 @@ static void walk_fptree(walker *walk, uint32_t node, uint32_t depth, const gfp_f
     }
 }
 
+static gfp_paths narrow_to_leaves(walker *walk, uint32_t node, const gfp_paths *base) {
+    const uint32_t *leaves = walk->tree.item + node + 1, n_leaves = n_below(walk, node);
+    gfp_slots_set(walk->slot, leaves, n_leaves);
+    gfp_paths narrow = gfp_paths_narrow(base, walk->slot);
+    gfp_slots_clear(walk->slot, leaves, n_leaves);
+    return narrow;
+}
+
 /* The header table of a conditional tree is all that leaves need of it. */
 static void count_leaves(walker *walk, uint32_t node, const gfp_paths *base) {
+    gfp_paths narrow = base->masks ? narrow_to_leaves(walk, node, base) : *base;
+    base = &narrow;
     uint32_t bound = walk->tree.item[node], n_met = 0;
     uint32_t *met =
         bound <= 4 * base->volume ? NULL : GFP_PUSH(walk->task, uint32_t, base->volume + 1);

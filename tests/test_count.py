@@ -63,6 +63,19 @@ def test_deep_targets_are_counted_on_compacted_columns(every_way):
         assert gfp.count(cells.T, targets, **way).tolist() == expected
 
 
+@pytest.mark.parametrize("n_items", [63, 64, 65, 127, 128, 129])
+def test_trees_of_about_one_and_two_words_of_items(n_items, every_way):
+    chance = np.random.default_rng(n_items)
+    cells = chance.random((n_items, 700)) < np.linspace(0.6, 0.2, n_items)[:, None]
+    # Rows with the same frequent items differ only far from the root.
+    cells[: n_items - 8, 350:] = cells[: n_items - 8, chance.integers(0, 20, 350)]
+    targets = [chance.choice(n_items, 1 + k % 5, replace=False).tolist() for k in range(1500)]
+    targets += [[item, cells.sum(axis=1).argmin().item()] for item in range(n_items)]
+    expected = [cells[target].all(axis=0).sum() for target in targets]
+    for way in every_way():
+        assert gfp.count(cells.T, targets, **way).tolist() == expected
+
+
 @pytest.mark.parametrize("switched_off", ["2", "3", "4", "6", "2346"])
 def test_the_papers_optimisations_change_no_count(switched_off, monkeypatch):
     monkeypatch.setenv("GFP_ABLATE", switched_off)

@@ -34,10 +34,16 @@ size_t gfp_columns_words(const gfp_paths *paths) {
     return paths->weighted ? lay_out_weights(paths, first_bit) : gfp_words(paths->size);
 }
 
-static inline void set_row(uint64_t *storage, size_t words, size_t row, const uint32_t *items,
-                           uint32_t length, const uint32_t *slot) {
+static inline void set_row(uint64_t *storage, size_t words, size_t row, const gfp_paths *paths,
+                           gfp_path path, const uint32_t *slot) {
     uint64_t bit = (uint64_t)1 << row % 64, *first = storage + row / 64;
-    for (uint32_t k = 0; k < length; k++) first[(slot[items[k]] - 1) * words] |= bit;
+    const uint32_t *items = paths->items;
+    if (paths->masks)
+        for (gfp_mask rest = gfp_path_mask(paths, path); gfp_mask_any(rest);)
+            first[(slot[items[gfp_mask_pop(&rest)]] - 1) * words] |= bit;
+    else
+        for (uint32_t k = 0; k < path.length; k++)
+            first[(slot[items[path.start + k]] - 1) * words] |= bit;
 }
 
 static gfp_columns from_weighted_paths(gfp_task *task, const gfp_paths *paths, const uint32_t *slot,
@@ -52,8 +58,7 @@ static gfp_columns from_weighted_paths(gfp_task *task, const gfp_paths *paths, c
     for (size_t k = 0; k < paths->size; k++) {
         gfp_path path = paths->at[k];
         for (uint64_t rest = (uint64_t)path.weight; rest; rest &= rest - 1)
-            set_row(storage, words, next_bit[gfp_lowest_bit(rest)]++, paths->items + path.start,
-                    path.length, slot);
+            set_row(storage, words, next_bit[gfp_lowest_bit(rest)]++, paths, path, slot);
         gfp_poll(task, 4 * (size_t)path.length);
     }
     columns.scale = scale;
@@ -66,8 +71,7 @@ gfp_columns gfp_columns_from_paths(gfp_task *task, const gfp_paths *paths, const
     uint64_t *storage;
     gfp_columns columns = gfp_columns_blank(task, n_slots, gfp_words(paths->size), &storage);
     for (size_t k = 0; k < paths->size; k++)
-        set_row(storage, columns.words, k, paths->items + paths->at[k].start, paths->at[k].length,
-                slot);
+        set_row(storage, columns.words, k, paths, paths->at[k], slot);
     gfp_poll(task, 2 * paths->volume);
     return columns;
 }

@@ -117,23 +117,19 @@ static inline uint32_t plant(const gfp_tree *tree, uint32_t node, uint32_t paren
     return node;
 }
 
-/* The ranks of `word` from the highest one in which it differs from `previous` down. */
-static inline uint64_t unshared(uint64_t word, uint64_t previous) {
-    return word == previous ? 0 : word & UINT64_MAX >> (64 - gfp_bit_width(word ^ previous));
-}
-
 static void plant_words(gfp_task *task, const forest *all, grove *part) {
     size_t n = part->size, size = 1;
     uint64_t *keys = GFP_PUSH(task, uint64_t, n);
     for (size_t k = 0; k < n; k++) keys[k] = ~all->words[part->sets[k]];
     gfp_sort_keys(task, keys, part->sets, n);
-    for (size_t k = 0; k < n; k++) size += gfp_popcount(unshared(~keys[k], k ? ~keys[k - 1] : 0));
+    for (size_t k = 0; k < n; k++)
+        size += gfp_popcount(gfp_unshared(~keys[k], k ? ~keys[k - 1] : 0));
     part->tree = tree_with_targets(task, size);
     part->tree->height = all->n_ranks;
     const gfp_tree tree = *part->tree;
     uint32_t node_of_rank[64], next = 1;
     for (size_t k = 0; k < n; k++) {
-        uint64_t rest = unshared(~keys[k], k ? ~keys[k - 1] : 0), shared = ~keys[k] ^ rest;
+        uint64_t rest = gfp_unshared(~keys[k], k ? ~keys[k - 1] : 0), shared = ~keys[k] ^ rest;
         uint32_t node = shared ? node_of_rank[gfp_lowest_bit(shared)] : 0;
         while (rest) {
             uint32_t rank = gfp_bit_width(rest) - 1;

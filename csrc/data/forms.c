@@ -134,7 +134,8 @@ gfp_paths gfp_rows_paths(gfp_task *task, gfp_rows rows, size_t first, size_t end
                          const gfp_ranking *ranking) {
     path_writer out = rows.matrix->bits ? paths_from_bits(task, rows, first, end, ranking)
                                         : paths_from_lists(task, rows, first, end, ranking->rank);
-    return (gfp_paths){out.items, out.paths, out.size, out.volume, rows.matrix->weights != NULL};
+    return (gfp_paths){out.items, out.paths, out.size, out.volume,
+                       .weighted = rows.matrix->weights != NULL};
 }
 
 gfp_columns gfp_rows_columns(gfp_task *task, gfp_rows rows, size_t first, size_t end,

@@ -1,5 +1,6 @@
 #include "fpgrowth/fptree.h"
 
+#include "fpgrowth/packed.h"
 #include "util/parallel.h"
 
 #ifdef GFP_CHECKED
@@ -104,6 +105,9 @@ static void for_each_part(gfp_task *task, layout *plan, void (*run)(gfp_task *, 
 
 gfp_fptree gfp_fptree_build(gfp_task *task, const gfp_paths *paths, uint32_t n_items,
                             const uint32_t *slot, bool merge) {
+    if (paths->masks) return gfp_packed_tree(task, *paths, n_items, slot, merge);
+    if (merge && n_items <= GFP_MASK_BITS)
+        return gfp_packed_tree(task, gfp_pack(task, paths, slot), n_items, slot, true);
     layout plan = {.paths = *paths, .slot = slot, .n_items = n_items, .n_parts = 1};
     if (merge) {
         plan.order = gfp_sort_paths(task, paths->items, paths->at, paths->size, slot, n_items);
@@ -117,7 +121,8 @@ gfp_fptree gfp_fptree_build(gfp_task *task, const gfp_paths *paths, uint32_t n_i
     for_each_part(task, &plan, count_nodes);
     plan.nodes = GFP_PUSH(task, gfp_path, place_slices(&plan));
     for_each_part(task, &plan, add_nodes);
-    return (gfp_fptree){plan.headers, plan.nodes, paths->items, merge || paths->weighted};
+    return (gfp_fptree){plan.headers,
+                        {paths->items, plan.nodes, .weighted = merge || paths->weighted}};
 }
 
 bool gfp_merging_pays(const gfp_paths *paths, uint32_t n_items) {

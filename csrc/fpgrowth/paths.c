@@ -1,5 +1,7 @@
 #include "fpgrowth/paths.h"
 
+#include "fpgrowth/packed.h"
+
 /* The paths of one item are scattered over the tree, so the next few are fetched early. */
 static inline const uint32_t *path_items(const gfp_paths *paths, size_t k) {
     if (k + 8 < paths->size) __builtin_prefetch(paths->items + paths->at[k + 8].start);
@@ -14,6 +16,10 @@ int64_t gfp_paths_weight(const gfp_paths *paths) {
 }
 
 void gfp_paths_tally(const gfp_paths *paths, uint64_t *tally) {
+    if (paths->masks) {
+        gfp_packed_tally(paths, tally, NULL);
+        return;
+    }
     for (size_t k = 0; k < paths->size; k++) {
         gfp_path path = paths->at[k];
         const uint32_t *items = path_items(paths, k);
@@ -22,6 +28,7 @@ void gfp_paths_tally(const gfp_paths *paths, uint64_t *tally) {
 }
 
 uint32_t gfp_paths_tally_sparse(const gfp_paths *paths, uint64_t *tally, uint32_t *met) {
+    if (paths->masks) return gfp_packed_tally(paths, tally, met);
     uint32_t n_met = 0;
     for (size_t k = 0; k < paths->size; k++) {
         gfp_path path = paths->at[k];
@@ -36,7 +43,20 @@ uint32_t gfp_paths_tally_sparse(const gfp_paths *paths, uint64_t *tally, uint32_
     return n_met;
 }
 
+gfp_paths gfp_paths_narrow(const gfp_paths *paths, const uint32_t *slot) {
+    gfp_paths narrow = *paths;
+    narrow.within = (gfp_mask){0, 0};
+    for (gfp_mask rest = paths->within; gfp_mask_any(rest);) {
+        unsigned bit = gfp_mask_pop(&rest);
+        uint64_t kept = -(uint64_t)(slot[paths->items[bit]] != 0);
+        narrow.within =
+            gfp_mask_or(narrow.within, gfp_mask_and(gfp_mask_of(bit), (gfp_mask){kept, kept}));
+    }
+    return narrow;
+}
+
 gfp_paths gfp_paths_filter(gfp_task *task, const gfp_paths *paths, const uint32_t *slot) {
+    if (paths->masks) return gfp_packed_filter(task, paths, slot);
     uint32_t *kept = GFP_PUSH(task, uint32_t, paths->volume + 1), volume = 0;
     gfp_path *out = GFP_PUSH(task, gfp_path, paths->size);
     size_t size = 0;
@@ -55,5 +75,5 @@ gfp_paths gfp_paths_filter(gfp_task *task, const gfp_paths *paths, const uint32_
         weight_bits |= path.weight;
     }
     gfp_poll(task, 2 * paths->volume);
-    return (gfp_paths){kept, out, size, volume, weight_bits != 1};
+    return (gfp_paths){kept, out, size, volume, .weighted = weight_bits != 1};
 }

@@ -31,6 +31,11 @@ static inline unsigned gfp_bit_width(uint64_t word) {
     return word ? 64 - (unsigned)__builtin_clzll(word) : 0;
 }
 
+/* The bits of `word` from the highest one in which it differs from `other` down. */
+static inline uint64_t gfp_unshared(uint64_t word, uint64_t other) {
+    return word & UINT64_MAX >> __builtin_clzll((word ^ other) | 1) & -(uint64_t)(word != other);
+}
+
 /* The compiler's own is a library call unless the whole build assumes the instruction. */
 static inline unsigned gfp_popcount(uint64_t x) {
     x -= x >> 1 & 0x5555555555555555u;
