@@ -150,7 +150,7 @@ static gfp_ranking choose_items(gfp_task *task, const survey *seen, gfp_rows mem
 
 static gfp_columns columns_over(gfp_task *task, gfp_rows rows, const gfp_ranking *ranking) {
     gfp_paths paths = gfp_rows_paths(task, rows, 0, rows.matrix->n_rows, ranking);
-    return gfp_columns_from_paths(task, &paths, gfp_identity(task, (size_t)ranking->size + 1) + 1,
+    return gfp_columns_from_paths(task, &paths, gfp_slots_in_order(task, ranking->size),
                                   ranking->size);
 }
 

@@ -2,6 +2,7 @@
 #include "util/threads.h"
 
 #include <sched.h>
+#include <string.h>
 #include <unistd.h>
 
 int gfp_available_cpus(void) {
@@ -22,7 +23,9 @@ static void *run(void *argument) {
 #ifdef __GLIBC__
 static void *run_anywhere(void *argument) {
     gfp_thread *thread = argument;
-    sched_setaffinity(0, sizeof thread->cpus, (cpu_set_t *)thread->cpus);
+    cpu_set_t cpus;
+    memcpy(&cpus, thread->cpus, sizeof cpus);
+    sched_setaffinity(0, sizeof cpus, &cpus);
     return run(thread);
 }
 
@@ -33,7 +36,7 @@ static bool start_elsewhere(gfp_thread *thread, pthread_attr_t *attributes) {
     int here = sched_getcpu();
     if (here < 0 || sched_getaffinity(0, sizeof others, &others) != 0) return false;
     _Static_assert(sizeof others == sizeof thread->cpus, "room for the processors");
-    *(cpu_set_t *)thread->cpus = others;
+    memcpy(thread->cpus, &others, sizeof others);
     CPU_CLR(here, &others);
     return CPU_COUNT(&others) &&
            pthread_attr_setaffinity_np(attributes, sizeof others, &others) == 0 &&
