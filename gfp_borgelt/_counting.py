@@ -45,9 +45,10 @@ def query_on(
     data: Any, sets: Sets, vocabulary: Vocabulary, origin: Schema | None, run: Run, purpose: str
 ) -> tuple[Rows, Query]:
     rows = rows_for(data, options_for(data, origin, run), purpose)
+    query = query_for(rows, sets, vocabulary, schema=origin)
     if origin is None:
-        tell_slips(rows, vocabulary)
-    return rows, query_for(rows, sets, vocabulary, schema=origin)
+        tell_slips(rows, vocabulary, query)
+    return rows, query
 
 
 def tally_for(

@@ -7,6 +7,7 @@ import re
 import uuid
 from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -115,5 +116,4 @@ class Vocabulary:
         return {item: number for number, item in enumerate(self.items)}
 
     def numbers_of(self, items: Sequence[Hashable]) -> Codes:
-        find = self.numbers.get
-        return np.array([find(item, NO_ITEM) for item in items], dtype=np.uint32)
+        return np.fromiter(map(self.numbers.get, items, repeat(NO_ITEM)), np.uint32, len(items))

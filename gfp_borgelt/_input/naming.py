@@ -4,11 +4,13 @@ import re
 from collections.abc import Collection
 from typing import Any
 
+import numpy as np
+
 from .._errors import warn
 from .._items import Vocabulary
 from .._native.queries import Query
 from .._native.results import Names
-from .._sets import Sets
+from .._sets import NO_ITEM, Sets
 from .convert import Rows
 
 
@@ -45,14 +47,17 @@ def _table_slips(items: list[Any], columns: Collection[str]) -> list[Any]:
     return [item for item in items if not is_condition(str(item))]
 
 
-def tell_slips(rows: Rows, vocabulary: Vocabulary) -> None:
+def tell_slips(rows: Rows, vocabulary: Vocabulary, query: Query) -> None:
     """An unknown item counts 0. These ones were probably meant as something that the data has."""
-    items = [item for item in vocabulary.items if item is not None]
+    items = vocabulary.items
+    if query.ids is not None:
+        items = [items[k] for k in np.flatnonzero(query.ids == NO_ITEM).tolist()]
+    items = [item for item in items if item is not None]
     if (known := rows.vocabulary) is None:
         slips = _table_slips(items, rows.labels)
         hint = "On a table, an item is a column's name, then =, <, <=, > or >=, and a value."
     else:
-        slips = _basket_slips([item for item in items if item not in known.numbers], known)
+        slips = _basket_slips(items, known)
         hint = f"This data's items are like {known.items[0]!r}." if slips else ""
     if slips:
         warn(f"{len(slips):,} item(s) count 0, such as {slips[0]!r}. {hint}")
