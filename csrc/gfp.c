@@ -4,25 +4,27 @@
  * 3.1. walk_columns is the same walk over a conditional database held as bit columns. */
 #include "count/walk.h"
 
-#include "util/parallel.h"
-
-#define JOBS_PER_WORKER 24
-#define MIN_JOB_NODES 32
+/* Subtrees this small gain little from compaction. */
+#define MAX_FLAT_NODES 255
+/* A count this quick costs less than the mispredicted branches that would spare it. */
+#define FLAT_NANOSECONDS 20
 /* Every conditional tree is a copy, so very long targets are finished on bit columns. */
 #define MAX_TREE_DEPTH 32
 
-typedef struct {
+typedef struct gfp_walker {
     gfp_guide guide;
+    const gfp_block *block;
     gfp_tree tree;
     gfp_task *task;
     int64_t *counts;
-    /* A job counts the nodes from `first` up to `last`, and passes through the ancestors of
+    /* A walk counts the nodes from `first` up to `last`, and passes through the ancestors of
      * `first`. */
     uint32_t first, last, *ancestors;
     /* Per rank. The first two are all 0 between uses. */
     uint32_t *slot;
     uint64_t *tally;
     const uint64_t **column;
+    uint64_t *levels; /* the rows at each depth of a flat walk */
 } walker;
 
 typedef struct {
@@ -102,14 +104,49 @@ static bool walk_compacted(walker *walk, uint32_t node, uint32_t depth, size_t w
     return pays;
 }
 
+static bool are_short(const gfp_kernels *kernels, const gfp_columns *columns) {
+    double per_word = columns->scale ? 1 : kernels->count_per_word;
+    return columns->words <= GFP_SHORT_WORDS &&
+           (double)columns->words * per_word <= FLAT_NANOSECONDS;
+}
+
+/* Counts `top` and all below it in one loop, which treats every node alike. */
+static void walk_flat(walker *walk, uint32_t top, const gfp_columns *columns,
+                      const uint64_t *rows) {
+    const gfp_tree tree = walk->tree;
+    const gfp_kernels *kernels = &walk->guide.kernels;
+    const int64_t least = GFP_MAX(walk->guide.min_count, 1), *scale = columns->scale;
+    const size_t words = columns->words;
+    const uint32_t end = end_of(walk, top);
+    uint64_t *rows_of[MAX_FLAT_NODES];
+    for (uint32_t node = top; node < end; node++) {
+        uint64_t *fewer = walk->levels;
+        if (node != top) {
+            rows = rows_of[tree.parent[node] - top];
+            fewer = rows_of[tree.parent[node] - top] + words;
+        }
+        int64_t count = kernels->intersect_count(fewer, rows, walk->column[tree.item[node]], words);
+        if (scale) count = kernels->count_scaled(fewer, fewer, scale, words);
+        walk->counts[node] += count;
+        rows_of[node - top] = fewer;
+        if (__builtin_expect(count < least, 0)) node = tree.end[node] - 1;
+    }
+    gfp_poll(walk->task, (end - top) * (8 + words / 4));
+}
+
 static void walk_columns(walker *walk, uint32_t node, uint32_t depth, const gfp_columns *columns,
                          const uint64_t *rows) {
     const gfp_kernels *kernels = &walk->guide.kernels;
     size_t words = columns->words;
     gfp_mark mark = gfp_arena_mark(walk->task);
     uint64_t *fewer = GFP_PUSH(walk->task, uint64_t, words);
+    bool is_short = are_short(kernels, columns);
     for (uint32_t child = first_child(walk, node, depth), end = end_of(walk, node); child < end;
          child = walk->tree.end[child]) {
+        if (is_short && child >= walk->first && n_below(walk, child) < MAX_FLAT_NODES) {
+            walk_flat(walk, child, columns, rows);
+            continue;
+        }
         const uint64_t *column = walk->column[walk->tree.item[child]];
         gfp_poll(walk->task, 8 + words / 4);
         if (end_of(walk, child) == child + 1) {
@@ -251,65 +288,33 @@ static void project(walker *walk, uint32_t node, uint32_t depth, const gfp_paths
     gfp_arena_rewind(walk->task, mark);
 }
 
-/* ---- Jobs ----------------------------------------------------------------------------------- */
+/* ---- Walks ---------------------------------------------------------------------------------- */
 
-typedef struct {
-    const gfp_guide *guide;
-    gfp_block block;
-    int64_t *counts;
-    const uint32_t *starts;
-} walk_jobs;
-
-static walker *new_walker(gfp_task *task, const walk_jobs *jobs) {
-    const gfp_guide *guide = jobs->guide;
-    walker *walk = GFP_NEW(task, task, walker, 1);
-    *walk = (walker){.guide = *guide, .tree = *guide->tree, .task = task, .counts = jobs->counts};
-    walk->ancestors = GFP_NEW(task, walk, uint32_t, (size_t)guide->tree->height + 2);
+gfp_walker *gfp_walker_of(gfp_task *task, const gfp_guide *guide, const gfp_block *block) {
+    if (task->local) return task->local;
+    walker *walk = task->local = GFP_NEW(task, task, walker, 1);
+    *walk = (walker){.guide = *guide, .block = block, .task = task};
     walk->slot = GFP_NEW(task, walk, uint32_t, guide->n_ranks);
     walk->tally = GFP_NEW(task, walk, uint64_t, guide->n_ranks);
     walk->column = GFP_NEW(task, walk, const uint64_t *, guide->n_ranks);
-    if (jobs->block.columns)
-        memcpy(walk->column, jobs->block.columns->at, guide->n_ranks * sizeof *walk->column);
+    if (block->columns.at)
+        memcpy(walk->column, block->columns.at, guide->n_ranks * sizeof *walk->column);
     return walk;
 }
 
-static void run_job(gfp_task *task, size_t job, void *shared) {
-    const walk_jobs *jobs = shared;
-    walker *walk = task->local ? task->local : (task->local = new_walker(task, jobs));
-    walk->first = jobs->starts[job];
-    walk->last = jobs->starts[job + 1];
+void gfp_walk(gfp_walker *walk, const gfp_tree *tree, uint32_t first, uint32_t last,
+              int64_t *counts) {
+    gfp_mark mark = gfp_arena_mark(walk->task);
+    walk->tree = *tree, walk->first = first, walk->last = last, walk->counts = counts;
+    walk->ancestors = GFP_PUSH(walk->task, uint32_t, (size_t)tree->height + 2);
+    walk->levels = GFP_PUSH(walk->task, uint64_t,
+                            (GFP_MIN(tree->height, MAX_FLAT_NODES) + 1) * GFP_SHORT_WORDS);
     uint32_t depth = 0;
-    for (uint32_t node = walk->first; node; node = walk->tree.parent[node]) depth++;
-    for (uint32_t node = walk->first; node; node = walk->tree.parent[node])
-        walk->ancestors[depth--] = node;
-    if (jobs->block.columns)
-        walk_columns(walk, 0, 0, jobs->block.columns, jobs->block.columns->all);
+    for (uint32_t node = first; node; node = tree->parent[node]) depth++;
+    for (uint32_t node = first; node; node = tree->parent[node]) walk->ancestors[depth--] = node;
+    if (walk->block->columns.at)
+        walk_columns(walk, 0, 0, &walk->block->columns, walk->block->columns.all);
     else
-        walk_fptree(walk, 0, 0, jobs->block.fptree, NULL);
-    gfp_advance(task, walk->last - walk->first);
-}
-
-/* A job that starts inside a subtree projects its ancestors again, so cuts go as high as they can.
- */
-static uint32_t cut_after(const gfp_tree *tree, uint32_t start, uint32_t size) {
-    if (tree->size - start <= size) return tree->size;
-    uint32_t cut = start + size;
-    for (uint32_t node = tree->parent[cut]; node && tree->end[node] - start <= 3 * (uint64_t)size;
-         node = tree->parent[node])
-        cut = tree->end[node];
-    return cut;
-}
-
-void gfp_walk(gfp_task *task, const gfp_guide *guide, gfp_block block, int64_t *counts) {
-    const gfp_tree *tree = guide->tree;
-    uint32_t workers = (uint32_t)gfp_workers(task), n_jobs = 0;
-    uint32_t job_size = workers == 1
-                            ? tree->size
-                            : GFP_MAX(tree->size / (workers * JOBS_PER_WORKER), MIN_JOB_NODES);
-    uint32_t *starts = GFP_PUSH(task, uint32_t, tree->size / job_size + 2);
-    for (starts[0] = 1; starts[n_jobs] < tree->size; n_jobs++)
-        starts[n_jobs + 1] = cut_after(tree, starts[n_jobs], job_size);
-    walk_jobs jobs = {guide, block, counts, starts};
-    gfp_parallel(
-        task, (gfp_loop){.n_jobs = n_jobs, .run = run_job, .shared = &jobs, .depth = tree->height});
+        walk_fptree(walk, 0, 0, &walk->block->fptree, NULL);
+    gfp_arena_rewind(walk->task, mark);
 }

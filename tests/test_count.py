@@ -1,4 +1,6 @@
 import random
+from functools import reduce
+from operator import and_
 
 import numpy as np
 import oracle
@@ -76,6 +78,30 @@ def test_trees_of_about_one_and_two_words_of_items(n_items, every_way):
         assert gfp.count(cells.T, targets, **way).tolist() == expected
 
 
+@pytest.mark.parametrize(("n_items", "n_rows"), [(20, 300), (64, 2000), (90, 300)])
+def test_a_long_list_is_counted_in_parts(n_items, n_rows, every_way):
+    chance = np.random.default_rng(n_items)
+    cells = chance.random((n_rows, n_items)) < np.linspace(0.9, 0.3, n_items)
+    drawn = chance.integers(0, n_items + 1, (110_000, 6)).tolist()
+    targets = [items[: k % 7] for k, items in enumerate(drawn)]
+    # The last item is in no row.
+    bits = [sum(1 << row for row in np.flatnonzero(column).tolist()) for column in cells.T] + [0]
+    expected = np.array(
+        [reduce(and_, (bits[item] for item in own), 2**n_rows - 1).bit_count() for own in targets]
+    )
+    data, wanted, least = gfp.Transactions(cells), gfp.Itemsets(targets), n_rows // 20
+    for way in every_way():
+        assert (gfp.count(data, wanted, **way) == expected).all()
+        counts = gfp.count(data, wanted, min_count=least, **way)
+        assert (counts == expected * (expected >= least)).all()
+
+
+def test_a_list_with_no_item_of_the_data(every_way):
+    for way in every_way():
+        assert gfp.count([["a"], []], [[], ["b"], []], **way).tolist() == [2, 0, 2]
+        assert gfp.count([["a"], []], [["a"], []], min_count=2, **way).tolist() == [0, 2]
+
+
 @pytest.mark.parametrize("switched_off", ["2", "3", "4", "6", "2346"])
 def test_the_papers_optimisations_change_no_count(switched_off, monkeypatch):
     monkeypatch.setenv("GFP_ABLATE", switched_off)
@@ -142,4 +168,5 @@ def test_conditions_on_a_table_are_items():
         ["sex=X"],
         ["height>1"],
     ]
-    assert gfp.count(table, targets).tolist() == [2, 2, 1, 2, 1, 1, 3, 1, 0, 0]
+    with pytest.warns(gfp.GFPWarning, match="1 item.* count 0, such as 'height>1'"):
+        assert gfp.count(table, targets).tolist() == [2, 2, 1, 2, 1, 1, 3, 1, 0, 0]

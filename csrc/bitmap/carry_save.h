@@ -33,3 +33,15 @@ TARGET static int64_t count(const uint64_t *a, const uint64_t *b, size_t words) 
     for (; k < words; k += STEP) bytes = add_bytes(bytes, count_bytes(load_and(a + k, b + k)));
     return sum_lanes(total + sum_bytes(bytes));
 }
+
+TARGET static int64_t intersect_count(uint64_t *out, const uint64_t *a, const uint64_t *b,
+                                      size_t words) {
+    if (words < 8) return intersect_count_words(out, a, b, words);
+    vector bytes = {0};
+    for (size_t k = 0; k < words; k += STEP) {
+        vector both = load_and(a + k, b + k);
+        memcpy(out + k, &both, sizeof both);
+        bytes = add_bytes(bytes, count_bytes(both));
+    }
+    return sum_lanes(sum_bytes(bytes));
+}

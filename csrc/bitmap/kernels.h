@@ -4,6 +4,9 @@
 
 #include "util/task.h"
 
+/* Up to this length, the counts of a byte of every vector add up to no more than a byte holds. */
+#define GFP_SHORT_WORDS 120
+
 /* `words` always comes from gfp_padded. */
 typedef struct {
     const char *name;
@@ -14,6 +17,8 @@ typedef struct {
                             size_t words);
     /* out = a & b. Returns whether any bit is set. */
     bool (*intersect)(uint64_t *out, const uint64_t *a, const uint64_t *b, size_t words);
+    /* out = a & b, for GFP_SHORT_WORDS or fewer. Returns its number of bits. */
+    int64_t (*intersect_count)(uint64_t *out, const uint64_t *a, const uint64_t *b, size_t words);
     /* Packs the bits of `column` that `mask` selects, and returns the number of words written. */
     size_t (*gather)(uint64_t *out, const uint64_t *column, const uint64_t *mask, size_t words);
     /* Rough nanoseconds, for choosing between plans. */

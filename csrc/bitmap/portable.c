@@ -10,5 +10,5 @@
 #include "bitmap/extract.h"
 #include "bitmap/scalar.h"
 
-const gfp_kernels gfp_kernels_portable = {"portable", count_words, count_scaled, intersect, gather,
-                                          1.3,        6,           1.2};
+const gfp_kernels gfp_kernels_portable = {
+    "portable", count_words, count_scaled, intersect, intersect_count_words, gather, 1.3, 6, 1.2};

@@ -7,6 +7,13 @@ TARGET static inline int64_t count_words(const uint64_t *a, const uint64_t *b, s
     return total;
 }
 
+TARGET static inline int64_t intersect_count_words(uint64_t *out, const uint64_t *a,
+                                                   const uint64_t *b, size_t words) {
+    int64_t total = 0;
+    for (size_t k = 0; k < words; k++) total += popcount(out[k] = a[k] & b[k]);
+    return total;
+}
+
 TARGET static int64_t count_scaled(const uint64_t *a, const uint64_t *b, const int64_t *scale,
                                    size_t words) {
     int64_t total = 0;

@@ -1,5 +1,6 @@
 /* What the x86-64 kernels share. The including file defines TARGET and VECTOR_BYTES. */
 #include <immintrin.h>
+#include <string.h>
 
 #define popcount(word) ((int64_t)_mm_popcnt_u64(word))
 #define extract(word, mask) _pext_u64(word, mask)

@@ -2,16 +2,13 @@
 #ifndef GFP_BLOCKS_H
 #define GFP_BLOCKS_H
 
-#include "count/tree.h"
-#include "data/rows.h"
+#include "count/plan.h"
 
 /* Adds each target's count in the rows to counts[node]. Those below min_count may come out lower.
  */
 void gfp_count_tree(gfp_task *task, gfp_rows rows, const gfp_ranking *ranking, const gfp_tree *tree,
                     int64_t min_count, int64_t *counts);
-/* Adds each set's count, if it is min_count or more. Item k has the rank rank_of[k], or k. */
-void gfp_count_sets(gfp_task *task, gfp_rows rows, const gfp_ranking *ranking,
-                    const gfp_lists *sets, const uint32_t *rank_of, int64_t min_count,
-                    int64_t *counts);
+/* The same by a given plan, for the nodes below the root, of which there must be some. */
+void gfp_count_blocks(gfp_task *task, const gfp_plan *plan, const gfp_tree *tree, int64_t *counts);
 
 #endif

@@ -1,6 +1,6 @@
 #include "count/query.h"
 
-#include "count/blocks.h"
+#include "count/sets.h"
 #include "data/conditions.h"
 #include "data/labels.h"
 

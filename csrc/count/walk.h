@@ -15,7 +15,6 @@ enum {
 };
 
 typedef struct {
-    const gfp_tree *tree;
     uint32_t n_ranks;
     gfp_engine engine;
     gfp_kernels kernels;
@@ -23,13 +22,18 @@ typedef struct {
     unsigned ablated; /* a bit per optimisation */
 } gfp_guide;
 
-/* A block of rows in one of its two forms, with an entry or a column for every rank. */
+/* A block of rows, with an entry or a column for every rank. */
 typedef struct {
-    const gfp_fptree *fptree;
-    const gfp_columns *columns;
+    gfp_columns columns; /* its form, unless `at` is NULL */
+    gfp_fptree fptree;
 } gfp_block;
 
-/* Adds the block's count of each target to counts[node], the root aside. */
-void gfp_walk(gfp_task *task, const gfp_guide *guide, gfp_block block, int64_t *counts);
+typedef struct gfp_walker gfp_walker;
+
+/* A worker's means to walk the block. Its first job makes it, and keeps it in `task->local`. */
+gfp_walker *gfp_walker_of(gfp_task *task, const gfp_guide *guide, const gfp_block *block);
+/* Adds the block's count of each target from node `first`, not the root, up to `last`. */
+void gfp_walk(gfp_walker *walk, const gfp_tree *tree, uint32_t first, uint32_t last,
+              int64_t *counts);
 
 #endif

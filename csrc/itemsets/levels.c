@@ -1,6 +1,6 @@
 #include "itemsets/levels.h"
 
-#include "count/blocks.h"
+#include "count/sets.h"
 #include "fpgrowth/frequent.h"
 #include "itemsets/index.h"
 

@@ -33,7 +33,9 @@ static inline unsigned gfp_bit_width(uint64_t word) {
 
 /* The bits of `word` from the highest one in which it differs from `other` down. */
 static inline uint64_t gfp_unshared(uint64_t word, uint64_t other) {
-    return word & UINT64_MAX >> __builtin_clzll((word ^ other) | 1) & -(uint64_t)(word != other);
+    uint64_t below = word ^ other;
+    for (unsigned shift = 1; shift < 64; shift *= 2) below |= below >> shift;
+    return word & below;
 }
 
 /* The compiler's own is a library call unless the whole build assumes the instruction. */

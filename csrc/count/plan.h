@@ -1,0 +1,23 @@
+/* How rows are counted: in what blocks, and in which form. */
+#ifndef GFP_PLAN_H
+#define GFP_PLAN_H
+
+#include "count/walk.h"
+#include "data/rows.h"
+
+typedef struct {
+    gfp_guide guide;
+    gfp_rows rows;
+    const gfp_ranking *ranking;
+    bool as_columns, merge;
+    size_t block_rows, n_blocks;
+} gfp_plan;
+
+/* For one row or more. branch_size[rank] is about how many nodes of the target tree start with that
+ * rank. */
+gfp_plan gfp_plan_for(gfp_task *task, gfp_rows rows, const gfp_ranking *ranking,
+                      const uint32_t *branch_size, int64_t min_count);
+/* In the arena. */
+gfp_block gfp_plan_block(gfp_task *task, const gfp_plan *plan, size_t block);
+
+#endif
