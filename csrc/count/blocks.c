@@ -1,5 +1,6 @@
 #include "count/blocks.h"
 
+#include "count/plan.h"
 #include "util/parallel.h"
 
 #define JOBS_PER_WORKER 24
@@ -80,7 +81,8 @@ static void count_side_by_side(gfp_task *task, const gfp_plan *plan, const gfp_t
     gfp_free(jobs.counts);
 }
 
-void gfp_count_blocks(gfp_task *task, const gfp_plan *plan, const gfp_tree *tree, int64_t *counts) {
+static void count_blocks(gfp_task *task, const gfp_plan *plan, const gfp_tree *tree,
+                         int64_t *counts) {
     size_t workers = (size_t)gfp_workers(task), n_blocks = plan->n_blocks, n_alone = n_blocks;
     gfp_phase(task, "counting", (int64_t)n_blocks * (tree->size - 1));
     if (n_blocks < 8 * workers) n_alone -= n_blocks % workers;
@@ -98,6 +100,6 @@ void gfp_count_tree(gfp_task *task, gfp_rows rows, const gfp_ranking *ranking, c
     for (uint32_t child = 1; child < tree->size; child = tree->end[child])
         branch_size[tree->item[child]] = tree->end[child] - child;
     gfp_plan plan = gfp_plan_for(task, rows, ranking, branch_size, min_count);
-    gfp_count_blocks(task, &plan, tree, counts);
+    count_blocks(task, &plan, tree, counts);
     gfp_arena_rewind(task, mark);
 }

@@ -94,8 +94,7 @@ bool gfp_forest_is_even(const gfp_forest *forest, size_t workers) {
     size_t n = forest->sets->size - forest->bucket_size[forest->n_buckets], largest = 0;
     for (uint32_t k = 0; k < forest->n_buckets; k++)
         largest = GFP_MAX(largest, forest->bucket_size[k]);
-    return workers == 1 ||
-           (n >= workers * GROVES_PER_WORKER * PER_GROVE && n >= workers * 2 * largest);
+    return n >= workers * GROVES_PER_WORKER * PER_GROVE && n >= workers * 2 * largest;
 }
 
 void gfp_forest_divide(gfp_task *task, gfp_forest *forest, bool whole_branches) {

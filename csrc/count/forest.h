@@ -32,7 +32,7 @@ typedef struct {
 /* In the arena, with no groves yet. Item k has the rank rank_of[k], or k if that is NULL. */
 gfp_forest gfp_forest_of(gfp_task *task, const gfp_lists *sets, const uint32_t *rank_of,
                          uint32_t n_ranks);
-/* Whether its groves would keep that many workers busy. */
+/* Whether it has enough groves, and none too large, to keep that many workers busy. */
 bool gfp_forest_is_even(const gfp_forest *forest, size_t workers);
 /* With `whole_branches`, no two groves' trees have a node in common but the root. */
 void gfp_forest_divide(gfp_task *task, gfp_forest *forest, bool whole_branches);
@@ -40,7 +40,7 @@ void gfp_forest_divide(gfp_task *task, gfp_forest *forest, bool whole_branches);
 /* These two are in planting.c. The first reorders the grove's sets, and gives the k-th nodes[k]. */
 gfp_tree *gfp_plant_grove(gfp_task *task, const gfp_forest *forest, gfp_grove grove,
                           uint32_t *nodes);
-/* As gfp_tree_from_sets, for a forest with no groves yet. */
+/* As gfp_tree_from_sets. It divides the forest anew. */
 gfp_tree *gfp_plant_forest(gfp_task *task, gfp_forest *forest, uint32_t *nodes);
 
 #endif

@@ -6,8 +6,9 @@
 #define CACHE_BYTES (768 * 1024)
 #define MIN_COLUMN_ROWS 32768
 #define MAX_COLUMN_ROWS 131072
-#define TREE_ROWS 262144
 #define SAMPLE_COST 400e3
+/* Merging must promise this much: a sample misses most near-duplicates, and one thread sorts. */
+#define MERGE_MARGIN 3
 
 typedef struct {
     double on_columns, on_tree; /* rough nanoseconds */
@@ -45,7 +46,7 @@ static estimate estimate_costs(const gfp_plan *plan, const uint32_t *branch_size
 
 static void choose_form(gfp_task *task, gfp_plan *plan, const uint32_t *branch_size) {
     const gfp_matrix *matrix = plan->rows.matrix;
-    size_t n_ranks = plan->ranking->size, most = CACHE_BYTES * 8 / GFP_MAX(n_ranks, 1);
+    size_t n_ranks = plan->ranking->size, most = CACHE_BYTES * 8 / n_ranks;
     most = GFP_MIN(GFP_MAX(most, MIN_COLUMN_ROWS), MAX_COLUMN_ROWS);
     plan->merge = plan->guide.engine == GFP_FPTREE;
     if (!plan->merge) {
@@ -57,11 +58,12 @@ static void choose_form(gfp_task *task, gfp_plan *plan, const uint32_t *branch_s
         if (plan->guide.engine == GFP_AUTO && best > 20 * SAMPLE_COST) {
             double kept =
                 gfp_rows_distinct(task, plan->rows, plan->ranking) / (double)matrix->n_rows;
-            plan->merge = kept < 0.5 && estimate_costs(plan, branch_size, kept).on_tree < best;
+            plan->merge =
+                kept < 0.5 && MERGE_MARGIN * estimate_costs(plan, branch_size, kept).on_tree < best;
             plan->as_columns &= !plan->merge;
         }
     }
-    if (!plan->as_columns) most = TREE_ROWS;
+    if (!plan->as_columns) most = GFP_MAX_BLOCK_ROWS;
     size_t n_blocks = (matrix->n_rows + most - 1) / most;
     plan->block_rows = ((matrix->n_rows + n_blocks - 1) / n_blocks + 511) / 512 * 512;
 }

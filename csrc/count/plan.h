@@ -5,6 +5,8 @@
 #include "count/walk.h"
 #include "data/rows.h"
 
+#define GFP_MAX_BLOCK_ROWS 262144
+
 typedef struct {
     gfp_guide guide;
     gfp_rows rows;
@@ -13,8 +15,8 @@ typedef struct {
     size_t block_rows, n_blocks;
 } gfp_plan;
 
-/* For one row or more. branch_size[rank] is about how many nodes of the target tree start with that
- * rank. */
+/* For one row and one rank, or more. branch_size[rank] is about how many nodes of the target tree
+ * start with that rank. */
 gfp_plan gfp_plan_for(gfp_task *task, gfp_rows rows, const gfp_ranking *ranking,
                       const uint32_t *branch_size, int64_t min_count);
 /* In the arena. */
