@@ -24,7 +24,7 @@ BINARY = Path(sysconfig.get_path("scripts")) / "gfp"
 MEMORY_CAP = 12 << 30
 # Repeats stop once they have taken this long.
 PATIENCE_SECONDS = 3
-ROUNDS = 3
+ROUNDS = 5
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 /* Prints the nanoseconds per 64-bit word of the counting kernel on columns in the first-level
- * cache, of a plain loop of AND and the popcount instruction, and of AND alone, which bounds both.
- */
+ * cache, of a loop of AND and the popcount instruction, and of AND alone, which bounds both. */
 #include <stdio.h>
 
 #include "bitmap/kernels.h"
@@ -8,23 +7,33 @@
 
 #define WORDS 1536
 #define ROUNDS 20000
+/* A vector wider than the processor's would be kept in memory, and bound nothing. */
+#if defined(__AVX512F__)
+#define LANES 8
+#elif defined(__AVX2__)
+#define LANES 4
+#else
+#define LANES 2
+#endif
 
 static _Alignas(64) uint64_t a[WORDS], b[WORDS];
 
 static int64_t count_plainly(const uint64_t *x, const uint64_t *y, size_t words) {
     int64_t total = 0;
+#pragma GCC unroll 8
     for (size_t k = 0; k < words; k++) total += __builtin_popcountll(x[k] & y[k]);
     return total;
 }
 
 static int64_t only_and(const uint64_t *x, const uint64_t *y, size_t words) {
-    typedef uint64_t lanes __attribute__((vector_size(64), may_alias));
+    typedef uint64_t lanes __attribute__((vector_size(8 * LANES), may_alias));
     lanes even = {0}, odd = {0};
-    for (size_t k = 0; k < words / 8; k += 2)
+#pragma GCC unroll 4
+    for (size_t k = 0; k < words / LANES; k += 2)
         even ^= ((const lanes *)x)[k] & ((const lanes *)y)[k],
             odd ^= ((const lanes *)x)[k + 1] & ((const lanes *)y)[k + 1];
     int64_t total = 0;
-    for (int k = 0; k < 8; k++) total ^= (int64_t)(even[k] ^ odd[k]);
+    for (int k = 0; k < LANES; k++) total ^= (int64_t)(even[k] ^ odd[k]);
     return total;
 }
 

@@ -333,7 +333,7 @@ def instruction_sets(bench: Bench) -> Iterator[str]:
             RULE_JOBS[0][0],
             "Count, connect",
             "Kernel, ns a word",
-            "Plain popcount loop",
+            "Popcount loop",
             "AND alone",
         ],
         rows,
