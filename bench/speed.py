@@ -197,8 +197,11 @@ def scaling(bench: Bench) -> Iterator[str]:
         ("Itemsets, sparse, count 4", run.our_itemsets, "sparse", 4),
         ("A small job: rules in 1,000 rows", run.our_rules, ["simulation", 1000, 20, 0.05], 2),
     ):
-        one, two = (
-            bench.time(contender, first, second, {"threads": threads}) for threads in (1, 2)
+        one, two = bench.alternate(
+            *(
+                partial(bench.time, contender, first, second, {"threads": threads})
+                for threads in (1, 2)
+            )
         )
         agreed(one, two)
         rows.append([name, one, two, ratio(one.median, two.median)])
