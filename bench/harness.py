@@ -1,7 +1,9 @@
 """Runs one contender on one workload in a process of its own, under caps on time and memory."""
 
 import json
+import math
 import os
+import random
 import resource
 import signal
 import statistics
@@ -9,8 +11,9 @@ import subprocess
 import sys
 import sysconfig
 import time
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -24,7 +27,9 @@ BINARY = Path(sysconfig.get_path("scripts")) / "gfp"
 MEMORY_CAP = 12 << 30
 # Repeats stop once they have taken this long.
 PATIENCE_SECONDS = 3
-ROUNDS = 5
+TURNS = 25
+# Long enough for short calls to find their caches warm.
+TURN_SECONDS = 0.05
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,15 @@ class Trial:
     work: Callable[[], Any]
     answer: Callable[[Any], Any]
     reset: Callable[[], object] = lambda: None
+
+
+@dataclass(frozen=True)
+class Entry:
+    """How a process makes its Trial."""
+
+    maker: Callable[..., Trial]
+    arguments: Sequence[Any]
+    env: dict[str, str] | None = None
 
 
 @dataclass
@@ -79,11 +93,30 @@ def _megabytes(name: str) -> float:
     return int(Path("/proc/self/status").read_text().split(f"{name}:")[1].split()[0]) / 1024
 
 
-def _time_here(trial: Trial, repeats: int, patience: float) -> Timing:
-    timing, result, before = Timing(), None, _megabytes("VmRSS")
+def _repeats(timing: Timing, most: int) -> Iterator[None]:
+    while len(timing.seconds) < most and sum(timing.seconds) < PATIENCE_SECONDS:
+        yield
+
+
+def _turns(seconds_cap: int) -> Iterator[None]:
+    """Writes a line when idle, and takes a turn for each line read."""
+    while True:
+        signal.alarm(0)
+        print(flush=True)
+        if not sys.stdin.readline():
+            return
+        signal.alarm(seconds_cap)
+        end = time.perf_counter() + TURN_SECONDS
+        yield
+        while time.perf_counter() < end:
+            yield
+
+
+def _time_here(trial: Trial, timing: Timing, calls: Iterator[None]) -> None:
+    result, before = None, _megabytes("VmRSS")
     # This forgets the peak that preparing the input reached.
     Path("/proc/self/clear_refs").write_text("5")
-    while len(timing.seconds) < repeats and sum(timing.seconds) < patience:
+    for _ in calls:
         result = None
         trial.reset()
         cpu, start = time.process_time(), time.perf_counter()
@@ -93,7 +126,18 @@ def _time_here(trial: Trial, repeats: int, patience: float) -> Timing:
         timing.peak_mb = timing.peak_mb or _megabytes("VmHWM")
     timing.cpu_seconds /= len(timing.seconds)
     timing.added_mb, timing.answer = timing.peak_mb - before, trial.answer(result)
-    return timing
+
+
+def _give_turn(child: subprocess.Popen[str]) -> bool:
+    assert child.stdin
+    print(file=child.stdin, flush=True)
+    return _is_idle(child)
+
+
+def _is_idle(child: subprocess.Popen[str]) -> bool:
+    """Waits until it is, or has died."""
+    assert child.stdout
+    return bool(child.stdout.readline())
 
 
 @dataclass
@@ -111,44 +155,59 @@ class Bench:
         env: dict[str, str] | None = None,
         repeats: int | None = None,
     ) -> Timing:
-        request = json.dumps([maker.__module__, maker.__name__, arguments, repeats or self.repeats])
-        with subprocess.Popen(
+        entry = Entry(maker, arguments, env)
+        with self._start(entry, repeats or self.repeats) as child:
+            return self._finish(entry, child)
+
+    def alternate(self, *entries: Entry) -> list[Timing]:
+        """For close contenders: short turns, so that a slow spell of the machine falls on all."""
+        with ExitStack() as stack:
+            children = [stack.enter_context(self._start(entry, None)) for entry in entries]
+            running, order = list(filter(_is_idle, children)), random.Random(0)
+            for _ in range(TURNS if self.is_full else self.repeats):
+                order.shuffle(running)
+                running = list(filter(_give_turn, running))
+            return list(map(self._finish, entries, children))
+
+    def _start(self, entry: Entry, repeats: int | None) -> subprocess.Popen[str]:
+        """Without a number of repeats, the process waits for its turns."""
+        maker, cap = entry.maker, math.ceil(self.seconds_cap)
+        request = json.dumps([maker.__module__, maker.__name__, entry.arguments, repeats, cap])
+        return subprocess.Popen(
             [sys.executable, "-m", __name__, request],
+            stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             text=True,
-            env=os.environ | (env or {}),
+            env=os.environ | (entry.env or {}),
             start_new_session=True,
-        ) as child:
-            try:
-                output, errors = child.communicate(timeout=self.seconds_cap)
-                is_out_of_memory = (
-                    "MemoryError" in errors
-                    or "memory allocation" in errors
-                    or child.returncode == -signal.SIGKILL
-                )
-                if child.returncode and not is_out_of_memory:
-                    raise RuntimeError(f"{request} failed:\n{errors}")
-                timing = (
-                    Timing(trouble=f"over {MEMORY_CAP >> 30} GB")
-                    if child.returncode
-                    else Timing(**json.loads(output.splitlines()[-1]))
-                )
-            except subprocess.TimeoutExpired:
-                os.killpg(child.pid, signal.SIGKILL)
-                timing = Timing(trouble=f"over {self.seconds_cap:.0f} s")
+        )
+
+    def _finish(self, entry: Entry, child: subprocess.Popen[str]) -> Timing:
+        late = Timing(trouble=f"over {self.seconds_cap:.0f} s")
+        try:
+            output, errors = child.communicate(timeout=self.seconds_cap)
+        except subprocess.TimeoutExpired:
+            os.killpg(child.pid, signal.SIGKILL)
+            timing = late
+        else:
+            if child.returncode == 0:
+                timing = Timing(**json.loads(output.splitlines()[-1]))
+            elif child.returncode == -signal.SIGALRM:
+                timing = late
+            elif (
+                "MemoryError" in errors
+                or "memory allocation" in errors
+                or child.returncode == -signal.SIGKILL
+            ):
+                timing = Timing(trouble=f"over {MEMORY_CAP >> 30} GB")
+            else:
+                raise RuntimeError(f"{entry} failed:\n{errors}")
         self.records.append(
-            {"contender": maker.__name__, "arguments": arguments, "env": env, **vars(timing)}
+            {"contender": entry.maker.__name__, "arguments": entry.arguments, "env": entry.env}
+            | vars(timing)
         )
         return timing
-
-    def alternate(self, *runs: Callable[[], Timing]) -> list[Timing]:
-        """For close contenders: takes turns, so that a slow spell of the machine falls on all."""
-        rounds = [[run() for run in runs] for _ in range(ROUNDS if self.is_full else 1)]
-        return [
-            replace(own[0], seconds=[seconds for timing in own for seconds in timing.seconds])
-            for own in zip(*rounds, strict=True)
-        ]
 
 
 def agreed(*timings: Timing) -> Any:
@@ -180,13 +239,22 @@ def table(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -
 
 
 if __name__ == "__main__":
-    module, name, arguments, repeats = json.loads(sys.argv[1])
+    module, name, arguments, repeats, cap = json.loads(sys.argv[1])
     if "spark" not in name:
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY_CAP, MEMORY_CAP))
+    if not repeats:
+        signal.alarm(cap)
+    outcome = Timing()
     try:
-        outcome = _time_here(
-            getattr(import_module(module), name)(*arguments), repeats, PATIENCE_SECONDS
+        _time_here(
+            getattr(import_module(module), name)(*arguments),
+            outcome,
+            _repeats(outcome, repeats) if repeats else _turns(cap),
         )
     except (Unavailable, ModuleNotFoundError) as error:
         outcome = Timing(trouble=f"not run: {error}")
+    if not repeats and outcome.trouble:
+        # It reports like the others, once the turns are over.
+        for _ in _turns(cap):
+            pass
     print(json.dumps(vars(outcome)))

@@ -7,6 +7,7 @@
 
 #define WORDS 1536
 #define ROUNDS 20000
+#define TURNS 200
 /* A vector wider than the processor's would be kept in memory, and bound nothing. */
 #if defined(__AVX512F__)
 #define LANES 8
@@ -37,15 +38,10 @@ static int64_t only_and(const uint64_t *x, const uint64_t *y, size_t words) {
     return total;
 }
 
-static double best_time(int64_t (*volatile count)(const uint64_t *, const uint64_t *, size_t)) {
-    double best = 1e9;
-    for (int trial = 0; trial < 9; trial++) {
-        double start = gfp_seconds();
-        for (int round = 0; round < ROUNDS; round++) count(a, b, WORDS);
-        double seconds = gfp_seconds() - start;
-        best = GFP_MIN(best, seconds);
-    }
-    return best * 1e9 / ROUNDS / WORDS;
+static double time_per_word(int64_t (*volatile count)(const uint64_t *, const uint64_t *, size_t)) {
+    double start = gfp_seconds();
+    for (int round = 0; round < ROUNDS; round++) count(a, b, WORDS);
+    return (gfp_seconds() - start) * 1e9 / ROUNDS / WORDS;
 }
 
 int main(void) {
@@ -54,7 +50,12 @@ int main(void) {
     if (!gfp_isa()) return 1;
     gfp_task *task = gfp_task_begin(&call);
     gfp_kernels kernels = gfp_kernels_choose(task);
-    printf("%.3f %.3f %.3f\n", best_time(kernels.count), best_time(count_plainly),
-           best_time(only_and));
+    double best[3] = {1e9, 1e9, 1e9};
+    for (int turn = 0; turn < TURNS; turn++) {
+        double now[3] = {time_per_word(kernels.count), time_per_word(count_plainly),
+                         time_per_word(only_and)};
+        for (int k = 0; k < 3; k++) best[k] = GFP_MIN(best[k], now[k]);
+    }
+    printf("%.3f %.3f %.3f\n", best[0], best[1], best[2]);
     return gfp_task_end(task) != GFP_OK || kernels.count(a, b, WORDS) != count_plainly(a, b, WORDS);
 }

@@ -4,11 +4,10 @@ import math
 import statistics
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 from . import contenders as run
-from .harness import OUT, Bench, agreed, ratio, table
+from .harness import OUT, Bench, Entry, agreed, ratio, table
 from .speed import LARGEST, RULE_JOBS
 
 CONTENDERS = ("Borgelt's FP-growth", "fptree, one thread", "auto")
@@ -136,15 +135,7 @@ def ablation(bench: Bench) -> Iterator[str]:
     for name, contender, data, min_count in jobs if bench.is_full else jobs[1:2]:
         whole, *without = bench.alternate(
             *(
-                partial(
-                    bench.time,
-                    contender,
-                    data,
-                    min_count,
-                    options,
-                    env={"GFP_ABLATE": off},
-                    repeats=5,
-                )
+                Entry(contender, [data, min_count, options], {"GFP_ABLATE": off})
                 for off in ("", "2", "3", "4", "6", "2346")
             )
         )

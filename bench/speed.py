@@ -2,11 +2,10 @@
 
 import subprocess
 from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
 from . import contenders as run
-from .harness import OUT, Bench, Timing, agreed, ratio, table
+from .harness import OUT, Bench, Entry, Timing, agreed, ratio, table
 
 LARGEST = ["simulation", 100_000, 100, 0.01]
 RULE_JOBS: list[tuple[str, list[Any], int]] = [
@@ -150,10 +149,7 @@ def engines(bench: Bench) -> Iterator[str]:
     rows = []
     for name, contender, data, min_count in jobs:
         auto, *fixed = bench.alternate(
-            *(
-                partial(bench.time, contender, data, min_count, {"engine": engine})
-                for engine in ENGINES
-            )
+            *(Entry(contender, [data, min_count, {"engine": engine}]) for engine in ENGINES)
         )
         agreed(auto, *fixed)
         rows.append([name, auto, *fixed, ratio(auto.median, _best(*fixed))])
@@ -187,21 +183,18 @@ def scaling(bench: Bench) -> Iterator[str]:
     )
     rows = []
     for name, contender, first, second in (
-        ("Count 200,000 itemsets in 3,000,000 rows", run.our_counts_at_scale, 3_000_000, 200_000),
+        ("Count 200,000 itemsets in 5,000,000 rows", run.our_counts_at_scale, 5_000_000, 200_000),
         (
-            "Rules, simulation of 2,000,000 rows, count 20",
+            "Rules, simulation of 5,000,000 rows, count 50",
             run.our_rules,
-            ["simulation", 2_000_000, 100, 0.01],
-            20,
+            ["simulation", 5_000_000, 100, 0.01],
+            50,
         ),
         ("Itemsets, sparse, count 4", run.our_itemsets, "sparse", 4),
         ("A small job: rules in 1,000 rows", run.our_rules, ["simulation", 1000, 20, 0.05], 2),
     ):
         one, two = bench.alternate(
-            *(
-                partial(bench.time, contender, first, second, {"threads": threads})
-                for threads in (1, 2)
-            )
+            *(Entry(contender, [first, second, {"threads": threads}]) for threads in (1, 2))
         )
         agreed(one, two)
         rows.append([name, one, two, ratio(one.median, two.median)])
