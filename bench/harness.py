@@ -30,6 +30,7 @@ PATIENCE_SECONDS = 3
 TURNS = 25
 # Long enough for short calls to find their caches warm.
 TURN_SECONDS = 0.05
+NOT_RUN = "not run: "
 
 
 @dataclass(frozen=True)
@@ -195,6 +196,8 @@ class Bench:
                 timing = Timing(**json.loads(output.splitlines()[-1]))
             elif child.returncode == -signal.SIGALRM:
                 timing = late
+            elif NOT_RUN in errors:
+                timing = Timing(trouble=errors[errors.index(NOT_RUN) :].strip())
             elif (
                 "MemoryError" in errors
                 or "memory allocation" in errors
@@ -252,9 +255,5 @@ if __name__ == "__main__":
             _repeats(outcome, repeats) if repeats else _turns(cap),
         )
     except (Unavailable, ModuleNotFoundError) as error:
-        outcome = Timing(trouble=f"not run: {error}")
-    if not repeats and outcome.trouble:
-        # It reports like the others, once the turns are over.
-        for _ in _turns(cap):
-            pass
+        sys.exit(f"{NOT_RUN}{error}")
     print(json.dumps(vars(outcome)))
