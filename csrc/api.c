@@ -1,19 +1,19 @@
 /* The entry points of gfp.h: where a task begins, and where its failure lands. */
 #include "count/query.h"
-#include "data/digest.h"
-#include "data/export.h"
 #include "explain/explain.h"
 #include "itemsets/index.h"
 #include "itemsets/itemsets.h"
 #include "itemsets/order.h"
 #include "itemsets/threshold.h"
 #include "read/fields.h"
-#include "read/itemsets.h"
+#include "read/itemset_lists.h"
 #include "read/reader.h"
 #include "rules/association.h"
 #include "rules/measures.h"
 #include "rules/minority.h"
 #include "rules/partitioned.h"
+#include "table/digest.h"
+#include "table/export.h"
 #include "util/text.h"
 #include "write/write.h"
 
@@ -150,8 +150,8 @@ gfp_status gfp_visit_itemsets(gfp_call *call, const gfp_data *data,
 }
 
 gfp_status gfp_search_levels(gfp_call *call, const gfp_data *data, int64_t min_count,
-                             uint32_t max_len, gfp_judge judge, void *user) {
-    RUN(gfp_judge_levels(task, data, min_count, max_len, judge, user));
+                             uint32_t max_len, gfp_set_filter filter, void *user) {
+    RUN(gfp_filter_levels(task, data, min_count, max_len, filter, user));
 }
 
 gfp_status gfp_index_create(gfp_call *call, const gfp_lists *sets, gfp_index **out) {

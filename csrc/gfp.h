@@ -363,9 +363,10 @@ gfp_status gfp_data_rows(gfp_call *call, const gfp_data *data, const gfp_target 
 /* ---- Building blocks for incremental mining ------------------------------------------------- */
 
 /* Sees one level's frequent sets, and clears `keep` for those not to extend. False stops. */
-typedef bool (*gfp_judge)(void *user, const gfp_lists *sets, const int64_t *counts, bool *keep);
+typedef bool (*gfp_set_filter)(void *user, const gfp_lists *sets, const int64_t *counts,
+                               bool *keep);
 gfp_status gfp_search_levels(gfp_call *call, const gfp_data *data, int64_t min_count,
-                             uint32_t max_len, gfp_judge judge, void *user);
+                             uint32_t max_len, gfp_set_filter filter, void *user);
 
 typedef struct gfp_index gfp_index;
 /* An index of sets whose items are distinct and in any order. `sets` must outlive it. */

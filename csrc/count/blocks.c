@@ -1,6 +1,6 @@
 #include "count/blocks.h"
 
-#include "count/plan.h"
+#include "count/strategy.h"
 #include "util/parallel.h"
 
 #define JOBS_PER_WORKER 24
@@ -9,7 +9,7 @@
 /* ---- One tree, in parts --------------------------------------------------------------------- */
 
 typedef struct {
-    const gfp_plan *plan;
+    const gfp_strategy *plan;
     const gfp_tree *tree;
     gfp_block block;
     const uint32_t *starts;
@@ -35,8 +35,8 @@ static uint32_t cut_after(const gfp_tree *tree, uint32_t start, uint32_t size) {
     return cut;
 }
 
-static void count_block(gfp_task *task, const gfp_plan *plan, const gfp_tree *tree, size_t block,
-                        int64_t *counts) {
+static void count_block(gfp_task *task, const gfp_strategy *plan, const gfp_tree *tree,
+                        size_t block, int64_t *counts) {
     gfp_mark mark = gfp_arena_mark(task);
     uint32_t workers = (uint32_t)gfp_workers(task), n_jobs = 0;
     uint32_t job_size = workers == 1
@@ -45,7 +45,7 @@ static void count_block(gfp_task *task, const gfp_plan *plan, const gfp_tree *tr
     uint32_t *starts = GFP_PUSH(task, uint32_t, tree->size / job_size + 2);
     for (starts[0] = 1; starts[n_jobs] < tree->size; n_jobs++)
         starts[n_jobs + 1] = cut_after(tree, starts[n_jobs], job_size);
-    tree_jobs jobs = {plan, tree, gfp_plan_block(task, plan, block), starts, counts};
+    tree_jobs jobs = {plan, tree, gfp_strategy_block(task, plan, block), starts, counts};
     gfp_parallel(
         task,
         (gfp_loop){.n_jobs = n_jobs, .run = walk_part, .shared = &jobs, .depth = tree->height});
@@ -55,7 +55,7 @@ static void count_block(gfp_task *task, const gfp_plan *plan, const gfp_tree *tr
 /* ---- Blocks side by side -------------------------------------------------------------------- */
 
 typedef struct {
-    const gfp_plan *plan;
+    const gfp_strategy *plan;
     const gfp_tree *tree;
     int64_t **counts; /* per worker */
 } block_jobs;
@@ -66,7 +66,7 @@ static void count_block_alone(gfp_task *task, size_t block, void *shared) {
 }
 
 /* Each worker takes whole blocks, and has counts of its own. */
-static void count_side_by_side(gfp_task *task, const gfp_plan *plan, const gfp_tree *tree,
+static void count_side_by_side(gfp_task *task, const gfp_strategy *plan, const gfp_tree *tree,
                                size_t n_blocks, int64_t *counts) {
     size_t workers = (size_t)gfp_workers(task);
     block_jobs jobs = {plan, tree, GFP_NEW(task, task, int64_t *, workers)};
@@ -81,7 +81,7 @@ static void count_side_by_side(gfp_task *task, const gfp_plan *plan, const gfp_t
     gfp_free(jobs.counts);
 }
 
-static void count_blocks(gfp_task *task, const gfp_plan *plan, const gfp_tree *tree,
+static void count_blocks(gfp_task *task, const gfp_strategy *plan, const gfp_tree *tree,
                          int64_t *counts) {
     size_t workers = (size_t)gfp_workers(task), n_blocks = plan->n_blocks, n_alone = n_blocks;
     gfp_phase(task, "counting", (int64_t)n_blocks * (tree->size - 1));
@@ -99,7 +99,7 @@ void gfp_count_tree(gfp_task *task, gfp_rows rows, const gfp_ranking *ranking, c
     uint32_t *branch_size = GFP_ZEROS(task, uint32_t, ranking->size);
     for (uint32_t child = 1; child < tree->size; child = tree->end[child])
         branch_size[tree->item[child]] = tree->end[child] - child;
-    gfp_plan plan = gfp_plan_for(task, rows, ranking, branch_size, min_count);
+    gfp_strategy plan = gfp_strategy_for(task, rows, ranking, branch_size, min_count);
     count_blocks(task, &plan, tree, counts);
     gfp_arena_rewind(task, mark);
 }

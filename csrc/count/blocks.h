@@ -2,8 +2,8 @@
 #ifndef GFP_BLOCKS_H
 #define GFP_BLOCKS_H
 
-#include "count/tree.h"
-#include "data/rows.h"
+#include "rows/rows.h"
+#include "rows/tree.h"
 
 /* Adds each target's count in the rows to counts[node]. Those below min_count may come out lower.
  */

@@ -1,8 +1,8 @@
 #include "count/query.h"
 
 #include "count/sets.h"
-#include "data/conditions.h"
-#include "data/labels.h"
+#include "table/labels.h"
+#include "table/matching.h"
 
 typedef struct {
     const gfp_matrix *matrix;

@@ -2,7 +2,7 @@
 #ifndef GFP_QUERY_H
 #define GFP_QUERY_H
 
-#include "data/data.h"
+#include "table/data.h"
 
 void gfp_query_count(gfp_task *task, const gfp_data *data, const gfp_query *query, int64_t *counts);
 void gfp_query_match(gfp_task *task, const gfp_data *data, const gfp_query *query, bool *matches);

@@ -2,7 +2,7 @@
 #ifndef GFP_SETS_H
 #define GFP_SETS_H
 
-#include "data/rows.h"
+#include "rows/rows.h"
 
 /* Adds each set's count, if it is min_count or more. Item k has the rank rank_of[k], or k. */
 void gfp_count_sets(gfp_task *task, gfp_rows rows, const gfp_ranking *ranking,

@@ -2,7 +2,7 @@
 #ifndef GFP_EXPLAIN_H
 #define GFP_EXPLAIN_H
 
-#include "data/data.h"
+#include "table/data.h"
 
 gfp_result *gfp_explain_class(gfp_task *task, const gfp_data *data, const gfp_target *target,
                               gfp_explain_options options);

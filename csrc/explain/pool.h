@@ -2,8 +2,8 @@
 #ifndef GFP_POOL_H
 #define GFP_POOL_H
 
-#include "data/dictionary.h"
-#include "explain/tests.h"
+#include "explain/language.h"
+#include "util/dictionary.h"
 
 #define GFP_MAX_CONDITIONS 8
 

@@ -1,6 +1,6 @@
 #include "fpgrowth/fptree.h"
 
-#include "fpgrowth/packed.h"
+#include "fpgrowth/packed_tree.h"
 #include "util/parallel.h"
 
 #ifdef GFP_CHECKED
@@ -125,6 +125,8 @@ gfp_fptree gfp_fptree_build(gfp_task *task, const gfp_paths *paths, uint32_t n_i
                         {paths->items, plan.nodes, .weighted = merge || paths->weighted}};
 }
 
+/* Paths that hold a third of the items or more branch slowly enough to share prefixes. Fewer than
+ * 32 paths are too few for that to repay a sort. */
 bool gfp_merging_pays(const gfp_paths *paths, uint32_t n_items) {
     return paths->size >= 32 && 3 * paths->volume >= paths->size * n_items;
 }

@@ -21,10 +21,10 @@ typedef struct {
     GFP_VECTOR(uint32_t) perfect; /* descending per record */
     uint32_t depth, open[MAX_LENGTH + 1], n_perfect[MAX_LENGTH + 2];
     int64_t n_sets, n_reported, n_before_branch;
-} notebook;
+} worker_records;
 
 typedef struct {
-    const notebook *notebook;
+    const worker_records *found_by;
     uint32_t record, first_node;
     int64_t n_sets;
 } branch;
@@ -38,10 +38,10 @@ typedef struct collection {
     size_t n_jobs;
 } collection;
 
-static void *open_notebook(gfp_task *task, void *shared) {
-    notebook *notes = GFP_NEW(task, task, notebook, 1);
-    notes->collection = shared;
-    return notes;
+static void *new_worker_records(gfp_task *task, void *shared) {
+    worker_records *own = GFP_NEW(task, task, worker_records, 1);
+    own->collection = shared;
+    return own;
 }
 
 int64_t gfp_n_subsets(uint32_t n, uint32_t most, int64_t limit) {
@@ -52,40 +52,38 @@ int64_t gfp_n_subsets(uint32_t n, uint32_t most, int64_t limit) {
     return total;
 }
 
-static void report_size(gfp_task *task, notebook *notes) {
-    int64_t n_new = notes->n_sets - notes->n_reported;
-    int64_t n_sets = atomic_fetch_add(&notes->collection->n_sets, n_new) + n_new;
-    notes->n_reported = notes->n_sets;
-    if (n_sets > notes->collection->limit) gfp_fail_limit(task, notes->collection->limit);
+static void report_size(gfp_task *task, worker_records *own) {
+    int64_t n_new = own->n_sets - own->n_reported;
+    int64_t n_sets = atomic_fetch_add(&own->collection->n_sets, n_new) + n_new;
+    own->n_reported = own->n_sets;
+    if (n_sets > own->collection->limit) gfp_fail_limit(task, own->collection->limit);
 }
 
 static bool enter(gfp_task *task, void *state, const gfp_find *find) {
-    notebook *notes = state;
-    const collection *all = notes->collection;
-    if (notes->depth == MAX_LENGTH) gfp_fail_limit(task, all->limit);
-    notes->open[notes->depth] = (uint32_t)notes->records.size;
-    notes->n_perfect[notes->depth + 1] = notes->n_perfect[notes->depth] + find->n_perfect;
-    notes->depth++;
-    notes->n_sets +=
-        gfp_n_subsets(notes->n_perfect[notes->depth], all->max_len - notes->depth, all->limit);
-    if (notes->n_sets - notes->n_reported > UNREPORTED_FINDS) report_size(task, notes);
-    GFP_APPEND(
-        task, notes, notes->records,
-        (record){find->item, 1, (uint32_t)notes->perfect.size, find->n_perfect, find->count});
+    worker_records *own = state;
+    const collection *all = own->collection;
+    if (own->depth == MAX_LENGTH) gfp_fail_limit(task, all->limit);
+    own->open[own->depth] = (uint32_t)own->records.size;
+    own->n_perfect[own->depth + 1] = own->n_perfect[own->depth] + find->n_perfect;
+    own->depth++;
+    own->n_sets += gfp_n_subsets(own->n_perfect[own->depth], all->max_len - own->depth, all->limit);
+    if (own->n_sets - own->n_reported > UNREPORTED_FINDS) report_size(task, own);
+    GFP_APPEND(task, own, own->records,
+               (record){find->item, 1, (uint32_t)own->perfect.size, find->n_perfect, find->count});
     for (uint32_t k = find->n_perfect; k-- > 0;)
-        GFP_APPEND(task, notes, notes->perfect, find->perfect[k]);
+        GFP_APPEND(task, own, own->perfect, find->perfect[k]);
     return true;
 }
 
 static void leave(gfp_task *task, void *state) {
-    notebook *notes = state;
-    uint32_t index = notes->open[--notes->depth];
-    notes->records.at[index].size = (uint32_t)notes->records.size - index;
-    if (notes->depth > 0) return;
-    notes->collection->branches[notes->records.at[index].item] =
-        (branch){notes, index, 0, notes->n_sets - notes->n_before_branch};
-    notes->n_before_branch = notes->n_sets;
-    report_size(task, notes);
+    worker_records *own = state;
+    uint32_t index = own->open[--own->depth];
+    own->records.at[index].size = (uint32_t)own->records.size - index;
+    if (own->depth > 0) return;
+    own->collection->branches[own->records.at[index].item] =
+        (branch){own, index, 0, own->n_sets - own->n_before_branch};
+    own->n_before_branch = own->n_sets;
+    report_size(task, own);
 }
 
 typedef struct {
@@ -143,8 +141,8 @@ static void write_branches(gfp_task *task, size_t job, void *shared) {
     uint32_t end = gfp_first_rank(job + 1, all->n_jobs, all->n_ranks);
     for (uint32_t rank = gfp_first_rank(job, all->n_jobs, all->n_ranks); rank < end; rank++) {
         const branch *from = all->branches + rank;
-        const record *first = from->notebook->records.at + from->record;
-        writer out = {task, *all->tree, from->notebook->perfect.at, from->first_node};
+        const record *first = from->found_by->records.at + from->record;
+        writer out = {task, *all->tree, from->found_by->perfect.at, from->first_node};
         write_children(&out, (choices){NULL, NULL, first, first + first->size, 0}, 0, all->max_len);
     }
 }
@@ -156,7 +154,7 @@ gfp_tree *gfp_mine_tree(gfp_task *task, const gfp_search *search, int64_t limit)
     all->limit = GFP_MIN(limit, INT32_MAX);
     all->branches = GFP_NEW(task, all, branch, all->n_ranks);
     gfp_grow_itemsets(task, search,
-                      &(gfp_reporter){NULL, enter, leave, open_notebook, all, MAX_LENGTH});
+                      &(gfp_reporter){NULL, enter, leave, new_worker_records, all, MAX_LENGTH});
 
     gfp_tree *tree = all->tree = gfp_tree_new(task, (size_t)all->n_sets + 1);
     tree->height = GFP_MIN(search->max_len, MAX_LENGTH);

@@ -2,8 +2,8 @@
 #ifndef GFP_FREQUENT_H
 #define GFP_FREQUENT_H
 
-#include "count/tree.h"
 #include "fpgrowth/growth.h"
+#include "rows/tree.h"
 
 /* A block owned by the task. Fails if there are more than `limit` itemsets. */
 gfp_tree *gfp_mine_tree(gfp_task *task, const gfp_search *search, int64_t limit);

@@ -1,6 +1,7 @@
 #include "fpgrowth/growth.h"
 
 #include "fpgrowth/fptree.h"
+#include "rows/forms.h"
 #include "util/parallel.h"
 
 #define MAX_JOBS 1024
@@ -112,7 +113,10 @@ static void grow_columns(miner *mine, const extensions *siblings, const gfp_colu
 
 /* ---- FP-trees ------------------------------------------------------------------------------- */
 
-/* Compares the cost of counting all pairs in each form. Deeper levels only favour columns more. */
+/* Compares the cost of counting all pairs in each form. Deeper levels only favour columns more. The
+ * constants are nanoseconds, estimated from the steps taken: a pair of columns costs 4 for the call
+ * and one count; a tree costs 12 per item to build, 2 per item of each prefix that is tallied, and
+ * 150 to set up each item's base. The `engines` benchmark checks that these choose well. */
 static bool prefers_columns(const growth *of, double n_rows, double volume, double words,
                             double n_items, bool weighted) {
     if (of->engine == GFP_FPTREE || words * n_items * 8 > GFP_MAX_COLUMN_BYTES) return false;

@@ -3,7 +3,7 @@
 #ifndef GFP_GROWTH_H
 #define GFP_GROWTH_H
 
-#include "data/rows.h"
+#include "rows/rows.h"
 
 /* What to mine: the itemsets of ranked items that reach min_count in the rows. */
 typedef struct {

@@ -3,6 +3,7 @@
 #include "itemsets/condensed.h"
 
 #include "itemsets/index.h"
+#include "rows/tree_building.h"
 
 /* A stored set, with a bit for each of its items. The bits are exact if there are 64 ranks or
  * fewer. */

@@ -2,8 +2,8 @@
 #ifndef GFP_CONDENSED_H
 #define GFP_CONDENSED_H
 
-#include "count/tree.h"
 #include "fpgrowth/growth.h"
+#include "rows/tree.h"
 
 /* A tree whose targets are the closed or maximal itemsets. The search must not bound their length.
  */

@@ -1,12 +1,12 @@
 #include "itemsets/itemsets.h"
 
 #include "count/query.h"
-#include "data/items.h"
 #include "fpgrowth/frequent.h"
 #include "itemsets/condensed.h"
 #include "itemsets/levels.h"
 #include "itemsets/order.h"
 #include "itemsets/threshold.h"
+#include "table/items.h"
 
 /* The items that every result must have. */
 typedef struct {
@@ -167,26 +167,26 @@ void gfp_stream_itemsets(gfp_task *task, const gfp_data *data, const gfp_itemset
 
 typedef struct {
     const uint32_t *item_of;
-    gfp_judge judge;
+    gfp_set_filter filter;
     void *user;
-} outside_judge;
+} outside_filter;
 
 static void ask_outside(gfp_task *task, void *user, gfp_level *level) {
-    const outside_judge *outside = user;
+    const outside_filter *outside = user;
     size_t volume = level->sets.size * level->length;
     uint32_t *items = GFP_RAW(task, task, uint32_t, volume);
     for (size_t k = 0; k < volume; k++) items[k] = outside->item_of[level->sets.items[k]];
-    if (!outside->judge(outside->user, &(gfp_lists){level->sets.size, level->sets.offsets, items},
-                        level->counts, level->keep))
+    if (!outside->filter(outside->user, &(gfp_lists){level->sets.size, level->sets.offsets, items},
+                         level->counts, level->keep))
         gfp_fail_callback(task);
     gfp_free(items);
 }
 
-void gfp_judge_levels(gfp_task *task, const gfp_data *data, int64_t min_count, uint32_t max_len,
-                      gfp_judge judge, void *user) {
+void gfp_filter_levels(gfp_task *task, const gfp_data *data, int64_t min_count, uint32_t max_len,
+                       gfp_set_filter filter, void *user) {
     require_baskets(task, data);
     gfp_search search = gfp_search_of(task, (gfp_rows){data->matrix, NULL}, GFP_MAX(min_count, 1),
                                       max_len, NULL, 0);
     gfp_search_by_levels(task, &search, ask_outside,
-                         &(outside_judge){search.ranking.item, judge, user});
+                         &(outside_filter){search.ranking.item, filter, user});
 }

@@ -3,6 +3,8 @@
 #include "count/sets.h"
 #include "fpgrowth/frequent.h"
 #include "itemsets/index.h"
+#include "rows/forms.h"
+#include "rows/tree_building.h"
 
 /* A level under construction: a block that owns its arrays. */
 typedef struct {
@@ -122,11 +124,11 @@ static void keep_frequent(gfp_task *task, const gfp_search *search, draft *next)
     level->sets.size = size;
 }
 
-void gfp_search_by_levels(gfp_task *task, const gfp_search *search, gfp_level_judge judge,
+void gfp_search_by_levels(gfp_task *task, const gfp_search *search, gfp_level_filter filter,
                           void *user) {
     draft *current = single_items(task, &search->ranking);
     while (current->level.sets.size) {
-        judge(task, user, &current->level);
+        filter(task, user, &current->level);
         if (current->level.length == search->max_len) break;
         draft *next = current->level.length == 1 ? pairs(task, *search, &current->level)
                                                  : candidates(task, &current->level);
@@ -141,10 +143,10 @@ typedef struct {
     gfp_list_builder *sets;
     GFP_VECTOR(int64_t) counts;
     int64_t limit;
-} harvest;
+} collected;
 
 static void collect(gfp_task *task, void *user, gfp_level *level) {
-    harvest *all = user;
+    collected *all = user;
     if (all->counts.size + level->sets.size > (size_t)all->limit) gfp_fail_limit(task, all->limit);
     for (size_t set = 0; set < level->sets.size; set++)
         gfp_list_add(task, all->sets, gfp_list_at(&level->sets, set), level->length);
@@ -166,7 +168,7 @@ static void refuse_long_rows(gfp_task *task, const gfp_search *search, int64_t l
 
 gfp_tree *gfp_mine_tree_by_levels(gfp_task *task, const gfp_search *search, int64_t limit) {
     refuse_long_rows(task, search, limit);
-    harvest *all = GFP_NEW(task, task, harvest, 1);
+    collected *all = GFP_NEW(task, task, collected, 1);
     all->sets = gfp_list_builder_new(task, all);
     all->limit = limit;
     gfp_search_by_levels(task, search, collect, all);

@@ -1,7 +1,8 @@
 #include "itemsets/order.h"
 
-#include "count/tree.h"
-#include "data/rows.h"
+#include "rows/rows.h"
+#include "rows/tree.h"
+#include "rows/tree_building.h"
 #include "util/parallel.h"
 
 #define PER_JOB 262144

@@ -6,7 +6,7 @@
 #ifndef GFP_AHEAD_H
 #define GFP_AHEAD_H
 
-#include "read/reader.h"
+#include "read/reader_state.h"
 
 /* A cell whose text was not in its column's dictionary yet. */
 typedef struct {

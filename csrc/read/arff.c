@@ -1,5 +1,4 @@
-/* Weka's ARFF: a header of attributes, then rows that are delimited or sparse. */
-#include "read/reader.h"
+#include "read/arff.h"
 
 #include <math.h>
 

@@ -1,6 +1,6 @@
 #include "read/decoder.h"
 
-#include "data/dictionary.h"
+#include "util/dictionary.h"
 #include "util/text.h"
 
 #define RAW_BYTES (256 * 1024)

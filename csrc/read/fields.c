@@ -2,8 +2,8 @@
 
 #include <math.h>
 
-#include "data/dictionary.h"
 #include "read/decoder.h"
+#include "util/dictionary.h"
 #include "util/number.h"
 #include "util/text.h"
 

@@ -1,5 +1,4 @@
-/* The long layout: one line per item, with the key of its basket, in any order. */
-#include "read/reader.h"
+#include "read/long.h"
 
 #include "util/text.h"
 

@@ -2,7 +2,11 @@
 
 #include <stdio.h>
 
+#include "read/arff.h"
+#include "read/basket_rows.h"
 #include "read/decimals.h"
+#include "read/long.h"
+#include "read/table_rows.h"
 #include "util/text.h"
 
 #define SAMPLE_BYTES (1 << 20)

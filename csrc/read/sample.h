@@ -2,8 +2,8 @@
 #ifndef GFP_SAMPLE_H
 #define GFP_SAMPLE_H
 
-#include "data/column.h"
 #include "read/splitter.h"
+#include "table/column.h"
 
 typedef enum { GFP_CELL_EMPTY, GFP_CELL_MISSING, GFP_CELL_NUMBER, GFP_CELL_TEXT } gfp_cell_kind;
 

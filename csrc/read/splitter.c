@@ -1,6 +1,6 @@
 #include "read/splitter.h"
 
-#include "data/dictionary.h"
+#include "util/dictionary.h"
 #include "util/text.h"
 
 gfp_splitter *gfp_splitter_new(gfp_task *task, void *owner, char separator, size_t first_line) {

@@ -2,10 +2,10 @@
 #ifndef GFP_CONTRAST_H
 #define GFP_CONTRAST_H
 
-#include "count/tree.h"
-#include "data/items.h"
-#include "data/labels.h"
 #include "fpgrowth/growth.h"
+#include "rows/tree.h"
+#include "table/items.h"
+#include "table/labels.h"
 
 typedef struct gfp_contrast {
     const gfp_items *items;

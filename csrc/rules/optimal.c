@@ -1,6 +1,7 @@
 #include "rules/optimal.h"
 
 #include "itemsets/levels.h"
+#include "rows/tree_building.h"
 
 typedef struct {
     int64_t others; /* its count outside the class */
@@ -31,7 +32,7 @@ static standing *count_level(gfp_task *task, pruner *prune, const gfp_level *lev
 
 /* If an item removes no row outside the class, it removes none from a superset either, so no
  * superset beats itself without that item. And nothing beats a confidence of 1. */
-static void judge(gfp_task *task, void *user, gfp_level *level) {
+static void filter(gfp_task *task, void *user, gfp_level *level) {
     pruner *prune = user;
     standing *current = count_level(task, prune, level);
     for (size_t set = 0; set < level->sets.size; set++) {
@@ -67,7 +68,7 @@ gfp_antecedents gfp_optimal_antecedents(gfp_task *task, const gfp_contrast *cont
     int64_t total = contrast->labels->total;
     prune->previous[0] =
         (standing){total - contrast->class_total, (double)contrast->class_total / (double)total};
-    gfp_search_by_levels(task, search, judge, prune);
+    gfp_search_by_levels(task, search, filter, prune);
 
     gfp_lists sets = gfp_lists_of(prune->sets);
     uint32_t *nodes = GFP_RAW(task, prune, uint32_t, sets.size);

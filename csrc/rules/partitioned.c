@@ -1,9 +1,9 @@
 #include "rules/partitioned.h"
 
-#include "data/conditions.h"
-#include "data/digest.h"
-#include "data/plan.h"
 #include "rules/minority.h"
+#include "table/coding.h"
+#include "table/digest.h"
+#include "table/matching.h"
 
 static gfp_data *survey(gfp_task *task, const gfp_partitions *partitions,
                         const gfp_target *target) {

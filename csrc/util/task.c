@@ -46,7 +46,7 @@ gfp_status gfp_task_end(gfp_task *task) {
     return status;
 }
 
-static void spell_options(const char *format, bool as_flags, char *out, size_t capacity) {
+static void name_options(const char *format, bool as_flags, char *out, size_t capacity) {
     bool inside = false;
     size_t n = 0;
     for (; *format && n + 3 < capacity; format++) {
@@ -71,9 +71,9 @@ static void blank_controls(char *text) {
 }
 
 static void format_message(const gfp_call *call, char *out, const char *format, va_list values) {
-    char spelled[sizeof call->message];
-    spell_options(format, call->command_line, spelled, sizeof spelled);
-    vsnprintf(out, sizeof call->message, spelled, values);
+    char named[sizeof call->message];
+    name_options(format, call->command_line, named, sizeof named);
+    vsnprintf(out, sizeof call->message, named, values);
     blank_controls(out);
 }
 

@@ -46,7 +46,7 @@ typedef struct gfp_task {
 gfp_task *gfp_task_begin(gfp_call *call);
 gfp_status gfp_task_end(gfp_task *task);
 
-/* In formats, {min_count} is spelled as the caller's front end spells that option. */
+/* In formats, {min_count} is written as the caller's front end writes that option. */
 GFP_PRINTF(3) _Noreturn void gfp_fail(gfp_task *task, gfp_status status, const char *format, ...);
 GFP_PRINTF(2) void gfp_note(gfp_task *task, const char *format, ...);
 /* After a callback of the caller's has failed, and knows why. */

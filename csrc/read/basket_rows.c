@@ -1,0 +1,141 @@
+#include "read/basket_rows.h"
+
+#include "util/text.h"
+
+#define BYTES_PER_ITEM 24
+
+static bool is_spmf_note(gfp_span line) {
+    return line.size && (line.bytes[0] == '@' || line.bytes[0] == '#' || line.bytes[0] == '%');
+}
+
+static void add_item_name(gfp_task *task, gfp_reader *reader, gfp_span entry) {
+    const char *sign = memchr(entry.bytes, '=', entry.size);
+    if (!sign) return;
+    gfp_span code = gfp_trim((gfp_span){entry.bytes, (size_t)(sign - entry.bytes)});
+    if (gfp_intern(task, reader->item_codes, code) == gfp_texts_of(reader->item_names).size)
+        gfp_text_add(task, reader->item_names,
+                     gfp_trim(gfp_span_from(entry, (size_t)(sign - entry.bytes) + 1)));
+}
+
+/* Takes the notes and names that come before the next basket. */
+static void take_spmf_notes(gfp_task *task, gfp_reader *reader) {
+    gfp_decoder *decoder = reader->decoder;
+    for (gfp_span line;;) {
+        gfp_decoder_fill(task, decoder, 1);
+        if (!is_spmf_note((gfp_span){decoder->at, 1})) return;
+        gfp_decoder_line(task, decoder, &reader->splitter->next_line, &line);
+        if (gfp_starts_folded(line, "@ITEM=")) add_item_name(task, reader, gfp_span_from(line, 6));
+    }
+}
+
+bool gfp_begin_spmf(gfp_task *task, gfp_reader *reader) {
+    const char *at = reader->decoder->at;
+    bool found = false;
+    if (!strchr(at, '@')) return false;
+    while (!found && *at) {
+        gfp_span line = {at, strcspn(at, "\r\n")};
+        found = gfp_starts_folded(line, "@CONVERTED_FROM_") || gfp_starts_folded(line, "@ITEM=");
+        at = gfp_skip_newline(at + line.size);
+    }
+    if (!found || reader->options.schema.layout > GFP_BASKETS) return false;
+    reader->format = "SPMF";
+    reader->splitter = gfp_splitter_new(
+        task, reader, reader->options.separator ? reader->options.separator : ' ', 1);
+    reader->item_codes = gfp_dictionary_new(task, reader);
+    reader->item_names = gfp_text_builder_new(task, reader);
+    return true;
+}
+
+/* A frame that pads baskets of whole numbers writes 7 as 7.0 in the columns that have gaps. */
+static gfp_span without_point_zero(gfp_span name) {
+    size_t n_digits = 0;
+    while (n_digits < name.size && gfp_is_digit(name.bytes[n_digits])) n_digits++;
+    if (n_digits && gfp_span_equal(gfp_span_from(name, n_digits), gfp_span_of(".0")))
+        name.size = n_digits;
+    return name;
+}
+
+/* Each cell's item, or an empty name for one that gives none. */
+static gfp_text_builder *item_names(gfp_task *task, const gfp_reader *reader,
+                                    const gfp_texts *cells) {
+    gfp_text_builder *names = gfp_text_builder_new(task, task);
+    gfp_listing dropped = {0};
+    for (size_t k = 0; k < cells->size; k++) {
+        gfp_span name = gfp_text_at(cells, k);
+        uint32_t code = reader->item_codes ? gfp_lookup(reader->item_codes, name) : GFP_NONE;
+        if (code != GFP_NONE) {
+            gfp_texts given = gfp_texts_of(reader->item_names);
+            name = gfp_text_at(&given, code);
+        } else if (gfp_lookup(reader->missing, name) != GFP_NONE) {
+            if (name.size) gfp_listing_add(&dropped, name);
+            name.size = 0;
+        }
+        gfp_text_add(task, names, reader->shape.is_padded ? without_point_zero(name) : name);
+    }
+    if (dropped.n_shown && !reader->options.missing && reader->n_blocks == 0)
+        gfp_note(task, "Taken as missing, not as items: %s. Set {missing} to change that.",
+                 gfp_listing_end(&dropped));
+    return names;
+}
+
+/* Returns names in which the ignored items are empty. */
+static gfp_texts without_ignored(gfp_task *task, const gfp_reader *reader,
+                                 gfp_text_builder *names) {
+    gfp_texts all = gfp_texts_of(names);
+    const gfp_schema *schema = &reader->options.schema;
+    bool *ignored = GFP_NEW(task, names, bool, all.size),
+         is_whole = reader->ended && reader->n_blocks == 0;
+    for (size_t k = 0; k < schema->n_columns; k++) {
+        gfp_span name = gfp_span_of(schema->columns[k].name);
+        if (schema->columns[k].role != GFP_IGNORED)
+            gfp_fail(
+                task, GFP_BAD_INPUT,
+                "%.200s was read as baskets, which have no columns to bin: use {layout=table}.",
+                reader->decoder->name);
+        uint32_t item =
+            is_whole ? gfp_require_name(task, &all, name, "item") : gfp_match_name(&all, name);
+        if (item != GFP_NONE) ignored[item] = true;
+    }
+    gfp_text_builder *kept = gfp_text_builder_new(task, names);
+    for (size_t k = 0; k < all.size; k++)
+        gfp_text_add(task, kept, ignored[k] ? gfp_span_of("") : gfp_text_at(&all, k));
+    return gfp_texts_of(kept);
+}
+
+static void add_blank_rows(gfp_task *task, gfp_reader *reader, gfp_list_builder *rows) {
+    reader->n_empty_baskets += reader->n_blank_ahead;
+    for (; reader->n_blank_ahead; reader->n_blank_ahead--) gfp_list_end(task, rows);
+}
+
+gfp_data *gfp_read_baskets(gfp_task *task, gfp_reader *reader, size_t memory) {
+    gfp_list_builder *rows = gfp_list_builder_new(task, task);
+    gfp_dictionary *cells = gfp_dictionary_new(task, rows);
+    const gfp_splitter *record = reader->splitter;
+    while (!memory ||
+           (rows->items.size + rows->offsets.size) * BYTES_PER_ITEM +
+                   4 * gfp_dictionary_bytes(cells) <=
+               memory ||
+           rows->offsets.size == 1) {
+        if (reader->item_codes) take_spmf_notes(task, reader);
+        if ((reader->ended = !gfp_next_record(task, reader->splitter, reader->decoder))) break;
+        size_t width = gfp_filled_width(record);
+        if (width == 0) {
+            /* SPMF's own reader skips blank lines. */
+            reader->n_blank_ahead += !reader->item_codes;
+            continue;
+        }
+        add_blank_rows(task, reader, rows);
+        GFP_RESERVE(task, rows, rows->items, width);
+        for (size_t k = reader->shape.has_row_names; k < width; k++)
+            rows->items.at[rows->items.size++] = gfp_intern(task, cells, record->cells.at[k]);
+        gfp_list_end(task, rows);
+    }
+    if (reader->ended && reader->n_empty_baskets) add_blank_rows(task, reader, rows);
+    gfp_texts texts = gfp_dictionary_texts(cells),
+              names =
+                  without_ignored(task, reader, gfp_give(item_names(task, reader, &texts), rows));
+    gfp_lists lists = gfp_lists_of(rows);
+    gfp_data *data = gfp_baskets_from_names(task, &lists, &names, NULL);
+    gfp_free(rows);
+    return data;
+}

@@ -1,0 +1,47 @@
+/* What a reader knows of its file. The parts that read each format share it. */
+#ifndef GFP_READER_STATE_H
+#define GFP_READER_STATE_H
+
+#include "read/shape.h"
+#include "table/data.h"
+#include "util/text.h"
+
+#define GFP_MAX_COLUMNS 1000000
+
+/* Lines of one kind that the user hears of at the end. */
+typedef struct {
+    size_t count, first_line;
+} gfp_oddity;
+
+struct gfp_reader {
+    gfp_read_options options;
+    gfp_decoder *decoder;
+    gfp_splitter *splitter;
+    gfp_dictionary *missing;
+    gfp_shape shape;
+    const char *format; /* "ARFF", "SPMF" or NULL */
+    size_t n_blocks;
+    bool has_rows, ended;
+
+    gfp_text_builder *header; /* tables: a name per column, as is the next */
+    char *decimals;
+    gfp_text_builder *defaults; /* ARFF: what a sparse row leaves out */
+    gfp_oddity short_rows, notes, headers;
+
+    gfp_dictionary *item_codes; /* SPMF: the codes that have names */
+    gfp_text_builder *item_names;
+    size_t n_blank_ahead; /* baskets: blank lines that are rows if anything follows them */
+    size_t n_empty_baskets;
+};
+
+static inline bool gfp_repeats_header(const gfp_reader *reader, const gfp_splitter *record) {
+    gfp_texts names = gfp_texts_of(reader->header);
+    if (!reader->shape.has_header || reader->format || names.size < 2 ||
+        record->cells.size != names.size)
+        return false;
+    for (size_t k = 0; k < names.size; k++)
+        if (!gfp_span_equal(record->cells.at[k], gfp_text_at(&names, k))) return false;
+    return true;
+}
+
+#endif

@@ -1,0 +1,197 @@
+#include "read/table_rows.h"
+
+#include "read/ahead.h"
+#include "read/arff.h"
+#include "util/parallel.h"
+#include "util/text.h"
+
+#define FIRST_CAPACITY 16
+/* Small tables do not pay for threads, and most values of a large one are known by this row. */
+#ifdef GFP_CHECKED
+#define SOLO_ROWS 2
+#else
+#define SOLO_ROWS 2048
+#endif
+/* A cell's code, the slack of a growing array, and what mining makes of it. */
+#define BYTES_PER_CELL 10
+#define BYTES_PER_VALUE 48
+
+typedef struct {
+    gfp_reader *reader;
+    gfp_dictionary **texts; /* per column, as is the next */
+    uint32_t **codes;
+    size_t n_rows, capacity;
+    gfp_data *table;
+} growing_table;
+
+static void note_line(gfp_oddity *oddity, size_t line) {
+    if (oddity->count++ == 0) oddity->first_line = line;
+}
+
+/* What databases and Markdown draw below a header. A dash alone may be a value. */
+static bool is_ruler(const gfp_reader *reader) {
+    const gfp_splitter *record = reader->splitter;
+    gfp_texts names = gfp_texts_of(reader->header);
+    if (reader->has_rows || !reader->shape.has_header) return false;
+    bool is_long = false, fits_names = true;
+    for (size_t k = 0; k < gfp_filled_width(record); k++) {
+        gfp_span cell = record->cells.at[k];
+        for (size_t at = 0; at < cell.size; at++)
+            if (!strchr("-+=:", cell.bytes[at])) return false;
+        is_long |= cell.size >= 3;
+        fits_names &= cell.size == gfp_text_at(&names, k).size;
+    }
+    return is_long || fits_names;
+}
+
+/* In two columns a lone cell may be a short row, unless it reads like "(3 rows)". */
+static bool is_note(const gfp_reader *reader) {
+    const gfp_splitter *record = reader->splitter;
+    if (record->cells.size > 1 || reader->shape.width < 2) return is_ruler(reader);
+    gfp_span rest = record->cells.at[0];
+    size_t end = rest.size && rest.bytes[0] == '(';
+    while (end && end < rest.size && gfp_is_digit(rest.bytes[end])) end++;
+    return reader->shape.width > 2 || is_ruler(reader) ||
+           (end > 1 && gfp_starts_folded(gfp_span_from(rest, end), " row"));
+}
+
+static bool is_row(gfp_task *task, gfp_reader *reader) {
+    const gfp_splitter *record = reader->splitter;
+    size_t width = reader->shape.width, filled = gfp_filled_width(record);
+    if (filled == 0) return false;
+    if (filled > width)
+        gfp_fail(task, GFP_BAD_INPUT,
+                 "Line %zu of %.200s has %zu cells, but the table has %zu columns: quote cells "
+                 "that hold the separator, or set {sep} or {layout=baskets}.",
+                 record->line, reader->decoder->name, filled, width);
+    gfp_oddity *skipped = is_note(reader)                      ? &reader->notes
+                          : gfp_repeats_header(reader, record) ? &reader->headers
+                                                               : NULL;
+    if (skipped || record->cells.size < width)
+        note_line(skipped ? skipped : &reader->short_rows, record->line);
+    reader->has_rows |= !skipped;
+    return !skipped;
+}
+
+/* An ARFF comment may hold a lone quote, so it never reaches the splitter. */
+static bool next_record(gfp_task *task, gfp_reader *reader) {
+    gfp_decoder *decoder = reader->decoder;
+    while (reader->splitter->is_arff) {
+        gfp_span comment;
+        gfp_decoder_fill(task, decoder, 256);
+        char first = decoder->at[strspn(decoder->at, " \t")];
+        if (first == '{') return gfp_expand_sparse_row(task, reader), true;
+        if (first != '%') break;
+        gfp_decoder_line(task, decoder, &reader->splitter->next_line, &comment);
+    }
+    return gfp_next_record(task, reader->splitter, decoder);
+}
+
+static void make_room(gfp_task *task, growing_table *rows, size_t n_more) {
+    if (rows->n_rows + n_more <= rows->capacity) return;
+    size_t capacity = 0, needed = GFP_MAX(rows->n_rows + n_more, FIRST_CAPACITY);
+    for (size_t k = 0; k < rows->reader->shape.width; k++) {
+        capacity = rows->capacity;
+        rows->codes[k] = gfp_grow(task, rows, rows->codes[k], &capacity, needed, sizeof(uint32_t));
+    }
+    rows->capacity = capacity;
+}
+
+/* A little more than the rest of the source holds, if it is like the rows so far. */
+static size_t rows_expected(const growing_table *rows) {
+    const gfp_decoder *decoder = rows->reader->decoder;
+    double used = (double)decoder->n_read - (double)(decoder->end - decoder->at);
+    double left = (double)decoder->source->size - used;
+    return used > 0 && left > 0 ? (size_t)(left * GFP_MIN(1.1 * (double)rows->n_rows / used,
+                                                          0.5 / (double)rows->reader->shape.width))
+                                : 0;
+}
+
+static void add_record(gfp_task *task, growing_table *rows) {
+    if (!is_row(task, rows->reader)) return;
+    make_room(task, rows, 1);
+    const gfp_splitter *record = rows->reader->splitter;
+    size_t width = rows->reader->shape.width, n_cells = GFP_MIN(record->cells.size, width),
+           row = rows->n_rows++;
+    for (size_t k = 0; k < n_cells; k++)
+        rows->codes[k][row] = gfp_intern(task, rows->texts[k], record->cells.at[k]);
+    for (size_t k = n_cells; k < width; k++) rows->codes[k][row] = GFP_NONE;
+}
+
+static void add_window(gfp_task *task, growing_table *rows, gfp_lookahead *ahead) {
+    gfp_decoder *decoder = rows->reader->decoder;
+    gfp_splitter *splitter = rows->reader->splitter;
+    gfp_look_ahead(task, ahead);
+    for (size_t number = 0; number < ahead->size; number++) {
+        gfp_stretch *stretch = ahead->at[number];
+        if (decoder->at == stretch->start && stretch->n_rows) {
+            gfp_settle_stretch(task, ahead, stretch);
+            make_room(task, rows, stretch->n_rows);
+            for (size_t k = 0; k < rows->reader->shape.width; k++)
+                memcpy(rows->codes[k] + rows->n_rows, stretch->codes.at + k * stretch->capacity,
+                       stretch->n_rows * sizeof(uint32_t));
+            rows->n_rows += stretch->n_rows;
+            splitter->next_line += stretch->n_lines;
+            decoder->at = stretch->end;
+        }
+        while (decoder->at < stretch->limit) {
+            if (gfp_split_record(task, splitter, decoder, &decoder->at) != GFP_SPLIT_DONE) return;
+            add_record(task, rows);
+        }
+    }
+}
+
+static size_t bytes_of(const growing_table *rows, size_t width) {
+    size_t bytes = rows->n_rows * (width + 2) * BYTES_PER_CELL;
+    for (size_t k = 0; k < width; k++)
+        bytes += 2 * gfp_dictionary_bytes(rows->texts[k]) +
+                 BYTES_PER_VALUE * gfp_dictionary_texts(rows->texts[k]).size;
+    return bytes;
+}
+
+static void finish_column(gfp_task *task, size_t k, void *shared) {
+    const growing_table *rows = shared;
+    const gfp_reader *reader = rows->reader;
+    gfp_cell_style style = {reader->missing,
+                            reader->options.decimal ? reader->options.decimal : reader->decimals[k],
+                            0};
+    /* A mark that the sample did not show may still be plain from the cell alone. */
+    if (!reader->options.decimal && (style.decimal == ',' || reader->splitter->separator != ','))
+        style.other_decimal = style.decimal == '.' ? ',' : '.';
+    gfp_texts texts = gfp_dictionary_texts(rows->texts[k]);
+    rows->table->columns[k] =
+        gfp_column_from_texts(task, task, rows->codes[k], rows->n_rows, &texts, style);
+}
+
+gfp_data *gfp_read_table(gfp_task *task, gfp_reader *reader, size_t memory) {
+    size_t width = reader->shape.width;
+    growing_table *rows = GFP_NEW(task, task, growing_table, 1);
+    *rows = (growing_table){.reader = reader,
+                            .texts = GFP_NEW(task, rows, gfp_dictionary *, width),
+                            .codes = GFP_NEW(task, rows, uint32_t *, width)};
+    for (size_t k = 0; k < width; k++) {
+        rows->texts[k] = gfp_dictionary_new(task, rows);
+        rows->codes[k] = GFP_RAW(task, rows, uint32_t, 0);
+    }
+    gfp_lookahead *ahead = NULL;
+    while (!(reader->ended = !next_record(task, reader))) {
+        add_record(task, rows);
+        if (!ahead && rows->n_rows == SOLO_ROWS) {
+            ahead = gfp_lookahead_new(task, rows, reader, rows->texts, memory);
+            if (!memory) make_room(task, rows, rows_expected(rows));
+        }
+        if (ahead) add_window(task, rows, ahead);
+        if (memory && rows->n_rows && (ahead || rows->n_rows % 64 == 0) &&
+            bytes_of(rows, width) > memory)
+            break;
+    }
+    gfp_free(ahead);
+    gfp_texts names = gfp_texts_of(reader->header);
+    gfp_data *table = rows->table = gfp_table_begin(task, &names, rows->n_rows, NULL);
+    for (size_t k = 0; k < width; k++) gfp_give(rows->codes[k], table);
+    gfp_parallel(task,
+                 (gfp_loop){.n_jobs = width, .run = finish_column, .shared = rows, .heir = table});
+    gfp_free(rows);
+    gfp_table_end(task, table, width ? &reader->options.schema : &(gfp_schema){0});
+    return table;
+}

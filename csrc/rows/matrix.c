@@ -1,0 +1,286 @@
+#include "rows/matrix.h"
+
+#include "bitmap/kernels.h"
+#include "util/parallel.h"
+
+/* At one cell in 32, a bit per cell takes the room of a list entry per item. */
+#define BITS_PER_ENTRY 32
+#define STRIPE_ROWS 8192
+#define STRIPE_COLUMNS 512
+
+int64_t gfp_total_weight(gfp_task *task, const int64_t *weights, size_t n_rows) {
+    if (n_rows > INT32_MAX)
+        gfp_fail(task, GFP_LIMIT,
+                 "More than 2,147,483,647 rows cannot be held at once: stream the data.");
+    if (!weights) return (int64_t)n_rows;
+    int64_t total = 0;
+    for (size_t row = 0; row < n_rows; row++) {
+        if (weights[row] < 0)
+            gfp_fail(task, GFP_BAD_INPUT,
+                     "The weight of row %zu is negative: weights are whole numbers from 0 up.",
+                     row + 1);
+        if (__builtin_add_overflow(total, weights[row], &total))
+            gfp_fail(task, GFP_BAD_INPUT,
+                     "The weights add up to more than 64 bits can count: scale them down.");
+    }
+    return total;
+}
+
+static int64_t weigh(const int64_t *weights, const uint64_t *a, const uint64_t *b, size_t words) {
+    int64_t total = 0;
+    for (size_t k = 0; k < words; k++)
+        for (uint64_t rest = a[k] & b[k]; rest; rest &= rest - 1)
+            total += weights[64 * k + gfp_lowest_bit(rest)];
+    return total;
+}
+
+size_t gfp_rows_size(gfp_rows rows) {
+    if (!rows.mask) return rows.matrix->n_rows;
+    return (size_t)gfp_kernels_portable.count(rows.mask, rows.mask, rows.matrix->words);
+}
+
+int64_t gfp_rows_weight(gfp_rows rows) {
+    if (!rows.mask) return rows.matrix->total;
+    if (!rows.matrix->weights) return (int64_t)gfp_rows_size(rows);
+    return weigh(rows.matrix->weights, rows.mask, rows.mask, rows.matrix->words);
+}
+
+void gfp_rows_tally(gfp_task *task, gfp_rows rows, int64_t *counts) {
+    const gfp_matrix *matrix = rows.matrix;
+    if (!rows.mask && matrix->support) {
+        for (uint32_t item = 0; item < matrix->n_items; item++)
+            counts[item] += matrix->support[item];
+    } else if (matrix->bits) {
+        gfp_kernels kernels = gfp_kernels_choose(task);
+        for (uint32_t item = 0; item < matrix->n_items; item++) {
+            const uint64_t *column = gfp_matrix_column(matrix, item),
+                           *mask = rows.mask ? rows.mask : column;
+            counts[item] += matrix->weights ? weigh(matrix->weights, column, mask, matrix->words)
+                                            : kernels.count(column, mask, matrix->words);
+            gfp_poll(task, matrix->words);
+        }
+    } else {
+        for (size_t row = 0; row < matrix->n_rows; row++) {
+            if (!gfp_rows_have(rows, row)) continue;
+            const uint32_t *items = gfp_list_at(&matrix->lists, row),
+                           length = gfp_list_length(&matrix->lists, row);
+            int64_t weight = matrix->weights ? matrix->weights[row] : 1;
+            for (uint32_t k = 0; k < length; k++) counts[items[k]] += weight;
+            gfp_poll(task, 2 * (size_t)length);
+        }
+    }
+}
+
+static gfp_matrix *begin(gfp_task *task, size_t n_rows, uint32_t n_items, const int64_t *weights) {
+    gfp_matrix *matrix = GFP_NEW(task, task, gfp_matrix, 1);
+    *matrix = (gfp_matrix){.n_rows = n_rows,
+                           .n_items = n_items,
+                           .longest = n_items,
+                           .weights = weights,
+                           .total = gfp_total_weight(task, weights, n_rows),
+                           .words = gfp_words(n_rows)};
+    return matrix;
+}
+
+static gfp_matrix *finish(gfp_task *task, gfp_matrix *matrix) {
+    int64_t *support = GFP_NEW(task, matrix, int64_t, matrix->n_items);
+    gfp_rows_tally(task, (gfp_rows){matrix, NULL}, support);
+    matrix->support = support;
+    return matrix;
+}
+
+static uint64_t *blank_bits(gfp_task *task, gfp_matrix *matrix) {
+    uint64_t *bits = gfp_alloc_aligned(task, matrix, matrix->words * matrix->n_items, sizeof *bits);
+    matrix->bits = bits;
+    return bits;
+}
+
+static bool is_dense(gfp_task *task, const gfp_matrix *matrix, uint64_t volume) {
+    if (volume * BITS_PER_ENTRY >= (uint64_t)matrix->n_rows * matrix->n_items) return true;
+    if (volume >= UINT32_MAX)
+        gfp_fail(task, GFP_LIMIT,
+                 "More than 4 billion items in all cannot be held at once: stream the data.");
+    return false;
+}
+
+typedef struct {
+    const gfp_matrix *matrix;
+    uint64_t *bits;
+    const gfp_lists *rows;
+    const uint32_t *recode;
+    const uint8_t *cells;
+    const gfp_layer *layers;
+    size_t n_layers;
+} filling;
+
+static size_t stripe_end(const filling *fill, size_t stripe) {
+    return GFP_MIN((stripe + 1) * STRIPE_ROWS, fill->matrix->n_rows);
+}
+
+static void fill_bits(gfp_task *task, gfp_matrix *matrix, filling fill,
+                      void (*run)(gfp_task *, size_t, void *)) {
+    fill.matrix = matrix;
+    fill.bits = blank_bits(task, matrix);
+    gfp_parallel(task, (gfp_loop){.n_jobs = gfp_jobs_for(matrix->n_rows, STRIPE_ROWS),
+                                  .run = run,
+                                  .shared = &fill});
+}
+
+static void stripe_from_lists(gfp_task *task, size_t stripe, void *shared) {
+    const filling fill = *(filling *)shared;
+    size_t words = fill.matrix->words;
+    for (size_t row = stripe * STRIPE_ROWS; row < stripe_end(&fill, stripe); row++) {
+        const uint32_t *items = gfp_list_at(fill.rows, row),
+                       length = gfp_list_length(fill.rows, row);
+        for (uint32_t k = 0; k < length; k++) {
+            uint32_t item = fill.recode ? fill.recode[items[k]] : items[k];
+            if (item != GFP_NONE) gfp_set_bit(fill.bits + item * words, row);
+        }
+        gfp_poll(task, 2 * (size_t)length);
+    }
+}
+
+static void copy_without_repeats(gfp_task *task, gfp_matrix *matrix, const gfp_lists *rows,
+                                 const uint32_t *recode, size_t volume) {
+    uint64_t *offsets = GFP_NEW(task, matrix, uint64_t, rows->size + 1), size = 0;
+    uint32_t *kept = GFP_RAW(task, matrix, uint32_t, volume + 1);
+    uint32_t *last_row = GFP_NEW(task, matrix, uint32_t, matrix->n_items);
+    matrix->longest = 0;
+    for (size_t row = 0; row < rows->size; row++) {
+        const uint32_t *items = gfp_list_at(rows, row), length = gfp_list_length(rows, row);
+        for (uint32_t k = 0; k < length; k++) {
+            uint32_t item = recode ? recode[items[k]] : items[k];
+            if (item == GFP_NONE) continue;
+            kept[size] = item;
+            size += last_row[item] != row + 1;
+            last_row[item] = (uint32_t)row + 1;
+        }
+        offsets[row + 1] = size;
+        matrix->longest = GFP_MAX(matrix->longest, length);
+        gfp_poll(task, 3 * (size_t)length + 3);
+    }
+    gfp_free(last_row);
+    matrix->lists = (gfp_lists){rows->size, offsets, kept};
+}
+
+gfp_matrix *gfp_matrix_from_lists(gfp_task *task, const gfp_lists *rows, const uint32_t *recode,
+                                  uint32_t n_items, const int64_t *weights) {
+    gfp_matrix *matrix = begin(task, rows->size, n_items, weights);
+    uint64_t volume = rows->size ? rows->offsets[rows->size] - rows->offsets[0] : 0;
+    if (is_dense(task, matrix, volume))
+        fill_bits(task, matrix, (filling){.rows = rows, .recode = recode}, stripe_from_lists);
+    else
+        copy_without_repeats(task, matrix, rows, recode, volume);
+    return finish(task, matrix);
+}
+
+/* Folds up to eight rows into one byte per column. Compilers vectorise these loops. */
+static void fold_rows(uint8_t *restrict folded, const uint8_t *restrict cells, size_t n_rows,
+                      size_t stride, size_t width) {
+    if (n_rows >= 8) {
+        for (size_t k = 0; k < width; k++) {
+            uint8_t byte = 0;
+            for (size_t row = 0; row < 8; row++)
+                byte |= cells[row * stride + k] ? (uint8_t)(1u << row) : 0;
+            folded[k] = byte;
+        }
+        return;
+    }
+    memset(folded, 0, width);
+    for (size_t row = 0; row < n_rows; row++)
+        for (size_t k = 0; k < width; k++)
+            folded[k] |= (uint8_t)((cells[row * stride + k] != 0) << row);
+}
+
+static void stripe_from_byte_rows(gfp_task *task, size_t stripe, void *shared) {
+    const filling fill = *(filling *)shared;
+    size_t stride = fill.matrix->n_items, words = fill.matrix->words,
+           end = stripe_end(&fill, stripe);
+    uint8_t folded[STRIPE_COLUMNS];
+    for (size_t first = 0; first < stride; first += STRIPE_COLUMNS) {
+        size_t width = GFP_MIN(stride - first, STRIPE_COLUMNS);
+        for (size_t row = stripe * STRIPE_ROWS; row < end; row += 8) {
+            fold_rows(folded, fill.cells + row * stride + first, end - row, stride, width);
+            uint8_t *out = (uint8_t *)(fill.bits + first * words) + row / 8;
+            for (size_t k = 0; k < width; k++) out[k * words * 8] = folded[k];
+            gfp_poll(task, 2 * width);
+        }
+    }
+}
+
+static uint8_t fold_bytes(uint64_t bytes) {
+    const uint64_t low_seven = 0x7F7F7F7F7F7F7F7Fu;
+    uint64_t non_zero = (((bytes & low_seven) + low_seven) | bytes) & ~low_seven;
+    return (uint8_t)((non_zero >> 7) * 0x0102040810204080u >> 56);
+}
+
+static void stripe_from_byte_columns(gfp_task *task, size_t stripe, void *shared) {
+    const filling fill = *(filling *)shared;
+    size_t end = stripe_end(&fill, stripe);
+    for (size_t item = 0; item < fill.matrix->n_items; item++) {
+        const uint8_t *cells = fill.cells + item * fill.matrix->n_rows;
+        uint64_t *column = fill.bits + item * fill.matrix->words, bytes;
+        size_t row = stripe * STRIPE_ROWS;
+        for (; row + 8 <= end; row += 8) {
+            memcpy(&bytes, cells + row, 8);
+            ((uint8_t *)column)[row / 8] = fold_bytes(bytes);
+        }
+        for (; row < end; row++)
+            if (cells[row]) gfp_set_bit(column, row);
+        gfp_poll(task, STRIPE_ROWS / 4);
+    }
+}
+
+gfp_matrix *gfp_matrix_from_bytes(gfp_task *task, const uint8_t *cells, size_t n_rows,
+                                  uint32_t n_items, bool by_columns, const int64_t *weights) {
+    _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "bytes are stored into words");
+    gfp_matrix *matrix = begin(task, n_rows, n_items, weights);
+    fill_bits(task, matrix, (filling){.cells = cells},
+              by_columns ? stripe_from_byte_columns : stripe_from_byte_rows);
+    return finish(task, matrix);
+}
+
+static inline uint32_t item_in(gfp_layer layer, size_t row) {
+    return layer.codes[row] == GFP_NONE ? GFP_NONE : layer.item_of[layer.codes[row]];
+}
+
+static void stripe_from_layers(gfp_task *task, size_t stripe, void *shared) {
+    const filling fill = *(filling *)shared;
+    size_t words = fill.matrix->words, end = stripe_end(&fill, stripe);
+    for (size_t k = 0; k < fill.n_layers; k++) {
+        gfp_layer layer = fill.layers[k];
+        for (size_t row = stripe * STRIPE_ROWS; row < end; row++) {
+            uint32_t item = item_in(layer, row);
+            if (item != GFP_NONE) gfp_set_bit(fill.bits + item * words, row);
+        }
+        gfp_poll(task, 3 * STRIPE_ROWS);
+    }
+}
+
+gfp_matrix *gfp_matrix_from_layers(gfp_task *task, const gfp_layer *layers, size_t n_layers,
+                                   size_t n_rows, uint32_t n_items, const int64_t *weights) {
+    gfp_matrix *matrix = begin(task, n_rows, n_items, weights);
+    matrix->longest = (uint32_t)n_layers;
+    if (is_dense(task, matrix, (uint64_t)n_layers * n_rows)) {
+        fill_bits(task, matrix, (filling){.layers = layers, .n_layers = n_layers},
+                  stripe_from_layers);
+        return finish(task, matrix);
+    }
+    gfp_list_builder *rows = gfp_list_builder_new(task, matrix);
+    for (size_t row = 0; row < n_rows; row++) {
+        for (size_t k = 0; k < n_layers; k++)
+            if (item_in(layers[k], row) != GFP_NONE)
+                gfp_list_push(task, rows, item_in(layers[k], row));
+        gfp_list_end(task, rows);
+        gfp_poll(task, 4 * n_layers);
+    }
+    matrix->lists = gfp_lists_of(rows);
+    return finish(task, matrix);
+}
+
+gfp_matrix *gfp_matrix_reweigh(gfp_task *task, const gfp_matrix *matrix, const int64_t *weights) {
+    gfp_matrix *copy = gfp_copy(task, task, matrix, 1, sizeof *matrix);
+    copy->weights = weights;
+    copy->total = gfp_total_weight(task, weights, matrix->n_rows);
+    return finish(task, copy);
+}

@@ -1,0 +1,45 @@
+/* The rows that calls work on: baskets, or a table that keeps its columns. */
+#ifndef GFP_DATA_H
+#define GFP_DATA_H
+
+#include "rows/matrix.h"
+#include "table/column.h"
+
+struct gfp_data {
+    size_t n_rows;
+    int64_t total;
+    const int64_t *weights;
+    bool is_digest;
+    const char *description;
+
+    const gfp_matrix *matrix; /* baskets; NULL for a table */
+    gfp_texts names;
+
+    gfp_column *columns;
+    gfp_texts column_names;
+    gfp_schema schema; /* as asked for */
+};
+
+/* Each returns a block owned by the task, and copies its arguments. */
+gfp_data *gfp_baskets_from_lists(gfp_task *task, const gfp_lists *rows, const uint32_t *recode,
+                                 uint32_t n_items, const gfp_data_options *options);
+gfp_data *gfp_baskets_from_bytes(gfp_task *task, const uint8_t *cells, size_t n_rows,
+                                 uint32_t n_items, bool by_columns,
+                                 const gfp_data_options *options);
+/* Numbers the items in the order of their names, so that the order of the rows decides no tie. */
+gfp_data *gfp_baskets_from_names(gfp_task *task, const gfp_lists *rows, const gfp_texts *names,
+                                 const int64_t *weights);
+gfp_data *gfp_table_from_columns(gfp_task *task, const gfp_column_data *columns, size_t n_columns,
+                                 size_t n_rows, const gfp_data_options *options);
+gfp_data *gfp_data_rederive(gfp_task *task, const gfp_data *data, const int64_t *weights,
+                            const gfp_schema *schema);
+
+/* A table whose columns the caller fills in, and then ends. Blank and repeated names are made
+ * distinct. */
+gfp_data *gfp_table_begin(gfp_task *task, const gfp_texts *names, size_t n_rows,
+                          const int64_t *weights);
+void gfp_table_end(gfp_task *task, gfp_data *table, const gfp_schema *schema);
+
+gfp_schema gfp_schema_copy(gfp_task *task, void *owner, const gfp_schema *schema);
+
+#endif

@@ -1,0 +1,16 @@
+/* A digest of data that is never held whole: the rows of the class, and a summary of every column
+ * that is the same however the rows are split into blocks. */
+#ifndef GFP_DIGEST_H
+#define GFP_DIGEST_H
+
+#include "table/data.h"
+
+/* A summary holds this many values. Beyond that, numbers are rounded and texts are dropped. */
+#define GFP_DIGEST_VALUES 32768
+
+/* Each returns a block owned by the task. A target with no name keeps no rows. */
+gfp_digest *gfp_digest_new(gfp_task *task, const gfp_target *target, size_t memory);
+void gfp_digest_absorb(gfp_task *task, gfp_digest *digest, const gfp_data *block);
+gfp_data *gfp_digest_data(gfp_task *task, const gfp_digest *digest);
+
+#endif

@@ -1,0 +1,256 @@
+#include "table/labels.h"
+
+#include <math.h>
+
+#include "rows/rows.h"
+#include "util/text.h"
+
+/* The labels of a column, with spellings of the same label grouped. */
+typedef struct {
+    gfp_dictionary *keys;
+    uint32_t *group_of; /* per value */
+    gfp_texts names;    /* per group: its commonest spelling */
+    int64_t *weights;
+    gfp_listing variants;
+} grouping;
+
+/* Case, padding, a final full stop and the way a number is written make no new class. */
+static uint32_t group_for(gfp_task *task, gfp_dictionary *keys, gfp_span text, double number) {
+    text = gfp_trim(text);
+    if (text.size > 1 && text.bytes[text.size - 1] == '.') text.size--;
+    if (gfp_is_one_of(text, "true|false")) number = text.size == 4;
+    if (!isnan(number)) {
+        gfp_digits digits = gfp_format_number(number);
+        return gfp_intern(task, keys, gfp_span_of(digits.text));
+    }
+    gfp_mark mark = gfp_arena_mark(task);
+    char *folded = GFP_PUSH(task, char, text.size);
+    gfp_fold(text, folded);
+    uint32_t group = gfp_intern(task, keys, (gfp_span){folded, text.size});
+    gfp_arena_rewind(task, mark);
+    return group;
+}
+
+static gfp_span spelling_of(const gfp_column *column, uint32_t value, gfp_digits *room) {
+    if (isnan(column->value_numbers[value])) return gfp_text_at(&column->values, value);
+    *room = gfp_format_number(column->value_numbers[value]);
+    return gfp_span_of(room->text);
+}
+
+static grouping group_labels(gfp_task *task, void *owner, const gfp_column *column) {
+    size_t n_values = column->values.size;
+    grouping groups = {.keys = gfp_dictionary_new(task, owner),
+                       .group_of = GFP_NEW(task, owner, uint32_t, n_values),
+                       .weights = GFP_NEW(task, owner, int64_t, n_values)};
+    gfp_dictionary *spellings = gfp_dictionary_new(task, owner);
+    int64_t *uses = GFP_NEW(task, owner, int64_t, n_values);
+    uint32_t *group_of_spelling = GFP_NEW(task, owner, uint32_t, n_values),
+             *best = GFP_NEW(task, owner, uint32_t, n_values);
+    for (uint32_t value = 0; value < n_values; value++) {
+        gfp_digits room;
+        gfp_span text = spelling_of(column, value, &room);
+        uint32_t spelling = gfp_intern(task, spellings, text),
+                 group = group_for(task, groups.keys, text, column->value_numbers[value]);
+        group_of_spelling[spelling] = groups.group_of[value] = group;
+        uses[spelling] += column->value_counts[value];
+        groups.weights[group] += column->value_counts[value];
+        best[group] = GFP_NONE;
+    }
+    gfp_texts texts = gfp_dictionary_texts(spellings);
+    const uint32_t *order = gfp_sort_texts(task, &texts);
+    for (size_t k = 0; k < texts.size; k++) {
+        uint32_t *leader = best + group_of_spelling[order[k]];
+        if (*leader == GFP_NONE || uses[order[k]] > uses[*leader]) *leader = order[k];
+    }
+    for (uint32_t k = 0; k < texts.size; k++)
+        if (best[group_of_spelling[k]] != k && uses[k])
+            gfp_listing_add(&groups.variants, gfp_text_at(&texts, k));
+    gfp_text_builder *names = gfp_text_builder_new(task, owner);
+    for (size_t group = 0; group < gfp_dictionary_texts(groups.keys).size; group++)
+        gfp_text_add(task, names, gfp_text_at(&texts, best[group]));
+    groups.names = gfp_texts_of(names);
+    return groups;
+}
+
+static const char *list_labels(const grouping *groups, gfp_listing *listing) {
+    for (size_t group = 0; group < groups->names.size; group++)
+        if (groups->weights[group]) gfp_listing_add(listing, gfp_text_at(&groups->names, group));
+    return listing->n_shown ? gfp_listing_end(listing) : "missing in every row";
+}
+
+_Noreturn static void fail_empty_class(gfp_task *task, const grouping *groups, gfp_span name) {
+    gfp_listing listing = {0};
+    gfp_fail(
+        task, GFP_BAD_INPUT,
+        "The class '%.*s' has no rows: the target is %s; set {positive} to a value that it has.",
+        GFP_QUOTE(name), list_labels(groups, &listing));
+}
+
+/* True or 1 for such labels, or else the rarer of two. */
+static gfp_span default_class(gfp_task *task, const grouping *groups, bool partial) {
+    gfp_texts keys = gfp_dictionary_texts(groups->keys);
+    size_t n_present = 0, n_boolean = 0, rarest = 0;
+    for (size_t group = 0; group < keys.size; group++) {
+        if (groups->weights[group] == 0) continue;
+        int64_t weight = groups->weights[group], least = groups->weights[rarest];
+        if (n_present++ == 0 || weight < least ||
+            (weight == least &&
+             strcmp(gfp_text_at(&keys, group).bytes, gfp_text_at(&keys, rarest).bytes) > 0))
+            rarest = group;
+        n_boolean += gfp_is_one_of(gfp_text_at(&keys, group), "0|1");
+    }
+    if (n_boolean == n_present || (partial && n_present == 1)) return gfp_span_of("1");
+    gfp_listing listing = {0};
+    if (n_present == 1)
+        gfp_fail(task, GFP_BAD_INPUT,
+                 "The target has only the value %s, so there is no rare class: check {target}, or "
+                 "set {positive}.",
+                 list_labels(groups, &listing));
+    if (n_present > 2 && !partial)
+        gfp_fail(task, GFP_BAD_INPUT,
+                 "The target has %zu values (%s): choose the class with {positive}.", n_present,
+                 list_labels(groups, &listing));
+    return gfp_text_at(&groups->names, rarest);
+}
+
+static void label_rows(gfp_task *task, gfp_labels *labels, const gfp_data *data,
+                       const gfp_column *column, const uint32_t *group_of,
+                       const uint32_t *class_of) {
+    uint64_t *labelled = gfp_alloc_aligned(task, labels, gfp_words(data->n_rows), sizeof *labelled);
+    for (size_t row = 0; row < data->n_rows; row++) {
+        if (column->codes[row] == GFP_NONE) {
+            labels->labelled = labelled;
+            continue;
+        }
+        gfp_set_bit(labelled, row);
+        uint32_t class_after = class_of[group_of[column->codes[row]]];
+        if (class_after) gfp_set_bit(labels->members[class_after - 1], row);
+    }
+    gfp_poll(task, 2 * data->n_rows);
+}
+
+static void from_column(gfp_task *task, gfp_labels *labels, const gfp_data *data,
+                        const gfp_column *column, const gfp_texts *positive, bool partial) {
+    grouping groups = group_labels(task, labels, column);
+    size_t n_classes = GFP_MAX(positive->size, 1);
+    gfp_text_builder *classes = gfp_text_builder_new(task, labels),
+                     *names = gfp_text_builder_new(task, labels);
+    uint32_t *class_of = GFP_NEW(task, labels, uint32_t, groups.names.size);
+    labels->members = GFP_NEW(task, labels, uint64_t *, n_classes);
+    labels->weights = GFP_NEW(task, labels, int64_t, n_classes);
+    for (size_t k = 0; k < n_classes; k++) {
+        gfp_span name =
+            positive->size ? gfp_text_at(positive, k) : default_class(task, &groups, partial);
+        uint32_t group = group_for(task, groups.keys, name, gfp_parse_number(gfp_trim(name), '.'));
+        bool present = group < groups.names.size && groups.weights[group] > 0;
+        if (!present && !partial) fail_empty_class(task, &groups, name);
+        if (present && class_of[group])
+            gfp_fail(task, GFP_BAD_ARGUMENT, "The class '%.*s' is in {positive} twice.",
+                     GFP_QUOTE(name));
+        if (present)
+            class_of[group] = (uint32_t)k + 1, labels->weights[k] = groups.weights[group],
+            name = gfp_text_at(&groups.names, group);
+        labels->members[k] =
+            gfp_alloc_aligned(task, labels, gfp_words(data->n_rows), sizeof(uint64_t));
+        gfp_text_add(task, classes, name);
+        if (column->name)
+            gfp_text_push(task, names, gfp_span_of(column->name)),
+                gfp_text_push(task, names, gfp_span_of("="));
+        gfp_text_add(task, names, name);
+    }
+    labels->classes = gfp_texts_of(classes);
+    labels->names = gfp_texts_of(names);
+    label_rows(task, labels, data, column, groups.group_of, class_of);
+    for (size_t group = 0; group < groups.names.size; group++)
+        labels->total += groups.weights[group];
+    if (partial) return;
+    if (groups.variants.n_shown)
+        gfp_note(task,
+                 "Labels that differ only by case, padding or a final dot count as one class: %s.",
+                 gfp_listing_end(&groups.variants));
+    if (labels->total < data->total)
+        gfp_note(task, "Left out %s row%s whose label is missing.",
+                 gfp_format_count(data->total - labels->total).text,
+                 data->total - labels->total == 1 ? "" : "s");
+}
+
+/* An item is a label too: true in the rows that hold it. */
+static gfp_column column_of_item(gfp_task *task, gfp_labels *labels, const gfp_data *data,
+                                 const gfp_target *target, bool partial) {
+    static const uint64_t offsets[] = {0, 6, 11};
+    static const double no_numbers[] = {NAN, NAN};
+    gfp_span name = gfp_span_of(target->name ? target->name : "");
+    labels->item = !target->name ? target->item
+                   : partial     ? gfp_match_name(&data->names, name)
+                                 : gfp_require_name(task, &data->names, name, "item");
+    bool present = labels->item < data->matrix->n_items;
+    if (!present) labels->item = GFP_NONE;
+    gfp_rows rows = {
+        data->matrix,
+        present ? gfp_rows_holding(task, (gfp_rows){data->matrix, NULL}, &labels->item, 1) : NULL};
+    uint32_t *codes = GFP_NEW(task, labels, uint32_t, data->n_rows);
+    for (size_t row = 0; present && row < data->n_rows; row++) codes[row] = gfp_bit(rows.mask, row);
+    int64_t *counts = GFP_NEW(task, labels, int64_t, 2);
+    counts[1] = present ? gfp_rows_weight(rows) : 0;
+    counts[0] = data->total - counts[1];
+    if (!counts[1] && !partial)
+        gfp_fail(task, GFP_BAD_INPUT, "The class has no rows: no row holds the {target} item.");
+    return (gfp_column){.name = present && data->names.offsets
+                                    ? gfp_text_at(&data->names, labels->item).bytes
+                                    : name.bytes,
+                        .codes = codes,
+                        .values = {2, offsets, "False\0True"},
+                        .value_numbers = no_numbers,
+                        .value_counts = counts};
+}
+
+gfp_labels *gfp_labels_of(gfp_task *task, const gfp_data *data, const gfp_target *target,
+                          bool partial) {
+    gfp_mark mark = gfp_arena_mark(task);
+    gfp_labels *labels = GFP_NEW(task, task, gfp_labels, 1);
+    labels->column = labels->item = GFP_NONE;
+    gfp_column column;
+    if (data->total == 0 && !partial)
+        gfp_fail(task, GFP_BAD_INPUT, "The data has no rows, so the class has none.");
+    if (target->labels) {
+        if (target->labels->column_names.size != 1 || target->labels->n_rows != data->n_rows)
+            gfp_fail(task, GFP_BAD_INPUT,
+                     "There are %zu labels for %zu rows: give one label per row.",
+                     target->labels->n_rows, data->n_rows);
+        column = target->labels->columns[0];
+        column.name = NULL;
+        if (data->weights) gfp_column_tally(task, labels, &column, data->n_rows, data->weights);
+    } else if (data->matrix) {
+        column = column_of_item(task, labels, data, target, partial);
+    } else {
+        labels->column = gfp_require_name(task, &data->column_names,
+                                          gfp_span_of(target->name ? target->name : ""), "column");
+        column = data->columns[labels->column];
+    }
+    from_column(task, labels, data, &column, &target->positive, partial);
+    gfp_arena_rewind(task, mark);
+    return labels;
+}
+
+void gfp_set_consequents(gfp_task *task, gfp_result *result, const gfp_data *data,
+                         const gfp_labels *labels) {
+    bool by_name = labels->column != GFP_NONE ? result->schema.layout == GFP_ONEHOT
+                                              : data->matrix && labels->item != GFP_NONE;
+    gfp_text_builder *names = gfp_text_builder_new(task, result);
+    for (size_t k = 0; k < labels->classes.size; k++) {
+        gfp_span name = gfp_text_at(&labels->names, k), value = gfp_text_at(&labels->classes, k);
+        if (by_name && gfp_is_one_of(value, "1|true")) name.size -= value.size + 1;
+        gfp_text_add(task, names, name);
+    }
+    result->consequent_names = gfp_texts_of(names);
+    result->classes = gfp_texts_copy(task, result, &labels->classes);
+    result->consequent_count =
+        gfp_copy(task, result, labels->weights, labels->classes.size, sizeof(int64_t));
+}
+
+uint64_t *gfp_other_rows(gfp_task *task, const gfp_matrix *matrix, const gfp_labels *labels,
+                         const uint64_t *members) {
+    uint64_t *others = gfp_rows_holding(task, (gfp_rows){matrix, labels->labelled}, NULL, 0);
+    for (size_t word = 0; word < matrix->words; word++) others[word] &= ~members[word];
+    return others;
+}
