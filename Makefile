@@ -12,7 +12,7 @@ SOURCES = $(wildcard csrc/*.c csrc/*/*.c csrc/*/*/*.c)
 HEADERS = $(wildcard csrc/*.h csrc/*/*.h csrc/*/*/*.h)
 CLI = $(patsubst csrc/%.c,$(BUILD)/%.o,$(filter csrc/cli/%,$(SOURCES)))
 CORE = $(patsubst csrc/%.c,$(BUILD)/%.o,$(filter-out csrc/cli/%,$(SOURCES)))
-C_FILES = $(SOURCES) $(HEADERS) $(wildcard gfp_borgelt/_native/*.c tests/c/*.[ch] examples/*.c bench/*.c)
+C_FILES = $(SOURCES) $(HEADERS) $(wildcard gfp_borgelt/_native/*.c tests/c/*.[ch] tests/released/*.c examples/*.c bench/*.c)
 
 .PHONY: all demo test lint sanitize portability fuzz release-check bench bench-full install clean
 .DELETE_ON_ERROR:
@@ -40,11 +40,10 @@ install: all
 	install -d $(addprefix $(DESTDIR)$(PREFIX)/,bin lib include share/man/man1)
 	install -m 755 gfp $(DESTDIR)$(PREFIX)/bin
 	install -m 644 $(BUILD)/libgfp.a $(DESTDIR)$(PREFIX)/lib
-	sed '/==== PRIVATE/,/==== END OF PRIVATE/d' csrc/gfp.h >$(BUILD)/gfp.h
-	install -m 644 $(BUILD)/gfp.h $(DESTDIR)$(PREFIX)/include
+	install -m 644 csrc/gfp.h $(DESTDIR)$(PREFIX)/include
 	install -m 644 docs/gfp.1 $(DESTDIR)$(PREFIX)/share/man/man1
 
-$(VENV)/dev: pyproject.toml setup.py build_ffi.py gfp_borgelt/_native/encode.c $(SOURCES) $(HEADERS)
+$(VENV)/dev: pyproject.toml setup.py build_ffi.py gfp_borgelt/_native/*.c $(SOURCES) $(HEADERS)
 	test -x $(VENV)/bin/pip || $(PYTHON) -m venv $(VENV)
 	$(VENV)/bin/pip install --quiet --editable '.[dev]'
 	touch $@

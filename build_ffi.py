@@ -1,4 +1,4 @@
-"""Declares the cffi extension. Its interface is csrc/gfp.h itself."""
+"""Declares the cffi extension. Its interface is the library's two headers."""
 
 import re
 from pathlib import Path
@@ -11,15 +11,17 @@ extern "Python" void on_note(gfp_call *, const char *);
 extern "Python" int64_t on_read(void *, char *, size_t);
 extern "Python" bool on_write(void *, const char *, size_t);
 extern "Python" bool on_level(void *, const gfp_lists *, const int64_t *, bool *);
-extern "Python" bool on_survey(void *, const gfp_target *, gfp_digest *);
+extern "Python" bool on_summarise(void *, const gfp_target *, gfp_digest *);
 extern "Python" bool on_count(void *, const gfp_query *, int64_t *);
 const char *const VERSION;
 bool number_items(uintptr_t, size_t, size_t, uintptr_t, uint32_t *, size_t);
+bool take_arrow_chunks(uintptr_t, gfp_frame_column *);
+void release_arrow_chunks(gfp_frame_column *);
 """
 
 
 def declarations() -> str:
-    header = Path("csrc/gfp.h").read_text()
+    header = Path("csrc/gfp.h").read_text() + Path("csrc/gfp_private.h").read_text()
     header = re.sub(r"#ifdef __cplusplus.*?#endif", "", header, flags=re.DOTALL)
     return re.sub(r"^#.*$", "", header, flags=re.MULTILINE)
 
@@ -28,8 +30,8 @@ ffibuilder = FFI()
 ffibuilder.cdef(declarations() + BINDING)
 ffibuilder.set_source(
     "gfp_borgelt._native._gfp",
-    '#include "gfp.h"\nstatic const char *const VERSION = GFP_VERSION;\n'
-    + Path("gfp_borgelt/_native/encode.c").read_text(),
+    '#include "gfp_private.h"\nstatic const char *const VERSION = GFP_VERSION;\n'
+    + "".join(path.read_text() for path in sorted(Path("gfp_borgelt/_native").glob("*.c"))),
     sources=sorted(str(path) for path in Path("csrc").rglob("*.c") if "cli" not in path.parts),
     depends=sorted(str(path) for path in Path("csrc").rglob("*.h")),
     include_dirs=["csrc"],

@@ -4,6 +4,7 @@
 
 #include "bitmap/kernels.h"
 #include "util/bits.h"
+#include "util/call.h"
 
 #define WORDS 1536
 #define ROUNDS 20000

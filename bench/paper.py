@@ -1,7 +1,11 @@
 """The paper's section 4.3: its two figures, and the ablation that it lacks."""
 
 import math
+import os
+import shutil
 import statistics
+import subprocess
+import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -124,7 +128,23 @@ def real_data(bench: Bench) -> Iterator[str]:
     )
 
 
+def _build_with_switches() -> dict[str, str]:
+    """The shipped library has no switches. Returns the environment that picks a copy that has."""
+    folder, root = OUT / "ablation", OUT.parents[1]
+    shutil.rmtree(folder, ignore_errors=True)
+    build = ["setup.py", "-q", "build", "--build-base", folder, "--build-lib", folder / "lib"]
+    subprocess.run(
+        [sys.executable, *map(str, build)],
+        cwd=root,
+        env=os.environ | {"CPPFLAGS": "-DGFP_ABLATION"},
+        check=True,
+        capture_output=True,
+    )
+    return {"PYTHONSAFEPATH": "1", "PYTHONPATH": os.pathsep.join(map(str, [folder / "lib", root]))}
+
+
 def ablation(bench: Bench) -> Iterator[str]:
+    switchable = _build_with_switches()
     options = {"engine": "fptree", "threads": 1}
     jobs: list[tuple[str, Any, Any, int]] = [
         (RULE_JOBS[0][0], run.our_rules, LARGEST, 5),
@@ -135,7 +155,7 @@ def ablation(bench: Bench) -> Iterator[str]:
     for name, contender, data, min_count in jobs if bench.is_full else jobs[1:2]:
         whole, *without = bench.alternate(
             *(
-                Entry(contender, [data, min_count, options], {"GFP_ABLATE": off})
+                Entry(contender, [data, min_count, options], switchable | {"GFP_ABLATE": off})
                 for off in ("", "2", "3", "4", "6", "2346")
             )
         )

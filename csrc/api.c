@@ -1,4 +1,4 @@
-/* The entry points of gfp.h: where a task begins, and where its failure lands. */
+/* The entry points of both headers: where a task begins, and where its failure lands. */
 #include "count/query.h"
 #include "explain/explain.h"
 #include "itemsets/index.h"
@@ -6,14 +6,17 @@
 #include "itemsets/order.h"
 #include "itemsets/threshold.h"
 #include "read/fields.h"
+#include "read/frame.h"
 #include "read/itemset_lists.h"
 #include "read/reader.h"
 #include "rules/association.h"
+#include "rules/class_rules.h"
 #include "rules/measures.h"
-#include "rules/minority.h"
 #include "rules/partitioned.h"
 #include "table/digest.h"
 #include "table/export.h"
+#include "table/meaning.h"
+#include "util/call.h"
 #include "util/text.h"
 #include "write/write.h"
 
@@ -47,7 +50,7 @@ gfp_status gfp_data_from_bytes(gfp_call *call, const uint8_t *cells, size_t n_ro
 
 gfp_status gfp_data_from_columns(gfp_call *call, const gfp_column_data *columns, size_t n_columns,
                                  size_t n_rows, const gfp_data_options *options, gfp_data **out) {
-    MAKE(gfp_table_from_columns(task, columns, n_columns, n_rows, options));
+    MAKE(gfp_read_columns(task, columns, n_columns, n_rows, options));
 }
 
 gfp_status gfp_data_derive(gfp_call *call, const gfp_data *data, const int64_t *weights,
@@ -68,7 +71,7 @@ gfp_data_info gfp_data_describe(const gfp_data *data) {
                            .description = data->description};
 }
 
-gfp_column_data gfp_data_column(const gfp_data *data, size_t column) {
+gfp_column gfp_data_column(const gfp_data *data, size_t column) {
     return data->columns[column];
 }
 
@@ -190,4 +193,31 @@ gfp_status gfp_minority_report_partitioned(gfp_call *call, const gfp_partitions 
                                            const gfp_target *target,
                                            const gfp_rule_options *options, gfp_result **out) {
     MAKE(gfp_class_rules_over(task, partitions, target, options));
+}
+
+gfp_status gfp_data_from_frame(gfp_call *call, const gfp_frame_column *columns, size_t n_columns,
+                               size_t n_rows, bool may_be_onehot, const gfp_data_options *options,
+                               gfp_data **out) {
+    MAKE(gfp_read_frame(task, columns, n_columns, n_rows, may_be_onehot, options));
+}
+
+gfp_status gfp_data_restore(gfp_call *call, const gfp_column *columns, size_t n_columns,
+                            size_t n_rows, const gfp_lists *baskets,
+                            const gfp_data_options *options, int64_t digest_total, gfp_data **out) {
+    MAKE(gfp_data_copy(task, columns, n_columns, n_rows, baskets, options, digest_total));
+}
+
+gfp_status gfp_conditions_parse(gfp_call *call, const gfp_texts *names, const gfp_schema *coding,
+                                const gfp_texts *columns, gfp_condition **out) {
+    MAKE(gfp_conditions_of(task, names, coding, columns));
+}
+
+gfp_status gfp_condition_print(gfp_call *call, const gfp_condition *condition, bool quoted,
+                               char **out) {
+    MAKE(gfp_text_of_condition(task, condition, quoted));
+}
+
+gfp_status gfp_order_items(gfp_call *call, const gfp_texts *names, const gfp_schema *coding,
+                           uint32_t *order) {
+    RUN(gfp_item_order(task, names, coding, order));
 }

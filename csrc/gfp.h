@@ -89,21 +89,43 @@ typedef enum {
 typedef enum {
     GFP_GUESSED,
     GFP_IGNORED,
-    GFP_TEXT,   /* each spelling is an item */
+    GFP_TEXT,   /* each text is an item */
     GFP_NUMBER, /* each value is an item: 1 and 1.0 are the same */
     GFP_BINNED,
     GFP_FLAG /* the column's name is an item of the rows where it is true */
 } gfp_role;
 
+/* Times are microseconds since 1970, and durations are microseconds. */
+typedef enum {
+    GFP_ANY_TYPE,
+    GFP_TYPE_CATEGORY,
+    GFP_TYPE_NUMBER,
+    GFP_TYPE_TIME,
+    GFP_TYPE_DURATION,
+    GFP_TYPE_FLAG,
+    GFP_TYPE_LIST
+} gfp_type;
+
+/* How cells such as 1,234 and 03/04/2024 are read. */
+typedef enum { GFP_ANY_READING, GFP_POINT_MONTH_FIRST, GFP_COMMA_DAY_FIRST } gfp_reading;
+
+/* What one column is taken as. Whatever is left zero is fitted to the data. */
 typedef struct {
     const char *name;
     gfp_role role;
     int bins; /* GFP_BINNED with no edges: how many bins of equal frequency */
     size_t n_edges;
     const double *edges; /* ascending; the outer bins are open-ended */
+    gfp_type type;
+    gfp_reading reading;
+    char separator; /* lists: what stands between members */
+
+    bool is_version_1; /* it comes from a file of format version 1, whose items have no quotes */
+    gfp_texts values;  /* the categories, or the texts among the numbers, that it was fitted on */
 } gfp_column_plan;
 
-/* How the columns of a table become items. Columns that are not listed are guessed. */
+/* How the columns of a table become items. As an option, columns that are not listed are guessed.
+ * In a result it is the coding: every column, as it was fitted. */
 typedef struct {
     gfp_layout layout;
     int bins; /* for numeric columns with many values; 0 for five, negative for no binning */
@@ -117,11 +139,7 @@ typedef struct {
     const double *numbers; /* one per row; NaN is missing */
     const uint32_t *codes; /* one per row, an index into `values` */
     gfp_texts values;
-    /* Private: leave these zero. They restore a column that the library gave out. */
-    const double *value_numbers;
-    const int64_t *value_counts;
-    int thinning;
-    bool has_repeats;
+    gfp_type type; /* a category whatever its values look like, or what `numbers` stand for */
 } gfp_column_data;
 
 typedef struct {
@@ -129,7 +147,6 @@ typedef struct {
     const gfp_texts *names;   /* baskets: one per item, or NULL */
     gfp_schema schema;        /* tables */
     const gfp_texts *missing; /* tables: cells that give no item; NULL for the usual ones */
-    int64_t digest_total;     /* private: restores a digest's total */
 } gfp_data_options;
 
 /* Item k of `rows` becomes recode[k] if `recode` is given; UINT32_MAX there drops it. */
@@ -139,6 +156,7 @@ gfp_status gfp_data_from_lists(gfp_call *call, const gfp_lists *rows, const uint
 gfp_status gfp_data_from_bytes(gfp_call *call, const uint8_t *cells, size_t n_rows,
                                uint32_t n_items, bool by_columns, const gfp_data_options *options,
                                gfp_data **out);
+/* A table. It fails beyond 2,147,483,647 rows, as do the two calls above. */
 gfp_status gfp_data_from_columns(gfp_call *call, const gfp_column_data *columns, size_t n_columns,
                                  size_t n_rows, const gfp_data_options *options, gfp_data **out);
 /* The same rows under other weights, another schema, or both. `data` must outlive `out`. */
@@ -158,6 +176,7 @@ typedef struct {
     const char *description;
 } gfp_data_info;
 
+/* The size and the names of the data. It cannot fail. */
 gfp_data_info gfp_data_describe(const gfp_data *data);
 
 /* ---- Files ---------------------------------------------------------------------------------- */
@@ -205,7 +224,7 @@ typedef struct {
     const int64_t *consequent_count; /* rows that hold each consequent */
     gfp_texts classes;               /* class rules: each consequent as a `positive` value */
     const int64_t *covered;          /* explain: class rows matched by this rule or one above */
-    gfp_schema schema;               /* tables: what every column was taken as */
+    gfp_schema schema;               /* tables: the coding */
 } gfp_result;
 
 /* One itemset per line, in the notation of `data`; or JSON Lines that gfp_write made. */
@@ -236,7 +255,7 @@ typedef struct {
     void *user;
 } gfp_sink;
 
-/* The result must have names. */
+/* Writes the result to the sink. The result must have names. */
 gfp_status gfp_write(gfp_call *call, const gfp_result *result, gfp_format format,
                      const gfp_sink *sink);
 
@@ -248,6 +267,7 @@ typedef struct {
     const char *name;
     uint32_t item;
     gfp_texts positive; /* none: true or 1, or else the rarer of two values */
+    bool may_be_column; /* a column or item that is the same as `labels` gives no conditions */
 } gfp_target;
 
 typedef struct {
@@ -258,11 +278,12 @@ typedef struct {
     gfp_texts names;
     const uint32_t *ids;
     size_t n_ids;
-    const gfp_schema *schema; /* of the table that the names came from, or NULL */
+    const gfp_schema *schema; /* the coding of the result that the names came from, or NULL */
     const gfp_target *target; /* if set, only rows that have a label count */
     bool positive_only;       /* only rows of the target's first positive value count */
     int64_t min_count;        /* lower counts read 0 */
     bool *seen;               /* if set, one per item: made true if any row has the item */
+    bool is_part;             /* `schema` was fitted on data that these rows are a part of */
 } gfp_query;
 
 /* Adds each set's count in `data` to `counts`. */
@@ -298,9 +319,10 @@ typedef struct {
     uint64_t seed;
 } gfp_rule_options;
 
+/* Every rule for the target's classes that meets the options, by confidence and then by count. */
 gfp_status gfp_minority_report(gfp_call *call, const gfp_data *data, const gfp_target *target,
                                const gfp_rule_options *options, gfp_result **out);
-/* Uses the threshold, min_confidence and max_len. */
+/* The rules with any one item as the consequent. Uses the threshold, min_confidence and max_len. */
 gfp_status gfp_association_rules(gfp_call *call, const gfp_data *data,
                                  const gfp_rule_options *options, gfp_result **out);
 
@@ -310,6 +332,7 @@ typedef struct {
     double alpha;       /* 0: 0.05 */
 } gfp_explain_options;
 
+/* A few short, significant rules for one class. It needs no threshold. */
 gfp_status gfp_explain(gfp_call *call, const gfp_data *data, const gfp_target *target,
                        const gfp_explain_options *options, gfp_result **out);
 
@@ -323,6 +346,7 @@ typedef struct {
     const gfp_query *containing; /* one set, or NULL */
 } gfp_itemset_options;
 
+/* The itemsets that reach the threshold, by descending count. */
 gfp_status gfp_frequent_itemsets(gfp_call *call, const gfp_data *data,
                                  const gfp_itemset_options *options, gfp_result **out);
 
@@ -333,16 +357,7 @@ typedef bool (*gfp_visitor)(void *user, const uint32_t *items, uint32_t size, in
 gfp_status gfp_visit_itemsets(gfp_call *call, const gfp_data *data,
                               const gfp_itemset_options *options, gfp_visitor visit, void *user);
 
-/* ==== PRIVATE: for the binary and the Python package. `make install` leaves it out. ========== */
-
-/* Finds `name`, forgiving case and padding. The error calls it a `noun` and lists near names. */
-gfp_status gfp_find_name(gfp_call *call, const gfp_texts *names, const char *name, const char *noun,
-                         size_t *index);
-
-gfp_column_data gfp_data_column(const gfp_data *data, size_t column);
-
-/* The options with the layout, separator and header found, to read sibling files the same way. */
-gfp_read_options gfp_reader_settings(const gfp_reader *reader);
+/* ---- Records, and sets among sets ----------------------------------------------------------- */
 
 /* The characters that separate records and fields, as Borgelt's programs take them. */
 typedef struct {
@@ -350,64 +365,42 @@ typedef struct {
     bool weighted; /* the last field is a whole number, which goes to `count` */
 } gfp_syntax;
 
-/* One set per record, with its fields in their order. */
+/* One set per record, with its fields in their order. Nothing is guessed or unquoted. */
 gfp_status gfp_read_records(gfp_call *call, const gfp_source *source, const gfp_syntax *syntax,
                             gfp_result **out);
 
-/* One set per row: its items. With a target, `consequent` is each row's index in `classes`, their
- * number for a row of another class, or UINT32_MAX for a row with no label. `partial` says that
- * more rows follow, so a class need not occur here. */
-gfp_status gfp_data_rows(gfp_call *call, const gfp_data *data, const gfp_target *target,
-                         bool partial, gfp_result **out);
-
-/* ---- Building blocks for incremental mining ------------------------------------------------- */
-
-/* Sees one level's frequent sets, and clears `keep` for those not to extend. False stops. */
-typedef bool (*gfp_set_filter)(void *user, const gfp_lists *sets, const int64_t *counts,
-                               bool *keep);
-gfp_status gfp_search_levels(gfp_call *call, const gfp_data *data, int64_t min_count,
-                             uint32_t max_len, gfp_set_filter filter, void *user);
-
 typedef struct gfp_index gfp_index;
+
 /* An index of sets whose items are distinct and in any order. `sets` must outlive it. */
 gfp_status gfp_index_create(gfp_call *call, const gfp_lists *sets, gfp_index **out);
 /* The position of the set of `items` without items[skip], or -1. Pass skip = size to keep all. */
 int64_t gfp_index_find(const gfp_index *index, const uint32_t *items, uint32_t size, uint32_t skip);
-gfp_status gfp_index_find_all(gfp_call *call, const gfp_index *index, const gfp_lists *sets,
-                              int64_t *positions);
-/* Writes the positions of the results in the documented order, given each item's count. */
-gfp_status gfp_order_results(gfp_call *call, const gfp_result *result, const int64_t *item_counts,
-                             uint32_t n_items, uint32_t *order);
 
 /* ---- Data that is never held whole ---------------------------------------------------------- */
 
 /* A digest holds the rows of the class, and only a summary of the others. */
 typedef struct gfp_digest gfp_digest;
 
-/* `target` must outlive the digest. Its rows, none if it has no name, may take `memory` bytes. */
-gfp_status gfp_digest_create(gfp_call *call, const gfp_target *target, size_t memory,
-                             gfp_digest **out);
-/* Adds a block of rows, or another digest's data. After a failure, only gfp_free is allowed. */
+/* Adds a block of rows. After a failure, the digest takes no more. */
 gfp_status gfp_digest_add(gfp_call *call, gfp_digest *digest, const gfp_data *block);
-gfp_status gfp_digest_finish(gfp_call *call, const gfp_digest *digest, gfp_data **out);
 
-/* Each callback makes one pass over all the partitions, and returns false on failure. */
+/* Each callback makes one pass over all the blocks of rows, and returns false on failure. */
 typedef struct {
-    /* Adds every partition to `digest`, which was made for `target`. */
-    bool (*survey)(void *user, const gfp_target *target, gfp_digest *digest);
-    /* Calls gfp_count on every partition. */
+    /* Calls gfp_digest_add on every block. `digest` was made for `target`. */
+    bool (*summarise)(void *user, const gfp_target *target, gfp_digest *digest);
+    /* Calls gfp_count on every block. */
     bool (*count)(void *user, const gfp_query *query, int64_t *counts);
     void *user;
     size_t memory; /* for the rows of the class */
 } gfp_partitions;
 
+/* gfp_count over all the blocks. */
 gfp_status gfp_count_partitioned(gfp_call *call, const gfp_partitions *partitions,
                                  const gfp_query *query, int64_t *counts);
+/* gfp_minority_report over all the blocks. The target is given by name. */
 gfp_status gfp_minority_report_partitioned(gfp_call *call, const gfp_partitions *partitions,
                                            const gfp_target *target,
                                            const gfp_rule_options *options, gfp_result **out);
-
-/* ==== END OF PRIVATE ======================================================================== */
 
 #ifdef __cplusplus
 }

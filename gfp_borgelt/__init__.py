@@ -5,10 +5,10 @@
 [2, 1]
 """
 
+from ._conditions import Condition
 from ._errors import GFPError, GFPWarning, InputError, LimitError
 from ._incremental.miner import IncrementalMiner
-from ._input.files import read
-from ._input.transactions import Transactions
+from ._input.transactions import Transactions, read
 from ._loading import load
 from ._mining import association_rules, count, explain, frequent_itemsets, minority_report
 from ._native.call import VERSION as _VERSION
@@ -19,6 +19,7 @@ from ._results.rules import Rule, Rules
 __version__: str = _VERSION
 
 __all__ = [
+    "Condition",
     "GFPError",
     "GFPWarning",
     "IncrementalMiner",

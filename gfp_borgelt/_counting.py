@@ -1,19 +1,23 @@
-"""Counting itemsets in any data, whether it is held whole or in partitions."""
+"""Counting and matching itemsets in any data, whether it is held whole or in partitions."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ._arguments import Run
-from ._input.convert import Options, Rows
+from ._errors import warn
+from ._input.convert import as_table
 from ._input.frames import Frame
-from ._input.naming import query_for, tell_slips
+from ._input.naming import as_text, query_for, tell_slips, unknown_items
+from ._input.opening import open_rows
+from ._input.rows import Options, Rows, loosely
 from ._input.sources import is_file
-from ._input.targets import outcome_for
-from ._input.transactions import rows_for
+from ._input.targets import is_labels, outcome_for
 from ._items import Vocabulary
+from ._native import grammar
+from ._native.data import find_name
 from ._native.queries import Counter, Query
 from ._partitioned.passes import Job
 from ._partitioned.scan import partitions_for
@@ -24,46 +28,119 @@ from ._sets import Counts, Sets
 Tally = Callable[[Sets, str | None], Counts]
 
 
-def options_for(data: Any, origin: Schema | None, run: Run) -> Options:
-    """Reads new data the way that the data behind a result was read."""
-    is_tabular = (
-        is_file(data)
-        or Frame.of(data) is not None
-        or (isinstance(data, np.ndarray) and data.ndim == 2)
+@dataclass(frozen=True, eq=False)
+class Wanted:
+    """Items to look for, and the coding that gives them their meaning."""
+
+    vocabulary: Vocabulary
+    coding: Schema | None
+    columns: frozenset[str] | None  # that the coding says they use
+
+    @classmethod
+    def of(cls, vocabulary: Vocabulary, coding: Schema | None, *numbers: Any) -> "Wanted":
+        """With a coding, the items that are not among `numbers` become None, and cost nothing."""
+        if coding is None:
+            return cls(vocabulary, None, None)
+        is_used = np.zeros(len(vocabulary), np.bool_)
+        for each in numbers:
+            is_used[each] = True
+        items = [
+            item if used else None
+            for item, used in zip(vocabulary.items, is_used.tolist(), strict=True)
+        ]
+        texts = [as_text(item) for item in items if item is not None]
+        columns = set(texts if coding.layout == "onehot" else grammar.columns_of(texts, coding))
+        plans = tuple(plan for plan in coding.plans if plan.name in columns)
+        return cls(
+            Vocabulary(items),
+            replace(coding, plans=plans),
+            frozenset(name for name in columns if name is not None),
+        )
+
+    def options_for(self, data: Any, target: Any, run: Run) -> Options:
+        """Reads new data the way that the data behind a result was read."""
+        subject = None if is_labels(target) else target
+        if self.coding is None or self.columns is None or hasattr(data, "_rows"):
+            return Options(run=run, target=subject)
+        is_frame, layout = Frame.of(data) is not None, self.coding.layout
+        is_tabular = is_frame or is_file(data) or (isinstance(data, np.ndarray) and data.ndim == 2)
+        is_table = (is_tabular and layout == "table") or (is_frame and layout == "baskets")
+        needed = frozenset(map(loosely, [*self.columns, subject])) if is_table else None
+        return Options(
+            Schema("table" if is_table else "any", missing=self.coding.missing),
+            run=run,
+            target=subject,
+            needed=needed,
+        )
+
+
+def _columns_meant(rows: Rows, wanted: Wanted, unknown: list[Hashable]) -> list[Hashable]:
+    """The columns of a frame, held as baskets, that some of the items are conditions on."""
+    assert rows.vocabulary is not None
+    beside = rows.beside.labels if rows.beside else []
+    labels = (
+        [*rows.lists.labels, *beside] if rows.lists is not None else list(rows.vocabulary.items)
     )
-    if origin is None:
-        return Options(run=run)
-    return Options(
-        Schema(
-            "table" if is_tabular and origin.layout == "table" else "any", missing=origin.missing
-        ),
-        run=run,
-    )
+    names = list(map(str, labels))
+    if wanted.coding is None:
+        found = set(grammar.columns_of(list(map(as_text, unknown)), names)) - {None}
+        # 1 for the column "1" is a slip, not a condition.
+        found -= set(map(as_text, unknown))
+        return [label for label, name in zip(labels, names, strict=True) if name in found]
+    known = dict(zip(names, labels, strict=True))
+    return [
+        known[name] if name in known else labels[find_name(names, name, "column")]
+        for name in sorted(wanted.columns or ())
+    ]
 
 
 def query_on(
-    data: Any, sets: Sets, vocabulary: Vocabulary, origin: Schema | None, run: Run, purpose: str
+    data: Any, wanted: Wanted, sets: Sets, target: Any, run: Run, purpose: str
 ) -> tuple[Rows, Query]:
-    rows = rows_for(data, options_for(data, origin, run), purpose)
-    query = query_for(rows, sets, vocabulary, schema=origin)
-    if origin is None:
-        tell_slips(rows, vocabulary, query)
+    rows = open_rows(data, wanted.options_for(data, target, run), purpose)
+    query = query_for(rows, sets, wanted.vocabulary, schema=wanted.coding)
+    items = rows.vocabulary
+    if items is None or not (unknown := unknown_items(wanted.vocabulary, query)):
+        return rows, query
+    layout = wanted.coding and wanted.coding.layout
+    has_columns = rows.onehot or (rows.lists is not None and layout in (None, "table"))
+    if has_columns and (columns := _columns_meant(rows, wanted, unknown)):
+        known = items.numbers
+        extra = [
+            item
+            for item in (*wanted.vocabulary.items, None if is_labels(target) else target)
+            if item in known
+        ]
+        rows = as_table(rows, list(dict.fromkeys([*columns, *extra])))
+        return rows, query_for(rows, sets, wanted.vocabulary, schema=wanted.coding)
+    if layout is None:
+        tell_slips(items, unknown)
+    elif (
+        layout == "table"
+        and len(unknown) == sum(item is not None for item in wanted.vocabulary.items)
+        and len(items)
+    ):
+        warn(
+            f"These are conditions on columns, such as {unknown[0]!r}, but the data is baskets, "
+            "so none holds: pass a table."
+        )
     return rows, query
 
 
 def tally_for(
     data: Any,
-    vocabulary: Vocabulary,
-    origin: Schema | None,
+    wanted: Wanted,
     run: Run,
     target: Any = None,
     classes: tuple[str, ...] = (),
     min_count: int = 0,
 ) -> Tally:
     if (partitions := partitions_for(data)) is not None:
-        job = Job(partitions, run, origin)
-        return lambda sets, only: job.count(sets, vocabulary, target, only, classes, min_count)
-    rows, query = query_on(data, Sets.joined([]), vocabulary, origin, run, "count")
+        job = Job(partitions, run, wanted.coding)
+        return lambda sets, only: job.count(
+            sets, wanted.vocabulary, target, only, classes, min_count
+        )
+    rows, query = query_on(data, wanted, Sets.joined([]), target, run, "count")
     labelled = (
         None if target is None else outcome_for(rows, target, classes, must_occur=False).target
     )
@@ -75,6 +152,9 @@ def tally_for(
         asked = replace(
             query, sets=sets, target=within, positive_only=only is not None, min_count=min_count
         )
-        return Counter(asked, run).add(rows.data).counts
+        counter = Counter(asked, run).add(rows.data)
+        for note in counter.notes if only is None else ():
+            warn(note)
+        return counter.counts
 
     return tally

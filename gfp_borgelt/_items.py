@@ -117,3 +117,32 @@ class Vocabulary:
 
     def numbers_of(self, items: Sequence[Hashable]) -> Codes:
         return np.fromiter(map(self.numbers.get, items, repeat(NO_ITEM)), np.uint32, len(items))
+
+    def plus(self, fresh: Sequence[Hashable]) -> "Vocabulary":
+        return _Grown(list(self.items), dict(self.numbers)).plus(fresh)
+
+
+class _Grown(Vocabulary):
+    """The start of a list that later vocabularies share, so growing costs only what is new."""
+
+    def __init__(self, shared: list[Hashable], numbers: dict[Hashable, int]) -> None:
+        self._shared, self._numbers, self._size = shared, numbers, len(shared)
+
+    def __len__(self) -> int:
+        return self._size
+
+    @cached_property
+    def items(self) -> Sequence[Hashable]:  # type: ignore[override]
+        return self._shared[: self._size]
+
+    def numbers_of(self, items: Sequence[Hashable]) -> Codes:
+        found = np.fromiter(map(self._numbers.get, items, repeat(NO_ITEM)), np.uint32, len(items))
+        found[found >= self._size] = NO_ITEM
+        return found
+
+    def plus(self, fresh: Sequence[Hashable]) -> Vocabulary:
+        if len(self._shared) > self._size:
+            return super().plus(fresh)
+        self._shared += fresh
+        self._numbers.update((item, self._size + k) for k, item in enumerate(fresh))
+        return _Grown(self._shared, self._numbers)

@@ -29,12 +29,13 @@ from ._arguments import (
     significance,
     whole,
 )
-from ._counting import tally_for
-from ._input.convert import Options, Rows, tell_unused
-from ._input.labelled import labelled_rows
+from ._counting import Wanted, tally_for
+from ._errors import warn
+from ._input.convert import tell_unused
 from ._input.naming import items_of, query_for
-from ._input.targets import Outcome, class_texts
-from ._input.transactions import rows_for
+from ._input.opening import open_rows
+from ._input.rows import Options, Rows
+from ._input.targets import Outcome, class_texts, is_labels, outcome_for, own_column
 from ._items import Vocabulary
 from ._native import mining
 from ._native.mining import CORRECTIONS, KINDS, RuleOptions
@@ -43,16 +44,28 @@ from ._partitioned.passes import Job
 from ._partitioned.scan import partitions_for
 from ._results.itemsets import Itemsets
 from ._results.rules import Rules
+from ._schema import Schema
 from ._sets import Counts, Sets
 
 
-def _from(rows: Rows, found: Found) -> Found:
-    return replace(found, schema=found.schema and replace(found.schema, missing=rows.missing))
+def _coded(rows: Rows, found: Found) -> Found:
+    """Rules from one-hot data remember that their items are columns."""
+    is_onehot = rows.onehot is not None and found.consequent is not None
+    return replace(found, schema=Schema("onehot") if is_onehot else rows.coded(found.schema))
+
+
+def labelled_rows(
+    data: Any, target: Any, positive: Any, run: Run, purpose: str
+) -> tuple[Rows, Outcome]:
+    target = own_column(data, target)
+    rows = open_rows(data, Options(run=run, target=None if is_labels(target) else target), purpose)
+    tell_unused(rows, target)
+    return rows, outcome_for(rows, target, class_texts(positive))
 
 
 def _class_rules(rows: Rows, outcome: Outcome, found: Found, names: Names) -> Rules:
     consequents = outcome.consequents(found.classes, names.consequents)
-    return Rules._of(_from(rows, found), items_of(rows, names), consequents)
+    return Rules._of(_coded(rows, found), items_of(rows, names), consequents)
 
 
 def count(
@@ -68,7 +81,8 @@ def count(
     """How many rows hold each itemset, in the order given.
 
     An unknown item gives 0, and the empty itemset the number of rows. Counts below `min_count` are
-    pruned and read 0. On a table, an item may be any condition, such as "age>30".
+    pruned and read 0. On a table, an item may be any condition, as a text such as
+    "age>30" or as a `Condition`.
 
     Examples
     --------
@@ -77,9 +91,9 @@ def count(
     """
     run = Run.of(engine, threads, max_results, progress)
     least = 0 if min_count is None else whole("min_count", min_count, 0)
-    wanted = Itemsets(itemsets)
-    tally = tally_for(data, wanted._vocabulary, wanted._found.schema, run, min_count=least)
-    return tally(wanted._found.sets, None)
+    given = Itemsets(itemsets)
+    wanted = Wanted.of(given._vocabulary, given._found.schema, given._found.sets.items)
+    return tally_for(data, wanted, run, min_count=least)(given._found.sets, None)
 
 
 def minority_report(
@@ -138,6 +152,8 @@ def minority_report(
         choice("correction", correction, CORRECTIONS),
         whole("seed", seed, 0, 2**64 - 1),
     )
+    if alpha is None and correction != "bonferroni":
+        warn("correction has no effect without alpha: give alpha too, such as 0.05.")
     if (partitions := partitions_for(data)) is not None:
         return Rules._of(*Job(partitions, run).class_rules(target, class_texts(positive), options))
     rows, outcome = labelled_rows(data, target, positive, run, "minority_report")
@@ -209,7 +225,7 @@ def frequent_itemsets(
     longest = bound("max_len", max_len)
     which = choice("kind", kind, KINDS)
     levelwise = bool(choice("method", method, ("growth", "levelwise")))
-    rows, required = rows_for(data, Options(run=run), "frequent_itemsets"), listed(containing)
+    rows, required = open_rows(data, Options(run=run), "frequent_itemsets"), listed(containing)
     tell_unused(rows)
     query = (
         query_for(rows, Sets.of([len(required)], range(len(required))), Vocabulary(required))
@@ -217,7 +233,7 @@ def frequent_itemsets(
         else None
     )
     found, names = mining.itemsets(rows.data, threshold, longest, run, which, levelwise, query)
-    return Itemsets._of(_from(rows, found), items_of(rows, names))
+    return Itemsets._of(_coded(rows, found), items_of(rows, names))
 
 
 def association_rules(
@@ -245,8 +261,8 @@ def association_rules(
         share("min_confidence", min_confidence),
         bound("max_len", max_len),
     )
-    rows = rows_for(data, Options(run=run), "association_rules")
+    rows = open_rows(data, Options(run=run), "association_rules")
     tell_unused(rows)
     found, names = mining.association_rules(rows.data, options, run)
     vocabulary = items_of(rows, names)
-    return Rules._of(_from(rows, found), vocabulary, vocabulary.items)
+    return Rules._of(_coded(rows, found), vocabulary, vocabulary.items)

@@ -1,20 +1,28 @@
-"""What the columns of a table are taken as."""
+"""What the columns of a table are taken as: the options asked for, or the fitted coding."""
 
 import numbers
-from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeAlias
 
 from ._arguments import choice, listed, share, whole
 from ._errors import InputError
+from ._items import from_json, to_json
 
 Layout: TypeAlias = Literal["baskets", "table", "onehot", "long"]
 Bins: TypeAlias = int | Mapping[Any, int | Iterable[float]] | None
+Types: TypeAlias = Mapping[Any, str] | None
 
 # In the order of gfp.h's enums.
 LAYOUTS = ("any", "baskets", "table", "onehot", "long", "columns")
 ROLES = ("guessed", "ignored", "text", "number", "binned", "flag")
+TYPES = ("any", "category", "number", "time", "duration", "flag", "list")
+READINGS = ("any", "month-first", "day-first")
 TOO_MANY_BINS = 10**6
+MAX_UNBINNED = 12
+
+_TYPE_OF_ROLE = {"text": "category", "number": "number", "binned": "number", "flag": "flag"}
 
 
 @dataclass(frozen=True)
@@ -23,6 +31,30 @@ class Plan:
     role: str
     bins: int = 0
     edges: tuple[float, ...] | None = None
+    type: str = "any"
+    reading: str = "any"  # the day comes first where a comma is the decimal mark
+    separator: str = ""
+    is_version_1: bool = False
+    values: tuple[str, ...] | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"is_version_1": "type" not in state} | state)
+
+    @classmethod
+    def from_json(cls, saved: Any) -> "Plan":
+        separator, values = saved.get("separator", ""), saved.get("values")
+        choice("separator", separator, ("", ",", ";", "|"))
+        return cls(
+            str(saved["name"]),
+            ROLES[ROLES.index(saved["role"])],
+            whole("bins", saved["bins"], 0, TOO_MANY_BINS),
+            None if saved["edges"] is None else tuple(map(float, saved["edges"])),
+            TYPES[TYPES.index(saved.get("type", "any"))],
+            READINGS[READINGS.index(saved.get("reading", "any"))],
+            separator,
+            bool(saved.get("is_version_1", True)),
+            None if values is None else tuple(map(str, values)),
+        )
 
 
 @dataclass(frozen=True)
@@ -30,14 +62,20 @@ class Schema:
     layout: str = "any"
     bins: int = 0
     plans: tuple[Plan, ...] = ()
-    missing: tuple[str, ...] | None = None  # None for the usual spellings
+    missing: tuple[str, ...] | None = None  # None for the usual texts
+    labels: tuple[tuple[str, Hashable], ...] = ()  # a frame's own, where they differ from the names
 
     @classmethod
-    def asked(cls, layout: Layout | None, bins: Bins, ignore: Any, missing: Any) -> "Schema":
+    def asked(
+        cls, layout: Layout | None, bins: Bins, ignore: Any, missing: Any, types: Types
+    ) -> "Schema":
         if layout is not None:
             choice("layout", layout, LAYOUTS[1:5])
+        if not isinstance(types, Mapping | None):
+            raise InputError(f'types must be a dict such as {{"zip": "category"}}, not {types!r}.')
         per_column = bins if isinstance(bins, Mapping) else {}
-        plans = [_plan_for(name, spec) for name, spec in per_column.items()]
+        plans = [_typed_plan(name, kind) for name, kind in (types or {}).items()]
+        plans += [_binned_plan(name, spec) for name, spec in per_column.items()]
         plans += [Plan(str(name), "ignored") for name in listed(ignore)]
         overall = (
             0 if bins is None or bins is per_column else whole("bins", bins, 0, TOO_MANY_BINS) or -1
@@ -49,46 +87,77 @@ class Schema:
             None if missing is None else tuple(map(str, listed(missing))),
         )
 
+    def plus(self, later: "Schema") -> "Schema":
+        """Options add up. Where both give a column's role, the later one holds."""
+        named = {plan.name for plan in later.plans if plan.role != "guessed"}
+        kept = [
+            replace(plan, role="guessed", bins=0, edges=None) if plan.name in named else plan
+            for plan in self.plans
+        ]
+        layout = self.layout if later.layout == "any" else later.layout
+        return Schema(layout, later.bins or self.bins, (*kept, *later.plans), self.missing)
+
     @property
-    def has_bins(self) -> bool:
+    def needs_columns(self) -> bool:
         return self.bins != 0 or any(plan.role != "ignored" for plan in self.plans)
 
     @property
     def edges(self) -> dict[str, list[float]]:
         return {plan.name: list(plan.edges) for plan in self.plans if plan.edges is not None}
 
-    def to_json(self) -> Any:
-        columns = [
-            {"name": plan.name, "role": plan.role, "bins": plan.bins, "edges": plan.edges}
+    def migrated(self, items: Sequence[Hashable]) -> "Schema":
+        """A coding of format version 1 had no types, and its values were only in its items."""
+        if not any(plan.is_version_1 and plan.type == "any" for plan in self.plans):
+            return self
+        names, values = {plan.name for plan in self.plans}, defaultdict(list)
+        for item in map(str, items):
+            name = item.rpartition("=")[0]
+            while name and name not in names:
+                name = name.rpartition("=")[0]
+            values[name].append(item[len(name) + 1 :])
+        plans = (
+            replace(plan, type=_TYPE_OF_ROLE[plan.role], values=tuple(values[plan.name]))
+            if plan.role in _TYPE_OF_ROLE
+            else plan
             for plan in self.plans
-        ]
+        )
+        return replace(self, plans=tuple(plans))
+
+    def to_json(self) -> Any:
         return {
             "layout": self.layout,
             "bins": self.bins,
-            "columns": columns,
+            "columns": [vars(Plan("", "")) | vars(plan) for plan in self.plans],
             "missing": self.missing,
+            "labels": [[name, _label_json(name, label)] for name, label in self.labels],
         }
 
     @classmethod
     def from_json(cls, saved: Any) -> "Schema":
-        plans = tuple(
-            Plan(
-                str(column["name"]),
-                ROLES[ROLES.index(column["role"])],
-                whole("bins", column["bins"], 0, TOO_MANY_BINS),
-                None if column["edges"] is None else tuple(map(float, column["edges"])),
-            )
-            for column in saved["columns"]
-        )
         return cls(
             LAYOUTS[LAYOUTS.index(saved["layout"])],
             whole("bins", saved["bins"], -1, TOO_MANY_BINS),
-            plans,
+            tuple(map(Plan.from_json, saved["columns"])),
             None if saved["missing"] is None else tuple(map(str, saved["missing"])),
+            tuple((str(name), from_json(label)) for name, label in saved.get("labels", ())),
         )
 
 
-def _plan_for(name: Hashable, spec: Any) -> Plan:
+def _label_json(name: str, label: Hashable) -> Any:
+    try:
+        return to_json(label)
+    except InputError:
+        return name
+
+
+def _typed_plan(name: Hashable, kind: str) -> Plan:
+    choice(f"The type of {name!r}", kind, TYPES[1:] + READINGS[1:])
+    if kind in READINGS:
+        return Plan(str(name), "guessed", type="time", reading=kind)
+    return Plan(str(name), "guessed", type=kind)
+
+
+def _binned_plan(name: Hashable, spec: Any) -> Plan:
     what = f"bins for {name!r}"
     if isinstance(spec, numbers.Real):
         count = whole(what, spec, 0, TOO_MANY_BINS)

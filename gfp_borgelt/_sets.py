@@ -68,7 +68,7 @@ class Sets:
         """With one more item in each list."""
         return Sets.of(self.lengths + 1, np.insert(self.items, self.offsets[1:], last_items))
 
-    def spelled(self, names: Sequence[Any]) -> Iterator[list[Any]]:
+    def as_lists(self, names: Sequence[Any]) -> Iterator[list[Any]]:
         for first in range(0, len(self), CHUNK):
             offsets = self.offsets[first : first + CHUNK + 1]
             items = [names[item] for item in self.items[offsets[0] : offsets[-1]].tolist()]

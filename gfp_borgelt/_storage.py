@@ -19,7 +19,7 @@ from ._files import FilePath, replacing
 from ._sets import Counts, Sets
 
 FORMAT = "gfp-borgelt"
-VERSION = 1
+VERSION = 2
 DOCUMENT = "gfp.json"
 
 Arrays = Mapping[str, NDArray[Any] | None]

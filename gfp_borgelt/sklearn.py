@@ -32,28 +32,30 @@ class _RuleEstimator(_base.BaseEstimator):
         tags.target_tags.required = True
         return tags
 
-    def _encoded(self, X: _Any, reset: bool) -> _Transactions:
+    def _columns(self, X: _Any, reset: bool) -> _Frame:
         """Frames keep their text columns. Columns go by position, as everywhere in scikit-learn."""
         frame = _Frame.of(X)
         X = _validation.validate_data(
             self, X, reset=reset, skip_check_array=frame is not None, ensure_all_finite="allow-nan"
         )
         names = getattr(self, "feature_names_in_", [f"x{k}" for k in range(self.n_features_in_)])
-        return _Transactions(
-            _Frame(list(names), frame.columns if frame else list(X.T), len(X)), layout="table"
-        )
+        return _Frame(list(names), frame.columns if frame else list(X.T), len(X))
 
     def _learn(self, X: _Any, y: _Any) -> tuple[_Transactions, _Array[_Any]]:
         if y is None:
             raise ValueError(
                 f"{type(self).__name__} requires y to be passed, but the target y is None."
             )
-        data = self._encoded(X, reset=True)
+        frame = self._columns(X, reset=True)
         y = _validation.column_or_1d(y, warn=True)
         _validation.assert_all_finite(y, input_name="y")
-        _validation.check_consistent_length(range(len(data)), y)
+        _validation.check_consistent_length(range(frame.n_rows), y)
         _multiclass.check_classification_targets(y)
         self.classes_, codes, sizes = _np.unique(y, return_inverse=True, return_counts=True)
+        # As a column, y is never taken for a feature that happens to equal it.
+        target = "y" + "_" * max(len(str(label)) for label in frame.labels)
+        labelled = _Frame([*frame.labels, target], [*frame.columns, codes], frame.n_rows)
+        data = _Transactions(labelled, layout="table")
         # Of two classes the rarer is explained, and of more each against the rest.
         self._explained = (
             [int(sizes[1] <= sizes[0])] if len(sizes) == 2 else list(range(len(sizes)))
@@ -63,7 +65,7 @@ class _RuleEstimator(_base.BaseEstimator):
             self.rules_ = [
                 _explain(
                     data,
-                    codes,
+                    target,
                     positive=code,
                     max_rules=self.max_rules,
                     max_len=self.max_len,
@@ -79,7 +81,7 @@ class _RuleEstimator(_base.BaseEstimator):
 
     def _matches(self, X: _Any) -> list[_Array[_np.bool_]]:
         _validation.check_is_fitted(self, "rules_")
-        data = self._encoded(X, reset=False)
+        data = self._columns(X, reset=False)
         return [rules.matches(data) for rules in self.rules_]
 
 

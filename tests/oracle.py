@@ -70,3 +70,32 @@ def association_rules(rows, min_count, min_confidence, max_len=None):
         for head in itemset
         if len(itemset) > 1 and n / frequent[itemset - {head}] >= min_confidence
     }
+
+
+def holds(row, column, op, value, part=None):
+    """Whether a row, which is a dict with None for a missing cell, meets a condition."""
+    cell = row[column]
+    if cell is None or op.endswith("missing"):
+        return op == ("missing" if cell is None else "not missing")
+    if part:
+        cell = {"hour": cell.hour, "weekday": cell.strftime("%a"), "month": cell.month}[part]
+    return {
+        "==": lambda: cell == value,
+        "!=": lambda: cell != value,
+        "in": lambda: cell in value,
+        "not in": lambda: cell not in value,
+        ">": lambda: cell > value,
+        ">=": lambda: cell >= value,
+        "<": lambda: cell < value,
+        "<=": lambda: cell <= value,
+        "between": lambda: value[0] < cell <= value[1],
+        "bin": lambda: (
+            is_open(value[0], lambda: value[0] <= cell)
+            and is_open(value[1], lambda: cell < value[1])
+        ),
+        "has": lambda: value in cell,
+    }[op]()
+
+
+def is_open(end, test):
+    return end in (float("inf"), float("-inf")) or test()

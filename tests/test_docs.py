@@ -21,7 +21,7 @@ each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 def blocks(page, language):
     found = re.findall(r"^```(\w*)\n(.*?)^```$", page.read_text(), re.MULTILINE | re.DOTALL)
-    assert {kind for kind, _ in found} <= {"pycon", "console", "sh"}
+    assert {kind for kind, _ in found} <= {"pycon", "console", "sh", "text"}
     return [text for kind, text in found if kind == language]
 
 

@@ -236,8 +236,6 @@ def test_a_cell_is_the_same_item_in_any_batch_and_in_csv(values, tmp_path):
     ("data", "item"),
     [
         ([["1", "3"]], 1),
-        (pd.DataFrame({"a": [1, 0], "b": [1, 1]}), "a=1"),
-        (pd.DataFrame({"a": ["x", "z"]}), "a!=x"),
         (pd.DataFrame({"a": ["x", "z"]}), "a==x"),
         (pd.DataFrame({"a": ["x", "z"]}), "b=x"),
     ],

@@ -90,6 +90,20 @@ def test_files_of_format_version_1_still_open():
     assert listed(miner.rules()) == [({"age=[30,inf]"}, "y=sick", 3, 4, 0.5)]
 
 
+def test_files_of_format_version_2_still_open():
+    frame = pd.DataFrame({"age": [70, 20], "ok": [0, 1], "y": ["sick", "well"]})
+    rules = gfp.load(SAMPLES / "rules-v2.gfp")
+    assert rules[0].conditions == (
+        gfp.Condition("age", "bin", (30, float("inf"))),
+        gfp.Condition("ok", "==", False),
+    )
+    assert rules.matches(frame).tolist() == [[True] * 3, [False] * 3]
+    assert gfp.load(SAMPLES / "itemsets-v2.gfp").count.tolist() == [3, 3, 3]
+    miner = gfp.load(SAMPLES / "miner-v2.gfp")
+    miner.add(frame)
+    assert miner.rules().count.tolist() == [3, 3, 3]
+
+
 @pytest.mark.parametrize("name", ["itemsets", "rules", "miner"])
 def test_a_cut_or_changed_file_is_refused_or_unharmed(name, tmp_path):
     content, path = (SAMPLES / f"{name}-v1.gfp").read_bytes(), tmp_path / "damaged.gfp"
@@ -108,7 +122,7 @@ def test_a_cut_or_changed_file_is_refused_or_unharmed(name, tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "version 2.*upgrade"),
+        ({"version": 3}, "version 3.*upgrade"),
         ({"items": []}, "damaged"),
         ({"total": 1}, "damaged"),
         ({"kind": "pickle"}, "damaged"),

@@ -73,7 +73,9 @@ static void add_list(const parser *in, gfp_texts *texts) {
     char *out = in->value, *start = out;
     int depth = 0;
     for (const char *at = in->value;; at++) {
-        depth += *at == '[' || *at == '(' ? 1 : depth && (*at == ']' || *at == ')') ? -1 : 0;
+        depth += *at == '[' || *at == '(' || *at == '{'              ? 1
+                 : depth && (*at == ']' || *at == ')' || *at == '}') ? -1
+                                                                     : 0;
         if (*at && (*at != ',' || depth)) {
             at += at[0] == '\\' && at[1] == ',';
             *out++ = *at;
@@ -114,6 +116,16 @@ static void take_bins(parser *in) {
         }
     }
     *sign = '\0';
+}
+
+static void take_type(parser *in) {
+    char *sign = strrchr(in->value, '=');
+    if (!sign) refuse(in, "COLUMN=TYPE, such as zip=category");
+    gfp_column_plan *plan = add_plan(in, in->value, GFP_GUESSED);
+    *sign = '\0', in->value = sign + 1;
+    int choice = choice_of(in, "category|number|time|duration|flag|list|month-first|day-first");
+    plan->type = choice < GFP_TYPE_LIST ? choice + 1 : GFP_TYPE_TIME;
+    plan->reading = choice < GFP_TYPE_LIST ? GFP_ANY_READING : choice + 1 - GFP_TYPE_LIST;
 }
 
 static void take_memory(parser *in) {
@@ -180,6 +192,7 @@ static void take_ignored(parser *in) {
     X("--header", ANY, false, args->read.header = GFP_HEADER)                                      \
     X("--no-header", ANY, false, args->read.header = GFP_NO_HEADER)                                \
     X("--missing", ANY, true, add_list(in, &args->missing); args->read.missing = &args->missing)   \
+    X("--type", ANY, true, take_type(in))                                                          \
     X("--bins", ANY, true, take_bins(in))                                                          \
     X("--ignore", ANY, true, take_ignored(in))                                                     \
     X("--transaction", ANY, true, add_list(in, &args->read.transaction))                           \
@@ -249,6 +262,8 @@ static void finish(const parser *in, const char *name) {
     if (args->command & (RULES | ITEMSETS) && in->n_thresholds != 1)
         die(EXIT_USAGE, "%s needs exactly one of --min-support%s.", name,
             args->command == RULES ? ", --min-count and --min-class-support" : " and --min-count");
+    if (args->rules.correction && !args->rules.alpha)
+        say("--correction has no effect without --alpha: give that too, such as 0.05.");
     if (!in->has_format)
         args->format = ends_with(args->output_path, ".csv")     ? GFP_FORMAT_CSV
                        : ends_with(args->output_path, ".jsonl") ? GFP_FORMAT_JSONL

@@ -43,6 +43,7 @@ static const char options[] =
     "  --encoding NAME        utf-8, utf-16, utf-16be or windows-1252\n"
     "  --header, --no-header  without one, the columns are c1, c2, ...\n"
     "  --missing A,B          the cells that give no item\n"
+    "  --type COLUMN=TYPE     category, number, time, flag, list, day-first or month-first\n"
     "  --bins SPEC            N, COLUMN=N or COLUMN=EDGE,EDGE; 0 for no bins\n"
     "  --ignore A,B           columns or items to leave out\n"
     "  --transaction A,B      long layout: the key columns, with --item A\n"

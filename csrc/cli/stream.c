@@ -53,7 +53,7 @@ static void make_pass(file_stream *stream, gfp_digest *digest, const gfp_query *
     console.call.note = note;
 }
 
-static bool survey(void *stream, const gfp_target *target, gfp_digest *digest) {
+static bool summarise(void *stream, const gfp_target *target, gfp_digest *digest) {
     (void)target;
     make_pass(stream, digest, NULL, NULL);
     return true;
@@ -65,5 +65,5 @@ static bool count(void *stream, const gfp_query *query, int64_t *counts) {
 }
 
 gfp_partitions stream_partitions(file_stream *stream) {
-    return (gfp_partitions){survey, count, stream, stream->memory / 3};
+    return (gfp_partitions){summarise, count, stream, stream->memory / 3};
 }

@@ -8,6 +8,7 @@ typedef struct {
     const gfp_matrix *matrix;
     uint32_t *id; /* per item of the query; GFP_NONE for one in no row */
     size_t size;
+    bool *used; /* per item of the query: whether some set has it */
 } lookup;
 
 static size_t n_query_items(const gfp_query *query) {
@@ -36,16 +37,30 @@ uint32_t *gfp_query_ids(gfp_task *task, const gfp_query *query, const gfp_texts 
     return ids;
 }
 
+static bool *used_items(gfp_task *task, const gfp_lists *sets, size_t size) {
+    bool *used = GFP_ZEROS(task, bool, size);
+    if (sets->size == 0) return used;
+    /* A long list over few items soon has them all. */
+    for (uint64_t at = sets->offsets[0], end = sets->offsets[sets->size];
+         at < end && memchr(used, false, size);)
+        for (uint64_t stop = GFP_MIN(at + 4096 + size, end); at < stop; at++)
+            used[sets->items[at]] = true;
+    return used;
+}
+
 static lookup look_up(gfp_task *task, const gfp_data *data, const gfp_query *query) {
-    lookup items = {data->matrix, NULL, n_query_items(query)};
-    if (data->matrix) {
+    lookup items = {data->matrix, NULL, n_query_items(query), NULL};
+    if (data->matrix)
         items.id = gfp_query_ids(task, query, &data->names, data->matrix->n_items);
-    } else {
+    else
+        gfp_lists_check(task, &query->sets, items.size);
+    items.used = query->seen ? memset(GFP_PUSH(task, bool, items.size + 1), true, items.size)
+                             : used_items(task, &query->sets, items.size);
+    if (!data->matrix) {
         if (query->n_ids && !query->names.offsets)
             gfp_fail(task, GFP_BAD_ARGUMENT, "The items of a table are given by name.");
-        gfp_lists_check(task, &query->sets, items.size);
-        items.matrix = gfp_matrix_from_conditions(task, data, &query->names, query->schema);
-        items.id = gfp_identity(task, items.size);
+        items.matrix = gfp_matrix_from_conditions(task, data, query, items.used,
+                                                  items.id = GFP_PUSH(task, uint32_t, items.size));
     }
     for (size_t k = 0; k < items.size; k++)
         if (items.id[k] != GFP_NONE && query->seen && items.matrix->support[items.id[k]])
@@ -61,16 +76,9 @@ static const uint64_t *rows_in_query(gfp_task *task, const gfp_data *data, const
 
 /* The first pass: only items that some set has, and that are frequent enough, get a rank. */
 static gfp_ranking rank_used_items(gfp_task *task, const lookup *items, const gfp_query *query) {
-    bool *used = GFP_ZEROS(task, bool, items->size);
-    const gfp_lists *sets = &query->sets;
-    /* A long list over few items soon has them all. */
-    for (uint64_t at = sets->offsets[0], end = sets->offsets[sets->size];
-         at < end && memchr(used, false, items->size);)
-        for (uint64_t stop = GFP_MIN(at + 4096 + items->size, end); at < stop; at++)
-            used[sets->items[at]] = true;
     int64_t *support = GFP_ZEROS(task, int64_t, items->matrix->n_items);
     for (size_t k = 0; k < items->size; k++)
-        if (used[k] && items->id[k] != GFP_NONE)
+        if (items->used[k] && items->id[k] != GFP_NONE)
             support[items->id[k]] = items->matrix->support[items->id[k]];
     return gfp_rank_items(task, support, items->matrix->n_items, GFP_MAX(query->min_count, 1));
 }

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "table/coding.h"
+#include "table/condition.h"
 #include "table/items.h"
 
 #define CLASS_QUANTILES 32
@@ -23,7 +24,7 @@ typedef struct {
     GFP_VECTOR(cut_column) numeric;
     GFP_VECTOR(uint32_t) column_of; /* per item of the layers; GFP_NONE for a bucket */
     double n_possible;
-} survey;
+} inventory;
 
 /* Marks the values after which a further share of the weight has passed. */
 static void mark_quantiles(const int64_t *weights, size_t n, size_t parts, bool *cut_after) {
@@ -43,7 +44,7 @@ static void mark_quantiles(const int64_t *weights, size_t n, size_t parts, bool 
 }
 
 /* Cuts go where the class is, so those in a tail are found however thin it is. */
-static bool *choose_cuts(gfp_task *task, const survey *seen, const gfp_column *column,
+static bool *choose_cuts(gfp_task *task, const inventory *seen, const gfp_column *column,
                          const gfp_numbers *numbers) {
     int64_t *in_class = GFP_ZEROS(task, int64_t, numbers->size);
     for (size_t row = 0; row < seen->data->n_rows; row++) {
@@ -61,16 +62,15 @@ static bool *choose_cuts(gfp_task *task, const survey *seen, const gfp_column *c
     return cut_after;
 }
 
-static void name_cut(gfp_task *task, survey *seen, const gfp_column *column, const char *sign,
-                     double cut) {
-    gfp_digits digits = gfp_format_number(cut);
-    gfp_text_push(task, seen->names, gfp_span_of(column->name));
-    gfp_text_push(task, seen->names, gfp_span_of(sign));
-    gfp_text_add(task, seen->names, gfp_span_of(digits.text));
+static void name_cut(gfp_task *task, inventory *seen, const gfp_column *column, gfp_operator op,
+                     gfp_cell cut) {
+    gfp_print_condition(task, seen->names,
+                        (gfp_condition){gfp_span_of(column->name), GFP_WHOLE, op, 1, &cut},
+                        GFP_QUOTE_IF_NEEDED);
 }
 
 /* Bucket k takes the name of the test "up to cut k", and the names of the tests "above" follow. */
-static void add_cuts(gfp_task *task, survey *seen, uint32_t index, const gfp_numbers *numbers) {
+static void add_cuts(gfp_task *task, inventory *seen, uint32_t index, const gfp_numbers *numbers) {
     const gfp_column *column = seen->data->columns + index;
     const bool *cut_after = choose_cuts(task, seen, column, numbers);
     uint32_t *bucket_of = GFP_PUSH(task, uint32_t, numbers->size),
@@ -86,52 +86,49 @@ static void add_cuts(gfp_task *task, survey *seen, uint32_t index, const gfp_num
         item_of[value] =
             numbers->position[value] == GFP_NONE ? GFP_NONE : bucket_of[numbers->position[value]];
     for (uint32_t k = 0; k < 2 * n_cuts; k++) {
-        name_cut(task, seen, column, k < n_cuts ? "<=" : ">", cuts[k % n_cuts]);
+        name_cut(task, seen, column, k < n_cuts ? GFP_AT_MOST : GFP_ABOVE,
+                 gfp_number_cell(numbers->type, cuts[k % n_cuts]));
         GFP_APPEND(task, seen, seen->column_of, GFP_NONE);
     }
     if (n_cuts == 0) return;
-    GFP_APPEND(task, seen, seen->layers, (gfp_layer){column->codes, item_of});
+    GFP_APPEND(task, seen, seen->layers, (gfp_layer){column->codes, .item_of = item_of});
     GFP_APPEND(task, seen, seen->numeric, (cut_column){index, first, n_cuts});
     seen->n_possible += 2 * ((double)numbers->size - 1);
 }
 
-static bool has_own_edges(const gfp_data *data, const char *name) {
-    for (size_t k = 0; k < data->schema.n_columns; k++)
-        if (strcmp(data->schema.columns[k].name, name) == 0)
-            return data->schema.columns[k].role != GFP_GUESSED;
-    return false;
-}
-
-static void survey_column(gfp_task *task, survey *seen, uint32_t index,
-                          const gfp_column_plan *plan) {
+static void list_column(gfp_task *task, inventory *seen, uint32_t index, const gfp_schema *coding,
+                        gfp_role asked) {
+    const gfp_column_plan *plan = coding->columns + index;
     const gfp_column *column = seen->data->columns + index;
-    bool is_free = (plan->role == GFP_BINNED || plan->role == GFP_NUMBER) &&
-                   !has_own_edges(seen->data, plan->name);
-    gfp_numbers numbers = is_free ? gfp_column_numbers(task, column) : (gfp_numbers){0};
+    bool is_free = (plan->role == GFP_BINNED || plan->role == GFP_NUMBER) && asked == GFP_GUESSED &&
+                   plan->type != GFP_TYPE_TIME;
+    gfp_typed typed = gfp_typed_as_fitted(column, plan);
+    gfp_numbers numbers = is_free ? gfp_typed_numbers(task, &typed) : (gfp_numbers){0};
     if (plan->role != GFP_BINNED || !is_free) {
         GFP_APPEND(task, seen, seen->layers,
-                   (gfp_layer){column->codes, gfp_column_items(task, column, plan, seen->names)});
+                   gfp_column_items(task, &typed, coding->layout, seen->names));
         for (; seen->column_of.size < gfp_texts_of(seen->names).size; seen->n_possible++)
             GFP_APPEND(task, seen, seen->column_of, index);
     }
     if (numbers.size > 2) add_cuts(task, seen, index, &numbers);
 }
 
-static gfp_matrix *survey_table(gfp_task *task, survey *seen, const gfp_labels *labels,
-                                gfp_result *result) {
+static gfp_matrix *list_table(gfp_task *task, inventory *seen, const gfp_labels *labels,
+                              gfp_result *result) {
     const gfp_data *data = seen->data;
     seen->names = gfp_text_builder_new(task, result);
-    result->schema = gfp_plan_table(task, result, data, labels->column, true);
+    result->schema = gfp_fit_coding(task, result, data, labels->column, true);
+    const gfp_column_plan *asked = gfp_plans_asked(task, seen, data);
     for (uint32_t k = 0; k < result->schema.n_columns; k++)
         if (result->schema.columns[k].role != GFP_IGNORED)
-            survey_column(task, seen, k, result->schema.columns + k);
+            list_column(task, seen, k, &result->schema, asked[k].role);
     result->names = gfp_texts_of(seen->names);
     return gfp_matrix_from_layers(task, seen->layers.at, seen->layers.size, data->n_rows,
                                   (uint32_t)result->names.size, data->weights);
 }
 
 /* The equalities that are commonest in the class, and then the items of all cuts. */
-static gfp_ranking choose_items(gfp_task *task, const survey *seen, gfp_rows members,
+static gfp_ranking choose_items(gfp_task *task, const inventory *seen, gfp_rows members,
                                 uint32_t excluded, uint32_t *n_equalities) {
     uint32_t n_items = members.matrix->n_items;
     int64_t *counts = GFP_ZEROS(task, int64_t, n_items);
@@ -173,10 +170,10 @@ static void add_test(gfp_task *task, gfp_tests *tests, const gfp_ranking *rankin
 gfp_tests *gfp_tests_of(gfp_task *task, const gfp_data *data, const gfp_labels *labels,
                         gfp_result *result) {
     gfp_tests *tests = GFP_NEW(task, task, gfp_tests, 1);
-    survey *seen = GFP_NEW(task, task, survey, 1);
-    *seen = (survey){.data = data, .members = labels->members[0]};
+    inventory *seen = GFP_NEW(task, task, inventory, 1);
+    *seen = (inventory){.data = data, .members = labels->members[0]};
     const gfp_matrix *matrix =
-        data->matrix ? data->matrix : gfp_give(survey_table(task, seen, labels, result), seen);
+        data->matrix ? data->matrix : gfp_give(list_table(task, seen, labels, result), seen);
     if (data->matrix)
         result->names = gfp_texts_copy(task, result, &data->names),
         seen->n_possible = matrix->n_items;

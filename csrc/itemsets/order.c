@@ -75,12 +75,15 @@ static uint32_t *lengths_of(gfp_task *task, const gfp_lists *sets) {
 void gfp_order_of(gfp_task *task, const gfp_result *result, const int64_t *item_counts,
                   uint32_t n_items, uint32_t *order) {
     size_t n = result->sets.size;
-    gfp_ranking ranking = gfp_rank_items(task, item_counts, n_items, 0);
-    uint32_t *nodes = GFP_PUSH(task, uint32_t, n);
-    uint64_t *keys = GFP_PUSH(task, uint64_t, n);
-    gfp_free(gfp_tree_from_sets(task, &result->sets, ranking.rank, ranking.size, nodes));
-    for (uint32_t set = 0; set < n; set++) keys[set] = nodes[set], order[set] = set;
-    gfp_sort_keys(task, keys, order, n);
+    for (uint32_t set = 0; set < n; set++) order[set] = set;
+    if (item_counts) {
+        gfp_ranking ranking = gfp_rank_items(task, item_counts, n_items, 0);
+        uint32_t *nodes = GFP_PUSH(task, uint32_t, n);
+        uint64_t *keys = GFP_PUSH(task, uint64_t, n);
+        gfp_free(gfp_tree_from_sets(task, &result->sets, ranking.rank, ranking.size, nodes));
+        for (uint32_t set = 0; set < n; set++) keys[set] = nodes[set];
+        gfp_sort_keys(task, keys, order, n);
+    }
     gfp_order_positions(task, order, n, result->count, result->antecedent_count,
                         lengths_of(task, &result->sets));
 }

@@ -72,8 +72,6 @@ bool gfp_begin_arff(gfp_task *task, gfp_reader *reader) {
                                                                               : ',';
     reader->splitter = gfp_splitter_new(task, reader, separator, line + 1);
     reader->splitter->is_arff = true;
-    reader->decimals =
-        memset(GFP_RAW(task, reader, char, reader->shape.width), '.', reader->shape.width);
     return true;
 }
 

@@ -83,22 +83,27 @@ static gfp_texts without_ignored(gfp_task *task, const gfp_reader *reader,
                                  gfp_text_builder *names) {
     gfp_texts all = gfp_texts_of(names);
     const gfp_schema *schema = &reader->options.schema;
-    bool *ignored = GFP_NEW(task, names, bool, all.size),
-         is_whole = reader->ended && reader->n_blocks == 0;
+    bool is_whole = reader->ended && reader->n_blocks == 0;
+    const gfp_dictionary *known =
+        gfp_dictionary_of(task, names, schema->n_columns ? &all : &(gfp_texts){0});
+    gfp_dictionary *unwanted = gfp_dictionary_new(task, names);
     for (size_t k = 0; k < schema->n_columns; k++) {
         gfp_span name = gfp_span_of(schema->columns[k].name);
         if (schema->columns[k].role != GFP_IGNORED)
-            gfp_fail(
-                task, GFP_BAD_INPUT,
-                "%.200s was read as baskets, which have no columns to bin: use {layout=table}.",
-                reader->decoder->name);
-        uint32_t item =
-            is_whole ? gfp_require_name(task, &all, name, "item") : gfp_match_name(&all, name);
-        if (item != GFP_NONE) ignored[item] = true;
+            gfp_fail(task, GFP_BAD_INPUT,
+                     "%.200s was read as baskets, which have no columns to bin or to give a type: "
+                     "use {layout=table}.",
+                     reader->decoder->name);
+        uint32_t item = gfp_lookup(known, name) != GFP_NONE ? GFP_NONE
+                        : is_whole ? gfp_require_name(task, &all, name, "item")
+                                   : gfp_match_name(&all, name);
+        gfp_intern(task, unwanted, item == GFP_NONE ? name : gfp_text_at(&all, item));
     }
     gfp_text_builder *kept = gfp_text_builder_new(task, names);
     for (size_t k = 0; k < all.size; k++)
-        gfp_text_add(task, kept, ignored[k] ? gfp_span_of("") : gfp_text_at(&all, k));
+        gfp_text_add(task, kept,
+                     gfp_lookup(unwanted, gfp_text_at(&all, k)) != GFP_NONE ? gfp_span_of("")
+                                                                            : gfp_text_at(&all, k));
     return gfp_texts_of(kept);
 }
 

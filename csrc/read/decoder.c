@@ -98,13 +98,6 @@ static void detect_encoding(gfp_decoder *decoder) {
         decoder->encoding = GFP_UTF16_BE;
 }
 
-char *gfp_put_utf8(char *out, uint32_t code) {
-    int n_more = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
-    *out++ = (char)(n_more ? 0xFF80u >> n_more | code >> 6 * n_more : code);
-    while (n_more--) *out++ = (char)(0x80 | (code >> 6 * n_more & 0x3F));
-    return out;
-}
-
 /* The length of the valid UTF-8 sequence at `at`, or 0. */
 static size_t take_utf8(const unsigned char *at, size_t left, uint32_t *code) {
     static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};

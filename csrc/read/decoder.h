@@ -39,9 +39,6 @@ bool gfp_decoder_line(gfp_task *task, gfp_decoder *decoder, size_t *line, gfp_sp
 const char *gfp_decoder_encoding(const gfp_decoder *decoder);
 /* Once all is read: tells the user if the guessed encoding seems wrong. */
 void gfp_decoder_tell_doubts(gfp_task *task, const gfp_decoder *decoder);
-/* Writes a code point as UTF-8, and returns the end. */
-char *gfp_put_utf8(char *out, uint32_t code);
-
 /* The start of the next line, given the end of one. CR CR LF is what a CRLF converted twice gives.
  */
 static inline const char *gfp_skip_newline(const char *at) {

@@ -3,42 +3,23 @@
 #include <stdlib.h>
 
 #include "read/sample.h"
+#include "table/meaning.h"
 #include "util/text.h"
 
 #define MAX_JOINED_BYTES 256
+#define MAX_ITEM_BYTES 16384
 
 typedef struct {
     gfp_decoder *decoder;
-    gfp_dictionary *names, *known; /* known: the items of baskets, or the columns of a table */
+    gfp_task *task;
+    gfp_dictionary *names;
+    gfp_scope scope; /* the items of baskets, or the columns of a table */
     bool is_table;
     gfp_list_builder *sets;
     GFP_VECTOR(char) name;
 } listing;
 
 /* ---- JSON Lines ----------------------------------------------------------------------------- */
-
-static bool take_hex(const char **at, uint32_t *code) {
-    char digits[5] = {0};
-    if (strspn(*at, "0123456789abcdefABCDEF") < 4) return false;
-    *code = (uint32_t)strtoul(memcpy(digits, *at, 4), NULL, 16);
-    *at += 4;
-    return true;
-}
-
-static bool take_escape(const char **at, uint32_t *code) {
-    static const char letters[] = "\"\\/bfnrt", meanings[] = "\"\\/\b\f\n\r\t";
-    char letter = *(*at)++;
-    const char *simple = letter ? strchr(letters, letter) : NULL;
-    if (simple) return *code = (uint32_t)meanings[simple - letters], true;
-    uint32_t low;
-    if (letter != 'u' || !take_hex(at, code)) return false;
-    if ((*code & ~0x7FFu) != 0xD800) return *code != 0;
-    if (*code >= 0xDC00 || (*at)[0] != '\\' || (*at)[1] != 'u' || (*at += 2, !take_hex(at, &low)) ||
-        (low & ~0x3FFu) != 0xDC00)
-        return false;
-    *code = 0x10000 + ((*code & 0x3FF) << 10 | (low & 0x3FF));
-    return true;
-}
 
 /* Takes a string or a number into list->name, which has room for the line. NULL if it is neither.
  */
@@ -52,7 +33,7 @@ static const char *take_scalar(listing *list, const char *at, const char *end) {
         uint32_t code;
         if (*at != '\\')
             *out++ = *at++;
-        else if (at++, take_escape(&at, &code))
+        else if (at++, gfp_take_escape(&at, &code))
             out = gfp_put_utf8(out, code);
         else
             return NULL;
@@ -93,25 +74,32 @@ static void take_json(gfp_task *task, listing *list) {
 /* ---- Delimited lines ------------------------------------------------------------------------ */
 
 static bool is_known(const listing *list, gfp_span name) {
-    if (gfp_lookup(list->known, name) != GFP_NONE) return true;
-    for (size_t end = 1; list->is_table && end < name.size; end++)
-        if (strchr("=<>", name.bytes[end]) &&
-            gfp_lookup(list->known, gfp_trim((gfp_span){name.bytes, end})) != GFP_NONE)
-            return true;
-    return false;
+    if (!list->is_table) return gfp_lookup(list->scope.index, name) != GFP_NONE;
+    gfp_mark mark = gfp_arena_mark(list->task);
+    bool is_condition =
+        gfp_resolve(list->task, &list->scope, name, &(gfp_condition){0}) != GFP_NONE;
+    gfp_arena_rewind(list->task, mark);
+    return is_condition;
 }
 
 /* The separator that yields most items of the data: that settles whether a space is inside a name.
  */
 static char choose_separator(gfp_task *task, const listing *list, const gfp_dictionary *missing) {
     gfp_sample *sample = gfp_sample_best(task, list->decoder, missing);
-    char best = sample->separator;
+    char best = list->is_table ? ',' : sample->separator;
     size_t most = 0;
     for (const char *separator = "?,;\t|& "; *separator; separator++) {
         if (*separator != '?') sample = gfp_sample_of(task, list->decoder, *separator, missing);
-        size_t n_known = 0;
-        for (uint64_t at = 0; at < sample->records.offsets[sample->records.size]; at++)
-            n_known += is_known(list, gfp_text_at(&sample->texts, sample->records.items[at]));
+        size_t n_known = 0, n_words = 0;
+        for (uint64_t at = 0; at < sample->records.offsets[sample->records.size]; at++) {
+            gfp_span cell = gfp_text_at(&sample->texts, sample->records.items[at]);
+            /* `age` alone is only the start of `age is missing`, and `plan in {a` that of a set. */
+            bool is_word =
+                sample->separator == ' ' && list->is_table && gfp_is_one_of(cell, "is|in|has");
+            n_words += is_word;
+            n_known += is_known(list, cell) || (list->is_table && gfp_condition_is_open(cell));
+        }
+        if (n_words) n_known = 0;
         bool wins =
             sample->separator == ' '
                 ? n_known > most && (best == ' ' || !list->is_table || n_known > most + most / 2)
@@ -122,34 +110,48 @@ static char choose_separator(gfp_task *task, const listing *list, const gfp_dict
     return best;
 }
 
-/* The comma in `age=[30,45)` separates nothing. */
-static bool opens_interval(gfp_span cell, gfp_span next) {
-    size_t start = cell.size;
-    while (start && cell.bytes[start - 1] != '[' && cell.bytes[start - 1] != '(') start--;
-    if (start < 2 || cell.bytes[start - 2] != '=' || next.size < 2 ||
-        !strchr(")]", next.bytes[next.size - 1]))
-        return false;
-    double low = gfp_parse_number(gfp_span_from(cell, start), '.'),
-           high = gfp_parse_number((gfp_span){next.bytes, next.size - 1}, '.');
-    return low <= high;
+static void take_cells(gfp_task *task, listing *list, const gfp_splitter *record) {
+    for (size_t k = 0; k < record->cells.size; k++)
+        if (record->cells.at[k].size)
+            gfp_list_push(task, list->sets, gfp_intern(task, list->names, record->cells.at[k]));
+    gfp_list_end(task, list->sets);
 }
 
-static void take_cells(gfp_task *task, listing *list, const gfp_splitter *record) {
-    for (size_t k = 0; k < record->cells.size; k++) {
-        gfp_span name = record->cells.at[k];
-        if (name.size == 0) continue;
-        if (record->separator == ',' && k + 1 < record->cells.size &&
-            opens_interval(name, record->cells.at[k + 1])) {
-            gfp_span rest = record->cells.at[++k];
-            list->name.size = 0;
-            GFP_EXTEND(task, list, list->name, name.bytes, name.size);
-            GFP_APPEND(task, list, list->name, ',');
-            GFP_EXTEND(task, list, list->name, rest.bytes, rest.size);
-            name = (gfp_span){list->name.at, list->name.size};
-        }
-        gfp_list_push(task, list->sets, gfp_intern(task, list->names, name));
+/* Where the first item of a line ends: at a separator outside a condition's quotes, set or bin. */
+static size_t end_of_item(const listing *list, gfp_span line, char separator) {
+    const char *stops = separator == ' ' ? " \t" : (char[]){separator, 0};
+    size_t first = gfp_place_of_any(line, stops);
+    for (size_t end = first; end <= MAX_ITEM_BYTES;
+         end += 1 + gfp_place_of_any(gfp_span_from(line, end + 1), stops)) {
+        gfp_span item = gfp_trim(gfp_span_to(line, end));
+        if (!gfp_condition_is_open(item))
+            return end == first || item.bytes[0] == '"' || is_known(list, item) ||
+                           gfp_place_of(item, "=[") < first
+                       ? end
+                       : first;
+        if (end == line.size) break;
+    }
+    return first;
+}
+
+/* A condition may hold the separator, with or without a CSV's quotes around all of it. */
+static void take_conditions(gfp_task *task, listing *list, gfp_span line, char separator) {
+    while ((line = gfp_trim(line)).size) {
+        size_t end = end_of_item(list, line, separator);
+        gfp_mark mark = gfp_arena_mark(task);
+        gfp_span item = gfp_unquoted(task, gfp_span_to(line, end));
+        if (item.size) gfp_list_push(task, list->sets, gfp_intern(task, list->names, item));
+        gfp_arena_rewind(task, mark);
+        line = gfp_span_from(line, end + (end < line.size));
     }
     gfp_list_end(task, list->sets);
+}
+
+static bool has_grouping(const listing *list) {
+    const char *line = list->decoder->at;
+    gfp_span text = {line, strcspn(line, "\r\n")};
+    return gfp_place_of(text, "=[") < text.size || gfp_place_of(text, "=(") < text.size ||
+           (list->is_table && gfp_place_of_any(text, "{\"") < text.size);
 }
 
 /* What --format csv writes: the first cell has the items, joined by " & ". */
@@ -167,7 +169,9 @@ static void take_own_csv(gfp_task *task, listing *list) {
             for (size_t end = 1; end <= GFP_MIN(rest.size, size ? MAX_JOINED_BYTES : SIZE_MAX);
                  end++) {
                 bool ends_piece =
-                    end == rest.size || gfp_starts_folded(gfp_span_from(rest, end), " & ");
+                    (!list->is_table || end == rest.size || rest.bytes[end] != ' ' ||
+                     !gfp_condition_is_open(gfp_span_to(rest, end))) &&
+                    (end == rest.size || gfp_starts_folded(gfp_span_from(rest, end), " & "));
                 bool next_is_item =
                     size && list->is_table && is_known(list, gfp_span_from(rest, size + 3));
                 if (ends_piece &&
@@ -183,12 +187,19 @@ static void take_own_csv(gfp_task *task, listing *list) {
 }
 
 static void take_delimited(gfp_task *task, listing *list) {
-    const gfp_dictionary *missing = gfp_missing_spellings(task, list, NULL);
+    const gfp_dictionary *missing = gfp_missing_texts(task, list, NULL);
     size_t line = 0;
     char declared = gfp_take_separator_line(task, list->decoder, &line);
     gfp_splitter *record = gfp_splitter_new(
         task, list, declared ? declared : choose_separator(task, list, missing), line + 1);
-    while (gfp_next_record(task, record, list->decoder)) {
+    for (gfp_span text;;) {
+        gfp_decoder_fill(task, list->decoder, MAX_ITEM_BYTES);
+        if (*list->decoder->at != '#' && has_grouping(list)) {
+            gfp_decoder_line(task, list->decoder, &record->next_line, &text);
+            take_conditions(task, list, text, record->separator);
+            continue;
+        }
+        if (!gfp_next_record(task, record, list->decoder)) break;
         if (gfp_filled_width(record) == 0) continue;
         gfp_span first = record->cells.at[0];
         bool is_heading = gfp_filled_width(record) == 1 && list->sets->offsets.size == 1 &&
@@ -208,7 +219,8 @@ gfp_result *gfp_parse_itemsets(gfp_task *task, const gfp_source *source, const c
         .decoder = gfp_decoder_new(task, list, source, encoding),
         .names = gfp_dictionary_new(task, result),
         .is_table = !data->matrix,
-        .known = gfp_dictionary_of(task, list, data->matrix ? &data->names : &data->column_names),
+        .task = task,
+        .scope = gfp_scope_of_names(task, data->matrix ? &data->names : &data->column_names, NULL),
         .sets = gfp_list_builder_new(task, result)};
     gfp_phase(task, "reading", source->size);
     gfp_decoder_fill(task, list->decoder, 1 << 20);

@@ -4,7 +4,7 @@
 
 #include "read/arff.h"
 #include "read/basket_rows.h"
-#include "read/decimals.h"
+#include "read/description.h"
 #include "read/long.h"
 #include "read/table_rows.h"
 #include "util/text.h"
@@ -81,17 +81,18 @@ static void begin_delimited(gfp_task *task, gfp_reader *reader) {
     gfp_sample *sample = separator
                              ? gfp_sample_of(task, reader->decoder, separator, reader->missing)
                              : gfp_sample_best(task, reader->decoder, reader->missing);
-    if (!separator) refuse_lookalikes(task, reader, sample);
+
     gfp_layout layout = options->schema.layout;
-    if (layout == GFP_ANY_LAYOUT && options->schema.bins) layout = GFP_COLUMNS;
+    bool names_types = false;
+    for (size_t k = 0; k < options->schema.n_columns; k++)
+        names_types |= options->schema.columns[k].type != GFP_ANY_TYPE;
+    if (layout == GFP_ANY_LAYOUT && (options->schema.bins || names_types)) layout = GFP_COLUMNS;
+    if (!separator && !names_types) refuse_lookalikes(task, reader, sample);
     reader->shape = gfp_guess_shape(task, sample, layout, options->header);
     reader->splitter = gfp_splitter_new(task, reader, sample->separator, line + 1);
     for (size_t k = 0; k < reader->shape.n_notes + reader->shape.has_header; k++)
         gfp_next_record(task, reader->splitter, reader->decoder);
-    if (reader->shape.is_table) {
-        name_columns(task, reader);
-        reader->decimals = gfp_guess_decimals(task, reader, sample, &reader->shape);
-    }
+    if (reader->shape.is_table) name_columns(task, reader);
     gfp_free(sample);
 }
 
@@ -101,7 +102,7 @@ gfp_reader *gfp_reader_begin(gfp_task *task, const gfp_source *source,
     reader->options = *options;
     check_options(task, &reader->options);
     gfp_phase(task, "reading", source->size);
-    reader->missing = gfp_missing_spellings(task, reader, options->missing);
+    reader->missing = gfp_missing_texts(task, reader, options->missing);
     gfp_decoder *decoder = reader->decoder =
         gfp_decoder_new(task, reader, source, options->encoding);
     gfp_decoder_fill(task, decoder, SAMPLE_BYTES);
@@ -145,24 +146,15 @@ static void describe(gfp_task *task, const gfp_reader *reader, gfp_data *data) {
     char blanks[48] = "";
     if (reader->n_empty_baskets)
         snprintf(blanks, sizeof blanks, " (%zu blank)", reader->n_empty_baskets);
-    bool has_commas = false;
-    for (size_t k = 0; !data->matrix && k < data->column_names.size; k++)
-        for (size_t value = 0; value < GFP_MIN(data->columns[k].values.size, 100); value++) {
-            double number = data->columns[k].value_numbers[value];
-            has_commas |= reader->decimals[k] == ',' && number == number &&
-                          strchr(gfp_text_at(&data->columns[k].values, value).bytes, ',');
-        }
-    size_t n_across = data->matrix ? data->matrix->n_items : data->column_names.size;
-    snprintf(text, sizeof text, "%s, %s rows%s, %s %s, %s, %s%s%s%s, %s",
-             reader->options.item ? "long"
-             : data->matrix       ? "baskets"
-                                  : "table",
-             gfp_format_count((int64_t)data->n_rows).text, blanks,
-             gfp_format_count((int64_t)n_across).text, data->matrix ? "items" : "columns",
-             reader->format ? reader->format : format, shape->has_header ? "header" : "no header",
-             notes, !shape->is_table && shape->has_row_names ? ", first column skipped" : "",
-             has_commas ? ", decimal commas" : "", gfp_decoder_encoding(reader->decoder));
-    data->description = gfp_string_copy(task, data, gfp_span_of(text));
+    snprintf(text, sizeof text, ", %s, %s%s%s, %s", reader->format ? reader->format : format,
+             shape->has_header ? "header" : "no header", notes,
+             !shape->is_table && shape->has_row_names ? ", first column skipped" : "",
+             gfp_decoder_encoding(reader->decoder));
+    gfp_describe(task, data,
+                 reader->options.item ? "long"
+                 : data->matrix       ? "baskets"
+                                      : "table",
+                 blanks, text);
 }
 
 static void tell_oddities(gfp_task *task, const gfp_reader *reader) {

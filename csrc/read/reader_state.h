@@ -23,8 +23,7 @@ struct gfp_reader {
     size_t n_blocks;
     bool has_rows, ended;
 
-    gfp_text_builder *header; /* tables: a name per column, as is the next */
-    char *decimals;
+    gfp_text_builder *header;   /* tables: a name per column */
     gfp_text_builder *defaults; /* ARFF: what a sparse row leaves out */
     gfp_oddity short_rows, notes, headers;
 

@@ -18,7 +18,11 @@ static void classify_cells(gfp_task *task, gfp_sample *sample, const gfp_diction
     sample->number = GFP_RAW(task, sample, double, sample->texts.size);
     for (size_t code = 0; code < sample->texts.size; code++) {
         gfp_span text = gfp_text_at(&sample->texts, code);
-        sample->number[code] = gfp_cell_number(text, (gfp_cell_style){missing, '.', ','});
+        gfp_cell cell = gfp_read_cell(text);
+        sample->number[code] =
+            gfp_kind_of(cell) == GFP_KIND_NUMBER && !(cell.kind & GFP_VERY_DOUBTFUL)
+                ? gfp_number_of(cell, GFP_ANY_READING)
+                : NAN;
         sample->kind[code] = text.size == 0                          ? GFP_CELL_EMPTY
                              : gfp_lookup(missing, text) != GFP_NONE ? GFP_CELL_MISSING
                              : isnan(sample->number[code])           ? GFP_CELL_TEXT

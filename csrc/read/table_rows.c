@@ -152,15 +152,14 @@ static size_t bytes_of(const growing_table *rows, size_t width) {
 static void finish_column(gfp_task *task, size_t k, void *shared) {
     const growing_table *rows = shared;
     const gfp_reader *reader = rows->reader;
-    gfp_cell_style style = {reader->missing,
-                            reader->options.decimal ? reader->options.decimal : reader->decimals[k],
-                            0};
-    /* A mark that the sample did not show may still be plain from the cell alone. */
-    if (!reader->options.decimal && (style.decimal == ',' || reader->splitter->separator != ','))
-        style.other_decimal = style.decimal == '.' ? ',' : '.';
+    char decimal = reader->splitter->is_arff ? '.' : reader->options.decimal;
+    gfp_cell_style style = {reader->missing, !decimal         ? GFP_ANY_READING
+                                             : decimal == '.' ? GFP_POINT_MONTH_FIRST
+                                                              : GFP_COMMA_DAY_FIRST};
     gfp_texts texts = gfp_dictionary_texts(rows->texts[k]);
     rows->table->columns[k] =
-        gfp_column_from_texts(task, task, rows->codes[k], rows->n_rows, &texts, style);
+        gfp_column_from_texts(task, task, rows->codes[k], rows->n_rows, &texts, true, style);
+    rows->table->columns[k].has_semicolons = reader->splitter->separator == ';';
 }
 
 gfp_data *gfp_read_table(gfp_task *task, gfp_reader *reader, size_t memory) {

@@ -240,19 +240,28 @@ gfp_matrix *gfp_matrix_from_bytes(gfp_task *task, const uint8_t *cells, size_t n
     return finish(task, matrix);
 }
 
-static inline uint32_t item_in(gfp_layer layer, size_t row) {
-    return layer.codes[row] == GFP_NONE ? GFP_NONE : layer.item_of[layer.codes[row]];
+static inline uint32_t item_in(const gfp_layer *layer, size_t row) {
+    return layer->codes[row] == GFP_NONE ? layer->empty_after - 1
+                                         : layer->item_of[layer->codes[row]];
+}
+
+static inline uint32_t list_length_in(const gfp_layer *layer, size_t row) {
+    return layer->codes[row] == GFP_NONE ? 0 : gfp_list_length(&layer->lists, layer->codes[row]);
 }
 
 static void stripe_from_layers(gfp_task *task, size_t stripe, void *shared) {
     const filling fill = *(filling *)shared;
     size_t words = fill.matrix->words, end = stripe_end(&fill, stripe);
     for (size_t k = 0; k < fill.n_layers; k++) {
-        gfp_layer layer = fill.layers[k];
-        for (size_t row = stripe * STRIPE_ROWS; row < end; row++) {
-            uint32_t item = item_in(layer, row);
+        const gfp_layer layer = fill.layers[k];
+        for (size_t row = stripe * STRIPE_ROWS; layer.item_of && row < end; row++) {
+            uint32_t item = item_in(&layer, row);
             if (item != GFP_NONE) gfp_set_bit(fill.bits + item * words, row);
         }
+        for (size_t row = stripe * STRIPE_ROWS; !layer.item_of && row < end; row++)
+            for (uint32_t at = 0; at < list_length_in(&layer, row); at++)
+                gfp_set_bit(fill.bits + gfp_list_at(&layer.lists, layer.codes[row])[at] * words,
+                            row);
         gfp_poll(task, 3 * STRIPE_ROWS);
     }
 }
@@ -260,21 +269,48 @@ static void stripe_from_layers(gfp_task *task, size_t stripe, void *shared) {
 gfp_matrix *gfp_matrix_from_layers(gfp_task *task, const gfp_layer *layers, size_t n_layers,
                                    size_t n_rows, uint32_t n_items, const int64_t *weights) {
     gfp_matrix *matrix = begin(task, n_rows, n_items, weights);
-    matrix->longest = (uint32_t)n_layers;
-    if (is_dense(task, matrix, (uint64_t)n_layers * n_rows)) {
+    uint64_t volume = 0;
+    matrix->longest = 0;
+    for (size_t k = 0; k < n_layers; k++) {
+        uint32_t longest = 1;
+        for (size_t row = 0; !layers[k].item_of && row < n_rows; row++) {
+            volume += list_length_in(layers + k, row);
+            longest = GFP_MAX(longest, list_length_in(layers + k, row));
+        }
+        volume += layers[k].item_of ? n_rows : 0;
+        matrix->longest += longest;
+    }
+    if (is_dense(task, matrix, volume)) {
         fill_bits(task, matrix, (filling){.layers = layers, .n_layers = n_layers},
                   stripe_from_layers);
         return finish(task, matrix);
     }
     gfp_list_builder *rows = gfp_list_builder_new(task, matrix);
     for (size_t row = 0; row < n_rows; row++) {
-        for (size_t k = 0; k < n_layers; k++)
-            if (item_in(layers[k], row) != GFP_NONE)
-                gfp_list_push(task, rows, item_in(layers[k], row));
+        for (const gfp_layer *layer = layers; layer < layers + n_layers; layer++) {
+            if (layer->item_of && item_in(layer, row) != GFP_NONE)
+                gfp_list_push(task, rows, item_in(layer, row));
+            if (!layer->item_of && list_length_in(layer, row))
+                GFP_EXTEND(task, rows, rows->items, gfp_list_at(&layer->lists, layer->codes[row]),
+                           list_length_in(layer, row));
+        }
         gfp_list_end(task, rows);
         gfp_poll(task, 4 * n_layers);
     }
     matrix->lists = gfp_lists_of(rows);
+    return finish(task, matrix);
+}
+
+gfp_matrix *gfp_matrix_from_columns(gfp_task *task, size_t n_rows, uint32_t n_items,
+                                    const int64_t *weights,
+                                    bool (*fill)(const void *user, uint32_t item, uint64_t *bits),
+                                    const void *user) {
+    gfp_matrix *matrix = begin(task, n_rows, n_items, weights);
+    uint64_t *bits = blank_bits(task, matrix);
+    for (uint32_t item = 0; item < n_items; item++) {
+        if (!fill(user, item, bits + item * matrix->words)) return gfp_free(matrix), NULL;
+        gfp_poll(task, n_rows);
+    }
     return finish(task, matrix);
 }
 

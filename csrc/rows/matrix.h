@@ -17,9 +17,12 @@ typedef struct {
     size_t words;
 } gfp_matrix;
 
-/* Gives a row the item item_of[codes[row]], unless either is GFP_NONE. */
+/* Gives a row the item item_of[codes[row]], unless that is GFP_NONE; or with no `item_of`, the list
+ * of items that its code numbers. */
 typedef struct {
     const uint32_t *codes, *item_of;
+    uint32_t empty_after; /* one more than the item of the code GFP_NONE, or 0 */
+    gfp_lists lists;
 } gfp_layer;
 
 /* Each returns a block owned by the task. `weights` is borrowed, and may be NULL. */
@@ -30,6 +33,11 @@ gfp_matrix *gfp_matrix_from_bytes(gfp_task *task, const uint8_t *cells, size_t n
 /* No item may be in two layers. */
 gfp_matrix *gfp_matrix_from_layers(gfp_task *task, const gfp_layer *layers, size_t n_layers,
                                    size_t n_rows, uint32_t n_items, const int64_t *weights);
+/* `fill` sets the bits of one item. NULL as soon as it returns false. */
+gfp_matrix *gfp_matrix_from_columns(gfp_task *task, size_t n_rows, uint32_t n_items,
+                                    const int64_t *weights,
+                                    bool (*fill)(const void *user, uint32_t item, uint64_t *bits),
+                                    const void *user);
 /* Shares the cells of `matrix`. */
 gfp_matrix *gfp_matrix_reweigh(gfp_task *task, const gfp_matrix *matrix, const int64_t *weights);
 

@@ -4,7 +4,7 @@
 #include "itemsets/index.h"
 #include "itemsets/order.h"
 #include "itemsets/threshold.h"
-#include "rules/minority.h"
+#include "rules/class_rules.h"
 
 gfp_result *gfp_find_associations(gfp_task *task, const gfp_data *data,
                                   const gfp_rule_options *options) {

@@ -7,6 +7,11 @@
 
 #define LOG_TWO_PI 1.8378770664093454836
 
+/* With these, the first term that log_smooth_tail leaves out is about 1e-11 of the sum. */
+#define SMOOTH_VARIANCE 250e3
+#define SMOOTH_DECAY 0.01
+#define PANELS 40
+
 /* log(n!) minus Stirling's approximation of it. */
 static double stirling_error(double n) {
     if (n < 16) {
@@ -55,8 +60,38 @@ static double log_chance_of(cells n) {
            log_binomial(n.only_matched, n.neither, p, q) - log_binomial(matched, others, p, q);
 }
 
-/* Sums the terms upwards from one at or beyond the mode, so that they only shrink. */
+static cells shifted(cells n, double by) {
+    return (cells){n.both + by, n.only_matched - by, n.only_positive - by, n.neither + by};
+}
+
+/* Where the terms change slowly, their sum is the integral from half a step before the first, plus
+ * a 24th of the slope there (Euler and Maclaurin). Five-point Gauss-Legendre panels take it as far
+ * as the terms matter. */
+static double log_smooth_tail(cells n, double decay, double variance) {
+    static const double places[] = {-0.906179845938664, -0.5384693101056831, 0, 0.5384693101056831,
+                                    0.906179845938664};
+    static const double weights[] = {0.23692688505618908, 0.47862867049936647, 0.5688888888888889,
+                                     0.47862867049936647, 0.23692688505618908};
+    double width = 80 / (decay + sqrt(decay * decay + 80 / variance)) / PANELS,
+           first = log_chance_of(n);
+    double sum = (1 - exp(log_chance_of(shifted(n, -1)) - first)) / 24;
+    for (int panel = 0; panel < PANELS; panel++)
+        for (int k = 0; k < 5; k++)
+            sum +=
+                width / 2 * weights[k] *
+                exp(log_chance_of(shifted(n, width * (panel + 0.5 + places[k] / 2) - 0.5)) - first);
+    return first + log(sum);
+}
+
+/* Sums the terms upwards from one at or beyond the mode, so that they only shrink. Either way it
+ * takes at most some thousands of steps. */
 static double log_upper_tail(cells n) {
+    double variance =
+        1 / (1 / (n.both + 1) + 1 / n.only_matched + 1 / n.only_positive + 1 / (n.neither + 1));
+    double decay = variance > SMOOTH_VARIANCE
+                       ? log((n.both + 1) * (n.neither + 1) / (n.only_matched * n.only_positive))
+                       : 1;
+    if (decay < SMOOTH_DECAY) return log_smooth_tail(n, decay, variance);
     double sum = 1, term = 1;
     for (double k = 0; term > sum * 1e-17; k++) {
         term *=

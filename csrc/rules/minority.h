@@ -4,12 +4,8 @@
 
 #include "rules/contrast.h"
 
-void gfp_check_rule_options(gfp_task *task, const gfp_rule_options *options);
-/* The rules of every class in `labels`. `how` needs only its count_others and user. */
-gfp_result *gfp_class_rules(gfp_task *task, const gfp_data *data, const gfp_labels *labels,
-                            const gfp_rule_options *options, gfp_contrast how);
-/* The same for rows that are all in memory. */
-gfp_result *gfp_class_rules_in(gfp_task *task, const gfp_data *data, const gfp_target *target,
-                               const gfp_rule_options *options);
+/* The tree's targets are the antecedents of the strong rules. The ranking is in the arena. */
+gfp_antecedents gfp_strong_rules(gfp_task *task, const gfp_contrast *contrast, int64_t min_count,
+                                 const gfp_rule_options *options);
 
 #endif

@@ -1,41 +1,124 @@
 #include "rules/partitioned.h"
 
-#include "rules/minority.h"
+#include "rules/class_rules.h"
 #include "table/coding.h"
 #include "table/digest.h"
-#include "table/matching.h"
+#include "table/meaning.h"
+#include "util/text.h"
 
-static gfp_data *survey(gfp_task *task, const gfp_partitions *partitions,
-                        const gfp_target *target) {
+static gfp_data *summarise(gfp_task *task, const gfp_partitions *partitions,
+                           const gfp_target *target) {
     gfp_digest *digest = gfp_digest_new(task, target, partitions->memory);
-    if (!partitions->survey(partitions->user, target, digest)) gfp_fail_callback(task);
+    if (!partitions->summarise(partitions->user, target, digest)) gfp_fail_callback(task);
     gfp_data *data = gfp_digest_data(task, digest);
     gfp_free(digest);
     return data;
 }
 
-/* Whether a column is text or numbers must not be decided by each partition for itself. */
-static const gfp_schema *global_schema(gfp_task *task, const gfp_partitions *partitions,
-                                       const gfp_query *query) {
-    bool needed = false;
-    for (size_t k = 0; !query->schema && k < query->names.size; k++)
-        needed |= gfp_condition_needs_role(gfp_text_at(&query->names, k));
-    if (!needed) return query->schema;
-    const gfp_data *data = survey(task, partitions, &(gfp_target){0});
-    if (data->matrix) return NULL;
-    gfp_schema *schema = GFP_NEW(task, task, gfp_schema, 1);
-    *schema = gfp_plan_roles(task, schema, data);
-    return schema;
+/* What a query's conditions leave to the type or the reading of their columns. */
+typedef struct {
+    bool needs_types;
+    gfp_text_builder
+        *names; /* the query's, and then a test for ambiguous cells per column that is compared */
+} doubts;
+
+static doubts doubts_about(gfp_task *task, const gfp_query *query) {
+    doubts found = {false, gfp_text_builder_new(task, task)};
+    gfp_dictionary *compared = gfp_dictionary_new(task, task);
+    bool is_coded = query->schema && query->schema->layout;
+    gfp_scope scope = gfp_scope_of_coding(task, is_coded ? query->schema : &(gfp_schema){0});
+    for (size_t k = 0; k < query->names.size; k++) {
+        gfp_mark mark = gfp_arena_mark(task);
+        gfp_span text = gfp_text_at(&query->names, k);
+        gfp_condition test;
+        gfp_text_add(task, found.names, text);
+        uint32_t column = is_coded ? gfp_resolve(task, &scope, text, &test) : GFP_NONE;
+        if (is_coded && column != GFP_NONE) {
+            const gfp_column_plan *plan = query->schema->columns + column;
+            if (!plan->reading && (plan->type == GFP_TYPE_NUMBER || plan->type == GFP_TYPE_TIME))
+                gfp_intern(task, compared, gfp_span_of(plan->name));
+        } else if (!query->schema && gfp_parse_condition(task, text, &test)) {
+            bool is_equality =
+                !test.part && (test.op <= GFP_NOT_IN || test.op == GFP_HAS || test.n_operands == 3);
+            for (size_t at = 0; is_equality && at < test.n_operands; at++)
+                found.needs_types |=
+                    test.op == GFP_HAS || gfp_scale_of(test.operands[at].kind) != GFP_TYPE_CATEGORY;
+            if (test.n_operands && !is_equality) gfp_intern(task, compared, test.column);
+        }
+        gfp_arena_rewind(task, mark);
+    }
+    gfp_texts columns = gfp_dictionary_texts(compared);
+    for (size_t k = 0; k < columns.size; k++)
+        gfp_print_condition(task, found.names,
+                            (gfp_condition){gfp_text_at(&columns, k), .op = GFP_AMBIGUOUS},
+                            GFP_QUOTE_ALL);
+    return found;
 }
 
+/* Fits on all the rows what the query's own coding, if it has one, leaves open. */
+static void fit_on_all(gfp_task *task, const gfp_partitions *partitions, gfp_query *query) {
+    const gfp_data *data = summarise(task, partitions, &(gfp_target){0});
+    if (data->matrix) return;
+    gfp_schema *coding = GFP_NEW(task, task, gfp_schema, 1);
+    if (query->schema) {
+        *coding = gfp_schema_copy(task, coding, query->schema);
+        for (gfp_column_plan *plan = (gfp_column_plan *)coding->columns;
+             plan < coding->columns + coding->n_columns; plan++) {
+            uint32_t column = plan->reading
+                                  ? GFP_NONE
+                                  : gfp_match_name(&data->column_names, gfp_span_of(plan->name));
+            if (column != GFP_NONE) plan->reading = gfp_fit_reading(data, column, plan->type);
+        }
+    } else {
+        gfp_column_plan *plans = gfp_plans_asked(task, coding, data);
+        *coding = (gfp_schema){GFP_COLUMNS, 0, 0, plans};
+        for (uint32_t k = 0; k < data->column_names.size; k++) {
+            if (plans[k].role == GFP_IGNORED) continue;
+            plans[coding->n_columns] = gfp_fit_type(task, data, k, plans[k], false);
+            plans[coding->n_columns++].role = GFP_TEXT;
+        }
+        query->is_part = true;
+    }
+    query->schema = coding;
+}
+
+static int64_t *count_pass(gfp_task *task, const gfp_partitions *partitions,
+                           const gfp_query *query) {
+    int64_t *sums = GFP_NEW(task, task, int64_t, query->sets.size);
+    if (!partitions->count(partitions->user, query, sums)) gfp_fail_callback(task);
+    return sums;
+}
+
+/* Counts the sets, unless a partition had to guess how to read a cell such as 1,234. */
+static int64_t *count_if_plain(gfp_task *task, const gfp_partitions *partitions, gfp_query query,
+                               gfp_texts names) {
+    if (names.size == query.names.size) return count_pass(task, partitions, &query);
+    size_t n_sets = query.sets.size, n_names = query.names.size;
+    bool *seen = query.seen;
+    gfp_list_builder *sets = gfp_list_builder_new(task, task);
+    for (size_t set = 0; set < n_sets; set++)
+        gfp_list_add(task, sets, gfp_list_at(&query.sets, set), gfp_list_length(&query.sets, set));
+    for (uint32_t item = (uint32_t)n_names; item < names.size; item++)
+        gfp_list_add(task, sets, &item, 1);
+    query.sets = gfp_lists_of(sets), query.names = names;
+    query.seen = seen ? GFP_NEW(task, task, bool, names.size) : NULL;
+    int64_t *sums = count_pass(task, partitions, &query);
+    for (size_t set = n_sets; set < query.sets.size; set++)
+        if (sums[set]) return NULL;
+    for (size_t k = 0; seen && k < n_names; k++) seen[k] |= query.seen[k];
+    return sums;
+}
+
+/* No partition may decide for itself what a column is, so that may take a pass of its own. */
 void gfp_count_over(gfp_task *task, const gfp_partitions *partitions, const gfp_query *query,
                     int64_t *counts) {
     if (query->min_count < 0) gfp_fail(task, GFP_BAD_ARGUMENT, "{min_count} must not be negative.");
     gfp_query each = *query;
-    each.schema = global_schema(task, partitions, query);
     each.min_count = 0;
-    int64_t *sums = GFP_NEW(task, task, int64_t, query->sets.size);
-    if (!partitions->count(partitions->user, &each, sums)) gfp_fail_callback(task);
+    doubts open = doubts_about(task, query);
+    int64_t *sums =
+        open.needs_types ? NULL : count_if_plain(task, partitions, each, gfp_texts_of(open.names));
+    if (!sums) fit_on_all(task, partitions, &each), sums = count_pass(task, partitions, &each);
     for (size_t set = 0; set < query->sets.size; set++)
         counts[set] += sums[set] >= query->min_count ? sums[set] : 0;
 }
@@ -61,6 +144,7 @@ static void count_others(gfp_task *task, const gfp_contrast *contrast, const gfp
                                              n, gfp_identity(task, ranking->size)),
                        .names = gfp_texts_of(names),
                        .schema = &contrast->items->schema,
+                       .is_part = true,
                        .target = contrast->labels->column == GFP_NONE ? NULL : rows->target};
     int64_t *matched = GFP_NEW(task, names, int64_t, n);
     if (!rows->partitions->count(rows->partitions->user, &query, matched)) gfp_fail_callback(task);
@@ -99,13 +183,13 @@ gfp_result *gfp_class_rules_over(gfp_task *task, const gfp_partitions *partition
         gfp_fail(task, GFP_BAD_ARGUMENT,
                  "{correction=permutation} is not offered for partitioned data: use "
                  "{correction=bonferroni}, or load the data whole.");
-    gfp_data *digest = survey(task, partitions, target);
+    gfp_data *digest = summarise(task, partitions, target);
     const gfp_labels *labels = gfp_labels_of(task, digest, target, false);
     gfp_target settled = {.name = target->name, .positive = labels->classes};
     if (!has_whole_classes(task, digest, labels)) {
         /* The first rows suggested the wrong class. */
         gfp_free(digest);
-        digest = survey(task, partitions, &settled);
+        digest = summarise(task, partitions, &settled);
         labels = gfp_labels_of(task, digest, &settled, true);
         if (!has_whole_classes(task, digest, labels))
             gfp_fail(task, GFP_BAD_ARGUMENT,

@@ -1,4 +1,5 @@
-/* The one seam for data that is never held whole: survey the partitions, then count over them. */
+/* The one seam for data that is never held whole: summarise the partitions, then count over them.
+ */
 #ifndef GFP_PARTITIONED_H
 #define GFP_PARTITIONED_H
 

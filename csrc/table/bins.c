@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "util/calendar.h"
+
 size_t gfp_equal_frequency_edges(gfp_task *task, const gfp_numbers *numbers, size_t n_bins,
                                  double *edges) {
     /* A value that could fill a bin gets its own. The other values share the other bins. */
@@ -25,7 +27,7 @@ size_t gfp_equal_frequency_edges(gfp_task *task, const gfp_numbers *numbers, siz
         if (isinf(numbers->at[k + 1])) break;
         edges[n_edges++] = isinf(numbers->at[k])
                                ? numbers->at[k + 1]
-                               : gfp_round_between(numbers->at[k], numbers->at[k + 1]);
+                               : gfp_roundest(numbers->type, numbers->at[k], numbers->at[k + 1]);
         if (!heavy[k]) light_weight -= filled, light_bins--, filled = 0;
     }
     gfp_arena_rewind(task, mark);
@@ -44,11 +46,7 @@ size_t gfp_bin_of(const double *edges, size_t n_edges, double number) {
     return low;
 }
 
-void gfp_push_bin_label(gfp_task *task, gfp_text_builder *label, const double *edges,
-                        size_t n_edges, size_t bin) {
-    gfp_digits low = gfp_format_number(bin ? edges[bin - 1] : -INFINITY),
-               high = gfp_format_number(bin < n_edges ? edges[bin] : INFINITY);
-    const char *parts[] = {"[", low.text, ",", high.text, bin < n_edges ? ")" : "]"};
-    for (size_t k = 0; k < GFP_COUNT_OF(parts); k++)
-        gfp_text_push(task, label, gfp_span_of(parts[k]));
+double gfp_roundest(gfp_type type, double low, double high) {
+    return type == GFP_TYPE_NUMBER ? gfp_round_between(low, high)
+                                   : gfp_round_time_between(low, high, type == GFP_TYPE_TIME);
 }

@@ -2,167 +2,177 @@
 
 #include <math.h>
 
-#include "table/bins.h"
+#include "table/guesses.h"
+#include "util/parallel.h"
 #include "util/text.h"
 
-#define DEFAULT_BINS 5
-#define MAX_UNBINNED 12
-#define MAX_STRAY_TEXTS 3
-#define MAX_DATES 31
-#define MIN_IDENTIFIERS 20
-
-typedef struct {
-    gfp_numbers numbers;
-    size_t n_texts, n_dates; /* n_texts is exact only up to one more than MAX_STRAY_TEXTS */
-    gfp_span strays[MAX_STRAY_TEXTS + 1];
-    bool is_boolean;
-} profile;
-
-int gfp_value_truth(const gfp_column *column, uint32_t value, bool lenient) {
-    double number = column->value_numbers[value];
-    gfp_span text = gfp_text_at(&column->values, value);
-    if (!isnan(number)) return number == 0 ? 0 : number == 1 || (lenient && number > 0) ? 1 : -1;
-    if (gfp_is_one_of(text, lenient ? "true|t|yes|y|x" : "true")) return 1;
-    return gfp_is_one_of(text, lenient ? "false|f|no|n" : "false") ? 0 : -1;
-}
-
-/* 2021-03-04, 4/3/21, 04.03.2021, 4 Mar 2021, March 4, 2021 or 12:30:00, and whatever follows. */
-static bool is_date(gfp_span text) {
-    size_t n_numbers = 0, n_months = 0, at = 0;
-    for (size_t part = 0; part < 3 && at < text.size; part++) {
-        size_t start = at;
-        while (at < text.size && gfp_is_digit(text.bytes[at])) at++;
-        n_numbers += at > start && at - start <= 4;
-        if (at == start) {
-            while (at < text.size && (text.bytes[at] | 32) >= 'a' && (text.bytes[at] | 32) <= 'z')
-                at++;
-            n_months +=
-                at - start >= 3 && gfp_is_one_of((gfp_span){text.bytes + start, 3},
-                                                 "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec");
-        }
-        while (at < text.size && text.bytes[at] && strchr("-/.:, ", text.bytes[at])) at++;
+gfp_column_plan *gfp_plans_asked(gfp_task *task, void *owner, const gfp_data *table) {
+    gfp_column_plan *plans = GFP_NEW(task, owner, gfp_column_plan, table->column_names.size);
+    gfp_dictionary *names = gfp_dictionary_of(task, task, &table->column_names);
+    for (size_t k = 0; k < table->schema.n_columns; k++) {
+        gfp_column_plan next = table->schema.columns[k],
+                        *plan = plans + gfp_lookup(names, gfp_span_of(next.name));
+        /* Options for one column add up, and ignoring it comes first. */
+        if (!next.type) next.type = plan->type, next.reading = plan->reading;
+        if (!next.role || plan->role == GFP_IGNORED)
+            next.role = plan->role, next.bins = plan->bins, next.n_edges = plan->n_edges,
+            next.edges = plan->edges;
+        if (next.role == GFP_BINNED &&
+            (next.type == GFP_TYPE_CATEGORY || next.type >= GFP_TYPE_FLAG))
+            gfp_fail(task, GFP_BAD_ARGUMENT,
+                     "Column '%.80s' has a type that cannot be binned: take it out of {bins} or of "
+                     "{types}.",
+                     next.name);
+        *plan = next;
     }
-    return n_numbers >= 2 && n_numbers + n_months == 3;
+    for (size_t k = 0; k < table->column_names.size; k++) plans[k].name = table->columns[k].name;
+    gfp_free(names);
+    return plans;
 }
 
-static profile profile_of(gfp_task *task, const gfp_column *column) {
-    profile seen = {.numbers = gfp_column_numbers(task, column), .is_boolean = true};
-    for (uint32_t value = 0; value < column->values.size; value++) {
-        if (column->value_counts[value] == 0) continue;
-        seen.is_boolean = seen.is_boolean && gfp_value_truth(column, value, false) >= 0;
-        if (!isnan(column->value_numbers[value])) continue;
-        gfp_span text = gfp_text_at(&column->values, value);
-        size_t known = 0;
-        while (known < GFP_MIN(seen.n_texts, MAX_STRAY_TEXTS + 1) &&
-               !gfp_span_equal(seen.strays[known], text))
-            known++;
-        if (known == seen.n_texts && known <= MAX_STRAY_TEXTS) seen.strays[known] = text;
-        seen.n_texts += known == seen.n_texts || known > MAX_STRAY_TEXTS;
-        seen.n_dates += is_date(text);
-        gfp_poll(task, 50);
+bool gfp_is_fitted(const gfp_column_plan *plan) {
+    return plan->type && plan->role && (plan->values.offsets || plan->role == GFP_IGNORED);
+}
+
+static gfp_reading majority(gfp_votes votes) {
+    return votes.first == votes.second  ? GFP_ANY_READING
+           : votes.first > votes.second ? GFP_POINT_MONTH_FIRST
+                                        : GFP_COMMA_DAY_FIRST;
+}
+
+gfp_reading gfp_fit_reading(const gfp_data *table, uint32_t index, gfp_type type) {
+    const gfp_column *column = table->columns + index;
+    gfp_type scale = type == GFP_TYPE_TIME ? type : GFP_TYPE_NUMBER;
+    if (column->reading && scale == GFP_TYPE_NUMBER) return column->reading;
+    gfp_votes own = gfp_votes_of(column, scale), all = {0};
+    if (majority(own) || !own.either) return majority(own);
+    for (size_t k = 0; k < table->column_names.size; k++) {
+        gfp_reading other = majority(gfp_votes_of(table->columns + k, scale));
+        all.first += other == GFP_POINT_MONTH_FIRST, all.second += other == GFP_COMMA_DAY_FIRST;
     }
-    return seen;
+    if (majority(all)) return majority(all);
+    /* In a file of semicolons the day comes first, and whichever mark a number has is its decimal
+     * one. */
+    bool has_comma = fabs(column->numbers[own.example]) > fabs(column->others[own.example]);
+    return column->has_semicolons && (scale == GFP_TYPE_TIME || has_comma) ? GFP_COMMA_DAY_FIRST
+                                                                           : GFP_POINT_MONTH_FIRST;
 }
 
-static bool is_numeric(const profile *seen) {
-    return seen->n_texts == 0 ||
-           (seen->n_texts <= MAX_STRAY_TEXTS && seen->numbers.size > MAX_UNBINNED);
-}
-
-bool gfp_guess_is_text(gfp_task *task, const gfp_column *column) {
+static gfp_findings fit_column(gfp_task *task, const gfp_data *table, uint32_t index,
+                               gfp_column_plan *plan, int n_bins) {
     gfp_mark mark = gfp_arena_mark(task);
-    profile seen = profile_of(task, column);
+    const gfp_column *column = table->columns + index;
+    gfp_votes dates = plan->reading ? (gfp_votes){0} : gfp_votes_of(column, GFP_TYPE_TIME);
+    bool has_dates = dates.first || dates.second || dates.either;
+    if (!plan->reading) plan->reading = gfp_fit_reading(table, index, GFP_TYPE_NUMBER);
+    if (!plan->reading ||
+        (has_dates && dates.first + dates.second + dates.either > table->total / 2))
+        plan->reading = gfp_fit_reading(table, index, GFP_TYPE_TIME);
+    gfp_findings found = gfp_guess_column(task, column, plan, n_bins);
+    if (plan->type == GFP_TYPE_TIME && dates.either && !dates.first == !dates.second)
+        found.flags |= GFP_HAS_OPEN_DATE_ORDER, found.ambiguous = dates.example;
     gfp_arena_rewind(task, mark);
-    return !is_numeric(&seen);
+    return found;
 }
 
-/* id, row_id, Customer No., userId, Unnamed: 0 */
-static bool is_named_as_key(gfp_span name) {
-    if (gfp_starts_folded(name, "Unnamed: 0")) return true;
-    while (name.size && name.bytes[name.size - 1] == '.') name.size--;
-    size_t start = name.size;
-    while (start && name.bytes[start - 1] >= 'a' && name.bytes[start - 1] <= 'z') start--;
-    if (start == name.size)
-        while (start && name.bytes[start - 1] >= 'A' && name.bytes[start - 1] <= 'Z') start--;
-    else if (start && name.bytes[start - 1] >= 'A' && name.bytes[start - 1] <= 'Z')
-        start--;
-    return gfp_is_one_of(gfp_span_from(name, start),
-                         "id|tid|uid|uuid|guid|key|index|idx|no|nr|row|code|serial|transaction");
+/* ---- Telling the user ----------------------------------------------------------------------- */
+
+#define TEXT_OF(value) GFP_QUOTE(gfp_text_at(&column->values, value))
+
+/* One note for all the columns with a finding. Its example comes from the first. */
+static void tell_finding(gfp_task *task, const gfp_column *columns, const gfp_column_plan *plans,
+                         const gfp_findings *findings, size_t n, unsigned flag) {
+    gfp_listing listing = {0};
+    size_t first = n;
+    for (size_t k = 0; k < n; k++)
+        if (findings[k].flags & flag)
+            gfp_listing_add(&listing, gfp_span_of(columns[k].name)), first = GFP_MIN(first, k);
+    if (first == n) return;
+    const char *names = gfp_listing_end(&listing);
+    const gfp_column *column = columns + first;
+    const gfp_findings *found = findings + first;
+    switch (flag) {
+    case GFP_IS_IDENTIFIER:
+        return gfp_note(task, "Left out as identifiers: %s. To keep one, give its type in {types}.",
+                        names);
+    case GFP_HAS_MANY_DATES:
+        return gfp_note(
+            task, "Left out as dates: %s. To bin one, give it the type time in {types}.", names);
+    case GFP_HAS_STRAYS:
+        return gfp_note(task,
+                        "Text among the values of %s, such as '%.*s', is kept as items. If it "
+                        "means no value, list it in {missing}.",
+                        names, TEXT_OF(found->stray));
+    case GFP_MERGES_TEXTS:
+        return gfp_note(task,
+                        "Texts such as '%.*s' and '%.*s' are merged as one number in %s. To keep "
+                        "them apart, give the type category in {types}.",
+                        TEXT_OF(found->twins[0]), TEXT_OF(found->twins[1]), names);
+    case GFP_KEEPS_TEXTS_APART:
+        return gfp_note(task,
+                        "Texts such as '%.*s' and '%.*s' would be one number, so these are "
+                        "categories: %s. For numbers, give the type number in {types}.",
+                        TEXT_OF(found->twins[0]), TEXT_OF(found->twins[1]), names);
+    case GFP_HAS_OPEN_DATE_ORDER:
+        return gfp_note(
+            task,
+            "The dates in %s do not show whether the day or the month comes first: '%.*s' is read "
+            "with the %s first. To choose, give the type day-first or month-first in {types}.",
+            names, TEXT_OF(found->ambiguous),
+            plans[first].reading == GFP_COMMA_DAY_FIRST ? "day" : "month");
+    case GFP_HAS_MIXED_UNITS:
+        return gfp_note(task,
+                        "The numbers in %s have different units, so each text is a category. To "
+                        "drop the units, give the type number in {types}.",
+                        names);
+    case GFP_BINS_CODES:
+        return gfp_note(task,
+                        "Taken as quantities, though they look like codes: %s. To make each value "
+                        "an item, give the type category in {types}.",
+                        names);
+    default:
+        return gfp_note(task,
+                        "The cells of %s look like lists, but each is taken as one value. To split "
+                        "them, give the type list in {types}.",
+                        names);
+    }
 }
 
-/* Unique whole numbers are a key if measurements would have repeated, or if all are as long. */
-static bool are_key_numbers(const gfp_numbers *numbers, double n_rows) {
-    double low = numbers->at[0], high = numbers->at[numbers->size - 1];
-    return n_rows * n_rows >= 10 * (high - low + 1) ||
-           (low >= 1e5 && floor(log10(low)) == floor(log10(high)) && high >= 3 * low &&
-            n_rows >= 200) ||
-           high >= 1e9;
+gfp_column_plan gfp_fit_type(gfp_task *task, const gfp_data *table, uint32_t column,
+                             gfp_column_plan asked, bool tell) {
+    if (gfp_is_fitted(&asked)) return asked;
+    gfp_findings found = fit_column(task, table, column, &asked, 0);
+    for (unsigned flag = GFP_MERGES_TEXTS; tell && flag <= GFP_HAS_OPEN_DATE_ORDER; flag *= 4)
+        tell_finding(task, table->columns + column, &asked, &found, 1, flag);
+    return asked;
 }
 
-static bool is_identifier(const gfp_data *table, const gfp_column *column, const profile *seen) {
-    size_t n_values = seen->n_texts + seen->numbers.size;
-    if (column->has_repeats || n_values < 3) return false;
-    for (size_t k = 0; k < seen->numbers.size; k++)
-        if (!isfinite(seen->numbers.at[k]) || seen->numbers.at[k] != floor(seen->numbers.at[k]))
-            return false;
-    if (is_named_as_key(gfp_span_of(column->name))) return true;
-    if (n_values < MIN_IDENTIFIERS) return false;
-    return !is_numeric(seen) ||
-           are_key_numbers(&seen->numbers,
-                           table->is_digest ? (double)seen->numbers.total : (double)n_values);
-}
+/* ---- The whole table ------------------------------------------------------------------------ */
 
 typedef struct {
-    gfp_listing identifiers, dates, mixed;
-    bool all_boolean;
-} findings;
+    const gfp_data *table;
+    gfp_column_plan *plans;
+    gfp_findings *findings;
+} fitting;
 
-static void settle_edges(gfp_task *task, void *owner, gfp_column_plan *plan, const profile *seen,
-                         size_t n_bins) {
-    double *edges = GFP_NEW(task, owner, double, plan->edges ? plan->n_edges : n_bins);
-    size_t n_edges =
-        plan->edges ? 0 : gfp_equal_frequency_edges(task, &seen->numbers, n_bins, edges);
-    for (size_t k = 0; k < plan->n_edges; k++)
-        if (isfinite(plan->edges[k])) edges[n_edges++] = plan->edges[k] + 0.0;
-    *plan = (gfp_column_plan){plan->name, GFP_BINNED, 0, n_edges, edges};
-}
-
-static void settle(gfp_task *task, void *owner, const gfp_data *table, const gfp_column *column,
-                   gfp_column_plan *plan, findings *found) {
-    if (plan->role == GFP_IGNORED || plan->role == GFP_FLAG) return;
-    profile seen = profile_of(task, column);
-    gfp_span name = gfp_span_of(column->name);
-    int n_bins = plan->bins               ? plan->bins
-                 : table->schema.bins > 0 ? table->schema.bins
-                                          : DEFAULT_BINS;
-    if (plan->role == GFP_BINNED && !plan->edges && seen.numbers.size == 0 && seen.n_texts > 0)
-        gfp_fail(task, GFP_BAD_INPUT,
-                 "Column '%.*s' has no numbers to bin: take it out of {bins}, or set {decimal}.",
-                 GFP_QUOTE(name));
-    found->all_boolean &= plan->role == GFP_GUESSED || table->schema.layout == GFP_ONEHOT;
-    if (plan->role == GFP_GUESSED) {
-        bool has_many =
-            table->schema.bins >= 0 && seen.numbers.size > (size_t)GFP_MAX(MAX_UNBINNED, n_bins);
-        plan->role = !is_numeric(&seen) ? GFP_TEXT : has_many ? GFP_BINNED : GFP_NUMBER;
-        if (seen.n_dates > MAX_DATES && seen.n_dates >= seen.n_texts * 9 / 10)
-            gfp_listing_add(&found->dates, name), plan->role = GFP_IGNORED;
-        else if (is_identifier(table, column, &seen))
-            gfp_listing_add(&found->identifiers, name), plan->role = GFP_IGNORED;
-        else
-            found->all_boolean &= seen.is_boolean;
-        if (plan->role != GFP_IGNORED && seen.n_texts &&
-            seen.numbers.size > GFP_MAX(MAX_UNBINNED, 4 * seen.n_texts))
-            gfp_listing_add(&found->mixed, name);
-    }
-    if (plan->role == GFP_BINNED) settle_edges(task, owner, plan, &seen, (size_t)n_bins);
+static void fit_job(gfp_task *task, size_t k, void *shared) {
+    const fitting *fit = shared;
+    gfp_column_plan *plan = fit->plans + k;
+    bool was_guessed = plan->role == GFP_GUESSED && (!plan->type || plan->type == GFP_TYPE_FLAG);
+    if (plan->role == GFP_IGNORED || gfp_is_fitted(plan)) return;
+    fit->findings[k] =
+        fit_column(task, fit->table, (uint32_t)k, plan,
+                   fit->table->schema.bins ? fit->table->schema.bins : GFP_DEFAULT_BINS);
+    fit->findings[k].is_boolean &= was_guessed && plan->type != GFP_TYPE_CATEGORY;
 }
 
 /* Only the user can say that a 2 or a "yes" means that the item is present. */
 static void check_flag(gfp_task *task, const gfp_column *column, bool lenient) {
     for (uint32_t value = 0; value < column->values.size; value++) {
-        if (gfp_value_truth(column, value, lenient) >= 0) continue;
+        gfp_cell cell = gfp_cell_at(column, value);
+        if (!column->counts[value] || gfp_truth_of(cell, lenient) >= 0) continue;
         gfp_digits room;
-        gfp_span text = gfp_value_text(column, value, &room), name = gfp_span_of(column->name);
+        gfp_span text = gfp_cell_text(cell, &room), name = gfp_span_of(column->name);
         gfp_fail(task, GFP_BAD_INPUT,
                  "Column '%.*s' of a one-hot table has the value '%.*s': leave it out with "
                  "{ignore}, or use {layout=table}.",
@@ -170,65 +180,39 @@ static void check_flag(gfp_task *task, const gfp_column *column, bool lenient) {
     }
 }
 
-static void report(gfp_task *task, findings *found) {
-    if (found->identifiers.n_shown)
-        gfp_note(task, "Left out as identifiers: %s. To keep one, name it in {bins}.",
-                 gfp_listing_end(&found->identifiers));
-    if (found->dates.n_shown)
-        gfp_note(task, "Left out as dates: %s. Derive a month or a weekday to use one.",
-                 gfp_listing_end(&found->dates));
-    if (found->mixed.n_shown)
-        gfp_note(task,
-                 "Text among the numbers in %s is kept as items. If it means no value, list it in "
-                 "{missing}.",
-                 gfp_listing_end(&found->mixed));
-}
-
-/* What the user asked for, as one plan per column. */
-static gfp_column_plan *plans_asked(gfp_task *task, void *owner, const gfp_data *table) {
-    gfp_column_plan *plans = GFP_NEW(task, owner, gfp_column_plan, table->column_names.size);
-    gfp_dictionary *names = gfp_dictionary_of(task, plans, &table->column_names);
-    for (size_t k = 0; k < table->schema.n_columns; k++)
-        plans[gfp_lookup(names, gfp_span_of(table->schema.columns[k].name))] =
-            table->schema.columns[k];
-    gfp_texts own_names = gfp_dictionary_texts(names);
-    for (size_t k = 0; k < own_names.size; k++) plans[k].name = gfp_text_at(&own_names, k).bytes;
-    return plans;
-}
-
-gfp_schema gfp_plan_roles(gfp_task *task, void *owner, const gfp_data *table) {
-    gfp_column_plan *plans = plans_asked(task, owner, table);
-    size_t size = 0;
-    for (size_t k = 0; k < table->column_names.size; k++) {
-        if (plans[k].role == GFP_IGNORED) continue;
-        bool is_text = plans[k].role == GFP_GUESSED ? gfp_guess_is_text(task, table->columns + k)
-                                                    : plans[k].role == GFP_TEXT;
-        plans[size++] =
-            (gfp_column_plan){.name = plans[k].name, .role = is_text ? GFP_TEXT : GFP_NUMBER};
+/* A list that is the only column in use is baskets: its members are the items. */
+static gfp_layout layout_of(const fitting *fit) {
+    size_t n_used = 0, n_lists = 0, n_boolean = 0;
+    for (size_t k = 0; k < fit->table->column_names.size; k++) {
+        if (fit->plans[k].role == GFP_IGNORED) continue;
+        n_used++;
+        n_lists += fit->plans[k].type == GFP_TYPE_LIST;
+        n_boolean += fit->findings[k].is_boolean || fit->plans[k].role == GFP_FLAG;
     }
-    return (gfp_schema){GFP_TABLE, 0, size, plans};
+    gfp_layout asked = fit->table->schema.layout;
+    if (asked == GFP_ONEHOT || asked == GFP_TABLE) return asked;
+    return n_used == 1 && n_lists == 1 ? GFP_BASKETS : n_boolean == n_used ? GFP_ONEHOT : GFP_TABLE;
 }
 
-gfp_schema gfp_plan_table(gfp_task *task, void *owner, const gfp_data *table, uint32_t target,
+gfp_schema gfp_fit_coding(gfp_task *task, void *owner, const gfp_data *table, uint32_t target,
                           bool tell) {
-    size_t n_columns = table->column_names.size;
-    gfp_column_plan *plans = plans_asked(task, owner, table);
+    size_t n = table->column_names.size;
+    gfp_column_plan *plans = gfp_plans_asked(task, task, table);
+    fitting fit = {table, plans, GFP_NEW(task, plans, gfp_findings, n)};
     if (target != GFP_NONE) plans[target].role = GFP_IGNORED;
-    findings found = {.all_boolean = true};
-    for (size_t k = 0; k < n_columns; k++) {
-        gfp_mark mark = gfp_arena_mark(task);
-        settle(task, plans, table, table->columns + k, plans + k, &found);
-        gfp_arena_rewind(task, mark);
-    }
-    bool onehot = table->schema.layout == GFP_ONEHOT ||
-                  (table->schema.layout != GFP_TABLE && found.all_boolean);
-    for (size_t k = 0; k < n_columns; k++) {
-        if (onehot && plans[k].role != GFP_IGNORED) plans[k].role = GFP_FLAG;
+    gfp_parallel(task, (gfp_loop){.n_jobs = n, .run = fit_job, .shared = &fit, .heir = plans});
+    gfp_layout layout = layout_of(&fit);
+    for (size_t k = 0; k < n; k++) {
+        if (layout == GFP_ONEHOT && plans[k].role != GFP_IGNORED)
+            plans[k].role = GFP_FLAG, plans[k].type = GFP_TYPE_FLAG, fit.findings[k].flags = 0;
         if (plans[k].role == GFP_FLAG)
             check_flag(task, table->columns + k, table->schema.layout == GFP_ONEHOT);
         if (plans[k].role != GFP_BINNED)
-            plans[k] = (gfp_column_plan){.name = plans[k].name, .role = plans[k].role};
+            plans[k].bins = 0, plans[k].n_edges = 0, plans[k].edges = NULL;
     }
-    if (tell) report(task, &found);
-    return (gfp_schema){onehot ? GFP_ONEHOT : GFP_TABLE, 0, n_columns, plans};
+    for (unsigned flag = 1; tell && flag <= GFP_MAY_HOLD_LISTS; flag *= 2)
+        tell_finding(task, table->columns, plans, fit.findings, n, flag);
+    gfp_schema coding = gfp_schema_copy(task, owner, &(gfp_schema){layout, 0, n, plans});
+    gfp_free(plans);
+    return coding;
 }

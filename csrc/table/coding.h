@@ -1,19 +1,24 @@
-/* Deciding what each column of a table is taken as. */
+/* Fitting a table's coding: each column's type, role, values and edges. */
 #ifndef GFP_CODING_H
 #define GFP_CODING_H
 
 #include "table/data.h"
+#include "table/typed.h"
 
-/* One plan per column, in order, with every role and edge settled. The target's column, which may
- * be GFP_NONE, is ignored. With `tell`, the user hears of columns that are left out. */
-gfp_schema gfp_plan_table(gfp_task *task, void *owner, const gfp_data *table, uint32_t target,
+/* What the user asked for, as one plan per column. A block of `owner`'s that borrows from the
+ * table. */
+gfp_column_plan *gfp_plans_asked(gfp_task *task, void *owner, const gfp_data *table);
+/* Whether the plan comes from a result, so that nothing in it is left to fit. */
+bool gfp_is_fitted(const gfp_column_plan *plan);
+
+/* One plan per column, in order. The target's column, which may be GFP_NONE, is ignored. With
+ * `tell`, the user hears of the guesses. */
+gfp_schema gfp_fit_coding(gfp_task *task, void *owner, const gfp_data *table, uint32_t target,
                           bool tell);
-/* The columns that the user did not ignore, each as either text or numbers. */
-gfp_schema gfp_plan_roles(gfp_task *task, void *owner, const gfp_data *table);
-/* Whether the column's numbers are compared as text, so that 1 and 1.0 differ. */
-bool gfp_guess_is_text(gfp_task *task, const gfp_column *column);
-/* 1 or 0 for a value that a one-hot table may have, else -1. `lenient` adds yes, no and the like.
- */
-int gfp_value_truth(const gfp_column *column, uint32_t value, bool lenient);
+/* Fits only the type and the reading of one column, which is all that a condition needs. */
+gfp_column_plan gfp_fit_type(gfp_task *task, const gfp_data *table, uint32_t column,
+                             gfp_column_plan asked, bool tell);
+/* How the column's ambiguous cells are read, or GFP_ANY_READING if it has no cell that cares. */
+gfp_reading gfp_fit_reading(const gfp_data *table, uint32_t column, gfp_type type);
 
 #endif

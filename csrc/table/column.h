@@ -1,53 +1,53 @@
-/* A column of a table: a code per row into its list of values.
- *
- * A value has a text, a number (NaN if it is none), or both, and the weight of the rows that hold
- * it. Two values may be equal. A missing cell has the code GFP_NONE. */
+/* Making the columns of a table. gfp_private.h describes one. */
 #ifndef GFP_COLUMN_H
 #define GFP_COLUMN_H
 
+#include "table/cell.h"
 #include "util/dictionary.h"
-#include "util/number.h"
 
-typedef gfp_column_data gfp_column;
+/* Beyond this many distinct texts or quantities, guesses look at a sample of them. */
+#define GFP_SAMPLED_VALUES 32768
 
-/* How cells are read. Numbers are tried with the first decimal mark, then with the second if any.
- */
+/* How a source's texts are read. */
 typedef struct {
     const gfp_dictionary *missing;
-    char decimal, other_decimal;
+
+    gfp_reading reading; /* of numbers, if it is stated */
 } gfp_cell_style;
 
-/* The spellings of a missing cell: `listed` and the empty one, or the usual ones for NULL. */
-gfp_dictionary *gfp_missing_spellings(gfp_task *task, void *owner, const gfp_texts *listed);
-double gfp_cell_number(gfp_span text, gfp_cell_style style);
-/* 1 for a number only with a decimal comma, such as 1.234,5, and -1 only with a point. 1,234 is 0.
- */
-int gfp_decimal_vote(gfp_span text);
-/* The text in its one spelling: "True" or "False" for any case, and no time of zero after a date.
- */
-gfp_span gfp_cell_text(gfp_span text);
+/* The texts of a missing cell: `listed` and the empty one, or the usual ones for NULL. */
+gfp_dictionary *gfp_missing_texts(gfp_task *task, void *owner, const gfp_texts *listed);
+
+static inline gfp_cell gfp_cell_at(const gfp_column *column, uint32_t value) {
+    return (gfp_cell){column->kinds[value], column->numbers[value], column->others[value],
+                      gfp_text_at(&column->values, value)};
+}
+
+/* The distinct values of a column that is being made: a block that owns them. */
+typedef struct {
+    gfp_text_builder *texts;
+    GFP_VECTOR(uint8_t) kinds;
+    GFP_VECTOR(double) numbers, others;
+} gfp_cells;
+
+gfp_cells *gfp_cells_new(gfp_task *task, void *owner, size_t room);
+void gfp_cells_add(gfp_task *task, gfp_cells *cells, gfp_cell cell);
+gfp_column gfp_column_of(const gfp_cells *cells, const uint32_t *codes);
 
 /* `codes` index `texts`, and are rewritten to become the column's. Nothing is counted yet. */
 gfp_column gfp_column_from_texts(gfp_task *task, void *owner, uint32_t *codes, size_t n_rows,
-                                 const gfp_texts *texts, gfp_cell_style style);
-gfp_column gfp_column_from_numbers(gfp_task *task, void *owner, const double *numbers,
-                                   size_t n_rows);
-/* Sets value_counts and has_repeats. */
+                                 const gfp_texts *texts, bool are_distinct, gfp_cell_style style);
+/* Sets the counts. */
 void gfp_column_tally(gfp_task *task, void *owner, gfp_column *column, size_t n_rows,
                       const int64_t *weights);
 
-/* The value's own text, or else its number written into `room`. */
-gfp_span gfp_value_text(const gfp_column *column, uint32_t value, gfp_digits *room);
+/* A sample at level k has the values whose depth is k or more: about one in 2 to the k. The depth
+ * comes from a hash, so a value is sampled in every block of rows or in none. */
+unsigned gfp_sample_depth(gfp_cell cell);
 
-/* The distinct numbers of a column, ascending, with their weights. */
-typedef struct {
-    size_t size;
-    double *at;
-    int64_t *count, total;
-    uint32_t *position; /* per value; GFP_NONE for one that is no number, or that no row has */
-} gfp_numbers;
-
-/* In the arena. */
-gfp_numbers gfp_column_numbers(gfp_task *task, const gfp_column *column);
+/* Texts and quantities are sampled apart, so that a few of one are not lost among the other. */
+static inline int gfp_sample_class(gfp_cell cell) {
+    return gfp_kind_of(cell) >= GFP_KIND_NUMBER;
+}
 
 #endif

@@ -3,12 +3,11 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "rows/rows.h"
 #include "util/parallel.h"
 #include "util/text.h"
 
-#define DECIMAL_VOTERS 2000
-
-static gfp_data *begin(gfp_task *task, size_t n_rows, const int64_t *weights) {
+gfp_data *gfp_data_begin(gfp_task *task, size_t n_rows, const int64_t *weights) {
     gfp_data *data = GFP_NEW(task, task, gfp_data, 1);
     data->n_rows = n_rows;
     data->total = gfp_total_weight(task, weights, n_rows);
@@ -17,25 +16,19 @@ static gfp_data *begin(gfp_task *task, size_t n_rows, const int64_t *weights) {
     return data;
 }
 
-static void restore_digest(gfp_data *data, const gfp_data_options *options) {
-    data->is_digest = options->digest_total > 0;
-    if (data->is_digest) data->total = options->digest_total;
-}
-
 static gfp_data *end_baskets(gfp_task *task, gfp_data *data, gfp_matrix *matrix,
                              const gfp_data_options *options) {
     data->matrix = gfp_give(matrix, data);
     if (options->names && options->names->size != matrix->n_items)
         gfp_fail(task, GFP_BAD_ARGUMENT, "There must be one name per item.");
     if (options->names) data->names = gfp_texts_copy(task, data, options->names);
-    restore_digest(data, options);
     return data;
 }
 
 gfp_data *gfp_baskets_from_lists(gfp_task *task, const gfp_lists *rows, const uint32_t *recode,
                                  uint32_t n_items, const gfp_data_options *options) {
-    if (!recode) gfp_lists_check(task, rows, n_items);
-    gfp_data *data = begin(task, rows->size, options->weights);
+    gfp_lists_check(task, rows, recode ? UINT32_MAX : n_items);
+    gfp_data *data = gfp_data_begin(task, rows->size, options->weights);
     return end_baskets(task, data,
                        gfp_matrix_from_lists(task, rows, recode, n_items, data->weights), options);
 }
@@ -43,7 +36,7 @@ gfp_data *gfp_baskets_from_lists(gfp_task *task, const gfp_lists *rows, const ui
 gfp_data *gfp_baskets_from_bytes(gfp_task *task, const uint8_t *cells, size_t n_rows,
                                  uint32_t n_items, bool by_columns,
                                  const gfp_data_options *options) {
-    gfp_data *data = begin(task, n_rows, options->weights);
+    gfp_data *data = gfp_data_begin(task, n_rows, options->weights);
     return end_baskets(
         task, data, gfp_matrix_from_bytes(task, cells, n_rows, n_items, by_columns, data->weights),
         options);
@@ -95,7 +88,7 @@ static gfp_texts distinct_names(gfp_task *task, void *owner, const gfp_texts *na
 
 gfp_data *gfp_table_begin(gfp_task *task, const gfp_texts *names, size_t n_rows,
                           const int64_t *weights) {
-    gfp_data *table = begin(task, n_rows, weights);
+    gfp_data *table = gfp_data_begin(task, n_rows, weights);
     table->columns = GFP_NEW(task, table, gfp_column, names->size);
     table->column_names = distinct_names(task, table, names);
     return table;
@@ -108,6 +101,7 @@ gfp_schema gfp_schema_copy(gfp_task *task, void *owner, const gfp_schema *schema
         plan->name = gfp_string_copy(task, plans, gfp_span_of(plan->name));
         if (plan->edges)
             plan->edges = gfp_copy(task, plans, plan->edges, plan->n_edges, sizeof(double));
+        plan->values = gfp_texts_copy(task, plans, &plan->values);
     }
     return (gfp_schema){schema->layout, schema->bins, schema->n_columns, plans};
 }
@@ -123,6 +117,9 @@ static void check_schema(gfp_task *task, const gfp_data *table) {
         if (gfp_lookup(names, name) == GFP_NONE)
             plan->name =
                 table->columns[gfp_require_name(task, &table->column_names, name, "column")].name;
+        if (plan->type > GFP_TYPE_LIST || plan->role > GFP_FLAG)
+            gfp_fail(task, GFP_BAD_ARGUMENT, "Column '%.*s' has no such type or role.",
+                     GFP_QUOTE(name));
         if (plan->bins < 0 || plan->bins == 1 || plan->bins > GFP_MAX_BINS)
             gfp_fail(task, GFP_BAD_ARGUMENT,
                      "{bins} for '%.*s' must be from 2 to %d, or 0 for none.", GFP_QUOTE(name),
@@ -139,7 +136,7 @@ static void check_schema(gfp_task *task, const gfp_data *table) {
 static void tally_column(gfp_task *task, size_t k, void *shared) {
     gfp_data *table = shared;
     table->columns[k].name = gfp_text_at(&table->column_names, k).bytes;
-    if (!table->columns[k].value_counts)
+    if (!table->columns[k].counts)
         gfp_column_tally(task, task, table->columns + k, table->n_rows, table->weights);
 }
 
@@ -152,58 +149,57 @@ void gfp_table_end(gfp_task *task, gfp_data *table, const gfp_schema *schema) {
     check_schema(task, table);
 }
 
-typedef struct {
-    gfp_data *table;
-    const gfp_column_data *given;
-    const gfp_dictionary *missing;
-} table_source;
-
-static void import_column(gfp_task *task, size_t k, void *shared) {
-    const table_source *from = shared;
-    gfp_column_data given = from->given[k];
-    gfp_column *column = from->table->columns + k;
-    size_t n_rows = from->table->n_rows, n_values = given.values.size;
-    if (!given.codes) {
-        *column = gfp_column_from_numbers(task, task, given.numbers, n_rows);
-        return;
-    }
-    uint32_t *codes = gfp_copy(task, task, given.codes, n_rows, sizeof *codes);
+static gfp_column column_copy(gfp_task *task, void *owner, gfp_column column, size_t n_rows) {
+    size_t n = column.values.size;
     for (size_t row = 0; row < n_rows; row++)
-        if (codes[row] >= n_values) codes[row] = GFP_NONE;
-    if (!given.value_numbers) {
-        int64_t lean = 0;
-        for (size_t value = 0; value < GFP_MIN(n_values, DECIMAL_VOTERS); value++)
-            lean += gfp_decimal_vote(gfp_text_at(&given.values, value));
-        gfp_cell_style style = {from->missing, lean > 0 ? ',' : '.', lean > 0 ? '.' : 0};
-        *column = gfp_column_from_texts(task, task, codes, n_rows, &given.values, style);
-        return;
-    }
-    *column = given;
-    column->codes = codes;
-    column->values = gfp_texts_copy(task, task, &given.values);
-    column->value_numbers = gfp_copy(task, task, given.value_numbers, n_values, sizeof(double));
-    column->value_counts = gfp_copy(task, task, given.value_counts, n_values, sizeof(int64_t));
+        if (column.codes[row] != GFP_NONE && column.codes[row] >= n)
+            gfp_fail(task, GFP_BAD_INPUT, "The table is damaged: a code is out of range.");
+    column.codes = gfp_copy(task, owner, column.codes, n_rows, sizeof *column.codes);
+    column.values = gfp_texts_copy(task, owner, &column.values);
+    column.kinds = gfp_copy(task, owner, column.kinds, n, sizeof *column.kinds);
+    column.numbers = gfp_copy(task, owner, column.numbers, n, sizeof *column.numbers);
+    column.others = gfp_copy(task, owner, column.others, n, sizeof *column.others);
+    column.counts = gfp_copy(task, owner, column.counts, n, sizeof *column.counts);
+    return column;
 }
 
-gfp_data *gfp_table_from_columns(gfp_task *task, const gfp_column_data *columns, size_t n_columns,
-                                 size_t n_rows, const gfp_data_options *options) {
-    gfp_text_builder *names = gfp_text_builder_new(task, task);
-    for (size_t k = 0; k < n_columns; k++) gfp_text_add(task, names, gfp_span_of(columns[k].name));
-    gfp_texts name_texts = gfp_texts_of(names);
-    table_source from = {gfp_table_begin(task, &name_texts, n_rows, options->weights), columns,
-                         gfp_missing_spellings(task, names, options->missing)};
-    gfp_parallel(
-        task,
-        (gfp_loop){.n_jobs = n_columns, .run = import_column, .shared = &from, .heir = from.table});
-    gfp_table_end(task, from.table, &options->schema);
-    restore_digest(from.table, options);
-    gfp_free(names);
-    return from.table;
+gfp_data *gfp_data_copy(gfp_task *task, const gfp_column *columns, size_t n_columns, size_t n_rows,
+                        const gfp_lists *baskets, const gfp_data_options *options,
+                        int64_t digest_total) {
+    gfp_data *data = baskets
+                         ? gfp_baskets_from_lists(task, baskets, NULL, (uint32_t)n_columns, options)
+                         : gfp_table_begin(task, options->names, n_rows, options->weights);
+    for (size_t k = 0; !baskets && k < n_columns; k++)
+        data->columns[k] = column_copy(task, data, columns[k], n_rows);
+    if (!baskets) gfp_table_end(task, data, &options->schema);
+    if (digest_total > 0) data->is_digest = true, data->total = digest_total;
+    return data;
+}
+
+gfp_column gfp_column_of_item(gfp_task *task, void *owner, const gfp_data *baskets, uint32_t item) {
+    gfp_mark mark = gfp_arena_mark(task);
+    gfp_cells *cells = gfp_cells_new(task, owner, 2);
+    for (int truth = 0; truth < 2; truth++)
+        gfp_cells_add(task, cells, gfp_number_cell(GFP_TYPE_FLAG, truth));
+    uint32_t *codes = GFP_NEW(task, owner, uint32_t, baskets->n_rows);
+    int64_t *counts = GFP_NEW(task, owner, int64_t, 2);
+    if (item != GFP_NONE) {
+        const uint64_t *rows = gfp_rows_holding(task, (gfp_rows){baskets->matrix, NULL}, &item, 1);
+        for (size_t row = 0; row < baskets->n_rows; row++) codes[row] = gfp_bit(rows, row);
+        counts[1] = baskets->matrix->support[item];
+    }
+    counts[0] = baskets->total - counts[1];
+    gfp_column column = gfp_column_of(cells, codes);
+    column.counts = counts;
+    column.name =
+        item != GFP_NONE && baskets->names.offsets ? gfp_text_at(&baskets->names, item).bytes : "";
+    gfp_arena_rewind(task, mark);
+    return column;
 }
 
 gfp_data *gfp_data_rederive(gfp_task *task, const gfp_data *data, const int64_t *weights,
                             const gfp_schema *schema) {
-    gfp_data *copy = begin(task, data->n_rows, weights ? weights : data->weights);
+    gfp_data *copy = gfp_data_begin(task, data->n_rows, weights ? weights : data->weights);
     copy->description = data->description;
     copy->names = data->names;
     if (data->matrix) {
@@ -215,8 +211,7 @@ gfp_data *gfp_data_rederive(gfp_task *task, const gfp_data *data, const int64_t 
     copy->column_names = data->column_names;
     copy->columns =
         gfp_copy(task, copy, data->columns, data->column_names.size, sizeof *copy->columns);
-    for (size_t k = 0; weights && k < data->column_names.size; k++)
-        copy->columns[k].value_counts = NULL;
+    for (size_t k = 0; weights && k < data->column_names.size; k++) copy->columns[k].counts = NULL;
     gfp_table_end(task, copy, schema ? schema : &data->schema);
     return copy;
 }

@@ -29,8 +29,11 @@ gfp_data *gfp_baskets_from_bytes(gfp_task *task, const uint8_t *cells, size_t n_
 /* Numbers the items in the order of their names, so that the order of the rows decides no tie. */
 gfp_data *gfp_baskets_from_names(gfp_task *task, const gfp_lists *rows, const gfp_texts *names,
                                  const int64_t *weights);
-gfp_data *gfp_table_from_columns(gfp_task *task, const gfp_column_data *columns, size_t n_columns,
-                                 size_t n_rows, const gfp_data_options *options);
+gfp_data *gfp_data_copy(gfp_task *task, const gfp_column *columns, size_t n_columns, size_t n_rows,
+                        const gfp_lists *baskets, const gfp_data_options *options,
+                        int64_t digest_total);
+/* With no rows of either form yet. */
+gfp_data *gfp_data_begin(gfp_task *task, size_t n_rows, const int64_t *weights);
 gfp_data *gfp_data_rederive(gfp_task *task, const gfp_data *data, const int64_t *weights,
                             const gfp_schema *schema);
 
@@ -41,5 +44,8 @@ gfp_data *gfp_table_begin(gfp_task *task, const gfp_texts *names, size_t n_rows,
 void gfp_table_end(gfp_task *task, gfp_data *table, const gfp_schema *schema);
 
 gfp_schema gfp_schema_copy(gfp_task *task, void *owner, const gfp_schema *schema);
+
+/* An item, or GFP_NONE for one in no row, as a flag: true in the rows that hold it. */
+gfp_column gfp_column_of_item(gfp_task *task, void *owner, const gfp_data *baskets, uint32_t item);
 
 #endif

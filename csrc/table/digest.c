@@ -7,24 +7,24 @@
 #include "util/parallel.h"
 #include "util/text.h"
 
-/* Enough texts to still tell that a column is text, or dates. */
-#define SAMPLE_TEXTS 256
 #define MANTISSA_BITS 52
-#define FIRST_THINNING 24
+#define FIRST_ROUNDING 24
 
-/* Values by key: the text if there is one, or else a NUL and the number's bytes. */
+/* Distinct cells. The key of one with no text starts with a NUL. A block that owns its parts. */
 typedef struct {
     gfp_dictionary *keys;
-    GFP_VECTOR(double) numbers;
+    gfp_cells *cells;
     GFP_VECTOR(int64_t) counts;
+    size_t n_exact[2], n_merged;
 } value_set;
 
+/* The summary has a sample of the values with their exact weights, and the others merged: texts
+ * into one, and numbers by rounding away their low bits. Both steps go only as far as they must,
+ * which does not depend on the order of the rows. */
 typedef struct {
     value_set *summary, *kept;  /* of all rows, and of the kept ones */
     GFP_VECTOR(uint32_t) codes; /* into `kept` */
-    int thinning;               /* the low bits that the summary's numbers have lost */
-    size_t n_texts;
-    bool has_repeats;
+    gfp_column traits;          /* only its fields that are no arrays */
 } column_digest;
 
 struct gfp_digest {
@@ -46,88 +46,101 @@ struct gfp_digest {
 static value_set *new_values(gfp_task *task, void *owner) {
     value_set *values = GFP_NEW(task, owner, value_set, 1);
     values->keys = gfp_dictionary_new(task, values);
+    values->cells = gfp_cells_new(task, values, 0);
     return values;
 }
 
-static uint32_t add_value(gfp_task *task, value_set *values, gfp_span text, double number,
-                          int64_t count) {
-    char key[1 + sizeof number] = {0};
-    memcpy(key + 1, &number, sizeof number);
-    uint32_t code = gfp_intern(task, values->keys, text.size ? text : (gfp_span){key, sizeof key});
-    if (code == values->counts.size)
-        GFP_APPEND(task, values, values->numbers, number),
-            GFP_APPEND(task, values, values->counts, 0);
+static uint32_t add_value(gfp_task *task, value_set *values, gfp_cell cell, int64_t count) {
+    uint64_t key[] = {(uint64_t)cell.kind << 8,
+                      isnan(cell.number) ? 0 : gfp_number_key(cell.number),
+                      isnan(cell.other) ? 0 : gfp_number_key(cell.other)};
+    uint32_t code = gfp_intern(task, values->keys,
+                               cell.text.size ? cell.text : (gfp_span){(char *)key, sizeof key});
+    if (code == values->counts.size) {
+        gfp_cells_add(task, values->cells, cell);
+        GFP_APPEND(task, values, values->counts, 0);
+        ++*(cell.kind & GFP_MERGED ? &values->n_merged : values->n_exact + gfp_sample_class(cell));
+    }
     values->counts.at[code] += count;
     return code;
 }
 
-static gfp_span text_of(const value_set *values, size_t code) {
-    gfp_texts keys = gfp_dictionary_texts(values->keys);
-    gfp_span key = gfp_text_at(&keys, code);
-    return key.bytes[0] ? key : gfp_span_of("");
-}
-
-static double thinned(double number, int thinning) {
+static double rounded(double number, int n_bits) {
     uint64_t bits;
     memcpy(&bits, &number, sizeof bits);
-    bits &= UINT64_MAX << thinning;
+    bits &= isnan(number) ? UINT64_MAX : UINT64_MAX << n_bits;
     memcpy(&number, &bits, sizeof bits);
     return number + 0.0;
 }
 
-static void summarise(gfp_task *task, column_digest *column, gfp_span text, double number,
-                      int64_t count) {
-    value_set *summary = column->summary;
-    size_t before = summary->counts.size;
-    if (isnan(number) && column->thinning && column->n_texts >= SAMPLE_TEXTS) return;
-    if (!isnan(number) && column->thinning)
-        text.size = 0, number = thinned(number, column->thinning);
-    add_value(task, summary, text, number, count);
-    column->n_texts += isnan(number) && summary->counts.size > before;
-    column->has_repeats |= !column->thinning && summary->counts.size == before;
+static void summarise(gfp_task *task, column_digest *column, gfp_cell cell, int64_t count) {
+    unsigned level = column->traits.sampling[gfp_sample_class(cell)];
+    if (cell.kind & GFP_MERGED || (level && gfp_sample_depth(cell) < level))
+        cell = (gfp_cell){cell.kind | GFP_MERGED,
+                          rounded(cell.number, column->traits.rounding),
+                          rounded(cell.other, column->traits.rounding),
+                          {"", 0}};
+    add_value(task, column->summary, cell, count);
+    gfp_poll(task, 30);
 }
 
-static void thin(gfp_task *task, column_digest *column, int thinning) {
+static void summarise_again(gfp_task *task, column_digest *column) {
     value_set *old = column->summary;
+    gfp_column values = gfp_column_of(old->cells, NULL);
     column->summary = new_values(task, column);
-    column->thinning = thinning;
-    column->n_texts = 0;
-    for (size_t code = 0; code < old->counts.size; code++)
-        summarise(task, column, text_of(old, code), old->numbers.at[code], old->counts.at[code]);
+    for (uint32_t code = 0; code < old->counts.size; code++)
+        summarise(task, column, gfp_cell_at(&values, code), old->counts.at[code]);
     gfp_free(old);
+}
+
+static void shrink_to_fit(gfp_task *task, column_digest *column) {
+    for (gfp_column *traits = &column->traits;; summarise_again(task, column)) {
+        const value_set *summary = column->summary;
+        if (summary->n_exact[0] > GFP_SAMPLED_VALUES)
+            traits->sampling[0]++;
+        else if (summary->n_exact[1] > GFP_SAMPLED_VALUES)
+            traits->sampling[1]++;
+        else if (summary->n_merged > GFP_SAMPLED_VALUES && traits->rounding < MANTISSA_BITS)
+            traits->rounding = traits->rounding ? traits->rounding + 1 : FIRST_ROUNDING;
+        else
+            return;
+    }
+}
+
+static void take_traits(gfp_task *task, column_digest *column, const gfp_column *from) {
+    gfp_column *own = &column->traits;
+    bool is_coarser = from->sampling[0] > own->sampling[0] ||
+                      from->sampling[1] > own->sampling[1] || from->rounding > own->rounding;
+    for (int k = 0; k < 2; k++) own->sampling[k] = GFP_MAX(own->sampling[k], from->sampling[k]);
+    own->rounding = GFP_MAX(own->rounding, from->rounding);
+    own->type = GFP_MAX(own->type, from->type);
+    own->reading = GFP_MAX(own->reading, from->reading);
+    own->is_from_frame |= from->is_from_frame;
+    own->has_semicolons |= from->has_semicolons;
+    if (is_coarser) summarise_again(task, column);
 }
 
 typedef struct {
     gfp_digest *digest;
     const gfp_data *block;
-    const uint32_t *rows; /* those to keep */
+    const uint32_t *place; /* of each of the block's columns in the digest */
+    const uint32_t *rows;  /* those to keep */
     size_t n_rows;
 } intake;
 
 static void absorb_column(gfp_task *task, size_t k, void *shared) {
     const intake *in = shared;
-    column_digest *column = in->digest->columns[k];
+    column_digest *column = in->digest->columns[in->place[k]];
     const gfp_column *from = in->block->columns + k;
-    if (from->thinning > column->thinning) thin(task, column, from->thinning);
-    column->has_repeats |= from->has_repeats;
-    for (size_t value = 0; value < from->values.size; value++) {
-        double number = from->value_numbers[value];
-        if (from->value_counts[value] == 0) continue;
-        /* Rounding may hide a fraction, which rules out a key just as a repeat does. */
-        column->has_repeats |= !isnan(number) && number != floor(number);
-        summarise(task, column, gfp_text_at(&from->values, value), number,
-                  from->value_counts[value]);
-        while (column->summary->counts.size - (column->thinning ? column->n_texts : 0) >
-                   GFP_DIGEST_VALUES &&
-               column->thinning < MANTISSA_BITS)
-            thin(task, column, column->thinning ? column->thinning + 1 : FIRST_THINNING);
-        gfp_poll(task, 30);
+    take_traits(task, column, from);
+    for (uint32_t value = 0; value < from->values.size; value++) {
+        if (from->counts[value])
+            summarise(task, column, gfp_cell_at(from, value), from->counts[value]);
+        shrink_to_fit(task, column);
     }
     for (size_t at = 0; at < in->n_rows; at++) {
         uint32_t value = from->codes[in->rows[at]];
-        if (value != GFP_NONE)
-            value = add_value(task, column->kept, gfp_text_at(&from->values, value),
-                              from->value_numbers[value], 0);
+        if (value != GFP_NONE) value = add_value(task, column->kept, gfp_cell_at(from, value), 0);
         GFP_APPEND(task, column, column->codes, value);
         gfp_poll(task, 30);
     }
@@ -144,17 +157,21 @@ static void begin_table(gfp_task *task, gfp_digest *digest, const gfp_data *bloc
     }
 }
 
-static void check_same_shape(gfp_task *task, const gfp_digest *digest, const gfp_data *block) {
+/* Where each of the block's columns is in the digest. */
+static const uint32_t *place_columns(gfp_task *task, const gfp_digest *digest,
+                                     const gfp_data *block) {
     bool same = block->matrix
                     ? !digest->columns
                     : !digest->items && digest->column_names.size == block->column_names.size;
+    gfp_dictionary *names = gfp_dictionary_of(task, task, &digest->column_names);
+    uint32_t *place = GFP_PUSH(task, uint32_t, block->column_names.size);
     for (size_t k = 0; same && k < block->column_names.size; k++)
-        same = gfp_span_equal(gfp_text_at(&digest->column_names, k),
-                              gfp_text_at(&block->column_names, k));
+        same = (place[k] = gfp_lookup(names, gfp_text_at(&block->column_names, k))) != GFP_NONE;
     if (!same)
         gfp_fail(task, GFP_BAD_INPUT,
-                 "The parts of the data do not have the same columns in the same order: make them "
-                 "agree, or set {layout} and {header}.");
+                 "The parts of the data do not have the same columns: make them agree, or set "
+                 "{layout} and {header}.");
+    return place;
 }
 
 static void keep_baskets(gfp_task *task, gfp_digest *digest, const gfp_data *block,
@@ -209,7 +226,7 @@ static void check_budget(gfp_task *task, gfp_digest *digest) {
                  gfp_dictionary_bytes(digest->columns[k]->kept->keys) +
                  16 * digest->columns[k]->kept->counts.size;
     if (digest->n_rows == 0 || bytes <= digest->memory) return;
-    /* A guessed class may be the common one. The survey is then repeated for the right one. */
+    /* A guessed class may be the common one. The pass is then repeated for the right one. */
     if (digest->guess)
         digest->gave_up = true;
     else
@@ -235,13 +252,13 @@ void gfp_digest_absorb(gfp_task *task, gfp_digest *digest, const gfp_data *block
         else
             begin_table(task, digest, block);
     }
-    check_same_shape(task, digest, block);
+    const uint32_t *place = place_columns(task, digest, block);
     if (__builtin_add_overflow(digest->total, block->total, &digest->total))
         gfp_fail(task, GFP_BAD_INPUT,
                  "The weights add up to more than 64 bits can count: scale them down.");
     const uint64_t *keep = rows_to_keep(task, digest, block);
     uint32_t *rows = GFP_PUSH(task, uint32_t, block->n_rows);
-    intake in = {digest, block, rows, 0};
+    intake in = {digest, block, place, rows, 0};
     for (uint32_t row = 0; row < block->n_rows; row++) {
         if (!gfp_bit(keep, row)) continue;
         rows[in.n_rows++] = row;
@@ -260,23 +277,22 @@ void gfp_digest_absorb(gfp_task *task, gfp_digest *digest, const gfp_data *block
 
 /* The kept rows' values come first and weigh nothing: the summary has counted those rows. */
 static gfp_column finish_column(gfp_task *task, void *owner, const column_digest *from) {
-    size_t n_values = from->kept->counts.size + from->summary->counts.size, value = 0;
-    gfp_text_builder *texts = gfp_text_builder_new(task, owner);
-    double *numbers = GFP_RAW(task, owner, double, n_values);
-    int64_t *counts = GFP_RAW(task, owner, int64_t, n_values);
-    for (const value_set *set = from->kept; set; set = set == from->kept ? from->summary : NULL)
-        for (size_t code = 0; code < set->counts.size; code++, value++) {
-            gfp_text_add(task, texts, text_of(set, code));
-            numbers[value] = set->numbers.at[code];
-            counts[value] = set->counts.at[code];
-        }
-    return (gfp_column){
-        .codes = gfp_copy(task, owner, from->codes.at, from->codes.size, sizeof(uint32_t)),
-        .values = gfp_texts_of(texts),
-        .value_numbers = numbers,
-        .value_counts = counts,
-        .thinning = from->thinning,
-        .has_repeats = from->has_repeats};
+    size_t n_kept = from->kept->counts.size, n_values = n_kept + from->summary->counts.size;
+    gfp_cells *cells = gfp_cells_new(task, owner, n_values);
+    int64_t *counts = GFP_NEW(task, owner, int64_t, n_values);
+    gfp_column kept = gfp_column_of(from->kept->cells, NULL),
+               summary = gfp_column_of(from->summary->cells, NULL);
+    for (uint32_t value = 0; value < n_kept; value++)
+        gfp_cells_add(task, cells, gfp_cell_at(&kept, value));
+    for (uint32_t value = 0; value < summary.values.size; value++) {
+        gfp_cells_add(task, cells, gfp_cell_at(&summary, value));
+        counts[n_kept + value] = from->summary->counts.at[value];
+    }
+    gfp_column column = from->traits, all = gfp_column_of(cells, NULL);
+    column.codes = gfp_copy(task, owner, from->codes.at, from->codes.size, sizeof(uint32_t));
+    column.values = all.values, column.kinds = all.kinds, column.numbers = all.numbers,
+    column.others = all.others, column.counts = counts;
+    return column;
 }
 
 gfp_data *gfp_digest_data(gfp_task *task, const gfp_digest *digest) {

@@ -5,9 +5,6 @@
 
 #include "table/data.h"
 
-/* A summary holds this many values. Beyond that, numbers are rounded and texts are dropped. */
-#define GFP_DIGEST_VALUES 32768
-
 /* Each returns a block owned by the task. A target with no name keeps no rows. */
 gfp_digest *gfp_digest_new(gfp_task *task, const gfp_target *target, size_t memory);
 void gfp_digest_absorb(gfp_task *task, gfp_digest *digest, const gfp_data *block);

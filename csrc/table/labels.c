@@ -3,20 +3,27 @@
 #include <math.h>
 
 #include "rows/rows.h"
+#include "table/typed.h"
 #include "util/text.h"
 
-/* The labels of a column, with spellings of the same label grouped. */
+/* In fewer rows, a column may be the same as the labels by chance. */
+#define MIN_TELLING_ROWS 20
+#define MAX_UNUSED_VALUES 16
+
+/* The labels of a column, with the texts of one label grouped. */
 typedef struct {
     gfp_dictionary *keys;
     uint32_t *group_of; /* per value */
-    gfp_texts names;    /* per group: its commonest spelling */
+    gfp_texts names;    /* per group: its commonest text */
     int64_t *weights;
     gfp_listing variants;
 } grouping;
 
 /* Case, padding, a final full stop and the way a number is written make no new class. */
-static uint32_t group_for(gfp_task *task, gfp_dictionary *keys, gfp_span text, double number) {
+static uint32_t group_for(gfp_task *task, gfp_dictionary *keys, gfp_span text, bool is_category) {
     text = gfp_trim(text);
+    double number = gfp_parse_number(text, '.');
+    if (is_category && number != floor(number)) number = NAN;
     if (text.size > 1 && text.bytes[text.size - 1] == '.') text.size--;
     if (gfp_is_one_of(text, "true|false")) number = text.size == 4;
     if (!isnan(number)) {
@@ -31,39 +38,47 @@ static uint32_t group_for(gfp_task *task, gfp_dictionary *keys, gfp_span text, d
     return group;
 }
 
-static gfp_span spelling_of(const gfp_column *column, uint32_t value, gfp_digits *room) {
-    if (isnan(column->value_numbers[value])) return gfp_text_at(&column->values, value);
-    *room = gfp_format_number(column->value_numbers[value]);
-    return gfp_span_of(room->text);
+static gfp_span label_text(const gfp_column *column, uint32_t value, gfp_reading reading,
+                           gfp_digits *room) {
+    gfp_cell cell = gfp_cell_at(column, value);
+    return gfp_cell_text(cell.kind == GFP_KIND_NUMBER
+                             ? gfp_number_cell(GFP_TYPE_NUMBER, gfp_number_of(cell, reading))
+                             : cell,
+                         room);
 }
 
-static grouping group_labels(gfp_task *task, void *owner, const gfp_column *column) {
+static grouping group_labels(gfp_task *task, void *owner, const gfp_column *column,
+                             bool is_category) {
     size_t n_values = column->values.size;
+    gfp_votes votes = gfp_votes_of(column, GFP_TYPE_NUMBER);
+    gfp_reading reading = votes.second > votes.first ? GFP_COMMA_DAY_FIRST : GFP_ANY_READING;
     grouping groups = {.keys = gfp_dictionary_new(task, owner),
                        .group_of = GFP_NEW(task, owner, uint32_t, n_values),
                        .weights = GFP_NEW(task, owner, int64_t, n_values)};
-    gfp_dictionary *spellings = gfp_dictionary_new(task, owner);
+    gfp_dictionary *seen = gfp_dictionary_new(task, owner);
     int64_t *uses = GFP_NEW(task, owner, int64_t, n_values);
-    uint32_t *group_of_spelling = GFP_NEW(task, owner, uint32_t, n_values),
+    uint32_t *group_of_text = GFP_NEW(task, owner, uint32_t, n_values),
              *best = GFP_NEW(task, owner, uint32_t, n_values);
     for (uint32_t value = 0; value < n_values; value++) {
         gfp_digits room;
-        gfp_span text = spelling_of(column, value, &room);
-        uint32_t spelling = gfp_intern(task, spellings, text),
-                 group = group_for(task, groups.keys, text, column->value_numbers[value]);
-        group_of_spelling[spelling] = groups.group_of[value] = group;
-        uses[spelling] += column->value_counts[value];
-        groups.weights[group] += column->value_counts[value];
+
+        gfp_span text = is_category ? gfp_cell_text(gfp_cell_at(column, value), &room)
+                                    : label_text(column, value, reading, &room);
+        uint32_t code = gfp_intern(task, seen, text),
+                 group = group_for(task, groups.keys, text, is_category);
+        group_of_text[code] = groups.group_of[value] = group;
+        uses[code] += column->counts[value];
+        groups.weights[group] += column->counts[value];
         best[group] = GFP_NONE;
     }
-    gfp_texts texts = gfp_dictionary_texts(spellings);
+    gfp_texts texts = gfp_dictionary_texts(seen);
     const uint32_t *order = gfp_sort_texts(task, &texts);
     for (size_t k = 0; k < texts.size; k++) {
-        uint32_t *leader = best + group_of_spelling[order[k]];
+        uint32_t *leader = best + group_of_text[order[k]];
         if (*leader == GFP_NONE || uses[order[k]] > uses[*leader]) *leader = order[k];
     }
     for (uint32_t k = 0; k < texts.size; k++)
-        if (best[group_of_spelling[k]] != k && uses[k])
+        if (best[group_of_text[k]] != k && uses[k])
             gfp_listing_add(&groups.variants, gfp_text_at(&texts, k));
     gfp_text_builder *names = gfp_text_builder_new(task, owner);
     for (size_t group = 0; group < gfp_dictionary_texts(groups.keys).size; group++)
@@ -129,9 +144,15 @@ static void label_rows(gfp_task *task, gfp_labels *labels, const gfp_data *data,
     gfp_poll(task, 2 * data->n_rows);
 }
 
+/* A frame's texts 1.1 and 1.10 are two labels. */
+static bool is_text_in_frame(const gfp_column *column) {
+    return column->is_from_frame && column->values.size && gfp_text_at(&column->values, 0).size;
+}
+
 static void from_column(gfp_task *task, gfp_labels *labels, const gfp_data *data,
                         const gfp_column *column, const gfp_texts *positive, bool partial) {
-    grouping groups = group_labels(task, labels, column);
+    bool is_category = is_text_in_frame(column);
+    grouping groups = group_labels(task, labels, column, is_category);
     size_t n_classes = GFP_MAX(positive->size, 1);
     gfp_text_builder *classes = gfp_text_builder_new(task, labels),
                      *names = gfp_text_builder_new(task, labels);
@@ -141,7 +162,7 @@ static void from_column(gfp_task *task, gfp_labels *labels, const gfp_data *data
     for (size_t k = 0; k < n_classes; k++) {
         gfp_span name =
             positive->size ? gfp_text_at(positive, k) : default_class(task, &groups, partial);
-        uint32_t group = group_for(task, groups.keys, name, gfp_parse_number(gfp_trim(name), '.'));
+        uint32_t group = group_for(task, groups.keys, name, is_category);
         bool present = group < groups.names.size && groups.weights[group] > 0;
         if (!present && !partial) fail_empty_class(task, &groups, name);
         if (present && class_of[group])
@@ -174,34 +195,73 @@ static void from_column(gfp_task *task, gfp_labels *labels, const gfp_data *data
                  data->total - labels->total == 1 ? "" : "s");
 }
 
-/* An item is a label too: true in the rows that hold it. */
-static gfp_column column_of_item(gfp_task *task, gfp_labels *labels, const gfp_data *data,
-                                 const gfp_target *target, bool partial) {
-    static const uint64_t offsets[] = {0, 6, 11};
-    static const double no_numbers[] = {NAN, NAN};
+static gfp_column column_of_target(gfp_task *task, gfp_labels *labels, const gfp_data *data,
+                                   const gfp_target *target, bool partial) {
     gfp_span name = gfp_span_of(target->name ? target->name : "");
     labels->item = !target->name ? target->item
                    : partial     ? gfp_match_name(&data->names, name)
                                  : gfp_require_name(task, &data->names, name, "item");
-    bool present = labels->item < data->matrix->n_items;
-    if (!present) labels->item = GFP_NONE;
-    gfp_rows rows = {
-        data->matrix,
-        present ? gfp_rows_holding(task, (gfp_rows){data->matrix, NULL}, &labels->item, 1) : NULL};
-    uint32_t *codes = GFP_NEW(task, labels, uint32_t, data->n_rows);
-    for (size_t row = 0; present && row < data->n_rows; row++) codes[row] = gfp_bit(rows.mask, row);
-    int64_t *counts = GFP_NEW(task, labels, int64_t, 2);
-    counts[1] = present ? gfp_rows_weight(rows) : 0;
-    counts[0] = data->total - counts[1];
-    if (!counts[1] && !partial)
+    if (labels->item >= data->matrix->n_items) labels->item = GFP_NONE;
+    gfp_column column = gfp_column_of_item(task, labels, data, labels->item);
+    if (!column.counts[1] && !partial)
         gfp_fail(task, GFP_BAD_INPUT, "The class has no rows: no row holds the {target} item.");
-    return (gfp_column){.name = present && data->names.offsets
-                                    ? gfp_text_at(&data->names, labels->item).bytes
-                                    : name.bytes,
-                        .codes = codes,
-                        .values = {2, offsets, "False\0True"},
-                        .value_numbers = no_numbers,
-                        .value_counts = counts};
+    if (!*column.name) column.name = name.bytes;
+    return column;
+}
+
+/* ---- Labels that are a column of the data --------------------------------------------------- */
+
+/* Whether each row has the same in both, or with `one_to_one` whether each value goes with one
+ * label. */
+static bool is_copy(gfp_task *task, const gfp_column *column, const gfp_column *labels,
+                    size_t n_rows, bool one_to_one) {
+    if (column->values.size > labels->values.size + MAX_UNUSED_VALUES) return false;
+    gfp_mark mark = gfp_arena_mark(task);
+    uint32_t *label_after = GFP_ZEROS(task, uint32_t, column->values.size);
+    bool *is_taken = GFP_ZEROS(task, bool, labels->values.size), same = true;
+    for (size_t row = 0; same && row < n_rows; row++) {
+        uint32_t value = column->codes[row], label = labels->codes[row];
+        if (label == GFP_NONE) continue;
+        if (value == GFP_NONE || label_after[value]) {
+            same = value != GFP_NONE && label_after[value] == label + 1;
+            continue;
+        }
+        gfp_cell a = gfp_cell_at(column, value), b = gfp_cell_at(labels, label);
+        same = one_to_one ? !is_taken[label]
+                          : a.number == b.number || (a.text.size && gfp_span_equal(a.text, b.text));
+        label_after[value] = label + 1, is_taken[label] = true;
+    }
+    gfp_arena_rewind(task, mark);
+    return same;
+}
+
+static bool has_support(const gfp_column *labels, int64_t support) {
+    for (size_t value = 0; value < GFP_MIN(labels->values.size, MAX_UNUSED_VALUES); value++)
+        if (labels->counts[value] == support) return true;
+    return false;
+}
+
+static void leave_out_copy(gfp_task *task, gfp_labels *labels, const gfp_data *data,
+                           const gfp_column *given, const char *name) {
+    const gfp_texts *names = data->matrix ? &data->names : &data->column_names;
+    uint32_t named = gfp_match_name(names, gfp_span_of(name)),
+             n = data->matrix ? data->matrix->n_items : (uint32_t)names->size;
+    for (uint32_t turn = named == GFP_NONE;
+         turn <= n && (turn == 0 || data->n_rows >= MIN_TELLING_ROWS); turn++) {
+        uint32_t k = turn ? turn - 1 : named;
+        if (data->matrix && !has_support(given, data->matrix->support[k])) continue;
+        void *scratch = gfp_alloc(task, task, 0, 0, false);
+        gfp_column column =
+            data->matrix ? gfp_column_of_item(task, scratch, data, k) : data->columns[k];
+        bool same = is_copy(task, &column, given, data->n_rows, k == named);
+        gfp_free(scratch);
+        if (!same) continue;
+        *(data->matrix ? &labels->item : &labels->column) = k;
+        if (k != named)
+            gfp_note(task, "Column '%.80s' is the same as the labels, so it is left out.",
+                     names->offsets ? gfp_text_at(names, k).bytes : gfp_format_number(k).text);
+        return;
+    }
 }
 
 gfp_labels *gfp_labels_of(gfp_task *task, const gfp_data *data, const gfp_target *target,
@@ -220,8 +280,11 @@ gfp_labels *gfp_labels_of(gfp_task *task, const gfp_data *data, const gfp_target
         column = target->labels->columns[0];
         column.name = NULL;
         if (data->weights) gfp_column_tally(task, labels, &column, data->n_rows, data->weights);
+        if (target->may_be_column && !partial)
+            leave_out_copy(task, labels, data, &column, target->labels->columns[0].name);
+        labels->is_apart = true;
     } else if (data->matrix) {
-        column = column_of_item(task, labels, data, target, partial);
+        column = column_of_target(task, labels, data, target, partial);
     } else {
         labels->column = gfp_require_name(task, &data->column_names,
                                           gfp_span_of(target->name ? target->name : ""), "column");
@@ -239,7 +302,8 @@ void gfp_set_consequents(gfp_task *task, gfp_result *result, const gfp_data *dat
     gfp_text_builder *names = gfp_text_builder_new(task, result);
     for (size_t k = 0; k < labels->classes.size; k++) {
         gfp_span name = gfp_text_at(&labels->names, k), value = gfp_text_at(&labels->classes, k);
-        if (by_name && gfp_is_one_of(value, "1|true")) name.size -= value.size + 1;
+        if (by_name && !labels->is_apart && gfp_is_one_of(value, "1|true"))
+            name.size -= value.size + 1;
         gfp_text_add(task, names, name);
     }
     result->consequent_names = gfp_texts_of(names);

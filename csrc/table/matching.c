@@ -2,201 +2,340 @@
 
 #include <math.h>
 
-#include "table/bins.h"
 #include "table/coding.h"
-#include "util/sort.h"
+#include "table/meaning.h"
+#include "table/members.h"
+#include "util/calendar.h"
 #include "util/text.h"
 
+/* The conditions on one column. They are spread over layers, in each of which a value meets at most
+ * one. The value after the last stands for a missing cell. A block that owns its parts. */
 typedef struct {
-    bool is_flag;
-    gfp_span text;    /* a value that it matches by spelling, or empty */
-    double low, high; /* and the numbers that it matches, both included; NaN for none */
-} condition;
-
-static void parse_interval(gfp_span text, condition *test) {
-    const char *comma = text.size >= 5 ? memchr(text.bytes, ',', text.size) : NULL;
-    char open = text.size ? text.bytes[0] : 0, close = text.size ? text.bytes[text.size - 1] : 0;
-    if (!comma || (open != '[' && open != '(') || (close != ']' && close != ')')) return;
-    test->low = gfp_parse_number(
-        gfp_trim((gfp_span){text.bytes + 1, (size_t)(comma - text.bytes) - 1}), '.');
-    test->high = gfp_parse_number(
-        gfp_trim((gfp_span){comma + 1, text.size - (size_t)(comma - text.bytes) - 2}), '.');
-    if (open == '(') test->low = nextafter(test->low, INFINITY);
-    if (close == ')') test->high = nextafter(test->high, -INFINITY);
-}
-
-/* `rest` is what follows the column's name. */
-static condition parse_test(gfp_span rest) {
-    condition test = {rest.size == 0, {"", 0}, NAN, NAN};
-    if (test.is_flag) return test;
-    bool or_equal = rest.bytes[0] != '=' && rest.size > 1 && rest.bytes[1] == '=';
-    gfp_span value = gfp_trim(gfp_span_from(rest, 1 + or_equal));
-    double number = gfp_parse_number(value, '.');
-    test.low = rest.bytes[0] == '<'                ? -INFINITY
-               : rest.bytes[0] == '>' && !or_equal ? nextafter(number, INFINITY)
-                                                   : number;
-    test.high = rest.bytes[0] == '>'                ? INFINITY
-                : rest.bytes[0] == '<' && !or_equal ? nextafter(number, -INFINITY)
-                                                    : number;
-    if (rest.bytes[0] == '=') test.text = gfp_cell_text(value), parse_interval(value, &test);
-    return test;
-}
-
-/* The longest column name that the text starts with, up to a comparison sign or the end. */
-static uint32_t find_column(const gfp_dictionary *columns, gfp_span name, bool loosely,
-                            size_t *length) {
-    gfp_texts names = gfp_dictionary_texts(columns);
-    for (size_t end = name.size; end > 0; end--) {
-        if (end < name.size && name.bytes[end] != '=' && name.bytes[end] != '<' &&
-            name.bytes[end] != '>')
-            continue;
-        gfp_span start = {name.bytes, *length = end};
-        uint32_t column = loosely ? gfp_match_name(&names, start) : gfp_lookup(columns, start);
-        if (column != GFP_NONE) return column;
-    }
-    return GFP_NONE;
-}
-
-/* The values of one column, indexed, and the layers that its conditions are spread over. */
-typedef struct {
-    const gfp_column *column;
-    bool is_text;
-    gfp_dictionary *texts;
-    uint32_t *first_with_text, *next_with_text;
-    uint32_t *by_number, n_numbers;
-    double *numbers;
-    uint32_t *depth; /* per value: the layers that it already has an item in */
+    gfp_typed typed;
+    uint32_t n_values, *matches;
+    uint32_t *depth; /* per value: the layers in which it is taken */
     GFP_VECTOR(uint32_t *) layers;
-    uint32_t *matches;
-} value_index;
+    /* Made for the first equality. Each link is one more than a value. */
+    gfp_dictionary *keys;
+    uint32_t *first_with_key, *next_with_key;
+    /* Made for the first `has`. Each link is one more than an item. */
+    gfp_members *members;
+    uint32_t *first_with_member;
+    bool has_told;
+} column_tests;
 
-static value_index *index_values(gfp_task *task, void *owner, const gfp_column *column,
-                                 bool is_text) {
-    uint32_t n = (uint32_t)column->values.size;
-    value_index *index = GFP_NEW(task, owner, value_index, 1);
-    *index = (value_index){.column = column,
-                           .is_text = is_text,
-                           .texts = gfp_dictionary_new(task, index),
-                           .first_with_text = GFP_NEW(task, index, uint32_t, n),
-                           .next_with_text = GFP_NEW(task, index, uint32_t, n),
-                           .by_number = GFP_RAW(task, index, uint32_t, n),
-                           .numbers = GFP_RAW(task, index, double, n),
-                           .depth = GFP_NEW(task, index, uint32_t, n),
-                           .matches = GFP_RAW(task, index, uint32_t, n)};
-    gfp_mark mark = gfp_arena_mark(task);
-    uint64_t *keys = GFP_PUSH(task, uint64_t, n);
-    for (uint32_t value = 0; value < n; value++) {
-        gfp_digits room;
-        bool is_number = !isnan(column->value_numbers[value]);
-        if (is_number)
-            keys[index->n_numbers] = gfp_number_key(column->value_numbers[value]),
-            index->by_number[index->n_numbers++] = value;
-        if (is_number && !is_text) continue;
-        uint32_t *first = index->first_with_text +
-                          gfp_intern(task, index->texts, gfp_value_text(column, value, &room));
-        index->next_with_text[value] = *first;
+/* A text is its own key. A quantity's starts with a NUL, which no text has. */
+static gfp_span key_of(gfp_cell cell, double room[2]) {
+    room[0] = 0, room[1] = cell.number;
+    return cell.kind == GFP_KIND_TEXT ? cell.text : (gfp_span){(char *)room, 2 * sizeof *room};
+}
+
+static void index_values(gfp_task *task, column_tests *tests) {
+    tests->keys = gfp_dictionary_new(task, tests);
+    tests->first_with_key = GFP_NEW(task, tests, uint32_t, tests->n_values);
+    tests->next_with_key = GFP_NEW(task, tests, uint32_t, tests->n_values);
+    for (uint32_t value = 0; value < tests->n_values; value++) {
+        gfp_digits digits;
+        double room[2];
+
+        uint32_t *first = tests->first_with_key +
+                          gfp_intern(task, tests->keys,
+                                     key_of(gfp_typed_cell(&tests->typed, value, &digits), room));
+        tests->next_with_key[value] = *first;
         *first = value + 1;
     }
-    gfp_sort_keys(task, keys, index->by_number, index->n_numbers);
-    for (uint32_t k = 0; k < index->n_numbers; k++)
-        index->numbers[k] = column->value_numbers[index->by_number[k]];
-    gfp_arena_rewind(task, mark);
-    return index;
 }
 
-static uint32_t find_matches(const value_index *index, condition test) {
-    uint32_t n = 0, code = test.text.size ? gfp_lookup(index->texts, test.text) : GFP_NONE;
-    for (uint32_t value = 0; test.is_flag && value < index->column->values.size; value++)
-        if (gfp_value_truth(index->column, value, true) == 1) index->matches[n++] = value;
-    for (uint32_t after = code == GFP_NONE ? 0 : index->first_with_text[code]; after;
-         after = index->next_with_text[after - 1])
-        index->matches[n++] = after - 1;
-    if (!(test.low <= test.high) || (index->is_text && test.text.size)) return n;
-    size_t first = isinf(test.low) && test.low < 0 ? 0
-                                                   : gfp_bin_of(index->numbers, index->n_numbers,
-                                                                nextafter(test.low, -INFINITY));
-    for (size_t k = first; k < index->n_numbers && index->numbers[k] <= test.high; k++)
-        index->matches[n++] = index->by_number[k];
+/* A value against an operand: below 0, 0, above 0, or NaN. A time with a zone is an instant beside
+ * another such, and otherwise its local time. */
+static inline double compare(const gfp_typed *typed, uint32_t value, gfp_part part,
+                             gfp_cell operand) {
+    const gfp_column *column = typed->column;
+    gfp_type scale =
+        gfp_scale_of(part || isinf(operand.number) ? column->kinds[value] : operand.kind);
+    double number = gfp_typed_number(typed, value, scale);
+    if ((column->kinds[value] & GFP_KIND_MASK) == GFP_KIND_ZONED &&
+        operand.kind != GFP_KIND_ZONED && !isnan(number))
+        number = column->others[value];
+    if (part)
+        number = scale == GFP_TYPE_TIME || (scale == GFP_TYPE_DURATION && part == GFP_HOUR)
+                     ? (double)gfp_part_of(number, part)
+                     : NAN;
+    return number == operand.number ? 0 : number - operand.number;
+}
+
+static bool meets(const gfp_typed *typed, uint32_t value, const gfp_condition *test) {
+    double to_low = compare(typed, value, test->part, test->operands[0]);
+    double to_high =
+        gfp_is_interval(test->op) ? compare(typed, value, test->part, test->operands[1]) : 0;
+    switch (test->op) {
+    case GFP_ABOVE:
+        return to_low > 0;
+    case GFP_AT_LEAST:
+        return to_low >= 0;
+    case GFP_BELOW:
+        return to_low < 0;
+    case GFP_AT_MOST:
+        return to_low <= 0;
+    case GFP_BETWEEN:
+        return to_low > 0 && to_high <= 0;
+    case GFP_INSIDE:
+        return to_low > 0 && to_high < 0;
+    case GFP_WITHIN:
+        return to_low >= 0 && to_high <= 0;
+    default:
+        return to_low >= 0 && (to_high < 0 || test->operands[1].number == INFINITY);
+    }
+}
+
+static uint32_t find_equal(gfp_task *task, column_tests *tests, const gfp_condition *test,
+                           gfp_cell operand, uint32_t *found) {
+    uint32_t n = 0;
+    if (test->part || gfp_scale_of(operand.kind) == GFP_TYPE_TIME) {
+        for (uint32_t value = 0; value < tests->n_values; value++)
+            if (compare(&tests->typed, value, test->part, operand) == 0) found[n++] = value;
+        gfp_poll(task, 10 * (size_t)tests->n_values);
+        return n;
+    }
+    if (!tests->keys) index_values(task, tests);
+    double room[2];
+    uint32_t code = gfp_lookup(tests->keys, key_of(operand, room));
+    for (uint32_t after = code == GFP_NONE ? 0 : tests->first_with_key[code]; after;
+         after = tests->next_with_key[after - 1])
+        found[n++] = after - 1;
     return n;
 }
 
-/* A value has one item per layer, so a condition goes above all those that it overlaps. */
-static void place(gfp_task *task, value_index *index, condition test, uint32_t item) {
-    uint32_t n_matches = find_matches(index, test), layer = 0;
-    size_t bytes = index->column->values.size * sizeof(uint32_t);
+static uint32_t find_matches(gfp_task *task, column_tests *tests, const gfp_condition *test) {
+    const gfp_typed *typed = &tests->typed;
+    gfp_operator op = test->op;
+    uint32_t n = 0, *found = tests->matches;
+    if (op == GFP_MISSING) return *found = tests->n_values, 1;
+    if (op == GFP_EQUAL) return find_equal(task, tests, test, test->operands[0], found);
+    bool *is_listed = op <= GFP_NOT_IN ? GFP_ZEROS(task, bool, tests->n_values) : NULL;
+    for (size_t k = 0; is_listed && k < test->n_operands; k++)
+        for (uint32_t at = find_equal(task, tests, test, test->operands[k], found); at-- > 0;)
+            is_listed[found[at]] = true;
+    for (uint32_t value = 0; value < tests->n_values; value++) {
+
+        found[n] = value;
+        if (op == GFP_NOT_MISSING)
+            n++;
+        else if (is_listed)
+            n += is_listed[value] == (op == GFP_IN) &&
+                 !(test->part &&
+                   isnan(compare(typed, value, test->part, gfp_number_cell(GFP_TYPE_NUMBER, 0))));
+        else if (op == GFP_HOLDS)
+            n += gfp_truth_of(gfp_cell_at(typed->column, value), true) == 1;
+        else if (op == GFP_AMBIGUOUS)
+            n += gfp_is_ambiguous(gfp_cell_at(typed->column, value));
+        else
+            n += meets(typed, value, test);
+        gfp_poll(task, 5);
+    }
+    return n;
+}
+
+/* A condition goes in the layer above all those that it overlaps. */
+static void place(gfp_task *task, column_tests *tests, uint32_t n_matches, uint32_t item) {
+    uint32_t layer = 0;
+    size_t bytes = ((size_t)tests->n_values + 1) * sizeof(uint32_t);
     for (uint32_t k = 0; k < n_matches; k++)
-        layer = GFP_MAX(layer, index->depth[index->matches[k]]);
-    if (layer == index->layers.size)
-        GFP_APPEND(task, index, index->layers,
-                   memset(GFP_RAW(task, index, char, bytes), 0xFF, bytes));
+        layer = GFP_MAX(layer, tests->depth[tests->matches[k]]);
+    if (layer == tests->layers.size)
+        GFP_APPEND(task, tests, tests->layers,
+                   memset(GFP_RAW(task, tests, char, bytes), 0xFF, bytes));
     for (uint32_t k = 0; k < n_matches; k++) {
-        index->layers.at[layer][index->matches[k]] = item;
-        index->depth[index->matches[k]] = layer + 1;
+        tests->layers.at[layer][tests->matches[k]] = item;
+        tests->depth[tests->matches[k]] = layer + 1;
     }
     gfp_poll(task, 200 + 5 * (size_t)n_matches);
 }
 
-static gfp_role *roles_in(gfp_task *task, const gfp_data *table, const gfp_dictionary *columns,
-                          const gfp_schema *schema) {
-    gfp_role *roles = GFP_ZEROS(task, gfp_role, table->column_names.size);
-    for (size_t k = 0; k < schema->n_columns; k++) {
-        gfp_span name = gfp_span_of(schema->columns[k].name);
-        uint32_t column = gfp_lookup(columns, name);
-        if (column == GFP_NONE) column = gfp_match_name(&table->column_names, name);
-        if (column != GFP_NONE) roles[column] = schema->columns[k].role;
+/* ---- A query -------------------------------------------------------------------------------- */
+
+typedef struct {
+    const gfp_data *table;
+    const gfp_query *query;
+    const gfp_schema *coding;
+    gfp_scope scope, own; /* of the coding if there is one; of the table */
+    const gfp_column_plan *asked;
+    column_tests **tests;       /* per column of the table */
+    uint32_t *next_with_member; /* per item */
+} matcher;
+
+static void place_member(gfp_task *task, matcher *match, column_tests *tests, gfp_span name,
+                         uint32_t item) {
+    const gfp_column *column = tests->typed.column;
+    if (!tests->members) {
+        char separator = tests->typed.plan.separator;
+        tests->members = gfp_members_of(task, tests, column, tests->n_values,
+                                        separator ? separator : gfp_list_separator(column));
+        tests->first_with_member =
+            GFP_NEW(task, tests, uint32_t, gfp_dictionary_texts(tests->members->names).size);
     }
-    return roles;
+    uint32_t member = gfp_lookup(tests->members->names, name);
+    if (member == GFP_NONE) return;
+    match->next_with_member[item] = tests->first_with_member[member];
+    tests->first_with_member[member] = item + 1;
 }
 
-static gfp_dictionary *columns_of(gfp_task *task, void *owner, const gfp_schema *schema) {
-    gfp_dictionary *columns = gfp_dictionary_new(task, owner);
-    for (size_t k = 0; schema && k < schema->n_columns; k++)
-        gfp_intern(task, columns, gfp_span_of(schema->columns[k].name));
-    return columns;
+static gfp_layer member_layer(gfp_task *task, const matcher *match, column_tests *tests) {
+    gfp_list_builder *items = gfp_list_builder_new(task, tests);
+    const gfp_lists *members = &tests->members->of_value;
+    for (uint32_t value = 0; value < tests->n_values; value++) {
+        for (uint32_t k = 0; k < gfp_list_length(members, value); k++)
+            for (uint32_t after = tests->first_with_member[gfp_list_at(members, value)[k]]; after;
+                 after = match->next_with_member[after - 1])
+                gfp_list_push(task, items, after - 1);
+        gfp_list_end(task, items);
+    }
+    return (gfp_layer){tests->typed.column->codes, .lists = gfp_lists_of(items)};
+}
+
+static gfp_typed typed_for(gfp_task *task, const matcher *match, uint32_t index,
+                           const gfp_column_plan *coded) {
+    const gfp_column *column = match->table->columns + index;
+    gfp_column_plan plan = coded ? *coded : match->asked[index];
+    if (!coded || !gfp_is_fitted(coded)) {
+        plan = gfp_fit_type(task, match->table, index, plan, true);
+        return gfp_typed_as_fitted(column, &plan);
+    }
+    if (match->query->is_part) return gfp_typed_as_fitted(column, &plan);
+    if (!plan.reading) plan.reading = gfp_fit_reading(match->table, index, plan.type);
+    gfp_typed typed = gfp_typed_anew(task, column, &plan, false);
+    if (match->asked[index].reading) typed.plan.reading = match->asked[index].reading;
+    return typed;
+}
+
+static column_tests *tests_for(gfp_task *task, matcher *match, uint32_t index,
+                               const gfp_column_plan *coded) {
+    if (match->tests[index]) return match->tests[index];
+    column_tests *tests = match->tests[index] = GFP_NEW(task, match->own.index, column_tests, 1);
+    tests->typed = typed_for(task, match, index, coded);
+    tests->n_values = (uint32_t)tests->typed.column->values.size;
+    tests->depth = GFP_NEW(task, tests, uint32_t, (size_t)tests->n_values + 1);
+    tests->matches = GFP_RAW(task, tests, uint32_t, (size_t)tests->n_values + 1);
+    return tests;
+}
+
+/* Says once per column that a condition cannot mean there what it was meant to. */
+static void tell_mismatch(gfp_task *task, const matcher *match, column_tests *tests,
+                          const gfp_condition *test, gfp_span text) {
+    const gfp_column *column = tests->typed.column;
+    bool is_order = test->part || (test->op >= GFP_ABOVE && test->op <= GFP_AT_MOST) ||
+                    gfp_is_interval(test->op);
+    if (tests->has_told || match->query->is_part || (!is_order && test->op != GFP_HOLDS) ||
+        (is_order && (match->coding || !test->n_operands)))
+        return;
+    uint32_t odd = GFP_NONE;
+    for (uint32_t value = 0; value < tests->n_values; value++) {
+
+        bool fits = is_order ? !isnan(compare(&tests->typed, value, test->part,
+                                              test->operands[test->n_operands - 1]))
+                             : gfp_truth_of(gfp_cell_at(column, value), true) >= 0;
+        if (fits && is_order) return;
+        if (!fits) odd = value;
+    }
+    if (odd == GFP_NONE) return;
+    gfp_digits room;
+    gfp_span sample = gfp_cell_text(gfp_cell_at(column, odd), &room);
+    gfp_note(task,
+             "Column '%.80s' has values such as '%.*s', for which '%.*s' never holds: check the "
+             "condition, or convert the column.",
+             column->name, GFP_QUOTE(sample), GFP_QUOTE(text));
+    tests->has_told = true;
+}
+
+/* Returns whether the item is a condition on one of the table's columns. */
+static bool add_condition(gfp_task *task, matcher *match, gfp_span text, uint32_t item) {
+    gfp_condition test;
+    uint32_t index = gfp_resolve(task, &match->scope, text, &test);
+    const gfp_column_plan *coded =
+        match->coding && index != GFP_NONE ? match->coding->columns + index : NULL;
+    if (coded || (match->coding && match->coding->layout == GFP_ONEHOT)) {
+        gfp_span name = coded ? gfp_span_of(coded->name) : text;
+        if ((index = gfp_lookup(match->own.index, name)) == GFP_NONE)
+            index = gfp_require_name(task, &match->table->column_names, name, "column");
+    } else if (match->coding) {
+        index = gfp_resolve(task, &match->own, text, &test);
+    }
+    if (index == GFP_NONE || (!coded && match->asked[index].role == GFP_IGNORED &&
+                              !(match->coding && match->coding->layout == GFP_ONEHOT)))
+        return false;
+    column_tests *tests = tests_for(task, match, index, coded);
+    gfp_type_operands(&test, &tests->typed.plan);
+    /* a==x asks for the value =x, which is a slip unless the column has it. */
+    if (!coded && test.op == GFP_EQUAL && gfp_starts_with(test.operands[0].text, "=") &&
+        !find_matches(task, tests, &test))
+        return false;
+    gfp_mark mark = gfp_arena_mark(task);
+    if (test.op == GFP_HAS)
+        place_member(task, match, tests, test.operands[0].text, item);
+    else
+        tell_mismatch(task, match, tests, &test, text),
+            place(task, tests, find_matches(task, tests, &test), item);
+    gfp_arena_rewind(task, mark);
+    return true;
+}
+
+static uint32_t only_list(gfp_task *task, const matcher *match) {
+    uint32_t found = GFP_NONE, n_lists = 0;
+    for (uint32_t k = 0; k < match->table->column_names.size; k++) {
+        const gfp_column_plan *plan = match->asked + k;
+        const gfp_column *column = match->table->columns + k;
+        if (plan->role != GFP_IGNORED &&
+            (plan->type ? plan->type == GFP_TYPE_LIST
+                        : !column->type && gfp_holds_printed_lists(task, column)))
+            found = k, n_lists++;
+    }
+    return n_lists == 1 ? found : GFP_NONE;
 }
 
 gfp_matrix *gfp_matrix_from_conditions(gfp_task *task, const gfp_data *table,
-                                       const gfp_texts *names, const gfp_schema *origin) {
+                                       const gfp_query *query, const bool *used,
+                                       uint32_t *item_of) {
     gfp_mark mark = gfp_arena_mark(task);
-    gfp_dictionary *columns = gfp_dictionary_of(task, task, &table->column_names),
-                   *needed = columns_of(task, columns, origin);
-    const gfp_role *asked = roles_in(task, table, columns, &table->schema),
-                   *roles = origin ? roles_in(task, table, columns, origin) : asked;
-    value_index **indexes = GFP_ZEROS(task, value_index *, table->column_names.size);
-    for (uint32_t item = 0; item < names->size; item++) {
-        gfp_span name = gfp_text_at(names, item);
-        size_t length;
-        uint32_t column = find_column(columns, name, false, &length);
-        if (column == GFP_NONE) column = find_column(columns, name, true, &length);
-        if (column == GFP_NONE && find_column(needed, name, false, &length) != GFP_NONE)
-            gfp_require_name(task, &table->column_names, (gfp_span){name.bytes, length}, "column");
-        if (column == GFP_NONE || (asked[column] == GFP_IGNORED && roles[column] <= GFP_IGNORED))
-            continue;
-        if (!indexes[column]) {
-            bool is_guess = roles[column] == GFP_GUESSED || roles[column] == GFP_IGNORED;
-            indexes[column] =
-                index_values(task, columns, table->columns + column,
-                             is_guess ? gfp_guess_is_text(task, table->columns + column)
-                                      : roles[column] == GFP_TEXT);
-        }
-        place(task, indexes[column], parse_test(gfp_span_from(name, length)), item);
+    size_t n_columns = table->column_names.size, n_unknown = 0;
+    matcher match = {table,
+                     query,
+                     query->schema && query->schema->layout ? query->schema : NULL,
+                     .own = gfp_scope_of_names(task, &table->column_names, table->columns),
+                     .tests = GFP_ZEROS(task, column_tests *, n_columns),
+                     .next_with_member = GFP_PUSH(task, uint32_t, query->names.size)};
+    match.asked = gfp_plans_asked(task, match.own.index, table);
+    if (!match.coding || query->is_part) match.own.only_list = only_list(task, &match);
+    match.scope = match.coding ? gfp_scope_of_coding(task, match.coding) : match.own;
+    gfp_span unknown = {"", 0};
+    uint32_t n_items = 0;
+    for (size_t k = 0; k < query->names.size; k++) {
+        gfp_span text = gfp_text_at(&query->names, k);
+        item_of[k] = used[k] && text.size && add_condition(task, &match, text, n_items) ? n_items++
+                                                                                        : GFP_NONE;
+        if (item_of[k] == GFP_NONE && used[k] && text.size &&
+            !gfp_ends_with(text, "\" is ambiguous") && n_unknown++ == 0)
+            unknown = text;
     }
+    if (n_unknown && !query->seen)
+        gfp_note(task,
+                 "%s item(s) count 0, such as '%.*s'. On a table, an item is a condition on a "
+                 "column that is not ignored, such as age>30 or plan=pro.",
+                 gfp_format_count((int64_t)n_unknown).text, GFP_QUOTE(unknown));
     GFP_VECTOR(gfp_layer) layers = {0};
-    for (size_t k = 0; k < table->column_names.size; k++)
-        for (size_t layer = 0; indexes[k] && layer < indexes[k]->layers.size; layer++)
-            GFP_APPEND(task, columns, layers,
-                       (gfp_layer){table->columns[k].codes, indexes[k]->layers.at[layer]});
+    for (column_tests **tests = match.tests; tests < match.tests + n_columns; tests++) {
+        for (size_t k = 0; *tests && k < (*tests)->layers.size; k++) {
+            const uint32_t *items = (*tests)->layers.at[k];
+            GFP_APPEND(task, match.own.index, layers,
+                       (gfp_layer){(*tests)->typed.column->codes, items,
+                                   .empty_after = items[(*tests)->n_values] + 1});
+        }
+        if (*tests && (*tests)->members)
+            GFP_APPEND(task, match.own.index, layers, member_layer(task, &match, *tests));
+    }
     gfp_matrix *matrix = gfp_matrix_from_layers(task, layers.at, layers.size, table->n_rows,
-                                                (uint32_t)names->size, table->weights);
-    gfp_free(columns);
+                                                n_items, table->weights);
+    if (match.coding) gfp_free(match.scope.index);
+    gfp_free(match.own.index);
     gfp_arena_rewind(task, mark);
     return matrix;
-}
-
-bool gfp_condition_needs_role(gfp_span name) {
-    size_t start = name.size;
-    while (start && name.bytes[start - 1] != '=') start--;
-    if (start == 0) return false;
-    condition test = parse_test(gfp_span_from(name, start - 1));
-    return test.low <= test.high;
 }

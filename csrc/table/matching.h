@@ -1,15 +1,12 @@
-/* Item names read back as conditions on a table: `sex=F`, `age=[30,45)`, `torque>56.1`, `smoker`.
- * So a rule needs nothing but its text to be counted on other rows. */
+/* Which rows of a table meet which conditions. */
 #ifndef GFP_MATCHING_H
 #define GFP_MATCHING_H
 
 #include "table/data.h"
 
-/* A matrix whose item k is the condition names[k], as a block owned by the task. `origin`, if not
- * NULL, says what the columns were taken as where the names were made. */
+/* A matrix with an item for each of the query's names that is `used`, as a block owned by the task.
+ * item_of[k] is set to that of the k-th name, or to GFP_NONE. */
 gfp_matrix *gfp_matrix_from_conditions(gfp_task *task, const gfp_data *table,
-                                       const gfp_texts *names, const gfp_schema *origin);
-/* Whether the meaning of the name depends on its column being text or numbers. */
-bool gfp_condition_needs_role(gfp_span name);
+                                       const gfp_query *query, const bool *used, uint32_t *item_of);
 
 #endif

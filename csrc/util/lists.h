@@ -4,11 +4,6 @@
 
 #include "util/memory.h"
 
-typedef struct {
-    const char *bytes;
-    size_t size;
-} gfp_span;
-
 static inline gfp_span gfp_span_of(const char *text) {
     return (gfp_span){text, strlen(text)};
 }

@@ -54,9 +54,16 @@ double gfp_parse_number(gfp_span span, char decimal) {
                    ? sign * INFINITY
                    : NAN;
     if (n_whole > 1 && text.digits[0] == '0') return NAN;
+    /* In India, all the groups but the last have two digits. */
+    size_t group = 3;
     while (n_whole >= 1 && n_whole <= 3 && text.digits[0] != '0' &&
-           take(&text, decimal == '.' ? ',' : '.'))
-        if (take_digits(&text) != 3) return NAN;
+           take(&text, decimal == '.' ? ',' : '.')) {
+        bool follows_three = group == 3 && text.n_digits > n_whole;
+        group = take_digits(&text);
+        if (group != 3 && (group != 2 || decimal != '.' || n_whole == 3 || follows_three))
+            return NAN;
+    }
+    if (group != 3) return NAN;
     bool is_integer = text.at == text.end;
     long exponent = take(&text, decimal) ? -(long)take_digits(&text) : 0;
     if (text.n_digits == 0) return NAN;

@@ -5,7 +5,7 @@
 #include "util/lists.h"
 
 typedef struct {
-    char text[32];
+    char text[48];
 } gfp_digits;
 
 /* NaN unless the text is a number with `decimal` as its mark, and the other of point and comma

@@ -29,4 +29,10 @@ static inline uint64_t gfp_number_key(double number) {
     return bits >> 63 ? ~bits : bits | (uint64_t)1 << 63;
 }
 
+static inline double gfp_key_number(uint64_t key) {
+    uint64_t bits = key >> 63 ? key ^ (uint64_t)1 << 63 : ~key;
+    double number;
+    return memcpy(&number, &bits, sizeof bits), number;
+}
+
 #endif

@@ -5,16 +5,6 @@
 #include <string.h>
 #include <time.h>
 
-#include "util/memory.h"
-
-#define DEFAULT_MAX_RESULTS 20000000
-#define REPORT_INTERVAL 0.05
-
-typedef struct {
-    gfp_task task;
-    gfp_run run;
-} first_task;
-
 double gfp_seconds(void) {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
@@ -25,27 +15,6 @@ void gfp_cancel(gfp_call *call) {
     __atomic_store_n(&call->cancel, 1, __ATOMIC_RELAXED);
 }
 
-gfp_task *gfp_task_begin(gfp_call *call) {
-    first_task *first = gfp_try_alloc(NULL, sizeof *first);
-    snprintf(call->message, sizeof call->message, "%s", first ? "" : "Out of memory.");
-    if (!first) return NULL;
-    first->task.run = &first->run;
-    first->task.on_calling_thread = true;
-    first->run.call = call;
-    first->run.threads = call->threads;
-    first->run.max_results =
-        call->max_results > 0 ? GFP_MIN(call->max_results, INT32_MAX) : DEFAULT_MAX_RESULTS;
-    first->run.phase = "working";
-    first->run.next_report = gfp_seconds() + REPORT_INTERVAL;
-    return &first->task;
-}
-
-gfp_status gfp_task_end(gfp_task *task) {
-    gfp_status status = (gfp_status)task->run->status;
-    gfp_free(task);
-    return status;
-}
-
 static void name_options(const char *format, bool as_flags, char *out, size_t capacity) {
     bool inside = false;
     size_t n = 0;
@@ -53,6 +22,8 @@ static void name_options(const char *format, bool as_flags, char *out, size_t ca
         if (*format == '{' || *format == '}') {
             inside = *format == '{';
             if (inside && as_flags) out[n++] = '-', out[n++] = '-';
+            if (as_flags && strncmp(format, "{types}", 7) == 0 && n + 7 < capacity)
+                memcpy(out + n, "type", 4), n += 4, format += 5;
         } else if (inside && as_flags) {
             out[n++] = *format == '_' ? '-' : *format == '=' ? ' ' : *format;
         } else {
@@ -115,7 +86,7 @@ void gfp_check_limit(gfp_task *task, size_t n_results) {
 }
 
 int64_t gfp_search_limit(const gfp_task *task) {
-    return GFP_MAX(task->run->max_results, DEFAULT_MAX_RESULTS);
+    return GFP_MAX(task->run->max_results, GFP_DEFAULT_MAX_RESULTS);
 }
 
 void gfp_phase(gfp_task *task, const char *name, int64_t goal) {
@@ -140,7 +111,7 @@ void gfp_hold_phase(gfp_task *task, const char *name, int64_t done, int64_t goal
 static void report_progress(gfp_run *run) {
     double now = gfp_seconds(), goal = (double)run->goal;
     if (now < run->next_report) return;
-    run->next_report = now + REPORT_INTERVAL;
+    run->next_report = now + GFP_REPORT_SECONDS;
     double share = goal > 0 ? (double)run->done / goal : -1;
     run->call->progress(run->call, run->phase, GFP_MIN(share, 1));
 }

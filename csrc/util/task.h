@@ -9,8 +9,10 @@
 #include <setjmp.h>
 #include <stdatomic.h>
 
-#include "gfp.h"
+#include "gfp_private.h"
 
+#define GFP_DEFAULT_MAX_RESULTS 20000000
+#define GFP_REPORT_SECONDS 0.05
 #define GFP_NONE UINT32_MAX
 #define GFP_MIN(a, b) ((a) < (b) ? (a) : (b))
 #define GFP_MAX(a, b) ((a) > (b) ? (a) : (b))
@@ -41,10 +43,6 @@ typedef struct gfp_task {
     int worker;
     void *local;
 } gfp_task;
-
-/* NULL if memory is short. gfp_task_end frees all that the task still owns. */
-gfp_task *gfp_task_begin(gfp_call *call);
-gfp_status gfp_task_end(gfp_task *task);
 
 /* In formats, {min_count} is written as the caller's front end writes that option. */
 GFP_PRINTF(3) _Noreturn void gfp_fail(gfp_task *task, gfp_status status, const char *format, ...);

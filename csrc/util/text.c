@@ -1,6 +1,7 @@
 #include "util/text.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "util/sort.h"
 
@@ -184,4 +185,48 @@ const char *gfp_listing_end(gfp_listing *listing) {
         snprintf(listing->text + listing->length, sizeof listing->text - listing->length,
                  " and %zu more", listing->n_more);
     return listing->text;
+}
+
+size_t gfp_place_of(gfp_span text, const char *part) {
+    size_t at = 0;
+    while (at < text.size &&
+           (text.bytes[at] != *part || !gfp_starts_with(gfp_span_from(text, at), part)))
+        at++;
+    return at;
+}
+
+size_t gfp_place_of_any(gfp_span text, const char *characters) {
+    size_t at = 0;
+    while (at < text.size && !(text.bytes[at] && strchr(characters, text.bytes[at]))) at++;
+    return at;
+}
+
+char *gfp_put_utf8(char *out, uint32_t code) {
+    int n_more = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+    *out++ = (char)(n_more ? 0xFF80u >> n_more | code >> 6 * n_more : code);
+    while (n_more--) *out++ = (char)(0x80 | (code >> 6 * n_more & 0x3F));
+    return out;
+}
+
+static bool take_hex(const char **at, uint32_t *code) {
+    char digits[5] = {0};
+    if (strspn(*at, "0123456789abcdefABCDEF") < 4) return false;
+    *code = (uint32_t)strtoul(memcpy(digits, *at, 4), NULL, 16);
+    *at += 4;
+    return true;
+}
+
+bool gfp_take_escape(const char **at, uint32_t *code) {
+    static const char letters[] = "\"\\/bfnrt", meanings[] = "\"\\/\b\f\n\r\t";
+    char letter = *(*at)++;
+    const char *simple = letter ? strchr(letters, letter) : NULL;
+    if (simple) return *code = (uint32_t)meanings[simple - letters], true;
+    uint32_t low;
+    if (letter != 'u' || !take_hex(at, code)) return false;
+    if ((*code & ~0x7FFu) != 0xD800) return *code != 0;
+    if (*code >= 0xDC00 || (*at)[0] != '\\' || (*at)[1] != 'u' || (*at += 2, !take_hex(at, &low)) ||
+        (low & ~0x3FFu) != 0xDC00)
+        return false;
+    *code = 0x10000 + ((*code & 0x3FF) << 10 | (low & 0x3FF));
+    return true;
 }

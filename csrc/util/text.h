@@ -16,6 +16,32 @@ static inline gfp_span gfp_span_from(gfp_span text, size_t start) {
     return (gfp_span){text.bytes + start, text.size - start};
 }
 
+static inline gfp_span gfp_span_to(gfp_span text, size_t end) {
+    return (gfp_span){text.bytes, end};
+}
+
+static inline bool gfp_starts_with(gfp_span text, const char *prefix) {
+    return text.size >= strlen(prefix) && memcmp(text.bytes, prefix, strlen(prefix)) == 0;
+}
+
+static inline bool gfp_ends_with(gfp_span text, const char *suffix) {
+    size_t size = strlen(suffix);
+    return text.size >= size && memcmp(text.bytes + text.size - size, suffix, size) == 0;
+}
+
+/* These move past the prefix, or drop the suffix, if it is there. */
+static inline bool gfp_take(gfp_span *text, const char *prefix) {
+    return gfp_starts_with(*text, prefix) && (*text = gfp_span_from(*text, strlen(prefix)), true);
+}
+
+static inline bool gfp_take_end(gfp_span *text, const char *suffix) {
+    return gfp_ends_with(*text, suffix) && (text->size -= strlen(suffix), true);
+}
+
+/* Where `part` first occurs, or the size of the text. */
+size_t gfp_place_of(gfp_span text, const char *part);
+/* Where any of the characters first occurs, or the size of the text. */
+size_t gfp_place_of_any(gfp_span text, const char *characters);
 /* Without ASCII white space and no-break spaces at either end. */
 gfp_span gfp_trim(gfp_span text);
 /* Folds the case of Latin, Greek and Cyrillic letters. */
@@ -24,6 +50,12 @@ void gfp_fold(gfp_span text, char *out);
 bool gfp_starts_folded(gfp_span text, const char *prefix);
 /* Whether it equals one of the words, which `|` separates, whatever its case. */
 bool gfp_is_one_of(gfp_span text, const char *words);
+
+/* Writes a code point as UTF-8, and returns the end. */
+char *gfp_put_utf8(char *out, uint32_t code);
+/* Takes what follows a backslash in JSON, from text that ends in a NUL. False if it is no escape.
+ */
+bool gfp_take_escape(const char **at, uint32_t *code);
 
 /* The positions of the texts in byte order, in the arena. Stable. */
 uint32_t *gfp_sort_texts(gfp_task *task, const gfp_texts *texts);

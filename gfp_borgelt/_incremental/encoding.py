@@ -1,22 +1,27 @@
-"""Turning each batch into rows over one growing list of items, with the first batch's bins."""
+"""Turning each batch into rows over one growing list of items, with the first batch's coding."""
 
+from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
-from .._input.convert import Options, Rows, convert
+from .._conditions import conditions_of
+from .._errors import InputError, warn
 from .._input.frames import Frame
 from .._input.naming import items_of
+from .._input.opening import open_rows
+from .._input.rows import Options, Rows
 from .._input.targets import Outcome, outcome_for
-from .._input.transactions import rows_for
 from .._items import Vocabulary, sort_order
-from .._native import mining
+from .._native import grammar, mining
 from .._native.results import Found, Names
-from .._schema import Plan, Schema
+from .._schema import MAX_UNBINNED, Plan, Schema
 from .._sets import NO_ITEM, Codes, Counts, Sets
+
+# Bins fitted on fewer rows than this are mostly chance.
+MIN_FITTING_ROWS = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,16 +39,81 @@ class Encoding:
     schema: Schema | None = None
     classes: tuple[str, ...] = ()
     consequents: tuple[Hashable, ...] = ()
+    n_values: Counter[str | None] | None = None  # the items of each column, once they are counted
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        vars(self).update(vars(self.migrated()))
+
+    def migrated(self) -> "Encoding":
+        """Items of format version 1 had no quotes, and must now read as those to come will."""
+        if (
+            self.schema is None
+            or (coding := self.schema.migrated(self.vocabulary.items)) is self.schema
+        ):
+            return self
+        items = [
+            each.value if each.column is None else each._printed(quoted=False)
+            for each in conditions_of(list(self.vocabulary.items), coding)
+        ]
+        plans = tuple(replace(plan, is_version_1=False) for plan in coding.plans)
+        return replace(self, vocabulary=Vocabulary(items), schema=replace(coding, plans=plans))
+
+    def _counted(self) -> Counter[str | None]:
+        if self.n_values is not None or self.schema is None:
+            return self.n_values or Counter()
+        return Counter(grammar.columns_of(list(map(str, self.vocabulary.items)), self.schema))
+
+    def _coding_for(self, asked: Schema) -> Schema:
+        """A column that has had no value yet is fitted later."""
+        assert self.schema is not None
+        counted = self._counted()
+        own = {plan.name: plan for plan in asked.plans}
+        plans = (
+            own.get(plan.name, Plan(plan.name, "guessed"))
+            if plan.role == "number" and not counted[plan.name]
+            else plan
+            for plan in self.schema.plans
+        )
+        # One-hot was a guess unless it was asked for, so a value other than 0 and 1 is refused.
+        is_guess = self.schema.layout == "baskets" or self.schema.layout == "onehot" != asked.layout
+        return replace(
+            self.schema,
+            layout="columns" if is_guess else self.schema.layout,
+            bins=asked.bins,
+            plans=tuple(plans),
+        )
+
+    def _tell_poor_fit(self, later: "Encoding", asked: Schema, n_rows: int) -> None:
+        stated = {plan.name for plan in asked.plans if plan.role != "guessed"}
+        before, after = self._counted(), later._counted()
+        for plan in later.schema.plans if later.schema and asked.bins >= 0 else ():
+            if plan.name in stated:
+                continue
+            if plan.role == "binned" and not before[plan.name] and n_rows < MIN_FITTING_ROWS:
+                warn(
+                    f"The bins of column {plan.name!r} are fitted on only {n_rows} rows, and stay "
+                    "as they are: start with a larger batch, or give the edges in bins."
+                )
+            if (
+                plan.role == "number"
+                and 0 < before[plan.name] <= max(MAX_UNBINNED, asked.bins) < after[plan.name]
+            ):
+                warn(
+                    f"Column {plan.name!r} had too few values in the first batch to be binned or "
+                    "left out, so each value is an item: start with a larger batch, or give its "
+                    "edges in bins."
+                )
 
     def _load(self, batch: Any, options: Options) -> Rows:
         frame = Frame.of(batch)
-        if self.schema is not None and options.schema.layout == "any":
+        if (
+            self.schema is not None
+            and options.schema.layout == "any"
+            and not hasattr(batch, "_rows")
+        ):
             options = replace(options, schema=replace(options.schema, layout="columns"))
-        rows = (
-            rows_for(batch, options, "IncrementalMiner")
-            if frame is None
-            else convert(frame, replace(options, is_part=True))
-        )
+        rows = open_rows(batch, replace(options, is_part=frame is not None), "IncrementalMiner")
         if rows.data.n_rows == 0 or (
             self.schema is None and not (rows.data.is_table and len(self.vocabulary))
         ):
@@ -54,11 +124,14 @@ class Encoding:
                 "Every batch must be like the first, which "
                 f"{f'has the columns {expected}' if expected else 'is baskets'}."
             )
-        schema = self.schema
-        if schema is not None and schema.layout == "onehot" != options.schema.layout:
-            # That was a guess, so a value other than 0 and 1 must be refused.
-            schema = replace(schema, layout="columns")
-        return replace(rows, data=rows.data.derived(None, schema))
+
+        asked = rows.data.schema
+        return replace(
+            rows,
+            data=rows.data.derived(
+                None, self._coding_for(replace(asked, layout=options.schema.layout))
+            ),
+        )
 
     def _label(
         self, rows: Rows, target: Any, positive: tuple[str, ...]
@@ -70,9 +143,7 @@ class Encoding:
                 rows.data, replace(outcome.target, positive=("0",)), partial=True, quiet=True
             )[0]
             is_settled = zeros.consequent_count[0] == zeros.total
-        return *mining.rows(
-            rows.data, outcome.target, partial=is_settled, quiet=self.schema is not None
-        ), outcome
+        return *mining.rows(rows.data, outcome.target, partial=is_settled), outcome
 
     def encode(
         self, batch: Any, options: Options, target: Any, positive: tuple[str, ...]
@@ -82,10 +153,10 @@ class Encoding:
             return self, None
         settled = self
         if target is None:
-            found, names = mining.rows(rows.data, None, partial=True, quiet=self.schema is not None)
+            found, names = mining.rows(rows.data, None, partial=True)
         else:
             found, names, outcome = self._label(rows, target, positive)
-            # A class is spelled as it is in the first batch that has it.
+            # A class is written as it is in the first batch that has it.
             if not self.classes or (found.consequent_count > 0).all():
                 settled = replace(
                     self,
@@ -99,15 +170,23 @@ class Encoding:
         )
         fresh = np.flatnonzero((numbers == NO_ITEM) & ~is_target)
         numbers[fresh] = len(self.vocabulary) + np.arange(len(fresh))
-        vocabulary = (
-            Vocabulary([*self.vocabulary.items, *(items[k] for k in fresh.tolist())])
-            if len(fresh)
-            else self.vocabulary
+        new_items = [items[k] for k in fresh.tolist()]
+        schema, n_values = rows.coded(found.schema), None
+        if schema is not None:
+            fitted = {plan.name: plan for plan in schema.plans}
+            schema = replace(
+                self.schema or schema,
+                plans=tuple(fitted[plan.name] for plan in (self.schema or schema).plans),
+            )
+            n_values = self._counted() + Counter(
+                grammar.columns_of(list(map(str, new_items)), schema)
+            )
+        vocabulary = self.vocabulary.plus(new_items) if new_items else self.vocabulary
+        settled = replace(settled, vocabulary=vocabulary, schema=schema, n_values=n_values)
+        self._tell_poor_fit(
+            settled, rows.data.schema if self.schema is None else options.schema, rows.data.total
         )
-        schema = self.schema or (found.schema and replace(found.schema, missing=rows.missing))
-        return replace(settled, vocabulary=vocabulary, schema=schema), Batch(
-            found.sets.recoded(numbers), rows.data.weights, found.consequent
-        )
+        return settled, Batch(found.sets.recoded(numbers), rows.data.weights, found.consequent)
 
     def fresh_numbers(self) -> tuple[Codes, Vocabulary]:
         """Each item's number in a run over all the rows at once, which decides ties."""
@@ -115,23 +194,5 @@ class Encoding:
         if self.schema is None:
             order = sort_order(items)
         else:
-            plans = {plan.name: (position, plan) for position, plan in enumerate(self.schema.plans)}
-            order = sorted(range(len(items)), key=lambda k: _place_in_table(str(items[k]), plans))
+            order = grammar.item_order(list(map(str, items)), self.schema).tolist()
         return np.argsort(order).astype(np.uint32), Vocabulary([items[k] for k in order])
-
-
-def _place_in_table(name: str, plans: dict[str, tuple[int, Plan]]) -> tuple[int, float, str]:
-    """By column; then numbers and bins in their order; then texts."""
-    column = name
-    while column and column not in plans:
-        column = column.rpartition("=")[0]
-    position, plan = plans.get(column, (len(plans), Plan("", "text")))
-    value = name[len(column) + 1 :]
-    try:
-        return (
-            position,
-            float("inf" if plan.role == "text" else value.lstrip("[").partition(",")[0]),
-            value,
-        )
-    except ValueError:
-        return position, float("inf"), value

@@ -10,13 +10,13 @@ from .. import _storage
 from .._arguments import Engine, Progress, Run, Threshold, bound, share
 from .._errors import InputError, warn
 from .._files import FilePath
-from .._input.convert import Options
+from .._input.rows import Options
 from .._input.targets import class_texts, is_labels
 from .._native import mining
 from .._native.results import Found, order_of
 from .._results.itemsets import Itemsets
 from .._results.rules import Rules
-from .._schema import Bins, Layout
+from .._schema import Bins, Layout, Types
 from .._sets import Codes, Sets
 from .saving import restored, stored
 from .state import Settings, State
@@ -69,6 +69,7 @@ class IncrementalMiner:
         bins: Bins = None,
         ignore: Any = (),
         missing: Any = None,
+        types: Types = None,
         engine: Engine = "auto",
         threads: int | None = None,
         max_results: int | None = None,
@@ -84,7 +85,9 @@ class IncrementalMiner:
             )
         if is_labels(target) or (target is None and positive is not None):
             raise InputError("target must be a column or an item that each batch carries.")
-        options = Options.asked(layout, bins, ignore, missing)
+        if target is None and min_confidence:
+            warn("min_confidence has no effect without a target, as itemsets have no confidence.")
+        options = Options.asked(layout, bins, ignore, missing, types)
         run = Run.of(engine, threads, max_results, progress)
         self.__setstate__(
             State(
@@ -180,7 +183,7 @@ class IncrementalMiner:
                 "longer. Set positive to choose the class."
             )
         return Rules._of(
-            found.take(np.lexsort((found.sets.lengths, -count, -count / matched))),
+            found.take(order_of(found)),
             vocabulary,
             state.encoding.consequents,
         )

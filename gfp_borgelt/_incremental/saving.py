@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._arguments import Run, Threshold, bound, share
-from .._input.convert import Options
+from .._input.rows import Options
 from .._items import Vocabulary, from_json, to_json
 from .._schema import Schema
 from .._sets import Sets
@@ -113,7 +113,7 @@ def restored(saved: Saved) -> State:
         schema,
         tuple(map(str, fields["classes"])),
         tuple(map(from_json, fields["consequents"])),
-    )
+    ).migrated()
     state = State(settings, encoding, _restore_history(saved, "rows", len(vocabulary)))
     n_groups = (
         len(encoding.classes) if settings.target is not None else min(len(fields["floors"]), 1)

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._arguments import LARGEST_INT64, Run, Threshold
 from .._errors import InputError
-from .._input.convert import Options
+from .._input.rows import Options
 from .._native import mining
 from .._native.data import Data
 from .._sets import NO_ITEM

@@ -79,7 +79,7 @@ def advance(
     new_sets: list[Sets] = []
     new_counts: list[Counts] = []
 
-    def judge(sets: Sets, in_batch: Counts) -> Mask:
+    def keep_which(sets: Sets, in_batch: Counts) -> Mask:
         positions = old.index.positions(sets)
         unknown = np.flatnonzero(positions < 0)
         totals = np.append(counts, 0)[positions]
@@ -93,7 +93,7 @@ def advance(
         return totals > floor
 
     if rise < batch.total:
-        mining.search_levels(batch, rise + 1, max_len, judge, run)
+        mining.search_levels(batch, rise + 1, max_len, keep_which, run)
     kept = np.flatnonzero(counts > floor)
     sets = old.sets if len(kept) == len(counts) else old.sets.take(kept)
     if any(map(len, new_sets)):

@@ -6,7 +6,7 @@ from typing import IO, Any
 
 from .._errors import InputError
 
-# As Python spells them. The reader takes Latin-1 as Windows-1252, as browsers do.
+# As Python writes them. The reader takes Latin-1 as Windows-1252, as browsers do.
 BUILT_IN_CODECS = (
     "utf-8",
     "utf-8-sig",

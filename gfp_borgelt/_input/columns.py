@@ -1,5 +1,6 @@
 """One column of a frame, or one label per row, as the library takes it."""
 
+import json
 import sys
 from collections.abc import Hashable
 from typing import Any
@@ -14,18 +15,23 @@ from .._sets import NO_ITEM, Codes, Floats
 from .baskets import encode
 
 EXACT_INTEGERS = 2**53
-SAMPLE_ROWS = 200
+_LIBRARIES = ("pandas", "polars", "pyarrow", "dask", "dask_expr", "pyspark")
+_MICROSECONDS = {"s": 1e6, "ms": 1e3, "us": 1.0}
 
 
 def is_pandas(value: Any, kind: str) -> bool:
     return "pandas" in sys.modules and isinstance(value, getattr(sys.modules["pandas"], kind))
 
 
+def library_of(data: Any) -> str:
+    """That of the object's class, or of the class that it extends."""
+    found = [kind.__module__.partition(".")[0] for kind in type(data).__mro__]
+    return next((name for name in found if name in _LIBRARIES), found[0])
+
+
 def is_series(value: Any) -> bool:
     """Whether it is a Polars or Arrow column."""
-    return type(value).__module__.partition(".")[0] in ("polars", "pyarrow") and not hasattr(
-        value, "columns"
-    )
+    return library_of(value) in ("polars", "pyarrow") and not hasattr(value, "columns")
 
 
 def _as_series(values: Any) -> Any:
@@ -67,32 +73,6 @@ def factorize(values: Any) -> tuple[Codes, list[Hashable]]:
     return sets.items, distinct
 
 
-def _numbers_in(values: Any) -> NDArray[Any] | None:
-    """The column as an array of booleans or numbers, with NaN for missing ones, if it is one."""
-    if is_series(values):
-        series = _as_series(values)
-        is_plain = (
-            series.dtype.is_integer() or series.dtype.is_float() or str(series.dtype) == "Boolean"
-        )
-        values = series.to_numpy() if is_plain else None
-    elif is_pandas(values, "Series"):
-        kind = values.dtype.kind
-        if kind in "iuf" and not isinstance(values.dtype, np.dtype) and values.hasnans:
-            values = values.to_numpy(
-                getattr(values.dtype, "numpy_dtype", float) if kind == "f" else float,
-                na_value=np.nan,
-            )
-        else:
-            values = values.to_numpy() if kind in "biuf" else None
-    return values if isinstance(values, np.ndarray) and values.dtype.kind in "biuf" else None
-
-
-def _holds_integers(values: Any, numbers: NDArray[Any]) -> bool:
-    if is_series(values):
-        return bool(_as_series(values).dtype.is_integer())
-    return bool(getattr(values, "dtype", numbers.dtype).kind in "iu")
-
-
 def cell_text(value: Any) -> str:
     """As a frame would write it to CSV."""
     if is_missing(value):
@@ -100,27 +80,13 @@ def cell_text(value: Any) -> str:
     return value.decode(errors="backslashreplace") if isinstance(value, bytes) else str(value)
 
 
-def to_column(name: str, values: Any) -> Column:
-    numbers = _numbers_in(values)
-    if numbers is not None and numbers.dtype.kind == "b":
-        return Column(name, codes=numbers.astype(np.uint32), values=("False", "True"))
-    if numbers is not None:
-        widened = _widened(numbers)
-        if not (_holds_integers(values, numbers) and (np.abs(widened) >= EXACT_INTEGERS).any()):
-            return Column(name, numbers=widened)
-    try:
-        codes, distinct = factorize(values)
-    except (TypeError, NotImplementedError, InputError) as error:
-        raise InputError(
-            f"Column {name!r} holds values that cannot be items ({error}): "
-            "leave it out with ignore."
-        ) from error
-    return Column(name, codes=codes, values=[cell_text(value) for value in distinct])
-
-
 def holds_lists(values: Any) -> bool:
+    if isinstance(values, np.ndarray):
+        return False
     if is_series(values):
         return str(_as_series(values).dtype).startswith(("List", "Array"))
+    if hasattr(values.dtype, "pyarrow_dtype"):
+        return holds_lists(values.array.__arrow_array__())
     if values.dtype.kind != "O" or values.dtype.name in ("category", "str", "string"):
         return False
     first = next(
@@ -129,43 +95,136 @@ def holds_lists(values: Any) -> bool:
     return isinstance(first, list | tuple | set | frozenset | np.ndarray)
 
 
-def ones_in(values: Any) -> NDArray[Any] | None:
-    """The rows where a column of only 0 and 1, or of booleans, is 1. None for any other column."""
-    rows = None
-    if (
-        is_pandas(values, "Series")
-        and hasattr(values.array, "sp_values")
-        and values.array.fill_value == 0
-    ):
-        values, rows = values.array.sp_values, values.array.sp_index.indices
-    numbers = _numbers_in(values)
-    if numbers is None or (
-        numbers.dtype.kind != "b" and not ((numbers == 0) | (numbers == 1)).all()
-    ):
-        return None
-    return np.flatnonzero(numbers) if rows is None else rows[numbers != 0]
-
-
-def _first_cells(column: Column) -> list[Any]:
-    """With None for a missing one."""
-    if column.numbers is not None:
-        return [None if cell != cell else cell for cell in column.numbers[:SAMPLE_ROWS].tolist()]
-    assert column.codes is not None
-    codes = column.codes[:SAMPLE_ROWS].tolist()
-    return [None if code == NO_ITEM else column.values[code] or None for code in codes]
-
-
-def are_padded_baskets(columns: list[Column]) -> bool:
-    """Whether most rows end early with no gap, and values move between columns but never repeat."""
-    if len(columns) < 3 or 2 * _first_cells(columns[-1]).count(None) < min(
-        len(columns[-1]), SAMPLE_ROWS
-    ):
-        return False
-    cells = [_first_cells(column) for column in columns[:SAMPLE_ROWS]]
-    rows = [[cell for cell in row if cell is not None] for row in zip(*cells, strict=True)]
-    is_packed = all(
-        list(whole[: len(row)]) == row
-        for whole, row in zip(zip(*cells, strict=True), rows, strict=True)
+def cells_of(values: Any) -> list[Any]:
+    return list(
+        values.to_pylist()
+        if hasattr(values, "to_pylist")
+        else values.to_list()
+        if hasattr(values, "to_list")
+        else values
     )
-    has_repeats = any(len(set(row)) < len(row) for row in rows)
-    return is_packed and not has_repeats and bool(set(cells[0]) & set(cells[1]) - {None})
+
+
+def _from_objects(name: str, values: Any, kind: str = "any") -> Column:
+    try:
+        codes, distinct = factorize(values)
+    except (TypeError, NotImplementedError, InputError) as error:
+        raise InputError(
+            f"Column {name!r} holds values that cannot be items ({error}): leave it out with "
+            "ignore."
+        ) from error
+    return Column(name, codes=codes, values=[cell_text(value) for value in distinct], type=kind)
+
+
+def _printed_list(cell: Any) -> str:
+    if isinstance(cell, list | tuple | set | frozenset | np.ndarray):
+        return json.dumps([cell_text(member) for member in cell], ensure_ascii=False)
+    return "" if is_missing(cell) else json.dumps([cell_text(cell)], ensure_ascii=False)
+
+
+def _microseconds(times: NDArray[Any]) -> Floats:
+    unit = np.datetime_data(times.dtype)[0]
+    exact = times if unit in _MICROSECONDS else times.astype(f"{times.dtype.kind}8[us]")
+    return np.where(np.isnat(times), np.nan, exact.astype(np.int64) * _MICROSECONDS.get(unit, 1.0))
+
+
+def _from_array(name: str, values: NDArray[Any]) -> Column:
+    kind = values.dtype.kind
+    if np.ma.is_masked(values):
+        return _from_objects(name, values.tolist())
+    values = np.asarray(values)
+    if kind == "b":
+        return Column(name, values.view(np.uint8), type="flag")
+    if kind in "mM":
+        return Column(name, _microseconds(values), type="time" if kind == "M" else "duration")
+    if kind == "f":
+        return Column(name, _widened(values))
+    if kind in "iu" and values.dtype.itemsize == 1 and values.min(initial=0) >= 0:
+        return Column(name, values.view(np.uint8))
+    if kind == "i" or (kind == "u" and values.max(initial=0) < 2**63):
+        return Column(name, values.astype(np.int64, copy=False))
+    return _from_objects(name, values)
+
+
+def _with_gaps(name: str, values: Any, numbers: NDArray[Any], is_whole: bool) -> Column:
+    """Integers beside missing cells arrive as floats, which lose the digits of long ones."""
+    is_exact = not is_whole or not (np.abs(numbers) >= EXACT_INTEGERS).any()
+    return _from_array(name, numbers) if is_exact else _from_objects(name, values)
+
+
+def _from_pandas(name: str, values: Any) -> Column:
+    dtype = values.dtype
+    if isinstance(dtype, np.dtype) and dtype.kind != "O":
+        return _from_array(name, values.to_numpy())
+    if dtype.name == "category":
+        suffix = ".0" if dtype.categories.dtype.kind == "f" else ""
+        texts = [cell_text(value).removesuffix(suffix) for value in dtype.categories]
+        return Column(
+            name, codes=values.cat.codes.to_numpy().astype(np.uint32), values=texts, type="category"
+        )
+    if hasattr(dtype, "pyarrow_dtype") or str(getattr(dtype, "storage", "")).startswith("pyarrow"):
+        return to_column(name, values.array.__arrow_array__())
+    if dtype.kind == "M" and getattr(dtype, "tz", None):
+        instants, local = (
+            _microseconds(times.to_numpy())
+            for times in (values.dt.tz_convert(None), values.dt.tz_localize(None))
+        )
+        return Column(name, instants, type="time", local_times=local)
+    if dtype.kind in "biuf" and not values.hasnans:
+        return _from_array(name, values.to_numpy(getattr(dtype, "numpy_dtype", None)))
+    if dtype.kind in "iuf":
+        width = getattr(dtype, "numpy_dtype", float) if dtype.kind == "f" else float
+        return _with_gaps(name, values, values.to_numpy(width, na_value=np.nan), dtype.kind != "f")
+    return _from_objects(name, values)
+
+
+def _has_arrow_strings(series: Any) -> bool:
+    native = series.to_native()
+    if not hasattr(native, "__arrow_c_stream__"):
+        return False
+    return library_of(native) == "polars" or "string" in str(
+        getattr(native.type, "value_type", native.type)
+    )
+
+
+def _from_series(name: str, values: Any) -> Column:
+    import narwhals
+
+    series = _as_series(values)
+    dtype = series.dtype
+    is_coded = dtype in (narwhals.Categorical, narwhals.Enum)
+    if is_coded or dtype == narwhals.String:
+        kind = "category" if is_coded else "any"
+        if _has_arrow_strings(series):
+            return Column(name, type=kind, arrow=series.to_native())
+        return _from_objects(name, series.to_list(), kind)
+    if dtype.is_integer() and series.null_count():
+        return _with_gaps(name, values, series.to_numpy(), True)
+    if (
+        dtype.is_integer()
+        or dtype.is_float()
+        or (dtype == narwhals.Boolean and not series.null_count())
+    ):
+        return _from_array(name, series.to_numpy())
+    if getattr(dtype, "time_zone", None):
+        instants, local = (
+            _microseconds(times.dt.replace_time_zone(None).to_numpy())
+            for times in (series.dt.convert_time_zone("UTC"), series)
+        )
+        return Column(name, instants, type="time", local_times=local)
+    if dtype in (narwhals.Datetime, narwhals.Date, narwhals.Duration):
+        return _from_array(name, series.to_numpy())
+    return _from_objects(name, values)
+
+
+def to_column(name: str, values: Any) -> Column:
+    if isinstance(values, np.ndarray):
+        return _from_array(name, values)
+    if isinstance(values, list):
+        return _from_objects(name, values)
+    return _from_pandas(name, values) if is_pandas(values, "Series") else _from_series(name, values)
+
+
+def to_list_column(name: str, values: Any) -> Column:
+    """Lists reach the library printed, as they do from a file."""
+    return _from_objects(name, [_printed_list(cell) for cell in cells_of(values)])

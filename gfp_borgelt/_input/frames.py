@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,9 @@ from .._errors import InputError
 from .._native.data import find_name
 from .._sets import NO_ITEM, Sets
 from .baskets import renumber
-from .columns import factorize, is_pandas, ones_in
+from .columns import cell_text, cells_of, factorize, is_pandas, library_of
 
-
-def library_of(data: Any) -> str:
-    return type(data).__module__.partition(".")[0]
+SAMPLE_ROWS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +26,8 @@ class Frame:
 
     @classmethod
     def of(cls, data: Any) -> "Frame | None":
+        if isinstance(data, Frame):
+            return data
         if is_pandas(data, "DataFrame"):
             return cls(
                 data.columns.tolist(), [column for _, column in data.items()], len(data), data.index
@@ -42,9 +43,13 @@ class Frame:
             return cls(list(data.columns), data.get_columns(), len(data))
         return None
 
+    @cached_property
+    def positions(self) -> dict[Hashable, int]:
+        return {label: position for position, label in reversed(list(enumerate(self.labels)))}
+
     def position(self, label: Hashable) -> int:
-        if label in self.labels:
-            return self.labels.index(label)
+        if label in self.positions:
+            return self.positions[label]
         return find_name([str(each) for each in self.labels], str(label), "column")
 
     def without(self, positions: Sequence[int]) -> "Frame":
@@ -53,17 +58,19 @@ class Frame:
             [self.labels[k] for k in kept], [self.columns[k] for k in kept], self.n_rows, self.index
         )
 
-    def as_onehot(self) -> Sets | None:
-        """Each row's column numbers, if every column has only 0 and 1, and a label of its own."""
-        if not self.columns or len(set(self.labels)) < len(self.labels):
-            return None
-        rows = []
-        for column in self.columns:
-            if (ones := ones_in(column)) is None:
-                return None
-            rows.append(ones)
-        items = np.repeat(np.arange(len(rows), dtype=np.uint32), [len(ones) for ones in rows])
-        return Sets.grouped(np.concatenate(rows), items, self.n_rows)
+    def looks_padded(self) -> bool:
+        """Whether most rows end early with no gap, and values move between columns but never
+        repeat."""
+        if len(self.columns) < 3 or 2 * _first_cells(self.columns[-1]).count(None) < min(
+            self.n_rows, SAMPLE_ROWS
+        ):
+            return False
+        cells = [_first_cells(column) for column in self.columns[:SAMPLE_ROWS]]
+        for whole in zip(*cells, strict=True):
+            row = [cell for cell in whole if cell is not None]
+            if list(whole[: len(row)]) != row or len(set(row)) < len(row):
+                return False
+        return bool(set(cells[0]) & set(cells[1]) - {None})
 
     def grouped(
         self, transaction: Sequence[Hashable], item: Hashable
@@ -87,6 +94,15 @@ class Frame:
             items,
             int((~has_key).sum()),
         )
+
+
+def _first_cells(column: Any) -> list[Any]:
+    """As texts, with None for a missing one."""
+    head = column.iloc[:SAMPLE_ROWS] if is_pandas(column, "Series") else column[:SAMPLE_ROWS]
+    return [
+        None if np.ndim(cell) else cell_text(cell).removesuffix(".0") or None
+        for cell in cells_of(head)
+    ]
 
 
 def _present(column: Any) -> tuple[Any, list[Hashable]]:

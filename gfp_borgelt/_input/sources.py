@@ -11,11 +11,12 @@ from dataclasses import replace
 from typing import IO, Any
 
 from .._arguments import Run, listed
-from .._errors import InputError, require, unreadable
+from .._errors import InputError, require, unreadable, warn
 from .._items import Vocabulary
-from .._native.data import Data, Dialect, Reader
+from .._native.data import Data
+from .._native.reader import Dialect, Reader
 from .code_pages import BUILT_IN_CODECS, as_utf8, codec_named
-from .convert import Options, Rows
+from .rows import Options, Rows
 from .spreadsheets import sheet_as_csv
 
 _DAMAGE = (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile)
@@ -53,6 +54,16 @@ def dialect_for(
         keys,
         None if item is None else str(item),
     )
+
+
+def tell_unread(dialect: Dialect, reason: str) -> None:
+    plain = Dialect(dialect.schema)
+    if given := [
+        name
+        for name in ("sep", "decimal", "header", "encoding")
+        if getattr(dialect, name) != getattr(plain, name)
+    ]:
+        warn(f"{reason}, so {' and '.join(given)} cannot apply: leave that out.")
 
 
 class Source:

@@ -12,8 +12,8 @@ from .._native import data as native
 from .._native.queries import Target
 from .._sets import NO_ITEM
 from .columns import cell_text, factorize, is_pandas, is_series, to_column
-from .convert import Rows
 from .frames import Frame, aligned
+from .rows import Rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class Outcome:
 
     def consequents(self, classes: Sequence[str], names: Sequence[str]) -> list[Hashable]:
         if self.subject is None:
-            return [_label_spelled(text, self.labels) for text in classes]
+            return [_label_written(text, self.labels) for text in classes]
         if self.target.name is not None and not self.is_item:
             return [
                 name if name.endswith(f"={text}") else self.subject
@@ -39,7 +39,7 @@ class Outcome:
         ]
 
 
-def _label_spelled(text: str, labels: Any) -> Hashable:
+def _label_written(text: str, labels: Any) -> Hashable:
     if isinstance(labels, np.ndarray) and labels.dtype.kind == "b":
         return text == "True"
     for label in (
@@ -78,10 +78,12 @@ def _from_labels(labels: Any, rows: Rows, positive: tuple[str, ...]) -> Outcome:
         labels = np.asarray(labels).reshape(-1) if labels.shape[1:] == (1,) else labels
         if labels.ndim != 1:
             raise InputError(f"The labels have the shape {labels.shape}: give one label per row.")
-    column = to_column("label", labels)
-    return Outcome(
-        Target(labels=native.from_columns([column], len(column)), positive=positive), labels=labels
+    column = to_column(str(getattr(labels, "name", None) or ""), labels)
+    has_columns = rows.data.is_table or rows.onehot == "frame"
+    target = Target(
+        native.from_columns([column], len(labels)), positive=positive, may_be_column=has_columns
     )
+    return Outcome(target, labels=labels)
 
 
 def own_column(data: Any, target: Any) -> Any:
@@ -105,10 +107,8 @@ def outcome_for(
     if is_labels(target, rows):
         return _from_labels(target, rows, positive)
     if rows.beside is not None and target in rows.beside.labels:
-        return replace(
-            _from_labels(rows.beside.columns[rows.beside.position(target)], rows, positive),
-            subject=target,
-        )
+        outcome = _from_labels(rows.beside.columns[rows.beside.position(target)], rows, positive)
+        return replace(outcome, target=replace(outcome.target, may_be_column=False), subject=target)
     if rows.vocabulary is None:
         names = {label: name for name, label in rows.labels.items()}
         name = (

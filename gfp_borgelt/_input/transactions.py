@@ -1,16 +1,18 @@
 """The public holder of encoded rows."""
 
+import os
 from collections.abc import Hashable, Iterator
 from functools import cached_property
-from typing import Any
+from typing import IO, Any
 
 from .._arguments import listed
 from .._errors import InputError
 from .._native import mining
-from .._schema import Bins, Layout, Schema
-from .convert import Options, Rows
-from .loading import load_long, load_rows, reweighed
+from .._schema import Bins, Layout, Types
 from .naming import items_of
+from .opening import open_file, open_long, open_rows
+from .rows import Options, Rows
+from .sources import dialect_for, is_file
 
 
 class Transactions:
@@ -30,6 +32,9 @@ class Transactions:
         Columns, or items of baskets, to leave out.
     missing
         The texts that stand for a missing cell, instead of the usual ones.
+    types
+        A dict from column to "category", "number", "time", "flag" or "list", to override the guess.
+        For dates, "day-first" and "month-first" also settle the order.
 
     Examples
     --------
@@ -46,25 +51,15 @@ class Transactions:
         bins: Bins = None,
         ignore: Any = (),
         missing: Any = None,
+        types: Types = None,
     ) -> None:
-        options = Options.asked(layout, bins, ignore, missing, weights)
-        if not isinstance(data, Transactions):
-            self._rows: Rows = load_rows(data, options, "Transactions")
-            return
-        has_schema = options.schema != Schema()
-        if missing is not None or (
-            has_schema and (not data._rows.data.is_table or layout in ("baskets", "long"))
-        ):
-            raise InputError(
-                "These rows are already encoded: "
-                "only weights, and a table's bins and ignore, can still change."
-            )
-        self._rows = reweighed(data._rows, weights, options.schema if has_schema else None)
+        options = Options.asked(layout, bins, ignore, missing, types, weights)
+        self._rows: Rows = open_rows(data, options, "Transactions")
 
     @classmethod
     def from_long(cls, frame: Any, *, transaction: Any, item: Hashable) -> "Transactions":
         """Baskets from a frame with one line per item. `transaction` is one column or several."""
-        return wrap(load_long(frame, listed(transaction), item, Options()))
+        return wrap(open_long(frame, listed(transaction), item, Options()))
 
     def __len__(self) -> int:
         return self._rows.data.n_rows
@@ -72,7 +67,7 @@ class Transactions:
     def __iter__(self) -> Iterator[frozenset[Hashable]]:
         """Each row's items."""
         found, names = mining.rows(self._rows.data, None, partial=True, quiet=True)
-        return map(frozenset, found.sets.spelled(items_of(self._rows, names).items))
+        return map(frozenset, found.sets.as_lists(items_of(self._rows, names).items))
 
     @cached_property
     def items(self) -> tuple[Hashable, ...]:
@@ -112,5 +107,48 @@ def wrap(rows: Rows) -> Transactions:
     return transactions
 
 
-def rows_for(data: Any, options: Options, purpose: str) -> Rows:
-    return data._rows if isinstance(data, Transactions) else load_rows(data, options, purpose)
+def read(
+    path: str | os.PathLike[str] | IO[Any],
+    *,
+    layout: Layout | None = None,
+    sep: str | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
+    bins: Bins = None,
+    ignore: Any = (),
+    transaction: Any = None,
+    item: str | None = None,
+    missing: Any = None,
+    decimal: str | None = None,
+    types: Types = None,
+) -> Transactions:
+    """Reads baskets, a table or a long file: delimited text, ARFF, SPMF, gzip, Parquet or xlsx.
+
+    Whatever is not given is guessed, and the result's `description` says what was found.
+
+    Parameters
+    ----------
+    path
+        A path, or an open file.
+    layout, bins, ignore, missing, types
+        As for `Transactions`.
+    sep, decimal
+        The separator and the decimal mark, one character each.
+    header
+        Whether the first row names the columns. Without one they are c1, c2 and so on.
+    encoding
+        Any that Python knows. UTF-8, UTF-16 and Windows-1252 are detected.
+    transaction, item
+        For the long layout: the key column or columns, and the item column.
+    """
+    if not is_file(path):
+        raise InputError(
+            f"read takes a path or an open file, not a {type(path).__name__}: "
+            "use Transactions for data in memory."
+        )
+    options = Options.asked(layout, bins, ignore, missing, types)
+    return wrap(
+        open_file(
+            path, options, dialect_for(options, sep, decimal, header, encoding, transaction, item)
+        )
+    )

@@ -74,7 +74,10 @@ def on_note(_call: Any, text: Any) -> None:
     _running.call.notes.append(text_of(text))
 
 
-def invoke(function: Any, *arguments: Any, run: Run | None = None, quiet: bool = False) -> None:
+def invoke(
+    function: Any, *arguments: Any, run: Run | None = None, quiet: bool = False
+) -> list[str]:
+    """Returns the call's notes, which are warnings unless it is `quiet`."""
     call = _Call(run or Run())
     outer = getattr(_running, "call", call)
     try:
@@ -92,6 +95,7 @@ def invoke(function: Any, *arguments: Any, run: Run | None = None, quiet: bool =
         raise _ERRORS.get(status, GFPError)(text_of(call.struct.message))
     for note in () if quiet else call.notes:
         warn(note)
+    return call.notes
 
 
 def make(

@@ -1,48 +1,73 @@
 """Rows held by the library."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._arguments import Run
-from .._schema import LAYOUTS, Schema
+from .._errors import InputError
+from .._schema import MAX_UNBINNED, TYPES, Schema
 from .._sets import Codes, Counts, Floats, Sets
-from .call import callback, ffi, invoke, lib, make, text_of
+from .call import ffi, invoke, lib, make, text_of
 from .marshal import Packer, unpack_lists, unpack_schema, unpack_texts, view
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """Numbers, or codes into `values`. The rest is set in a column that the library gave out."""
+    """Numbers, codes into `values`, or Arrow strings. With none of these, every cell is missing."""
 
     name: str
-    numbers: Floats | None = None
+    numbers: NDArray[Any] | None = None  # float64, int64 or one byte each
     codes: Codes | None = None
     values: Sequence[str] = ()
-    value_numbers: Floats | None = None
-    value_counts: Counts | None = None
-    thinning: int = 0
-    has_repeats: bool = False
+    type: str = "any"
+    local_times: Floats | None = None
+    arrow: Any = None  # it has __arrow_c_stream__
 
-    def __len__(self) -> int:
-        return len(self.codes) if self.codes is not None else np.size(self.numbers)  # type: ignore[arg-type]
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Pickles of format version 1 have a number per value: NaN for what was then a text."""
+        numbers = state.pop("value_numbers")
+        texts = [
+            text or f"{number}".removesuffix(".0")
+            for text, number in zip(state["values"], numbers, strict=True)
+        ]
+        is_category = len(texts) <= MAX_UNBINNED and np.isnan(numbers).all()
+        vars(self).update(state, values=texts, type="category" if is_category else "any")
 
 
-def _pack_column(pack: Packer, column: Column) -> dict[str, Any]:
-    return {
-        "name": pack.string(column.name),
-        "numbers": pack.array(column.numbers, np.float64),
-        "codes": pack.array(column.codes, np.uint32),
-        "values": pack.texts(column.values),
-        "value_numbers": pack.array(column.value_numbers, np.float64),
-        "value_counts": pack.array(column.value_counts, np.int64),
-        "thinning": column.thinning,
-        "has_repeats": column.has_repeats,
-    }
+_FIELD_OF_DTYPE = {"float64": "numbers", "int64": "integers", "uint8": "bytes"}
+_STORED_ARRAYS = {
+    "kinds": np.uint8,
+    "numbers": np.float64,
+    "others": np.float64,
+    "counts": np.int64,
+}
+_STORED_TRAITS = ("type", "reading", "is_from_frame", "has_semicolons", "rounding")
+
+
+def _fill_column(pack: Packer, column: Column, packed: Any) -> None:
+    packed.data.name, packed.data.type = pack.string(column.name), TYPES.index(column.type)
+    if column.numbers is not None:
+        field = _FIELD_OF_DTYPE[column.numbers.dtype.name]
+        setattr(
+            packed.data if field == "numbers" else packed,
+            field,
+            pack.array(column.numbers, column.numbers.dtype.name),
+        )
+        packed.local_times = pack.array(column.local_times, np.float64)
+    elif column.codes is not None:
+        packed.data.codes, packed.data.values = (
+            pack.array(column.codes, np.uint32),
+            pack.texts(column.values),
+        )
+    elif column.arrow is not None and not lib.take_arrow_chunks(
+        id(pack.keep(column.arrow.__arrow_c_stream__())), packed
+    ):
+        raise InputError(f"Column {column.name!r} gave no Arrow strings: convert it to text.")
 
 
 class Data:
@@ -78,55 +103,104 @@ class Data:
         rows = make("gfp_result", lib.gfp_data_rows, self.pointer, ffi.NULL, True, quiet=True)
         return unpack_lists(rows.sets, rows)
 
-    def _column(self, index: int) -> Column:
+    @property
+    def schema(self) -> Schema:
+        """As it was asked for."""
+        return unpack_schema(self._info.schema)
+
+    def _stored_column(self, index: int) -> dict[str, Any]:
         column = lib.gfp_data_column(self.pointer, index)
-        return Column(
-            self.names[index],
-            codes=view(column.codes, self.n_rows, np.uint32, self),
-            values=unpack_texts(column.values),
-            value_numbers=view(column.value_numbers, column.values.size, np.float64, self),
-            value_counts=view(column.value_counts, column.values.size, np.int64, self),
-            thinning=column.thinning,
-            has_repeats=column.has_repeats,
-        )
+        return {
+            "codes": view(column.codes, self.n_rows, np.uint32, self),
+            "values": unpack_texts(column.values),
+            "sampling": list(column.sampling),
+            **{
+                name: view(getattr(column, name), column.values.size, dtype, self)
+                for name, dtype in _STORED_ARRAYS.items()
+            },
+            **{name: getattr(column, name) for name in _STORED_TRAITS},
+        }
 
     def __reduce__(self) -> tuple[Any, ...]:
-        digest_total = self.total if self._info.is_digest else 0
-        if self.is_table:
-            columns = [self._column(index) for index in range(len(self.names))]
-            return from_columns, (
-                columns,
-                self.n_rows,
-                self.weights,
-                unpack_schema(self._info.schema),
-                digest_total,
-            )
+        content = (
+            [self._stored_column(index) for index in range(len(self.names))]
+            if self.is_table
+            else self.baskets()
+        )
         names = self.names if self.has_names else None
-        return from_lists, (
-            self.baskets(),
+        digest_total = self.total if self._info.is_digest else 0
+        return _restored, (
+            content,
+            self.n_rows,
             self._info.n_items,
             self.weights,
-            None,
             names,
+            self.schema,
             digest_total,
         )
 
 
+def _options(
+    pack: Packer, weights: Counts | None, names: Sequence[str] | None, schema: Schema | None = None
+) -> Any:
+    schema = schema or Schema()
+    return pack.new(
+        "gfp_data_options *",
+        [
+            pack.array(weights, np.int64),
+            pack.texts_pointer(names),
+            pack.schema(schema),
+            pack.texts_pointer(schema.missing),
+        ],
+    )
+
+
+def _restored(
+    content: Sets | list[dict[str, Any]],
+    n_rows: int,
+    n_items: int,
+    weights: Counts | None,
+    names: Sequence[str] | None,
+    schema: Schema,
+    digest_total: int,
+) -> Data:
+    pack = Packer()
+    if isinstance(content, Sets):
+        parts = ffi.NULL, n_items, n_rows, pack.new("gfp_lists *", pack.lists(content))
+    else:
+        columns = [
+            column
+            | {
+                name: pack.array(column[name], dtype)
+                for name, dtype in (_STORED_ARRAYS | {"codes": np.uint32}).items()
+            }
+            | {"values": pack.texts(column["values"])}
+            for column in content
+        ]
+        parts = pack.new("gfp_column[]", columns), len(columns), n_rows, ffi.NULL
+    return Data(
+        make(
+            "gfp_data",
+            lib.gfp_data_restore,
+            *parts,
+            _options(pack, weights, names, schema),
+            digest_total,
+        )
+    )
+
+
+# Pickles of format version 1 call from_lists and from_columns, with 0 for `run`.
 def from_lists(
     rows: Sets,
     n_items: int,
     weights: Counts | None = None,
     recode: Codes | None = None,
     names: Sequence[str] | None = None,
-    digest_total: int = 0,
     run: Run | None = None,
 ) -> Data:
     pack = Packer()
-    options = {
-        "weights": pack.array(weights, np.int64),
-        "names": pack.texts_pointer(names),
-        "digest_total": digest_total,
-    }
+    if recode is not None and rows.items.max(initial=0) >= max(len(recode), not len(rows.items)):
+        raise InputError("The rows are damaged: an item is out of range.")
     lists = pack.new("gfp_lists *", pack.lists(rows))
     return Data(
         make(
@@ -135,7 +209,7 @@ def from_lists(
             lists,
             pack.array(recode, np.uint32),
             n_items,
-            pack.new("gfp_data_options *", options),
+            _options(pack, weights, names),
             run=run,
         )
     )
@@ -148,12 +222,16 @@ def from_bytes(
     pack = Packer()
     by_columns = cells.flags.f_contiguous and not cells.flags.c_contiguous
     flat = pack.array((cells.T if by_columns else cells).view(np.uint8), np.uint8)
-    options = pack.new(
-        "gfp_data_options *",
-        {"weights": pack.array(weights, np.int64), "names": pack.texts_pointer(names)},
-    )
     return Data(
-        make("gfp_data", lib.gfp_data_from_bytes, flat, *cells.shape, by_columns, options, run=run)
+        make(
+            "gfp_data",
+            lib.gfp_data_from_bytes,
+            flat,
+            *cells.shape,
+            by_columns,
+            _options(pack, weights, names),
+            run=run,
+        )
     )
 
 
@@ -162,29 +240,30 @@ def from_columns(
     n_rows: int,
     weights: Counts | None = None,
     schema: Schema | None = None,
-    digest_total: int = 0,
     run: Run | None = None,
+    may_be_onehot: bool = False,
 ) -> Data:
+    """A table; or baskets of column numbers, if it may be one-hot and has only 0 and 1."""
     pack = Packer()
-    schema = schema or Schema()
-    options = {
-        "weights": pack.array(weights, np.int64),
-        "schema": pack.schema(schema),
-        "missing": pack.texts_pointer(schema.missing),
-        "digest_total": digest_total,
-    }
-    packed = pack.new("gfp_column_data[]", [_pack_column(pack, column) for column in columns])
-    return Data(
-        make(
-            "gfp_data",
-            lib.gfp_data_from_columns,
-            packed,
-            len(columns),
-            n_rows,
-            pack.new("gfp_data_options *", options),
-            run=run,
+    packed = pack.new("gfp_frame_column[]", len(columns))
+    try:
+        for index, column in enumerate(columns):
+            _fill_column(pack, column, packed + index)
+        return Data(
+            make(
+                "gfp_data",
+                lib.gfp_data_from_frame,
+                packed,
+                len(columns),
+                n_rows,
+                may_be_onehot,
+                _options(pack, weights, None, schema),
+                run=run,
+            )
         )
-    )
+    finally:
+        for index in range(len(columns)):
+            lib.release_arrow_chunks(packed + index)
 
 
 def number_items(
@@ -202,67 +281,3 @@ def find_name(names: Sequence[str], name: str, noun: str) -> int:
         lib.gfp_find_name, pack.texts_pointer(names), pack.string(name), pack.string(noun), index
     )
     return int(index[0])
-
-
-@dataclass(frozen=True)
-class Dialect:
-    """How to read delimited text. Empty fields are guessed."""
-
-    schema: Schema
-    sep: bytes = b"\0"
-    decimal: bytes = b"\0"
-    header: bool | None = None
-    encoding: str | None = None
-    transaction: tuple[str, ...] = ()
-    item: str | None = None
-
-
-_HEADERS = (None, True, False)
-
-
-@callback
-def on_read(stream: Any, buffer: Any, capacity: int) -> int:
-    chunk = ffi.from_handle(stream).read(capacity)
-    ffi.memmove(buffer, chunk, min(len(chunk), capacity))
-    return min(len(chunk), capacity)
-
-
-class Reader:
-    def __init__(self, stream: IO[bytes], name: str, size: int, dialect: Dialect, run: Run) -> None:
-        pack = self._pack = Packer()
-        source = {
-            "name": pack.string(name),
-            "read": lib.on_read,
-            "user": pack.keep(ffi.new_handle(stream)),
-            "size": size,
-        }
-        options = {
-            "schema": pack.schema(dialect.schema),
-            "separator": dialect.sep,
-            "decimal": dialect.decimal,
-            "header": _HEADERS.index(dialect.header),
-            "encoding": pack.string(dialect.encoding),
-            "missing": pack.texts_pointer(dialect.schema.missing),
-            "transaction": pack.texts(dialect.transaction),
-            "item": pack.string(dialect.item),
-        }
-        self._run = run
-        self._pointer = make(
-            "gfp_reader",
-            lib.gfp_reader_open,
-            pack.new("gfp_source *", source),
-            pack.new("gfp_read_options *", options),
-            run=run,
-        )
-
-    def findings(self) -> tuple[str, bytes, bool | None]:
-        """The layout, the separator and whether there is a header."""
-        found = lib.gfp_reader_settings(self._pointer)
-        return LAYOUTS[found.schema.layout], found.separator, _HEADERS[found.header]
-
-    def blocks(self, memory: int, quiet: bool = False) -> Iterator[Data]:
-        """All the rows at once if `memory` is 0."""
-        while block := make(
-            "gfp_data", lib.gfp_reader_next, self._pointer, memory, run=self._run, quiet=quiet
-        ):
-            yield Data(block)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from .._schema import LAYOUTS, ROLES, Plan, Schema
+from .._schema import LAYOUTS, READINGS, ROLES, TYPES, Plan, Schema
 from .._sets import Sets
 from .call import ffi, text_of
 
@@ -47,6 +47,9 @@ class Packer:
     def string(self, text: str | None) -> Any:
         return ffi.NULL if text is None else self.new("char[]", _encoded(text))
 
+    def span(self, text: str) -> dict[str, Any]:
+        return {"bytes": self.string(text), "size": len(_encoded(text))}
+
     def texts(self, texts: Sequence[str]) -> dict[str, Any]:
         parts = [_encoded(text) for text in texts]
         offsets = np.cumsum([0, *(len(part) + 1 for part in parts)])
@@ -74,6 +77,11 @@ class Packer:
                 "bins": plan.bins,
                 "n_edges": len(plan.edges or ()),
                 "edges": self.array(plan.edges, np.float64),
+                "type": TYPES.index(plan.type),
+                "reading": READINGS.index(plan.reading),
+                "separator": plan.separator.encode() or b"\0",
+                "is_version_1": plan.is_version_1,
+                "values": {} if plan.values is None else self.texts(plan.values),
             }
             for plan in schema.plans
         ]
@@ -121,6 +129,11 @@ def unpack_schema(schema: Any) -> Schema:
             ROLES[plan.role],
             plan.bins,
             tuple(plan.edges[0 : plan.n_edges]) if plan.edges else None,
+            TYPES[plan.type],
+            READINGS[plan.reading],
+            plan.separator.decode().strip("\0"),
+            plan.is_version_1,
+            tuple(unpack_texts(plan.values)) if plan.values.offsets else None,
         )
         for plan in (schema.columns[k] for k in range(schema.n_columns))
     )

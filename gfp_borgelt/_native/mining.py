@@ -115,23 +115,23 @@ def rows(
 
 
 @callback
-def on_level(judge: Any, sets: Any, counts: Any, keep: Any) -> bool:
-    view(keep, sets.size, np.bool_)[:] = ffi.from_handle(judge)(
+def on_level(keep_which: Any, sets: Any, counts: Any, keep: Any) -> bool:
+    view(keep, sets.size, np.bool_)[:] = ffi.from_handle(keep_which)(
         unpack_lists(sets), view(counts, sets.size, np.int64).copy()
     )
     return True
 
 
 def search_levels(
-    data: Data, min_count: int, max_len: int, judge: Callable[[Sets, Counts], Mask], run: Run
+    data: Data, min_count: int, max_len: int, keep_which: Callable[[Sets, Counts], Mask], run: Run
 ) -> None:
-    """Shows the judge each level's frequent sets, and extends only those that it marks."""
+    """Shows `keep_which` each level's frequent sets, and extends only those that it marks."""
     invoke(
         lib.gfp_search_levels,
         data.pointer,
         min_count,
         max_len,
         lib.on_level,
-        ffi.new_handle(judge),
+        ffi.new_handle(keep_which),
         run=run,
     )

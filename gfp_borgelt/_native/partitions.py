@@ -20,7 +20,7 @@ class Passes(Protocol):
 
     class_memory: int
 
-    def survey(self, target: Target) -> Data: ...
+    def summarise(self, target: Target) -> Data: ...
 
     def tally(self, query: Query) -> Counts: ...
 
@@ -35,9 +35,9 @@ def digest(blocks: Iterable[Data], target: Target, memory: int, run: Run) -> Dat
 
 
 @callback
-def on_survey(passes: Any, target: Any, whole: Any) -> bool:
-    surveyed = ffi.from_handle(passes).survey(unpack_target(target))
-    invoke(lib.gfp_digest_add, whole, surveyed.pointer)
+def on_summarise(passes: Any, target: Any, whole: Any) -> bool:
+    summary = ffi.from_handle(passes).summarise(unpack_target(target))
+    invoke(lib.gfp_digest_add, whole, summary.pointer)
     return True
 
 
@@ -50,7 +50,7 @@ def on_count(passes: Any, query: Any, counts: Any) -> bool:
 def _pack_passes(pack: Packer, passes: Passes) -> Any:
     return pack.new(
         "gfp_partitions *",
-        [lib.on_survey, lib.on_count, pack.keep(ffi.new_handle(passes)), passes.class_memory],
+        [lib.on_summarise, lib.on_count, pack.keep(ffi.new_handle(passes)), passes.class_memory],
     )
 
 

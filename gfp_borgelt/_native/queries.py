@@ -22,6 +22,7 @@ class Target:
     name: str | None = None
     item: int = NO_ITEM
     positive: tuple[str, ...] = ()
+    may_be_column: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,7 @@ class Query:
     target: Target | None = None
     positive_only: bool = False
     min_count: int = 0
+    is_part: bool = False
 
 
 def pack_target(pack: Packer, target: Target | None) -> Any:
@@ -48,6 +50,7 @@ def pack_target(pack: Packer, target: Target | None) -> Any:
             "name": pack.string(target.name),
             "item": target.item,
             "positive": pack.texts(target.positive),
+            "may_be_column": target.may_be_column,
         },
     )
 
@@ -71,6 +74,7 @@ def pack_query(pack: Packer, query: Query | None) -> Any:
         "target": pack_target(pack, query.target),
         "positive_only": query.positive_only,
         "min_count": query.min_count,
+        "is_part": query.is_part,
     }
     return pack.new("gfp_query *", fields)
 
@@ -82,7 +86,13 @@ def unpack_query(query: Any) -> Query:
         schema=unpack_schema(query.schema) if query.schema else None,
         target=unpack_target(query.target) if query.target else None,
         positive_only=query.positive_only,
+        is_part=query.is_part,
     )
+
+
+def first_notes(notes: Sequence[str]) -> list[str]:
+    """Blocks of rows say the same of a column, each with its own example."""
+    return list({note.partition("such as")[0]: note for note in reversed(notes)}.values())[::-1]
 
 
 class Counter:
@@ -90,11 +100,13 @@ class Counter:
 
     def __init__(self, query: Query, run: Run) -> None:
         self.counts: Counts = np.zeros(len(query.sets), np.int64)
+        self.notes: list[str] = []
         self._pack, self._run = Packer(), run
         self._arguments = pack_query(self._pack, query), self._pack.array(self.counts, np.int64)
 
     def add(self, data: Data) -> "Counter":
-        invoke(lib.gfp_count, data.pointer, *self._arguments, run=self._run)
+        notes = invoke(lib.gfp_count, data.pointer, *self._arguments, run=self._run, quiet=True)
+        self.notes = first_notes(self.notes + notes)
         return self
 
 

@@ -45,7 +45,7 @@ class Found:
 
 @dataclass(frozen=True)
 class Names:
-    """As the library spells them. `items` is None if they have no names there."""
+    """As the library writes them. `items` is None if they have no names there."""
 
     items: Sequence[str] | None
     consequents: Sequence[str]
@@ -100,14 +100,15 @@ def measure(rules: Found, name: str) -> Floats:
     return values
 
 
-def order_of(found: Found, item_counts: Counts) -> Counts:
-    """The positions of the results in the documented order."""
+def order_of(found: Found, item_counts: Counts | None = None) -> Counts:
+    """The positions of the results in the documented order. With no counts, ties stay as they
+    are."""
     pack, order = Packer(), np.zeros(len(found.sets), np.uint32)
     invoke(
         lib.gfp_order_results,
         _pack_result(pack, found),
         pack.array(item_counts, np.int64),
-        len(item_counts),
+        0 if item_counts is None else len(item_counts),
         pack.array(order, np.uint32),
     )
     return order.astype(np.int64)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from .._errors import InputError, require
-from .._input.convert import Options, Rows
+from .._input.rows import Options, Rows
 from .partitions import Partitions, Work, as_part
 
 MERGED_AT_ONCE = 8

@@ -8,9 +8,9 @@ from typing import Any
 
 from .._arguments import Run
 from .._errors import InputError, unreadable
-from .._input.convert import Options, Rows
+from .._input.rows import Options, Rows
 from .._input.sources import Source, data_columns, opened, rows_of
-from .._native.data import Dialect
+from .._native.reader import Dialect
 from .._progress import Reporter
 from .partitions import Partitions, Work, as_part
 
@@ -112,8 +112,8 @@ class Files(Partitions):
                             sep=sep,
                             header=header,
                         )
-                    columns = list(rows.labels) if columns is None else columns
-                    if list(rows.labels) != columns:
+                    columns = set(rows.labels) if columns is None else columns
+                    if set(rows.labels) != columns:
                         raise InputError(
                             f"{path} does not have the same columns as the files before it: "
                             "make them agree, or set header."

@@ -9,14 +9,15 @@ import numpy as np
 
 from .._arguments import Run
 from .._errors import GFPError, InputError
-from .._input.convert import Options, Rows, convert
-from .._input.transactions import Transactions
+from .._input.opening import open_rows
+from .._input.rows import Options, Rows
+from .._input.sources import is_file
 from .._items import to_name
 from .._native import data as native
 from .._native import mining
 from .._native.data import Data
 from .._native.partitions import digest
-from .._native.queries import Counter, Query, Target
+from .._native.queries import Counter, Query, Target, first_notes
 from .._sets import NO_ITEM, Counts
 
 # Turns a partition's rows into the data that the library sees.
@@ -24,16 +25,11 @@ View = Callable[[Rows], Data]
 
 
 def as_part(batch: Any, options: Options) -> Rows:
-    if not isinstance(batch, Transactions):
-        return convert(batch, replace(options, is_part=True))
-    rows = batch._rows
-    if rows.vocabulary is None:
-        return rows
-    names = [to_name(item) for item in rows.vocabulary.items]
-    return replace(
-        rows,
-        data=native.from_lists(rows.data.baskets(), len(names), rows.data.weights, names=names),
-    )
+    if is_file(batch):
+        raise InputError(
+            f"A batch must be rows, not the file {batch!r}: pass scan a list of files."
+        )
+    return open_rows(batch, replace(options, is_part=True), "A batch")
 
 
 def _data_of(rows: Rows) -> Data:
@@ -73,7 +69,7 @@ class Work(ABC):
 
 
 @dataclass(frozen=True)
-class Survey(Work):
+class Summary(Work):
     target: Target
     memory: int
 
@@ -88,14 +84,15 @@ class Survey(Work):
 class Tally(Work):
     query: Query
 
-    def on(self, parts: Iterable[Rows]) -> Counts:
+    def on(self, parts: Iterable[Rows]) -> tuple[Counts, list[str]]:
         counter = Counter(self.query, self.run)
         for block in self._blocks(parts):
             counter.add(block)
-        return counter.counts
+        return counter.counts, counter.notes
 
-    def merged(self, results: list[Counts]) -> Counts:
-        return sum(results, np.zeros(len(self.query.sets), np.int64))
+    def merged(self, results: list[tuple[Counts, list[str]]]) -> tuple[Counts, list[str]]:
+        counts = sum((counts for counts, _ in results), np.zeros(len(self.query.sets), np.int64))
+        return counts, first_notes([note for _, notes in results for note in notes])
 
 
 @dataclass(frozen=True)
@@ -115,7 +112,7 @@ class LabelColumn:
             )
         position = rows.beside.position(self.label)
         column = rows.beside.without([k for k in range(len(rows.beside.labels)) if k != position])
-        labels = convert(column, Options(is_part=True, weights=rows.data.weights)).data
+        labels = open_rows(column, Options(is_part=True, weights=rows.data.weights)).data
         if self.positive is None:
             return labels
         classes = mining.rows(

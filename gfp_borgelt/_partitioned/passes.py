@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from .._arguments import Run, Threshold
-from .._errors import GFPError, InputError
+from .._errors import GFPError, InputError, warn
 from .._input.convert import tell_unused
-from .._input.naming import items_of, query_for
+from .._input.naming import as_items, items_of, query_for
 from .._input.targets import Outcome, is_labels, outcome_for
 from .._items import Vocabulary, from_name, to_name
 from .._native import partitions as native
@@ -19,7 +19,7 @@ from .._native.queries import Query, Target
 from .._native.results import Found
 from .._schema import Schema
 from .._sets import Counts, Sets
-from .partitions import LabelColumn, Partitions, Survey, Tally, View, Work
+from .partitions import LabelColumn, Partitions, Summary, Tally, View, Work
 
 
 class Job:
@@ -27,6 +27,8 @@ class Job:
         options = partitions.options
         if origin is not None and options.schema.missing is None:
             options = replace(options, schema=replace(options.schema, missing=origin.missing))
+        if origin is not None and origin.layout == "table" and options.schema.layout == "any":
+            options = replace(options, schema=replace(options.schema, layout="table"))
         self._partitions, self._run, self._origin, self._options = partitions, run, origin, options
         self._stamp = partitions.stamp()
         self._sample = partitions.sample(options)
@@ -43,11 +45,14 @@ class Job:
             )
         return result
 
-    def survey(self, target: Target) -> Data:
-        return self._fold(Survey(self._run, self._view, target, self.class_memory))  # type: ignore[no-any-return]
+    def summarise(self, target: Target) -> Data:
+        return self._fold(Summary(self._run, self._view, target, self.class_memory))  # type: ignore[no-any-return]
 
     def tally(self, query: Query) -> Counts:
-        return self._fold(Tally(self._run, self._view, query))  # type: ignore[no-any-return]
+        counts, notes = self._fold(Tally(self._run, self._view, query))
+        for note in () if query.positive_only else notes:
+            warn(note)
+        return counts  # type: ignore[no-any-return]
 
     def _is_table(self) -> bool:
         return self._sample is not None and self._sample.data.is_table
@@ -91,9 +96,13 @@ class Job:
             tell_unused(self._sample, target)
         found, names = native.class_rules(self, outcome.target, options, self._run)
         if self._sample is not None and found.schema is not None:
-            found = replace(
-                found, schema=replace(found.schema, missing=self._options.schema.missing)
+            sample = replace(
+                self._sample,
+                missing=self._sample.missing
+                if (missing := self._options.schema.missing) is None
+                else missing,
             )
+            found = replace(found, schema=sample.coded(found.schema))
             return (
                 found,
                 items_of(self._sample, names),
@@ -125,7 +134,7 @@ class Job:
         else:
             query = Query(
                 sets,
-                [to_name(item) for item in vocabulary.items],
+                [to_name(item) for item in as_items(vocabulary.items)],
                 schema=Schema(),
                 min_count=min_count,
             )

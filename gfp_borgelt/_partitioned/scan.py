@@ -7,11 +7,11 @@ from typing import Any
 
 from .._arguments import byte_count
 from .._errors import InputError, unreadable
-from .._input.convert import Options
-from .._input.frames import library_of
-from .._input.loading import is_distributed
-from .._input.sources import dialect_for
-from .._schema import Bins, Layout
+from .._input.columns import library_of
+from .._input.opening import is_distributed
+from .._input.rows import Options
+from .._input.sources import dialect_for, tell_unread
+from .._schema import Bins, Layout, Types
 from .clusters import DaskPartitions, SparkPartitions
 from .local import Batches, Files
 from .partitions import Partitions
@@ -51,6 +51,7 @@ def scan(
     ignore: Any = (),
     missing: Any = None,
     decimal: str | None = None,
+    types: Types = None,
 ) -> Scan:
     """Data for `count`, `minority_report` and `Rules.evaluate` that is never held whole.
 
@@ -65,23 +66,23 @@ def scan(
     The other options are those of `read`.
     """
     source, budget = path_or_glob_or_batches, byte_count(memory)
-    options = Options.asked(layout, bins, ignore, missing)
+    options = Options.asked(layout, bins, ignore, missing, types)
+    dialect = dialect_for(options, sep, decimal, header, encoding)
     if layout == "long":
         raise InputError(
             "The long layout is not offered for a scan, as a basket's lines may be anywhere: "
             "group them first."
         )
+    patterns = source if isinstance(source, list | tuple) else [source]
+    if patterns and all(isinstance(pattern, str | os.PathLike) for pattern in patterns):
+        paths = [path for pattern in patterns for path in _paths_for(pattern)]
+        return Scan(Files(paths, dialect, options, budget))
+    tell_unread(dialect, "The source is no text file")
     if is_distributed(source):
         return Scan(
             (SparkPartitions if library_of(source) == "pyspark" else DaskPartitions)(
                 source, options, budget
             )
-        )
-    patterns = source if isinstance(source, list | tuple) else [source]
-    if patterns and all(isinstance(pattern, str | os.PathLike) for pattern in patterns):
-        paths = [path for pattern in patterns for path in _paths_for(pattern)]
-        return Scan(
-            Files(paths, dialect_for(options, sep, decimal, header, encoding), options, budget)
         )
     if callable(source) or isinstance(source, list | tuple):
         return Scan(Batches(source if callable(source) else source.__iter__, options, budget))

@@ -4,6 +4,7 @@ import io
 import operator
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -41,6 +42,11 @@ class Columnar(ABC):
         result = cls.__new__(cls)
         result._found, result._vocabulary, result._consequents = found, vocabulary, consequents
         return result
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if (coding := self._found.schema) is not None:
+            self._found = replace(self._found, schema=coding.migrated(self._vocabulary.items))
 
     def __len__(self) -> int:
         return len(self._found.sets)
@@ -81,13 +87,13 @@ class Columnar(ABC):
         )
 
     def _frozensets(self) -> list[frozenset[Hashable]]:
-        return list(map(frozenset, self._found.sets.spelled(self._vocabulary.items)))
+        return list(map(frozenset, self._found.sets.as_lists(self._vocabulary.items)))
 
     def _item_lists(self) -> list[list[Any]]:
         """For Polars, whose lists hold one type: mixed items become text."""
         items = self._vocabulary.items
         return list(
-            self._found.sets.spelled(
+            self._found.sets.as_lists(
                 items if set(map(type, items)) in ({int}, {float}) else self._names().items or ()
             )
         )
@@ -118,4 +124,6 @@ def restore_shared(saved: Saved) -> tuple[Found, Vocabulary]:
     sets, total = saved.sets("sets", len(vocabulary)), saved.number("total")
     count = saved.counts("count", len(sets), total) if saved.has("count") else None
     schema = None if saved.fields["schema"] is None else Schema.from_json(saved.fields["schema"])
-    return Found(sets, count, total, schema=schema), vocabulary
+    return Found(
+        sets, count, total, schema=schema and schema.migrated(vocabulary.items)
+    ), vocabulary

@@ -7,10 +7,10 @@ from typing import Any
 SHOWN = 20
 
 
-def _spelled(result: Any) -> list[str]:
+def _texts(result: Any) -> list[str]:
     return [
         " & ".join(map(str, items))
-        for items in result._found.sets.spelled(result._vocabulary.items)
+        for items in result._found.sets.as_lists(result._vocabulary.items)
     ]
 
 
@@ -42,7 +42,7 @@ def rules_table(rules: Any) -> str:
             f"{rule.lift:.2f}",
             f"{rule.recall:.1%}",
         )
-        for text, rule in zip(_spelled(top), top, strict=True)
+        for text, rule in zip(_texts(top), top, strict=True)
     )
     return _table(
         "rules",
@@ -55,9 +55,9 @@ def rules_table(rules: Any) -> str:
 def itemsets_table(itemsets: Any) -> str:
     top = itemsets[:SHOWN]
     if top._found.count is None:
-        return _table("itemsets", len(itemsets), ("itemset",), zip(_spelled(top)))
+        return _table("itemsets", len(itemsets), ("itemset",), zip(_texts(top)))
     rows = (
         (text, f"{count:,}", f"{support:.2%}")
-        for text, count, support in zip(_spelled(top), top.count, top.support, strict=True)
+        for text, count, support in zip(_texts(top), top.count, top.support, strict=True)
     )
     return _table("itemsets", len(itemsets), ("itemset", "count", "support"), rows)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._arguments import Run
-from .._counting import Tally, tally_for
+from .._counting import Tally, Wanted, tally_for
 from .._errors import InputError, warn
 from .._input.targets import class_texts
 from .._native.results import Found
@@ -44,7 +44,7 @@ def _recount_classes(found: Found, tally: Tally, classes: tuple[str, ...]) -> Fo
         if not counts[-1]:
             warn(
                 f"No row of this data has the class {name!r}. "
-                "If it is spelled in another way here, pass positive."
+                "If it is written in another way here, pass positive."
             )
     return replace(
         found,
@@ -66,9 +66,10 @@ def recount(rules: Columnar, data: Any, target: Any, positive: Any, run: Run) ->
         raise InputError(
             f"These rules have {len(found.classes)} class(es): give as many positive values."
         )
-    tally = tally_for(
-        data, rules._vocabulary, found.schema, run, target if classes else None, classes
+    wanted = Wanted.of(
+        rules._vocabulary, found.schema, found.sets.items, [] if classes else found.consequent
     )
+    tally = tally_for(data, wanted, run, target if classes else None, classes)
     found = (
         _recount_classes(found, tally, classes) if classes else _recount_associations(found, tally)
     )

@@ -51,7 +51,7 @@ class Itemsets(Columnar):
         self._found, self._vocabulary = Found(sets), Vocabulary(items)
 
     def __iter__(self) -> Iterator[frozenset[Hashable]]:
-        return map(frozenset, self._found.sets.spelled(self._vocabulary.items))
+        return map(frozenset, self._found.sets.as_lists(self._vocabulary.items))
 
     @overload
     def __getitem__(self, key: int) -> frozenset[Hashable]: ...

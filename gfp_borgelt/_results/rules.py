@@ -1,8 +1,8 @@
 """A list of rules."""
 
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, fields, replace
+from functools import cached_property, partial
 from typing import Any, overload
 
 import numpy as np
@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 
 from .. import _storage
 from .._arguments import Engine, Progress, Run
-from .._counting import query_on
+from .._conditions import Condition, Meanings
+from .._counting import Wanted, query_on
 from .._errors import require
 from .._files import FilePath, replacing
 from .._items import from_json, to_json
 from .._native import queries
 from .._native.results import measure
-from .._sets import Counts, Floats, Mask
+from .._sets import CHUNK, Counts, Floats, Mask
 from .columnar import Columnar, frozen, restore_shared
 from .display import rules_table
 from .evaluation import recount
@@ -34,8 +35,15 @@ _EXTRA_COLUMNS = (
 )
 
 
+class _HasConditions:
+    """Keeps the conditions out of a rule's fields, which are all plain values."""
+
+    __slots__ = ("_meanings",)
+    _meanings: Meanings | tuple[Condition, ...]
+
+
 @dataclass(frozen=True, slots=True)
-class Rule:
+class Rule(_HasConditions):
     """One rule. `antecedent_count` rows match it, and `count` of them hold the consequent."""
 
     antecedent: frozenset[Hashable]
@@ -47,6 +55,24 @@ class Rule:
     lift: float
     recall: float
     p_value: float
+
+    @property
+    def conditions(self) -> tuple[Condition, ...]:
+        """The antecedent as `Condition` values, in the order of the data's columns."""
+        if not hasattr(self, "_meanings"):
+            raise AttributeError("Only a rule that comes from a Rules has its conditions.")
+        known = self._meanings
+        return known if isinstance(known, tuple) else known.of(self.antecedent)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        values = tuple(getattr(self, field.name) for field in fields(self))
+        return (_rule, (self.conditions, *values)) if hasattr(self, "_meanings") else (Rule, values)
+
+
+def _rule(meanings: Meanings | tuple[Condition, ...], *values: Any) -> Rule:
+    rule = Rule(*values)
+    object.__setattr__(rule, "_meanings", meanings)
+    return rule
 
 
 class Rules(Columnar):
@@ -60,7 +86,15 @@ class Rules(Columnar):
         raise TypeError("Rules come from minority_report, explain, association_rules or load.")
 
     def __iter__(self) -> Iterator[Rule]:
-        antecedents = map(frozenset, self._found.sets.spelled(self._vocabulary.items))
+        """In growing steps, so that looking at the first rule costs no more than one."""
+        first = 0
+        while first < len(self):
+            end = first + min(8 * first + 1, CHUNK)
+            yield from self._select(slice(first, end))._records()
+            first = end
+
+    def _records(self) -> Iterator[Rule]:
+        antecedents = map(frozenset, self._found.sets.as_lists(self._vocabulary.items))
         numbers = (
             self.count,
             self.antecedent_count,
@@ -71,10 +105,10 @@ class Rules(Columnar):
             self.p_value,
         )
         return map(
-            Rule,
+            partial(_rule, Meanings(self._found.sets, self._vocabulary, self._found.schema)),
             antecedents,
             self._each_consequent(),
-            *(map(np.generic.item, column) for column in numbers),
+            *(column.tolist() for column in numbers),
         )
 
     @overload
@@ -176,7 +210,7 @@ class Rules(Columnar):
     ) -> "Rules":
         """The same rules in the same order, counted on other rows with the original bins.
 
-        Class rules need `target`. `positive` names the classes if the new labels spell them in
+        Class rules need `target`. `positive` names the classes if the new labels write them in
         another way. Association rules take neither.
         """
         found = recount(
@@ -187,9 +221,8 @@ class Rules(Columnar):
     def matches(self, data: Any) -> Mask:
         """A boolean array of rows by rules: whether the row holds the rule's antecedent."""
         run = Run(progress=None)
-        rows, query = query_on(
-            data, self._found.sets, self._vocabulary, self._found.schema, run, "matches"
-        )
+        wanted = Wanted.of(self._vocabulary, self._found.schema, self._found.sets.items)
+        rows, query = query_on(data, wanted, self._found.sets, None, run, "matches")
         return queries.match(rows.data, query, run)
 
     def _columns(self, antecedents: Any, consequents: Any) -> dict[str, Any]:
@@ -241,8 +274,8 @@ class Rules(Columnar):
 
     def save(self, path: FilePath) -> None:
         """Writes a file that `gfp.load` opens."""
-        fields, arrays = self._stored()
-        fields |= {
+        stored, arrays = self._stored()
+        stored |= {
             "consequents": [to_json(item) for item in self._consequents],
             "classes": self._found.classes,
         }
@@ -250,7 +283,7 @@ class Rules(Columnar):
             name: getattr(self._found, name)
             for name in ("antecedent_count", "consequent", "consequent_count", "covered")
         }
-        _storage.save(path, "rules", fields, {**arrays, **more})
+        _storage.save(path, "rules", stored, {**arrays, **more})
 
     def _repr_html_(self) -> str:
         return rules_table(self)

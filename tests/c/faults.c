@@ -68,7 +68,7 @@ typedef struct {
     gfp_status status;
 } one_partition;
 
-static bool survey(void *user, const gfp_target *target, gfp_digest *digest) {
+static bool summarise(void *user, const gfp_target *target, gfp_digest *digest) {
     one_partition *part = user;
     (void)target;
     return (part->status = gfp_digest_add(&part->call, digest, part->data)) == GFP_OK;
@@ -117,7 +117,7 @@ static gfp_status find(gfp_call *call, task task, const gfp_data *data, gfp_resu
         return gfp_minority_report(call, data, &target, &rules, result);
     case PARTITIONED:
         status = gfp_minority_report_partitioned(
-            call, &(gfp_partitions){survey, count, &part, 1 << 20}, &target, &rules, result);
+            call, &(gfp_partitions){summarise, count, &part, 1 << 20}, &target, &rules, result);
         return part.status ? part.status : status;
     case EXPLAIN:
         return gfp_explain(call, data, &target,

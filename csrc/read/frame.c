@@ -1,0 +1,199 @@
+#include "read/frame.h"
+
+#include <math.h>
+#include <stdio.h>
+
+#include "read/arrow.h"
+#include "read/description.h"
+#include "util/parallel.h"
+#include "util/text.h"
+
+#define EXACT_INTEGERS ((int64_t)1 << 53)
+/* Whole numbers below this are coded by a table, not by hashing. */
+#define SMALL_INTEGERS 4096
+#define PREFETCH_ROWS 16
+
+typedef struct {
+    gfp_data *table;
+    const gfp_frame_column *given;
+    size_t n_rows;
+    gfp_cell_style style;
+    const uint32_t *nothing; /* the codes of a column with no cells */
+} frame;
+
+static inline double number_at(const gfp_frame_column *given, size_t row) {
+    return given->bytes      ? given->bytes[row]
+           : given->integers ? (double)given->integers[row]
+                             : given->data.numbers[row] + 0.0;
+}
+
+static gfp_cell cell_at(const gfp_frame_column *given, size_t row, gfp_digits *room) {
+    gfp_cell cell = gfp_number_cell(given->data.type, number_at(given, row));
+    if (given->local_times) cell.kind = GFP_KIND_ZONED, cell.other = given->local_times[row];
+    if (!given->integers || fabs(cell.number) < (double)EXACT_INTEGERS) return cell;
+    snprintf(room->text, sizeof room->text, "%lld", (long long)given->integers[row]);
+    return gfp_read_cell(gfp_span_of(room->text));
+}
+
+static inline gfp_span key_at(const gfp_frame_column *given, size_t row, double *number) {
+    *number = number_at(given, row);
+    return (gfp_span){given->integers ? (const char *)(given->integers + row)
+                                      : (const char *)number,
+                      sizeof *number};
+}
+
+static gfp_column from_numbers(gfp_task *task, const gfp_frame_column *from, size_t n_rows) {
+    const gfp_frame_column given = *from;
+    gfp_mark mark = gfp_arena_mark(task);
+    gfp_dictionary *seen = gfp_dictionary_new(task, task);
+    gfp_cells *cells = gfp_cells_new(task, task, 0);
+    uint32_t *codes = GFP_RAW(task, task, uint32_t, n_rows),
+             *small_after = GFP_ZEROS(task, uint32_t, SMALL_INTEGERS);
+    for (size_t row = 0; row < n_rows; row++) {
+        double number, later;
+        gfp_span key = key_at(&given, row, &number);
+        uint32_t *small = number >= 0 && number < SMALL_INTEGERS && number == (int)number
+                              ? small_after + (int)number
+                              : NULL;
+        if (row % 4096 == 0) gfp_poll(task, 4 * 4096);
+        if (small ? *small != 0 : isnan(number)) {
+            codes[row] = small ? *small - 1 : GFP_NONE;
+            continue;
+        }
+        if (row + PREFETCH_ROWS < n_rows)
+            __builtin_prefetch(
+                seen->slots + gfp_dictionary_home(
+                                  seen, gfp_text_key(key_at(&given, row + PREFETCH_ROWS, &later))));
+        gfp_digits room;
+        if ((codes[row] = gfp_intern(task, seen, key)) == cells->kinds.size)
+            gfp_cells_add(task, cells, cell_at(&given, row, &room));
+        if (small) *small = codes[row] + 1;
+    }
+    gfp_free(seen);
+    gfp_arena_rewind(task, mark);
+    return gfp_column_of(cells, codes);
+}
+
+/* Texts end at a NUL everywhere else, so one inside a string is written out. */
+static gfp_texts without_nuls(gfp_task *task, gfp_dictionary *strings) {
+    gfp_texts texts = gfp_dictionary_texts(strings);
+    bool has_nuls = false;
+    for (size_t k = 0; k < texts.size; k++)
+        has_nuls |= strlen(gfp_text_at(&texts, k).bytes) < gfp_text_at(&texts, k).size;
+    if (!has_nuls) return texts;
+    gfp_text_builder *plain = gfp_text_builder_new(task, strings);
+    for (size_t k = 0; k < texts.size; gfp_text_end(task, plain), k++)
+        for (gfp_span rest = gfp_text_at(&texts, k); rest.size; rest = gfp_span_from(rest, 1))
+            gfp_text_push(task, plain, *rest.bytes ? gfp_span_to(rest, 1) : gfp_span_of("\\x00"));
+    return gfp_texts_of(plain);
+}
+
+static gfp_column from_texts(gfp_task *task, const frame *from, const gfp_frame_column *given) {
+    uint32_t *codes = GFP_RAW(task, task, uint32_t, from->n_rows);
+    gfp_dictionary *strings = given->text_format ? gfp_dictionary_new(task, task) : NULL;
+    if (strings) gfp_code_arrow(task, given, from->n_rows, strings, codes);
+    gfp_texts texts = strings ? without_nuls(task, strings) : given->data.values;
+    for (size_t row = 0; !strings && row < from->n_rows; row++)
+        codes[row] = given->data.codes[row] < texts.size ? given->data.codes[row] : GFP_NONE;
+    gfp_column column = gfp_column_from_texts(task, task, codes, from->n_rows, &texts,
+                                              strings != NULL, from->style);
+    gfp_free(strings);
+    return column;
+}
+
+static bool has_numbers(const gfp_frame_column *given) {
+    return !given->data.codes && (given->data.numbers || given->integers || given->bytes);
+}
+
+static bool has_texts(const gfp_frame_column *given) {
+    return given->data.codes || given->text_format;
+}
+
+static void read_column(gfp_task *task, size_t k, void *shared) {
+    const frame *from = shared;
+    const gfp_frame_column *given = from->given + k;
+    gfp_column column = has_texts(given) ? from_texts(task, from, given)
+                        : has_numbers(given)
+                            ? from_numbers(task, given, from->n_rows)
+                            : gfp_column_of(gfp_cells_new(task, task, 0), from->nothing);
+    column.type = given->data.type == GFP_TYPE_CATEGORY ? GFP_TYPE_CATEGORY : GFP_ANY_TYPE;
+    column.is_from_frame = true;
+    /* While the codes are still in the cache. */
+    gfp_column_tally(task, task, &column, column.values.size ? from->n_rows : 0,
+                     from->table->weights);
+    from->table->columns[k] = column;
+}
+
+/* ---- One-hot frames ------------------------------------------------------------------------- */
+
+static bool pack_flags(const void *user, uint32_t item, uint64_t *bits) {
+    const frame *from = user;
+    const gfp_frame_column given = from->given[item];
+    for (size_t first = 0; first < from->n_rows; first += 64) {
+        uint64_t word = 0;
+        for (size_t row = first; row < GFP_MIN(first + 64, from->n_rows); row++) {
+            double number = number_at(&given, row);
+            if (number != 0 && number != 1) return false;
+            word |= (uint64_t)(number == 1) << row % 64;
+        }
+        bits[first / 64] = word;
+    }
+    return true;
+}
+
+/* A bit per cell, not a code, is what lets a frame of thousands of flags fit in memory. */
+static gfp_data *read_onehot(gfp_task *task, const frame *from, const gfp_texts *names,
+                             const int64_t *weights) {
+    for (size_t k = 0; k < names->size; k++)
+        if (!has_numbers(from->given + k) ||
+            (from->given[k].data.type && from->given[k].data.type != GFP_TYPE_FLAG))
+            return NULL;
+    gfp_data *data = gfp_data_begin(task, from->n_rows, weights);
+    data->matrix = gfp_give(gfp_matrix_from_columns(task, from->n_rows, (uint32_t)names->size,
+                                                    data->weights, pack_flags, from),
+                            data);
+    if (!data->matrix) return gfp_free(data), NULL;
+    data->names = gfp_texts_copy(task, data, names);
+    return data;
+}
+
+gfp_data *gfp_read_frame(gfp_task *task, const gfp_frame_column *columns, size_t n_columns,
+                         size_t n_rows, bool may_be_onehot, const gfp_data_options *options) {
+    gfp_text_builder *names = gfp_text_builder_new(task, task);
+    for (size_t k = 0; k < n_columns; k++)
+        gfp_text_add(task, names, gfp_span_of(columns[k].data.name));
+    gfp_texts name_texts = gfp_texts_of(names);
+    frame from = {NULL,
+                  columns,
+                  n_rows,
+                  {gfp_missing_texts(task, names, options->missing), GFP_ANY_READING},
+                  NULL};
+    gfp_data *baskets =
+        may_be_onehot && n_columns ? read_onehot(task, &from, &name_texts, options->weights) : NULL;
+    if (baskets) return baskets;
+    from.table = gfp_table_begin(task, &name_texts, n_rows, options->weights);
+    for (size_t k = 0; k < n_columns && !from.nothing; k++)
+        if (!has_texts(columns + k) && !has_numbers(columns + k))
+            from.nothing = memset(GFP_RAW(task, from.table, uint32_t, n_rows), 0xFF,
+                                  n_rows * sizeof(uint32_t));
+    gfp_parallel(
+        task,
+        (gfp_loop){.n_jobs = n_columns, .run = read_column, .shared = &from, .heir = from.table});
+    gfp_table_end(task, from.table, &options->schema);
+    for (const gfp_column *column = from.table->columns;
+         !options->missing && column < from.table->columns + n_columns; column++)
+        if (column->type && column->lost_na)
+            gfp_note(task,
+                     "The category 'NA' of column '%.80s' is taken as missing. To keep it, give an "
+                     "empty list as {missing}.",
+                     column->name);
+    gfp_describe(task, from.table, "table", "", "");
+    return from.table;
+}
+
+gfp_data *gfp_read_columns(gfp_task *task, const gfp_column_data *columns, size_t n_columns,
+                           size_t n_rows, const gfp_data_options *options) {
+    gfp_frame_column *wrapped = GFP_ZEROS(task, gfp_frame_column, n_columns);
+    for (size_t k = 0; k < n_columns; k++) wrapped[k].data = columns[k];
+    return gfp_read_frame(task, wrapped, n_columns, n_rows, false, options);
+}

@@ -1,0 +1,71 @@
+"""The C folders are layers, with no circle among folders or files."""
+
+import graphlib
+import re
+from collections import Counter
+
+from helpers import ROOT
+
+LAYERS = [
+    "util",
+    "bitmap",
+    "rows",
+    "table",
+    "read",
+    "fpgrowth",
+    "count",
+    "itemsets",
+    "rules",
+    "explain",
+    "write",
+    "api.c",
+    "cli",
+]
+FILES = {
+    path.relative_to(ROOT / "csrc").as_posix(): path.read_text()
+    for path in (ROOT / "csrc").rglob("*.[ch]")
+}
+HEADERS = ("gfp.h", "gfp_private.h")
+
+
+def includes(name):
+    return re.findall(r'#include "(.*)"', FILES[name])
+
+
+def layer(name):
+    return (
+        -1 if name in HEADERS else LAYERS.index("count" if name == "gfp.c" else name.split("/")[0])
+    )
+
+
+def test_a_file_includes_only_from_its_own_layer_or_below():
+    assert [
+        (name, other) for name in FILES for other in includes(name) if layer(other) > layer(name)
+    ] == []
+
+
+def test_the_command_uses_only_the_public_header():
+    used = {other for name in FILES if name.startswith("cli/") for other in includes(name)}
+    assert {other for other in used if not other.startswith("cli/")} == {"gfp.h"}
+
+
+def test_no_files_form_a_circle():
+    """A source and its header count as one. gfp.c implements count/walk.h."""
+    graph = graphlib.TopologicalSorter()
+    for name in FILES:
+        own = "count/walk" if name == "gfp.c" else name[:-2]
+        graph.add(own, *({other[:-2] for other in includes(name)} - {own}))
+    assert "count/walk" in list(graph.static_order())
+
+
+def test_file_names_and_include_guards_are_unique():
+    names = Counter(name.rpartition("/")[2] for name in FILES)
+    names.update(
+        guard for text in FILES.values() for guard in re.findall(r"#ifndef (\w+_H)\n", text)
+    )
+    assert [name for name, n in names.items() if n > 1] == []
+
+
+def test_every_public_call_has_a_comment():
+    calls = re.findall(r"^(.*)\n\w[^(;\n]* \*?(gfp_\w+)\(", FILES["gfp.h"], re.MULTILINE)
+    assert len(calls) > 20 and [name for above, name in calls if not above.endswith("*/")] == []
