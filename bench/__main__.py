@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from importlib import metadata
 from pathlib import Path
 
-from . import files, host, paper, quality, speed
+from . import files, frames, host, paper, programs, quality, speed
 from .harness import BINARY, OUT, Bench
 
 QUICK: list[Callable[[Bench], Iterator[str]]] = [
@@ -21,6 +21,10 @@ QUICK: list[Callable[[Bench], Iterator[str]]] = [
 FULL = [
     *QUICK,
     speed.itemsets,
+    programs.programs,
+    programs.arules,
+    frames.frames,
+    speed.permutations,
     quality.explain,
     paper.ablation,
     speed.engines,
@@ -32,6 +36,7 @@ FULL = [
     host.stopping,
     files.streaming,
     files.spark,
+    frames.billion,
 ]
 PEERS = (
     "numpy",
@@ -40,6 +45,7 @@ PEERS = (
     "rusket",
     "mlxtend",
     "pandas",
+    "polars",
     "scikit-learn",
     "pysubgroup",
     "pyspark",

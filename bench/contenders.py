@@ -18,7 +18,7 @@ from .harness import Trial, fingerprint
 N_TARGETS = 200_000
 
 
-def _labelled(data: Sequence[Any]) -> Any:
+def labelled(data: Sequence[Any]) -> Any:
     return getattr(datasets, data[0])(*data[1:])
 
 
@@ -51,7 +51,7 @@ def _integer_per_item(rows: Sequence[Sequence[int]]) -> dict[int, int]:
 
 
 def our_rules(data: Sequence[Any], min_count: int, options: dict[str, Any]) -> Trial:
-    cells, labels = _labelled(data)
+    cells, labels = labelled(data)
     rows, target = (
         (datasets.as_lists(cells, labels), CLASS)
         if options.pop("from_lists", False)
@@ -65,7 +65,7 @@ def our_rules(data: Sequence[Any], min_count: int, options: dict[str, Any]) -> T
 def borgelt_rules(data: Sequence[Any], min_count: int) -> Trial:
     import fim
 
-    rows, appear = datasets.as_lists(*_labelled(data)), {None: "a", CLASS: "c"}
+    rows, appear = datasets.as_lists(*labelled(data)), {None: "a", CLASS: "c"}
     return Trial(
         lambda: fim.fpgrowth(
             rows, target="r", supp=-min_count, conf=0, zmin=2, report="ab", mode="o", appear=appear
@@ -77,7 +77,7 @@ def borgelt_rules(data: Sequence[Any], min_count: int) -> Trial:
 def rules_by_hand(data: Sequence[Any], min_count: int) -> Trial:
     import fim
 
-    cells, labels = _labelled(data)
+    cells, labels = labelled(data)
 
     def work() -> list[tuple[Any, int, int]]:
         # The empty row keeps pyfim from dropping items that are in every row.
@@ -102,7 +102,7 @@ def rules_by_filtering(data: Sequence[Any], min_count: int, library: str) -> Tri
     mine = __import__(
         "rusket" if library == "rusket" else "mlxtend.frequent_patterns", fromlist=["fpgrowth"]
     ).fpgrowth
-    cells, labels = _labelled(data)
+    cells, labels = labelled(data)
     last = str(cells.shape[1])
 
     def work() -> list[tuple[Any, int, int]]:
@@ -132,7 +132,7 @@ def _sample_of(frequent: gfp.Itemsets, size: int) -> list[list[int]]:
     return [list(itemset) for itemset in frequent[chosen]]  # type: ignore[arg-type]
 
 
-def _counting_job(
+def counting_job(
     name: str, min_count: int, n_targets: int = N_TARGETS
 ) -> tuple[Any, list[list[int]]]:
     rows = datasets.sparse_baskets(1_000_000, 200_000) if name == "sparse" else datasets.fimi(name)
@@ -144,7 +144,7 @@ def _of_counts(counts: Any) -> list[int]:
 
 
 def our_counts(name: str, min_count: int, options: dict[str, Any]) -> Trial:
-    rows, targets = _counting_job(name, min_count, options.pop("n_targets", N_TARGETS))
+    rows, targets = counting_job(name, min_count, options.pop("n_targets", N_TARGETS))
     data, wanted = (
         (rows, targets)
         if options.pop("from_lists", False)
@@ -154,7 +154,7 @@ def our_counts(name: str, min_count: int, options: dict[str, Any]) -> Trial:
 
 
 def counts_by_integers(name: str, min_count: int) -> Trial:
-    rows, targets = _counting_job(name, min_count)
+    rows, targets = counting_job(name, min_count)
 
     def work() -> list[int]:
         column = _integer_per_item(rows).__getitem__
@@ -166,7 +166,7 @@ def counts_by_integers(name: str, min_count: int) -> Trial:
 def counts_by_roaring(name: str, min_count: int) -> Trial:
     from pyroaring import BitMap
 
-    rows, targets = _counting_job(name, min_count)
+    rows, targets = counting_job(name, min_count)
 
     def work() -> list[int]:
         holders = defaultdict(list)

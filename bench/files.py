@@ -17,14 +17,14 @@ import gfp_borgelt as gfp
 
 from . import datasets
 from .contenders import of_pairs, of_result
-from .harness import BINARY, OUT, Bench, Timing, Trial, agreed, ratio, table
+from .harness import BINARY, OUT, Bench, Entry, Timing, Trial, agreed, ratio, table
 
 LARGE_ROWS = 50_000_000
 CHUNK_ROWS = 1_000_000
 CLASS_ROWS = 5_000_000
 
 
-def _census() -> Path:
+def census() -> Path:
     path = OUT / "census-income.csv"
     if not path.exists():
         path.write_bytes(gzip.decompress(datasets.public("census-income.csv.gz").read_bytes()))
@@ -59,22 +59,22 @@ def _command(*arguments: Any) -> Trial:
 
 def census_rules() -> Trial:
     return _command(
-        "rules", _census(), "--target", "c42", "--min-class-support", "10%", "--max-len", 3
+        "rules", census(), "--target", "c42", "--min-class-support", "10%", "--max-len", 3
     )
 
 
-def census_by_pandas() -> Trial:
-    import pandas
+def census_by_polars() -> Trial:
+    import polars
 
-    path = _census()
-    return Trial(lambda: pandas.read_csv(path, header=None), len)
+    path = census()
+    return Trial(lambda: polars.read_csv(path, has_header=False), len)
 
 
 def reading(bench: Bench) -> Iterator[str]:
-    ours, theirs = bench.time(census_rules), bench.time(census_by_pandas)
+    ours, theirs = bench.alternate(Entry(census_rules, []), Entry(census_by_polars, []))
     yield table(
         "census-income.csv, 104 MB",
-        ["`gfp rules`, start to end", "`pandas.read_csv`", "Ratio"],
+        ["`gfp rules`, start to end", "`polars.read_csv`", "Ratio"],
         [[ours, theirs, ratio(ours.median, theirs.median)]],
     )
 

@@ -91,6 +91,19 @@ def rules(bench: Bench) -> Iterator[str]:
     )
 
 
+def permutations(bench: Bench) -> Iterator[str]:
+    rows = []
+    for name, data, min_count in RULE_JOBS:
+        plain, shuffled = (
+            bench.time(run.our_rules, data, min_count, options)
+            for options in ({}, {"alpha": 0.05, "correction": "permutation"})
+        )
+        rows.append([name, plain, shuffled, ratio(199 * plain.median, shuffled.median)])
+    yield table(
+        "Correction by permutation", ["Work", "One run", "199 shuffles", "Gain on 199 runs"], rows
+    )
+
+
 def other_libraries(bench: Bench) -> Iterator[str]:
     rows = []
     for name, data, min_count in RULE_JOBS:

@@ -18,6 +18,7 @@
 #include "table/meaning.h"
 #include "util/call.h"
 #include "util/text.h"
+#include "write/lines.h"
 #include "write/write.h"
 
 /* The body of an entry point. `work` may use `task`. */
@@ -173,7 +174,7 @@ gfp_status gfp_order_results(gfp_call *call, const gfp_result *result, const int
 
 gfp_status gfp_digest_create(gfp_call *call, const gfp_target *target, size_t memory,
                              gfp_digest **out) {
-    MAKE(gfp_digest_new(task, target, memory));
+    MAKE(gfp_digest_new(task, target, memory, NULL));
 }
 
 gfp_status gfp_digest_add(gfp_call *call, gfp_digest *digest, const gfp_data *block) {
@@ -220,4 +221,10 @@ gfp_status gfp_condition_print(gfp_call *call, const gfp_condition *condition, b
 gfp_status gfp_order_items(gfp_call *call, const gfp_texts *names, const gfp_schema *coding,
                            uint32_t *order) {
     RUN(gfp_item_order(task, names, coding, order));
+}
+
+gfp_status gfp_write_itemsets(gfp_call *call, const gfp_data *data,
+                              const gfp_itemset_options *options, const gfp_line_style *style,
+                              const gfp_sink *sink, int64_t *n_lines) {
+    RUN(*n_lines = gfp_write_lines(task, data, options, style, sink));
 }

@@ -357,6 +357,25 @@ typedef bool (*gfp_visitor)(void *user, const uint32_t *items, uint32_t size, in
 gfp_status gfp_visit_itemsets(gfp_call *call, const gfp_data *data,
                               const gfp_itemset_options *options, gfp_visitor visit, void *user);
 
+/* How itemsets are written as lines of text. */
+typedef struct {
+    gfp_texts names; /* one per item */
+    const char *separator;
+    /* Writes the end of the line for an itemset of that size and count, in at most `max_ending`
+     * bytes, and returns the end of that text; or NULL to leave the itemset out. It is called on
+     * any thread, and its answers are remembered. */
+    char *(*ending)(void *user, char *out, uint32_t size, int64_t count);
+    void *user;
+    size_t max_ending;
+} gfp_line_style;
+
+/* Writes the frequent itemsets of baskets as they are found, whatever their number, in an order
+ * that is the same for any number of threads. The sink is called on one thread at a time; with
+ * none, the lines are only counted. */
+gfp_status gfp_write_itemsets(gfp_call *call, const gfp_data *data,
+                              const gfp_itemset_options *options, const gfp_line_style *style,
+                              const gfp_sink *sink, int64_t *n_lines);
+
 /* ---- Records, and sets among sets ----------------------------------------------------------- */
 
 /* The characters that separate records and fields, as Borgelt's programs take them. */
@@ -392,6 +411,8 @@ typedef struct {
     bool (*count)(void *user, const gfp_query *query, int64_t *counts);
     void *user;
     size_t memory; /* for the rows of the class */
+    bool spools; /* keep the blocks in a temporary file, if there is room, rather than ask for them
+                    again */
 } gfp_partitions;
 
 /* gfp_count over all the blocks. */

@@ -62,7 +62,20 @@ class Wanted:
         subject = None if is_labels(target) else target
         if self.coding is None or self.columns is None or hasattr(data, "_rows"):
             return Options(run=run, target=subject)
-        is_frame, layout = Frame.of(data) is not None, self.coding.layout
+        frame, layout = Frame.of(data), self.coding.layout
+        is_frame = frame is not None
+        if frame is not None and len(frame.positions) < len(frame.labels):
+            for name in sorted(
+                self.columns
+                & {
+                    str(label)
+                    for k, label in enumerate(frame.labels)
+                    if frame.positions[label] != k
+                }
+            ):
+                warn(
+                    f"Several columns are named {name!r}, and the first is used: rename the others."
+                )
         is_tabular = is_frame or is_file(data) or (isinstance(data, np.ndarray) and data.ndim == 2)
         is_table = (is_tabular and layout == "table") or (is_frame and layout == "baskets")
         needed = frozenset(map(loosely, [*self.columns, subject])) if is_table else None
@@ -98,6 +111,11 @@ def query_on(
     data: Any, wanted: Wanted, sets: Sets, target: Any, run: Run, purpose: str
 ) -> tuple[Rows, Query]:
     rows = open_rows(data, wanted.options_for(data, target, run), purpose)
+    if wanted.coding and rows.data.is_table and wanted.coding.missing not in (None, rows.missing):
+        warn(
+            f"The result was fitted with missing={list(wanted.coding.missing or ())}, but these "
+            "rows were read without it: give it here too."
+        )
     query = query_for(rows, sets, wanted.vocabulary, schema=wanted.coding)
     items = rows.vocabulary
     if items is None or not (unknown := unknown_items(wanted.vocabulary, query)):

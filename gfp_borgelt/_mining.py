@@ -17,6 +17,8 @@ from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from typing import Any, Literal
 
+import numpy as np
+
 from ._arguments import (
     Engine,
     Progress,
@@ -60,7 +62,14 @@ def labelled_rows(
     target = own_column(data, target)
     rows = open_rows(data, Options(run=run, target=None if is_labels(target) else target), purpose)
     tell_unused(rows, target)
-    return rows, outcome_for(rows, target, class_texts(positive))
+    outcome = outcome_for(rows, target, class_texts(positive))
+    if (
+        isinstance(data, np.ndarray)
+        and isinstance(target, np.ndarray)
+        and np.may_share_memory(data, target)
+    ):
+        outcome = replace(outcome, target=replace(outcome.target, may_be_column=True))
+    return rows, outcome
 
 
 def _class_rules(rows: Rows, outcome: Outcome, found: Found, names: Names) -> Rules:

@@ -11,6 +11,7 @@ from sklearn.utils import validation as _validation
 
 from ._errors import GFPWarning as _GFPWarning
 from ._input.frames import Frame as _Frame
+from ._input.targets import own_column as _own_column
 from ._input.transactions import Transactions as _Transactions
 from ._mining import explain as _explain
 
@@ -33,8 +34,11 @@ class _RuleEstimator(_base.BaseEstimator):
         return tags
 
     def _columns(self, X: _Any, reset: bool) -> _Frame:
-        """Frames keep their text columns. Columns go by position, as everywhere in scikit-learn."""
+        """Frames keep their text columns. Named columns go by name, and others by position."""
         frame = _Frame.of(X)
+        is_named = frame is not None and all(isinstance(label, str) for label in frame.labels)
+        if frame is not None and is_named and not reset and hasattr(self, "feature_names_in_"):
+            return frame
         X = _validation.validate_data(
             self, X, reset=reset, skip_check_array=frame is not None, ensure_all_finite="allow-nan"
         )
@@ -47,6 +51,8 @@ class _RuleEstimator(_base.BaseEstimator):
                 f"{type(self).__name__} requires y to be passed, but the target y is None."
             )
         frame = self._columns(X, reset=True)
+        own = _own_column(X, y)
+        copies = [] if own is y else [own]
         y = _validation.column_or_1d(y, warn=True)
         _validation.assert_all_finite(y, input_name="y")
         _validation.check_consistent_length(range(frame.n_rows), y)
@@ -55,7 +61,9 @@ class _RuleEstimator(_base.BaseEstimator):
         # As a column, y is never taken for a feature that happens to equal it.
         target = "y" + "_" * max(len(str(label)) for label in frame.labels)
         labelled = _Frame([*frame.labels, target], [*frame.columns, codes], frame.n_rows)
-        data = _Transactions(labelled, layout="table")
+        data = _Transactions(
+            labelled, layout="table", ignore=[name for name in copies if name in frame.positions]
+        )
         # Of two classes the rarer is explained, and of more each against the rest.
         self._explained = (
             [int(sizes[1] <= sizes[0])] if len(sizes) == 2 else list(range(len(sizes)))

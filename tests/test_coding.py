@@ -15,6 +15,7 @@ from scipy import sparse, stats
 from tables import as_frame, random_table, types_of, write_csv
 
 import gfp_borgelt as gfp
+from gfp_borgelt.sklearn import RuleClassifier
 
 pytestmark = pytest.mark.filterwarnings("ignore::gfp_borgelt.GFPWarning")
 
@@ -236,3 +237,30 @@ def test_fishers_test_holds_for_huge_weights(scale, deviations):
     assert gfp.minority_report(data, "y", min_count=1).p_value[0] == pytest.approx(
         expected, rel=1e-3, abs=0
     )
+
+
+def test_a_listed_number_is_missing_in_frames_and_files(tmp_path):
+    frame = pd.DataFrame({"v": [-999, 1.5, 2], "k": "a"})
+    frame.to_csv(tmp_path / "v.csv", index=False)
+    for data in (frame, tmp_path / "v.csv"):
+        assert gfp.Transactions(data, missing=[-999]).items == ("v=1.5", "v=2", "k=a")
+
+
+def test_an_instant_is_one_item_in_any_zone():
+    frame = pd.DataFrame({"t": pd.to_datetime(["2024-01-01 10:00+01:00"] * 2), "y": [1, 0]})
+    miner = gfp.IncrementalMiner(min_count=1, target="y")
+    miner.add(frame)
+    miner.add(frame.assign(t=frame.t.dt.tz_convert("UTC")))
+    assert by_antecedent(miner.rules()) == {frozenset({"t=2024-01-01 10:00:00+01:00"}): (2, 4)}
+
+
+def test_the_estimators_go_through_the_coding(loans):
+    model = RuleClassifier().fit(loans, loans.y)
+    assert {each.column for rule in model.rules_[0] for each in rule.conditions} == {"rate"}
+    assert (model.predict(loans[["new", "rate"]]) == model.predict(loans)).all()
+
+
+@pytest.mark.parametrize("item", ["rate=>3", "plan=pro & rate>3", "plan=PRO"])
+def test_a_value_that_looks_like_a_slip_is_pointed_out(item, loans):
+    with pytest.warns(gfp.GFPWarning, match="count 0"):
+        assert gfp.count(loans, [[item]]).tolist() == [0]

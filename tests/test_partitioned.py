@@ -297,7 +297,7 @@ def test_the_binary_streams_files_and_pipes(tmp_path):
         ["count", "--itemsets", wanted],
     ):
         expected = records(command, path, *options)
-        assert "Pass 2" in run(command, path, *options, "--memory=256K").stderr
+        assert "Streaming" in run(command, path, *options, "--memory=256K").stderr
         assert (
             records(command, path, *options, "--memory=256K")
             == expected

@@ -33,6 +33,8 @@ TARGET static inline int64_t sum_lanes(vector v) {
 
 #include "bitmap/carry_save.h"
 
-const gfp_kernels gfp_kernels_avx2 = {"avx2", count, count_scaled, intersect, intersect_count,
-                                      gather, 0.3,   1.7,          0};
+#include "bitmap/count_each.h"
+
+const gfp_kernels gfp_kernels_avx2 = {"avx2", count,      count_scaled, intersect, intersect_count,
+                                      gather, count_each, 0.3,          1.7,       0};
 #endif

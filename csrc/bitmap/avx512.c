@@ -41,8 +41,11 @@ count_natively(const uint64_t *a, const uint64_t *b, size_t words) {
     return sum_lanes(total);
 }
 
-const gfp_kernels gfp_kernels_avx512 = {"avx512", count, count_scaled, intersect, intersect_count,
-                                        gather,   0.18,  1.7,          0};
+#include "bitmap/count_each.h"
+
+const gfp_kernels gfp_kernels_avx512 = {
+    "avx512", count, count_scaled, intersect, intersect_count, gather, count_each, 0.18, 1.7, 0};
 const gfp_kernels gfp_kernels_avx512_popcount = {
-    "avx512", count_natively, count_scaled, intersect, intersect_count, gather, 0.12, 1.4, 0};
+    "avx512", count_natively, count_scaled, intersect, intersect_count,
+    gather,   count_each,     0.12,         1.4,       0};
 #endif

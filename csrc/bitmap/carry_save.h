@@ -37,6 +37,9 @@ TARGET static int64_t count(const uint64_t *a, const uint64_t *b, size_t words) 
 TARGET static int64_t intersect_count(uint64_t *out, const uint64_t *a, const uint64_t *b,
                                       size_t words) {
     if (words < 8) return intersect_count_words(out, a, b, words);
+    /* A byte holds the counts of 31 vectors. */
+    if (GFP_SHORT_WORDS > 31 * STEP && words > 31 * STEP)
+        return intersect(out, a, b, words), count(out, out, words);
     vector bytes = {0};
     for (size_t k = 0; k < words; k += STEP) {
         vector both = load_and(a + k, b + k);

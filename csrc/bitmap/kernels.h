@@ -21,6 +21,9 @@ typedef struct {
     int64_t (*intersect_count)(uint64_t *out, const uint64_t *a, const uint64_t *b, size_t words);
     /* Packs the bits of `column` that `mask` selects, and returns the number of words written. */
     size_t (*gather)(uint64_t *out, const uint64_t *column, const uint64_t *mask, size_t words);
+    /* counts[k] = the number of bits in rows & columns[k]. */
+    void (*count_each)(const uint64_t *rows, const uint64_t *const *columns, size_t n, size_t words,
+                       int64_t *counts);
     /* Rough nanoseconds, for choosing between plans. */
     double count_per_word, gather_per_word, gather_per_bit;
 } gfp_kernels;

@@ -34,6 +34,8 @@ static int64_t intersect_count(uint64_t *out, const uint64_t *a, const uint64_t 
     return intersect(out, a, b, words) ? count(out, out, words) : 0;
 }
 
-const gfp_kernels gfp_kernels_neon = {
-    "neon", count, count_scaled, intersect, intersect_count, gather, 0.25, 4, 0.8};
+#include "bitmap/count_each.h"
+
+const gfp_kernels gfp_kernels_neon = {"neon", count,      count_scaled, intersect, intersect_count,
+                                      gather, count_each, 0.25,         4,         0.8};
 #endif

@@ -1,6 +1,7 @@
 /* explain, rules, count and itemsets. */
 #include "cli/commands.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -131,7 +132,7 @@ void run_command(const arguments *args) {
                                                      : find_rules(args, &all);
     output_file output = output_open(args->output_path);
     check(gfp_write(&console.call, result, args->format, &(gfp_sink){output_write, &output}));
-    output_commit(&output);
+    output_commit(&output, true);
     say("%zu %s%s in %.2f s.", result->sets.size, result->consequent ? "rule" : "itemset",
         result->sets.size == 1 ? "" : "s", console_seconds());
     if (args->command == COUNT) free((void *)result->count);

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -136,9 +137,9 @@ bool output_write(void *user, const char *bytes, size_t size) {
     return true;
 }
 
-void output_commit(output_file *output) {
-    if (fflush(output->stream) != 0 ||
-        (output->final_path && fsync(fileno(output->stream)) != 0 && errno != EINVAL))
+void output_commit(output_file *output, bool waits_for_disk) {
+    if (fflush(output->stream) != 0 || (waits_for_disk && output->final_path &&
+                                        fsync(fileno(output->stream)) != 0 && errno != EINVAL))
         fail_to_write(output->name);
     if (output->stream != stdout && fclose(output->stream) != 0) fail_to_write(output->name);
     if (output->final_path && rename(output->temporary_path, output->final_path) != 0)

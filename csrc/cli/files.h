@@ -33,6 +33,7 @@ void output_check(const char *path, const input_file *input);
 output_file output_open(const char *path);
 /* Fits gfp_sink. A reader that has gone away ends the process quietly. */
 bool output_write(void *output, const char *bytes, size_t size);
-void output_commit(output_file *output);
+/* `waits_for_disk` also guards against a loss of power. */
+void output_commit(output_file *output, bool waits_for_disk);
 
 #endif

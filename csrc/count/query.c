@@ -68,12 +68,6 @@ static lookup look_up(gfp_task *task, const gfp_data *data, const gfp_query *que
     return items;
 }
 
-static const uint64_t *rows_in_query(gfp_task *task, const gfp_data *data, const gfp_query *query) {
-    if (!query->target) return NULL;
-    const gfp_labels *labels = gfp_labels_of(task, data, query->target, true);
-    return query->positive_only ? labels->members[0] : labels->labelled;
-}
-
 /* The first pass: only items that some set has, and that are frequent enough, get a rank. */
 static gfp_ranking rank_used_items(gfp_task *task, const lookup *items, const gfp_query *query) {
     int64_t *support = GFP_ZEROS(task, int64_t, items->matrix->n_items);
@@ -86,13 +80,19 @@ static gfp_ranking rank_used_items(gfp_task *task, const lookup *items, const gf
 void gfp_query_count(gfp_task *task, const gfp_data *data, const gfp_query *query,
                      int64_t *counts) {
     if (query->min_count < 0) gfp_fail(task, GFP_BAD_ARGUMENT, "{min_count} must not be negative.");
+    gfp_mark mark = gfp_arena_mark(task);
     lookup items = look_up(task, data, query);
-    if (query->sets.size == 0) return;
     gfp_ranking ranking = rank_used_items(task, &items, query);
     for (size_t k = 0; k < items.size; k++)
         if (items.id[k] != GFP_NONE) items.id[k] = ranking.rank[items.id[k]];
-    gfp_count_sets(task, (gfp_rows){items.matrix, rows_in_query(task, data, query)}, &ranking,
-                   &query->sets, items.id, query->min_count, counts);
+    gfp_labels *labels = query->target ? gfp_labels_of(task, data, query->target, true) : NULL;
+    gfp_rows rows = {items.matrix, !labels                ? NULL
+                                   : query->positive_only ? labels->members[0]
+                                                          : labels->labelled};
+    gfp_count_sets(task, rows, &ranking, &query->sets, items.id, query->min_count, counts);
+    gfp_free(labels);
+    if (!data->matrix) gfp_free((void *)items.matrix);
+    gfp_arena_rewind(task, mark);
 }
 
 void gfp_query_match(gfp_task *task, const gfp_data *data, const gfp_query *query, bool *matches) {

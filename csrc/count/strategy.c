@@ -5,8 +5,8 @@
 #include "rows/forms.h"
 
 /* The columns of a block should fit in a core's own cache, yet be long enough for the kernels. */
-#define CACHE_BYTES (768 * 1024)
-#define MIN_COLUMN_ROWS 32768
+#define CACHE_BYTES (384 * 1024)
+#define MIN_COLUMN_ROWS 24576
 #define MAX_COLUMN_ROWS 131072
 /* Nanoseconds to sample the rows: 2,048 of them, at about 200 each. */
 #define SAMPLE_COST 400e3

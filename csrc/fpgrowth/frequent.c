@@ -153,8 +153,9 @@ gfp_tree *gfp_mine_tree(gfp_task *task, const gfp_search *search, int64_t limit)
     all->n_ranks = search->ranking.size;
     all->limit = GFP_MIN(limit, INT32_MAX);
     all->branches = GFP_NEW(task, all, branch, all->n_ranks);
-    gfp_grow_itemsets(task, search,
-                      &(gfp_reporter){NULL, enter, leave, new_worker_records, all, MAX_LENGTH});
+    gfp_grow_itemsets(
+        task, search,
+        &(gfp_reporter){NULL, enter, leave, new_worker_records, all, .max_depth = MAX_LENGTH});
 
     gfp_tree *tree = all->tree = gfp_tree_new(task, (size_t)all->n_sets + 1);
     tree->height = GFP_MIN(search->max_len, MAX_LENGTH);

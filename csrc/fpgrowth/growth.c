@@ -91,10 +91,18 @@ static void grow_columns(miner *mine, const extensions *siblings, const gfp_colu
     kernels->intersect(rows, columns->all, columns->at[k], columns->words);
     gfp_columns next = {columns->words, columns->scale, rows, GFP_PUSH(task, const uint64_t *, k)};
     sorting found = begin_sorting(task, siblings->count[k], k);
-    for (uint32_t other = 0; other < k; other++) {
+
+    int64_t *counts = GFP_PUSH(task, int64_t, k);
+    if (!columns->scale) kernels->count_each(rows, columns->at, k, columns->words, counts);
+    for (uint32_t other = 0; columns->scale && other < k; other++)
+        counts[other] = gfp_columns_count(kernels, columns, rows, columns->at[other]);
+    /* Negative if some count is enough. In a long tail near the end of the search, mostly none is.
+     */
+    int64_t any_frequent = 0, least = mine->min_count;
+    for (uint32_t other = 0; k > 8 && other < k; other++) any_frequent |= least - 1 - counts[other];
+    for (uint32_t other = 0; (k <= 8 || any_frequent < 0) && other < k; other++) {
         next.at[found.tail.size] = columns->at[other];
-        sort_in(&found, siblings->item[other],
-                gfp_columns_count(kernels, columns, rows, columns->at[other]), mine->min_count);
+        sort_in(&found, siblings->item[other], counts[other], least);
     }
     gfp_poll(task, k * (4 + columns->words / 4));
     if (enter(mine, siblings->item[k], &found, room)) {
@@ -205,6 +213,10 @@ static miner *new_miner(gfp_task *task, const growth *of) {
 static void run_job(gfp_task *task, size_t job, void *shared) {
     const growth *of = shared;
     miner *mine = task->local ? task->local : (task->local = new_miner(task, of));
+    void (*mark_job)(gfp_task *, void *, size_t, gfp_job_event) = of->reporter->mark_job;
+    if (mark_job)
+        mark_job(task, mine->state, job, job < of->n_jobs ? GFP_JOB_STARTS : GFP_NO_JOBS_LEFT);
+    if (job == of->n_jobs) return;
     uint32_t first = gfp_first_rank(of->n_jobs - job - 1, of->n_jobs, of->first.size);
     uint32_t room = of->search->max_len - 1;
     for (uint32_t k = gfp_first_rank(of->n_jobs - job, of->n_jobs, of->first.size); k-- > first;) {
@@ -216,6 +228,11 @@ static void run_job(gfp_task *task, size_t job, void *shared) {
             report_leaf(mine, k, of->first.count[k]);
         gfp_advance(task, 1);
     }
+    if (mark_job) mark_job(task, mine->state, job, GFP_JOB_ENDS);
+}
+
+size_t gfp_search_jobs(const gfp_search *search) {
+    return GFP_MIN(search->ranking.size, MAX_JOBS);
 }
 
 static void build_database(gfp_task *task, growth *of) {
@@ -261,14 +278,14 @@ void gfp_grow_itemsets(gfp_task *task, const gfp_search *search, const gfp_repor
                  .engine = task->run->call->engine,
                  .kernels = gfp_kernels_choose(task),
                  .first = {n_items, gfp_identity(task, n_items), (int64_t *)search->ranking.count},
-                 .n_jobs = GFP_MIN(n_items, MAX_JOBS)};
+                 .n_jobs = gfp_search_jobs(search)};
     gfp_phase(task, "mining", n_items);
     if (n_items && search->max_len > 1) build_database(task, &of);
     gfp_parallel(task,
-                 (gfp_loop){.n_jobs = of.n_jobs,
+                 (gfp_loop){.n_jobs = of.n_jobs + (reporter->mark_job != NULL),
                             .run = run_job,
                             .shared = &of,
-                            .in_order = !reporter->fork,
+                            .in_order = !reporter->fork || reporter->has_one_worker,
                             .depth = reporter->max_depth ? reporter->max_depth : search->max_len,
                             .heir = reporter->fork ? reporter->shared : NULL});
     gfp_arena_rewind(task, mark);

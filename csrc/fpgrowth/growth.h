@@ -25,6 +25,8 @@ typedef struct {
     uint32_t n_tail;
 } gfp_find;
 
+typedef enum { GFP_JOB_STARTS, GFP_JOB_ENDS, GFP_NO_JOBS_LEFT } gfp_job_event;
+
 /* Items come rarest first. `task` is the worker's, and each first item stays with one worker. */
 typedef struct {
     /* Optional: whether to leave out the item and all that would follow it. */
@@ -37,6 +39,10 @@ typedef struct {
     void *(*fork)(gfp_task *task, void *shared);
     void *shared;
     uint32_t max_depth; /* the reporter stops the search before it goes deeper; 0 if it does not */
+    /* Optional. A job is some first items, and jobs start in the order of their numbers. One worker
+     * hears that none is left to start. */
+    void (*mark_job)(gfp_task *task, void *state, size_t job, gfp_job_event event);
+    bool has_one_worker; /* even with `fork` */
 } gfp_reporter;
 
 /* The first of `n_ranks` in a job. Common items take longest, so they have the smallest jobs. */
@@ -48,6 +54,7 @@ static inline uint32_t gfp_first_rank(size_t job, size_t n_jobs, uint32_t n_rank
 /* Ranks the frequent items other than the `n_excluded` ones. max_len may be 0 for no bound. */
 gfp_search gfp_search_of(gfp_task *task, gfp_rows rows, int64_t min_count, uint32_t max_len,
                          const uint32_t *excluded, size_t n_excluded);
+size_t gfp_search_jobs(const gfp_search *search);
 void gfp_grow_itemsets(gfp_task *task, const gfp_search *search, const gfp_reporter *reporter);
 
 #endif

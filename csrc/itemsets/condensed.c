@@ -1,20 +1,53 @@
 /* Items come rarest first, so a superset that the search below an itemset cannot reach has been
- * found before it. Each find is checked against the stored sets that hold its items. */
+ * found before it. Each find is checked against the stored sets that hold its items. Workers share
+ * the sets of the branches that have ended; what they could not see is dealt with afterwards. */
 #include "itemsets/condensed.h"
 
+#include "count/sets.h"
 #include "itemsets/index.h"
 #include "rows/tree_building.h"
+#include "util/dictionary.h"
+#include "util/threads.h"
 
-/* A stored set, with a bit for each of its items. The bits are exact if there are 64 ranks or
- * fewer. */
+/* With few items, neighbouring branches overlap so much that a second worker only repeats the
+ * first. */
+#ifdef GFP_CHECKED
+#define MIN_SHARED_RANKS 2
+#else
+#define MIN_SHARED_RANKS 128
+#endif
+#define CHUNK_WORDS 16384
+#define BUCKETS 4096
+
+typedef struct stored {
+    struct stored *next; /* of the same branch */
+    int64_t count;
+    uint64_t signature; /* a bit per item, which is exact if there are 64 ranks or fewer */
+    uint32_t length;
+    bool was_unseen;  /* by a branch that it may have a subset in */
+    uint32_t items[]; /* ascending, if there are more than 64 ranks */
+} stored;
+
 typedef struct {
     uint64_t signature;
-    uint32_t set;
-    union {
-        uint32_t next;   /* closed: in its bucket */
-        uint32_t absent; /* maximal: an item that it was last found to lack */
-    };
-} entry;
+    const stored *set;
+    uint32_t absent; /* an item that it was last found to lack */
+} candidate;
+
+/* Per rank. */
+typedef struct {
+    GFP_VECTOR(stored *) holders; /* the sets of rarer branches that hold it */
+    size_t n_seen;                /* when its own branch began */
+    stored *first;
+} branch;
+
+typedef struct {
+    bool maximal;
+    uint32_t n_ranks;
+    atomic_flag lock; /* guards the holders */
+    branch *branches;
+    atomic_llong n_sets;
+} store;
 
 typedef struct {
     size_t first_candidate; /* maximal: the stored sets that hold the path start here */
@@ -34,19 +67,27 @@ typedef struct {
 } twin;
 
 typedef struct {
-    bool maximal;
-    uint32_t n_ranks;
-    gfp_list_builder *sets;
-    GFP_VECTOR(int64_t) counts;
-    GFP_VECTOR(uint64_t) signatures;
-    GFP_VECTOR(uint32_t) * holders; /* per rank: the sets that hold it */
+    uint64_t lacks; /* the bits that are not in its signature */
+    const stored *set;
+} outline;
+
+/* Closed: the candidates whose counts are equal modulo BUCKETS. */
+typedef struct {
+    GFP_VECTOR(outline) sets;
+    uint64_t branch; /* the serial of the one that it was filled for */
+} bucket;
+
+typedef struct {
+    store *all;
+    GFP_VECTOR(stored *) found; /* in this branch */
     GFP_VECTOR(level) path;
     GFP_VECTOR(uint32_t) items; /* of the path, with perfect extensions */
-    GFP_VECTOR(entry) candidates;
-    GFP_VECTOR(uint32_t) heads; /* closed: the candidates by count */
-    twin *twins;                /* per rank */
-    uint64_t n_entered;
-} store;
+    GFP_VECTOR(candidate) candidates;
+    bucket *buckets;
+    twin *twins; /* per rank */
+    uint64_t n_entered, n_branches, *room;
+    size_t n_free;
+} worker;
 
 static uint64_t bit_of(uint32_t item) {
     return (uint64_t)1 << item % 64;
@@ -59,172 +100,269 @@ static bool is_among(uint32_t item, const uint32_t *sorted, uint32_t size) {
 }
 
 /* The first of the items that a stored set lacks, or GFP_NONE. */
-static uint32_t first_absent(store *all, uint32_t set, const uint32_t *items, size_t n) {
-    gfp_lists sets = gfp_lists_of(all->sets);
-    const uint32_t *held = gfp_list_at(&sets, set), length = gfp_list_length(&sets, set);
+static uint32_t first_absent(const stored *set, const uint32_t *items, size_t n) {
     for (size_t k = 0; k < n; k++)
-        if (!is_among(items[k], held, length)) return items[k];
+        if (!is_among(items[k], set->items, set->length)) return items[k];
     return GFP_NONE;
 }
 
-/* Whether a stored set holds the items, whose bits are `signature`. */
-static bool holds(store *all, entry stored, uint64_t signature, const uint32_t *items, size_t n) {
-    if (signature & ~stored.signature) return false;
-    return all->n_ranks <= 64 || first_absent(all, stored.set, items, n) == GFP_NONE;
-}
-
 /* A long tail fills the signature. The item that failed last time then mostly fails again. */
-static bool holds_tail(store *all, entry *stored, uint64_t signature, const gfp_find *find) {
-    if (signature & ~stored->signature) return false;
+static bool holds_tail(const store *all, candidate *each, uint64_t signature,
+                       const gfp_find *find) {
+    if (signature & ~each->signature) return false;
     if (all->n_ranks <= 64 || find->n_tail == 0) return true;
-    if (is_among(stored->absent, find->tail, find->n_tail)) return false;
-    return (stored->absent = first_absent(all, stored->set, find->tail, find->n_tail)) == GFP_NONE;
+    if (each->set->length <= find->n_tail || is_among(each->absent, find->tail, find->n_tail))
+        return false;
+    return (each->absent = first_absent(each->set, find->tail, find->n_tail)) == GFP_NONE;
 }
 
-static uint32_t *head_of(store *all, int64_t count) {
-    return all->heads.at + (gfp_mix((uint64_t)count) & (all->heads.size - 1));
+static bucket *bucket_of(worker *own, int64_t count) {
+    bucket *found = own->buckets + (uint64_t)count % BUCKETS;
+    if (found->branch != own->n_branches) found->branch = own->n_branches, found->sets.size = 0;
+    return found;
 }
 
-static void link_candidate(store *all, uint32_t index) {
-    uint32_t *head = head_of(all, all->counts.at[all->candidates.at[index].set]);
-    all->candidates.at[index].next = *head;
-    *head = index;
+static void add_candidate(gfp_task *task, worker *own, const stored *set) {
+    if (own->all->maximal)
+        return GFP_APPEND(task, own, own->candidates, (candidate){set->signature, set, GFP_NONE});
+    bucket *to = bucket_of(own, set->count);
+    GFP_APPEND(task, own, to->sets, (outline){~set->signature, set});
 }
 
-static void link_all_candidates(gfp_task *task, store *all) {
-    size_t size = (size_t)2 << gfp_bit_width(all->candidates.size);
-    all->heads.size = 0;
-    GFP_RESERVE(task, all, all->heads, size);
-    memset(all->heads.at, 0xFF, (all->heads.size = size) * sizeof(uint32_t));
-    for (uint32_t k = 0; k < all->candidates.size; k++) link_candidate(all, k);
-}
+/* ---- What workers share --------------------------------------------------------------------- */
 
-static void add_candidate(gfp_task *task, store *all, uint32_t set) {
-    GFP_APPEND(task, all, all->candidates, (entry){all->signatures.at[set], set, {GFP_NONE}});
+/* A worker that fails with the lock held ends the call, which the poll notices. */
+static void lock(gfp_task *task, store *all) {
+    while (atomic_flag_test_and_set_explicit(&all->lock, memory_order_acquire))
+        gfp_thread_pause(false), gfp_poll_now(task);
 }
 
 /* An itemset with the count of a stored superset has nothing new below it. */
-static bool skip_first_item(gfp_task *task, store *all, uint32_t item, int64_t count) {
-    all->candidates.size = 0;
-    for (size_t k = 0; k < all->holders[item].size; k++) {
-        if (all->counts.at[all->holders[item].at[k]] == count) return true;
-        add_candidate(task, all, all->holders[item].at[k]);
+static bool skip_first_item(gfp_task *task, worker *own, uint32_t item, int64_t count) {
+    branch *mine = own->all->branches + item;
+    own->candidates.size = own->found.size = 0;
+    own->n_branches++;
+    lock(task, own->all);
+    GFP_EXTEND(task, own, own->found, mine->holders.at, mine->holders.size);
+    mine->n_seen = mine->holders.size;
+    atomic_flag_clear_explicit(&own->all->lock, memory_order_release);
+    size_t n = own->found.size;
+    own->found.size = 0;
+    for (size_t k = 0; k < n; k++) {
+        if (k + 24 < n) __builtin_prefetch(own->found.at[k + 24]);
+        if (own->found.at[k]->count == count) return true;
+        add_candidate(task, own, own->found.at[k]);
     }
-    if (!all->maximal) link_all_candidates(task, all);
     return false;
 }
 
-static uint64_t parent_serial(const store *all) {
-    return all->path.size ? all->path.at[all->path.size - 1].serial : 0;
+static void share_branch(gfp_task *task, worker *own, uint32_t item) {
+    store *all = own->all;
+    lock(task, all);
+    for (size_t k = own->found.size; k-- > 0;) {
+        stored *set = own->found.at[k];
+        set->next = all->branches[item].first, all->branches[item].first = set;
+        for (uint32_t at = 0; at < set->length; at++)
+            if (set->items[at] != item)
+                GFP_APPEND(task, all->branches, all->branches[set->items[at]].holders, set);
+    }
+    atomic_flag_clear_explicit(&all->lock, memory_order_release);
+    /* Each worker may have found its own subset of a result. */
+    if ((all->n_sets += (int64_t)own->found.size) >
+        (int64_t)GFP_MAX(task->run->threads, 1) * task->run->max_results)
+        gfp_fail_limit(task, task->run->max_results);
 }
 
-static bool skip(gfp_task *task, void *state, uint32_t item, int64_t count) {
-    store *all = state;
-    level *parent = all->path.size ? all->path.at + all->path.size - 1 : NULL;
-    if (parent && (parent->n_left--, parent->exhausted)) return true;
-    if (all->twins[item].count == count && all->twins[item].parent == parent_serial(all))
-        return true;
-    if (all->path.size == 0) return skip_first_item(task, all, item, count);
-    if (all->maximal) return false;
-    uint64_t signature = all->path.at[all->path.size - 1].signature | bit_of(item);
-    GFP_RESERVE(task, all, all->items, 1);
-    all->items.at[all->items.size] = item;
-    for (uint32_t k = *head_of(all, count); k != GFP_NONE; k = all->candidates.at[k].next) {
-        entry stored = all->candidates.at[k];
-        task->work += 4;
-        if (!(signature & ~stored.signature) && all->counts.at[stored.set] == count &&
-            holds(all, stored, signature, all->items.at, all->items.size + 1))
+/* ---- The search ----------------------------------------------------------------------------- */
+
+static uint64_t parent_serial(const worker *own) {
+    return own->path.size ? own->path.at[own->path.size - 1].serial : 0;
+}
+
+static bool has_equal_superset(gfp_task *task, worker *own, uint32_t item, int64_t count) {
+    uint64_t signature = own->path.at[own->path.size - 1].signature | bit_of(item);
+    GFP_RESERVE(task, own, own->items, 1);
+    own->items.at[own->items.size] = item;
+    const bucket *same = bucket_of(own, count);
+    const outline *sets = same->sets.at;
+    task->work += (int64_t)same->sets.size;
+    for (size_t k = same->sets.size; k-- > 0;) {
+        while (k >= 4 && (signature & sets[k].lacks) && (signature & sets[k - 1].lacks) &&
+               (signature & sets[k - 2].lacks) && (signature & sets[k - 3].lacks))
+            k -= 4;
+        if (signature & sets[k].lacks || sets[k].set->count != count) continue;
+        if (own->all->n_ranks <= 64 ||
+            first_absent(sets[k].set, own->items.at, own->items.size + 1) == GFP_NONE)
             return true;
     }
     return false;
 }
 
-static void keep(gfp_task *task, store *all, int64_t count, uint64_t signature) {
-    uint32_t set = (uint32_t)all->counts.size;
-    gfp_check_limit(task, (size_t)set + 1);
-    gfp_list_add(task, all->sets, all->items.at, all->items.size);
-    if (all->n_ranks > 64)
-        gfp_sort_items(task, all->sets->items.at + all->sets->offsets.at[set], all->items.size);
-    GFP_APPEND(task, all, all->counts, count);
-    GFP_APPEND(task, all, all->signatures, signature);
-    for (size_t k = 1; k < all->items.size; k++)
-        GFP_APPEND(task, all, all->holders[all->items.at[k]], set);
-    add_candidate(task, all, set);
-    if (all->maximal) return;
-    if (all->candidates.size > all->heads.size)
-        link_all_candidates(task, all);
-    else
-        link_candidate(all, (uint32_t)all->candidates.size - 1);
+static bool skip(gfp_task *task, void *state, uint32_t item, int64_t count) {
+    worker *own = state;
+    level *parent = own->path.size ? own->path.at + own->path.size - 1 : NULL;
+    if (parent && (parent->n_left--, parent->exhausted)) return true;
+    if (own->twins[item].count == count && own->twins[item].parent == parent_serial(own))
+        return true;
+    if (!parent) return skip_first_item(task, own, item, count);
+    return !own->all->maximal && has_equal_superset(task, own, item, count);
+}
+
+static void keep(gfp_task *task, worker *own, int64_t count, uint64_t signature) {
+    gfp_check_limit(task, own->found.size + 1);
+    size_t length = own->items.size, words = (sizeof(stored) + length * sizeof(uint32_t) + 7) / 8;
+    if (words > own->n_free)
+        own->room = GFP_RAW(task, own, uint64_t, own->n_free = words + CHUNK_WORDS);
+    stored *set = (stored *)own->room;
+    own->room += words, own->n_free -= words;
+    *set = (stored){NULL, count, signature, (uint32_t)length, false};
+    memcpy(set->items, own->items.at, length * sizeof(uint32_t));
+    if (own->all->n_ranks > 64) gfp_sort_items(task, set->items, length);
+    GFP_APPEND(task, own, own->found, set);
+    add_candidate(task, own, set);
 }
 
 /* Lists the candidates of the level above that also hold its item. */
-static void narrow_candidates(gfp_task *task, store *all, level *here) {
-    size_t end = all->candidates.size;
-    here->first_candidate = end;
+static void narrow_candidates(gfp_task *task, worker *own, level *here) {
+    size_t end = here->first_candidate = own->candidates.size;
     for (size_t k = here[-1].first_candidate; k < end; k++) {
-        entry stored = all->candidates.at[k];
-        if (holds(all, stored, bit_of(here->item), &here->item, 1))
-            GFP_APPEND(task, all, all->candidates, stored);
+        if (!(own->candidates.at[k].signature & bit_of(here->item))) continue;
+        candidate each = own->candidates.at[k];
+        if (own->all->n_ranks <= 64 || is_among(here->item, each.set->items, each.set->length))
+            GFP_APPEND(task, own, own->candidates, each);
     }
     gfp_poll(task, 2 * (end - here[-1].first_candidate));
 }
 
 static bool enter(gfp_task *task, void *state, const gfp_find *find) {
-    store *all = state;
-    uint64_t signature =
-        bit_of(find->item) | (all->path.size ? all->path.at[all->path.size - 1].signature : 0);
+    worker *own = state;
+    const level *parent = own->path.size ? own->path.at + own->path.size - 1 : NULL;
+    uint64_t signature = bit_of(find->item) | (parent ? parent->signature : 0);
     for (uint32_t k = 0; k < find->n_perfect; k++) {
         signature |= bit_of(find->perfect[k]);
-        all->twins[find->perfect[k]] = (twin){parent_serial(all), find->count};
+        own->twins[find->perfect[k]] = (twin){parent_serial(own), find->count};
     }
-    bool keeps_all =
-        all->path.size && find->n_perfect + find->n_tail == all->path.at[all->path.size - 1].n_left;
-    GFP_APPEND(task, all, all->path,
-               (level){0, all->items.size, all->counts.size, find->item, signature,
-                       ++all->n_entered, find->n_tail, find->n_tail, keeps_all, find->n_tail == 0,
-                       false});
-    GFP_APPEND(task, all, all->items, find->item);
-    GFP_EXTEND(task, all, all->items, find->perfect, find->n_perfect);
-    if (all->maximal) {
-        /* A stored set is closed, so one that holds the path holds its perfect extensions too. */
-        level *here = all->path.at + all->path.size - 1;
-        if (all->path.size > 1) narrow_candidates(task, all, here);
+    bool keeps_all = parent && find->n_perfect + find->n_tail == parent->n_left;
+    GFP_APPEND(task, own, own->path,
+               (level){0, own->items.size, own->found.size, find->item, signature, ++own->n_entered,
+                       find->n_tail, find->n_tail, keeps_all, find->n_tail == 0, false});
+    GFP_APPEND(task, own, own->items, find->item);
+    GFP_EXTEND(task, own, own->items, find->perfect, find->n_perfect);
+    if (own->all->maximal) {
+        /* A stored set that holds the path holds its perfect extensions too. */
+        level *here = own->path.at + own->path.size - 1;
+        if (own->path.size > 1) narrow_candidates(task, own, here);
         uint64_t tail = 0;
         for (uint32_t k = 0; k < find->n_tail; k++) tail |= bit_of(find->tail[k]);
-        for (size_t k = here->first_candidate; k < all->candidates.size; k++)
-            if ((here->covered = holds_tail(all, all->candidates.at + k, tail, find))) return false;
+        for (size_t k = here->first_candidate; k < own->candidates.size; k++)
+            if ((here->covered = holds_tail(own->all, own->candidates.at + k, tail, find)))
+                return false;
     }
-    if (!all->maximal || find->n_tail == 0) keep(task, all, find->count, signature);
+    if (!own->all->maximal || find->n_tail == 0) keep(task, own, find->count, signature);
     return true;
 }
 
 static void leave(gfp_task *task, void *state) {
-    store *all = state;
-    level left = all->path.at[--all->path.size];
-    all->items.size = left.n_items;
-    if (!all->maximal || all->path.size == 0) return;
-    level *parent = all->path.at + all->path.size - 1;
+    worker *own = state;
+    level left = own->path.at[--own->path.size];
+    own->items.size = left.n_items;
+    if (own->path.size == 0) return share_branch(task, own, left.item);
+    if (!own->all->maximal) return;
+    level *parent = own->path.at + own->path.size - 1;
     parent->exhausted = left.keeps_all && left.covered;
     parent->covered = parent->exhausted && parent->n_left + 1 == parent->n_tail;
-    all->candidates.size = left.first_candidate;
-    for (size_t set = left.n_sets; set < all->counts.size; set++)
-        add_candidate(task, all, (uint32_t)set);
+    own->candidates.size = left.first_candidate;
+    for (size_t k = left.n_sets; k < own->found.size; k++)
+        add_candidate(task, own, own->found.at[k]);
 }
 
-gfp_tree *gfp_mine_condensed(gfp_task *task, const gfp_search *search, gfp_kind kind) {
+static void *new_worker(gfp_task *task, void *shared) {
+    worker *own = GFP_NEW(task, task, worker, 1);
+    own->all = shared;
+    own->twins = GFP_NEW(task, own, twin, own->all->n_ranks);
+    own->buckets = GFP_NEW(task, own, bucket, own->all->maximal ? 0 : BUCKETS);
+    return own;
+}
+
+/* ---- Afterwards ----------------------------------------------------------------------------- */
+
+/* For closed sets the count is one more item, so that only a superset with the same count holds the
+ * set. */
+static void add_with_count(gfp_task *task, const store *all, gfp_list_builder *lists,
+                           gfp_dictionary *counts, const stored *set) {
+    if (!all->maximal)
+        gfp_list_push(
+            task, lists,
+            all->n_ranks +
+                gfp_intern(task, counts, (gfp_span){(const char *)&set->count, sizeof set->count}));
+    gfp_list_add(task, lists, set->items, set->length);
+    gfp_poll(task, 30);
+}
+
+/* Counts each branch's sets among those that it did not see, and gives the count 0 to any that
+ * another holds. */
+static void drop_covered(gfp_task *task, store *all) {
+    gfp_list_builder *unseen = gfp_list_builder_new(task, all),
+                     *doubtful = gfp_list_builder_new(task, all);
+    gfp_dictionary *counts = gfp_dictionary_new(task, all);
+    GFP_VECTOR(stored *) sets = {0};
+    for (const branch *each = all->branches; each < all->branches + all->n_ranks; each++) {
+        if (!each->first || each->n_seen == each->holders.size) continue;
+        for (size_t k = each->n_seen; k < each->holders.size; k++) {
+            if (!each->holders.at[k]->was_unseen)
+                add_with_count(task, all, unseen, counts, each->holders.at[k]);
+            each->holders.at[k]->was_unseen = true;
+        }
+        for (stored *set = each->first; set; set = set->next)
+            add_with_count(task, all, doubtful, counts, set), GFP_APPEND(task, all, sets, set);
+    }
+    if (sets.size == 0) return;
+    gfp_lists rows = gfp_lists_of(unseen), targets = gfp_lists_of(doubtful);
+    gfp_matrix *matrix = gfp_give(
+        gfp_matrix_from_lists(task, &rows, NULL,
+                              all->n_ranks + (uint32_t)gfp_dictionary_texts(counts).size, NULL),
+        all);
+    gfp_ranking ranking = gfp_rank_items(task, matrix->support, matrix->n_items, 1);
+    int64_t *n_holders = GFP_NEW(task, all, int64_t, sets.size);
+    gfp_count_sets(task, (gfp_rows){matrix, NULL}, &ranking, &targets, ranking.rank, 0, n_holders);
+    for (size_t k = 0; k < sets.size; k++)
+        if (n_holders[k] > sets.at[k]->was_unseen) sets.at[k]->count = 0;
+}
+
+gfp_result *gfp_list_condensed(gfp_task *task, const gfp_search *search, gfp_kind kind) {
     store *all = GFP_NEW(task, task, store, 1);
     all->maximal = kind == GFP_MAXIMAL;
     all->n_ranks = search->ranking.size;
-    all->sets = gfp_list_builder_new(task, all);
-    all->holders = gfp_alloc(task, all, all->n_ranks, sizeof *all->holders, true);
-    all->twins = GFP_NEW(task, all, twin, all->n_ranks);
-    gfp_grow_itemsets(task, search, &(gfp_reporter){skip, enter, leave, NULL, all, 0});
-
-    gfp_lists sets = gfp_lists_of(all->sets);
-    uint32_t *nodes = GFP_RAW(task, all, uint32_t, sets.size);
-    gfp_tree *tree = gfp_tree_from_sets(task, &sets, NULL, all->n_ranks, nodes);
-    for (size_t set = 0; set < sets.size; set++) tree->count[nodes[set]] = all->counts.at[set];
+    all->branches = GFP_NEW(task, all, branch, all->n_ranks);
+    atomic_flag_clear(&all->lock);
+    gfp_grow_itemsets(task, search,
+                      &(gfp_reporter){skip, enter, leave, new_worker, all,
+                                      .has_one_worker = all->n_ranks < MIN_SHARED_RANKS});
+    drop_covered(task, all);
+    gfp_result *found = GFP_NEW(task, task, gfp_result, 1);
+    size_t n = 0, volume = 0;
+    for (uint32_t rank = 0; rank < all->n_ranks; rank++) volume += all->branches[rank].holders.size;
+    uint64_t *offsets = GFP_NEW(task, found, uint64_t, (size_t)all->n_sets + 1);
+    uint32_t *items = GFP_RAW(task, found, uint32_t, volume + (size_t)all->n_sets);
+    int64_t *counts = GFP_RAW(task, found, int64_t, (size_t)all->n_sets);
+    for (uint32_t rank = all->n_ranks; rank-- > 0;)
+        for (const stored *set = all->branches[rank].first; set; set = set->next) {
+            if (set->count == 0) continue;
+            memcpy(items + offsets[n], set->items, set->length * sizeof *items);
+            counts[n] = set->count, offsets[n + 1] = offsets[n] + set->length, n++;
+            gfp_poll(task, 20);
+        }
+    found->sets = (gfp_lists){n, offsets, items}, found->count = counts;
     gfp_free(all);
+    return found;
+}
+
+gfp_tree *gfp_mine_condensed(gfp_task *task, const gfp_search *search, gfp_kind kind) {
+    gfp_result *found = gfp_list_condensed(task, search, kind);
+    uint32_t *nodes = GFP_RAW(task, found, uint32_t, found->sets.size);
+    gfp_tree *tree = gfp_tree_from_sets(task, &found->sets, NULL, search->ranking.size, nodes);
+    for (size_t set = 0; set < found->sets.size; set++) tree->count[nodes[set]] = found->count[set];
+    gfp_free(found);
     return tree;
 }
 

@@ -10,20 +10,23 @@
 
 /* A cell whose text was not in its column's dictionary yet. */
 typedef struct {
-    uint32_t offset, size, place; /* from the stretch's start, and in its codes */
+    uint32_t offset, size; /* from the stretch's start */
+    uint32_t row, column;
 } gfp_new_cell;
 
 typedef struct {
     const char *start, *limit, *end; /* its rows start before `limit`, and stop at `end` */
-    size_t n_rows, n_lines, capacity;
-    GFP_VECTOR(uint32_t) codes; /* `capacity` per column */
+    size_t n_rows, n_lines;
+    GFP_VECTOR(uint32_t) codes; /* row after row */
     GFP_VECTOR(gfp_new_cell) new_cells;
     gfp_splitter *splitter;
 } gfp_stretch;
 
 typedef struct {
     const gfp_reader *reader;
-    gfp_dictionary *const *texts; /* per column */
+    gfp_dictionary *const *texts;    /* per column */
+    struct gfp_recent_cell **recent; /* per worker */
+    unsigned recent_bits;            /* each column has 2 to this many */
     size_t size;
     gfp_stretch *at[];
 } gfp_lookahead;
@@ -33,7 +36,9 @@ gfp_lookahead *gfp_lookahead_new(gfp_task *task, void *owner, const gfp_reader *
                                  gfp_dictionary *const *texts, size_t memory);
 /* Fills the reader's window, and reads each stretch of it. */
 void gfp_look_ahead(gfp_task *task, gfp_lookahead *ahead);
-/* Adds the new cells to the dictionaries, which completes the stretch's codes. */
-void gfp_settle_stretch(gfp_task *task, const gfp_lookahead *ahead, gfp_stretch *stretch);
+/* Adds these stretches' new cells to the dictionaries, and writes their codes from `first_row` on.
+ */
+void gfp_take_stretches(gfp_task *task, const gfp_lookahead *ahead, size_t first, size_t end,
+                        uint32_t *const *codes, size_t first_row);
 
 #endif

@@ -158,6 +158,11 @@ static size_t take_character(gfp_task *task, gfp_decoder *decoder, size_t at, ui
 /* How many bytes from the start are ASCII and not zero, to the nearest eight below. */
 static size_t plain_run(const unsigned char *at, size_t size) {
     size_t n = 0;
+    for (; n + 64 <= size; n += 64) {
+        uint8_t seen = 0;
+        for (size_t k = 0; k < 64; k++) seen |= (uint8_t)(at[n + k] | (at[n + k] - 1));
+        if (seen & 0x80) break;
+    }
     for (; n + 8 <= size; n += 8) {
         uint64_t word = gfp_load_bytes((const char *)at + n, 8);
         if ((word | (word - 0x0101010101010101u)) & 0x8080808080808080u) break;
@@ -204,6 +209,8 @@ static void decode_more(gfp_task *task, gfp_decoder *decoder, gfp_characters *te
 }
 
 void gfp_decoder_read_ahead(gfp_task *task, gfp_decoder *decoder, size_t size) {
+    if (!decoder->source_ended && !decoder->later.size)
+        GFP_RESERVE(task, decoder, decoder->later, HEADROOM + size + 4 * RAW_BYTES);
     while (!decoder->source_ended && decoder->later.size < HEADROOM + size) {
         decoder->later.size = GFP_MAX(decoder->later.size, HEADROOM);
         decode_more(task, decoder, &decoder->later);

@@ -40,8 +40,10 @@ static void take_record(gfp_task *task, gfp_result *result, scanner *scan, const
     while (at < end) {
         while (at < end && class_at(scan, at) & (BLANK | FIELD)) at++;
         gfp_span field = {at, 0};
-        for (; at < end && !(class_at(scan, at) & FIELD); at++)
-            if (!(class_at(scan, at) & BLANK)) field.size = (size_t)(at - field.bytes) + 1;
+        while (!(class_at(scan, at) & (FIELD | RECORD))) at++;
+        for (field.size = (size_t)(at - field.bytes);
+             field.size && class_at(scan, field.bytes + field.size - 1) & BLANK;)
+            field.size--;
         if (field.size == 0) continue;
         if (held.size) gfp_list_push(task, scan->records, gfp_intern(task, scan->names, held));
         held = field;
@@ -68,7 +70,7 @@ gfp_result *gfp_parse_records(gfp_task *task, const gfp_source *source, const gf
     gfp_phase(task, "reading", source->size);
     for (size_t record = 1; text->at < text->end || !text->ended;) {
         const char *end = text->at;
-        while (!(class_at(&scan, end) & RECORD)) end++;
+        end += strcspn(end, syntax->records ? syntax->records : "");
         if (end == text->end && !text->ended) {
             gfp_decoder_widen(task, text, record);
             continue;

@@ -42,7 +42,36 @@ static inline gfp_span key_at(const gfp_frame_column *given, size_t row, double 
                       sizeof *number};
 }
 
-static gfp_column from_numbers(gfp_task *task, const gfp_frame_column *from, size_t n_rows) {
+static gfp_cells *without_missing(gfp_task *task, gfp_cells *cells, uint32_t *codes, size_t n_rows,
+                                  gfp_cell_style style) {
+    gfp_column all = gfp_column_of(cells, codes);
+    gfp_cells *kept = gfp_cells_new(task, task, all.values.size);
+    uint32_t *recode = GFP_PUSH(task, uint32_t, all.values.size);
+    for (uint32_t value = 0; value < all.values.size; value++) {
+        recode[value] = gfp_is_missing_number(style, gfp_cell_at(&all, value))
+                            ? GFP_NONE
+                            : (uint32_t)kept->kinds.size;
+        if (recode[value] != GFP_NONE) gfp_cells_add(task, kept, gfp_cell_at(&all, value));
+        gfp_poll(task, 500);
+    }
+    for (size_t row = 0; row < n_rows; row++)
+        if (codes[row] != GFP_NONE) codes[row] = recode[codes[row]];
+    gfp_free(cells);
+    return kept;
+}
+
+/* NumPy's booleans. */
+static gfp_column from_flags(gfp_task *task, const uint8_t *bytes, size_t n_rows) {
+    uint32_t *restrict codes = GFP_RAW(task, task, uint32_t, n_rows);
+    gfp_cells *cells = gfp_cells_new(task, task, 2);
+    for (int truth = 0; truth < 2; truth++)
+        gfp_cells_add(task, cells, gfp_number_cell(GFP_TYPE_FLAG, truth));
+    for (size_t row = 0; row < n_rows; row++) codes[row] = bytes[row] != 0;
+    return gfp_column_of(cells, codes);
+}
+
+static gfp_column from_numbers(gfp_task *task, const gfp_frame_column *from, size_t n_rows,
+                               gfp_cell_style style) {
     const gfp_frame_column given = *from;
     gfp_mark mark = gfp_arena_mark(task);
     gfp_dictionary *seen = gfp_dictionary_new(task, task);
@@ -70,6 +99,7 @@ static gfp_column from_numbers(gfp_task *task, const gfp_frame_column *from, siz
         if (small) *small = codes[row] + 1;
     }
     gfp_free(seen);
+    if (style.lists_missing) cells = without_missing(task, cells, codes, n_rows, style);
     gfp_arena_rewind(task, mark);
     return gfp_column_of(cells, codes);
 }
@@ -113,8 +143,10 @@ static void read_column(gfp_task *task, size_t k, void *shared) {
     const frame *from = shared;
     const gfp_frame_column *given = from->given + k;
     gfp_column column = has_texts(given) ? from_texts(task, from, given)
+                        : given->bytes && given->data.type == GFP_TYPE_FLAG
+                            ? from_flags(task, given->bytes, from->n_rows)
                         : has_numbers(given)
-                            ? from_numbers(task, given, from->n_rows)
+                            ? from_numbers(task, given, from->n_rows, from->style)
                             : gfp_column_of(gfp_cells_new(task, task, 0), from->nothing);
     column.type = given->data.type == GFP_TYPE_CATEGORY ? GFP_TYPE_CATEGORY : GFP_ANY_TYPE;
     column.is_from_frame = true;
@@ -166,7 +198,8 @@ gfp_data *gfp_read_frame(gfp_task *task, const gfp_frame_column *columns, size_t
     frame from = {NULL,
                   columns,
                   n_rows,
-                  {gfp_missing_texts(task, names, options->missing), GFP_ANY_READING},
+                  {gfp_missing_texts(task, names, options->missing), GFP_ANY_READING,
+                   options->missing != NULL},
                   NULL};
     gfp_data *baskets =
         may_be_onehot && n_columns ? read_onehot(task, &from, &name_texts, options->weights) : NULL;

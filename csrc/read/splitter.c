@@ -1,5 +1,6 @@
 #include "read/splitter.h"
 
+#include "read/stops.h"
 #include "util/dictionary.h"
 #include "util/text.h"
 
@@ -23,42 +24,9 @@ static inline const char *skip_padding(const char *at, char separator) {
     return at;
 }
 
-/* A bit for each of the next STRIDE bytes that is the separator, a quote or a control character. */
-#ifdef __SSE2__
-#include <emmintrin.h>
-#define STRIDE 64
-
-static inline uint64_t stops_in(const char *at, char separator) {
-    uint64_t stops = 0;
-    for (int k = 0; k < STRIDE; k += 16) {
-        __m128i bytes = _mm_loadu_si128((const __m128i *)(at + k));
-        __m128i found = _mm_cmpeq_epi8(_mm_min_epu8(bytes, _mm_set1_epi8('\r')), bytes);
-        found = _mm_or_si128(found, _mm_cmpeq_epi8(bytes, _mm_set1_epi8(separator)));
-        found = _mm_or_si128(found, _mm_cmpeq_epi8(bytes, _mm_set1_epi8('"')));
-        stops |= (uint64_t)_mm_movemask_epi8(found) << k;
-    }
-    return stops;
-}
-#else
-#define STRIDE 8
-#define EACH_BYTE 0x0101010101010101u
-
-/* The high bit of each byte that is below `bound`. */
-static inline uint64_t bytes_below(uint64_t word, unsigned bound) {
-    return ~(((word & EACH_BYTE * 0x7F) + EACH_BYTE * (0x80 - bound)) | word) & EACH_BYTE * 0x80;
-}
-
-static inline uint64_t stops_in(const char *at, char separator) {
-    uint64_t word = gfp_load_bytes(at, 8);
-    uint64_t found = bytes_below(word, '\r' + 1) | bytes_below(word ^ EACH_BYTE * '"', 1) |
-                     bytes_below(word ^ EACH_BYTE * (unsigned char)separator, 1);
-    return (found >> 7) * 0x0102040810204080u >> 56;
-}
-#endif
-
 static inline const char *end_of_plain_cell(const char *at, char separator) {
-    for (;; at += STRIDE)
-        for (uint64_t stops = stops_in(at, separator); stops; stops &= stops - 1)
+    for (;; at += GFP_STRIDE)
+        for (uint64_t stops = gfp_stops_in(at, separator); stops; stops &= stops - 1)
             if (ends_cell(at[gfp_lowest_bit(stops)], separator)) return at + gfp_lowest_bit(stops);
 }
 
@@ -75,10 +43,11 @@ static inline gfp_span trimmed(const char *start, const char *end) {
 static inline const char *take_plain_cells(gfp_task *task, gfp_splitter *splitter,
                                            const char *start) {
     char separator = splitter->separator;
-    for (const char *at = start; splitter->cells.size < GFP_MAX_CELLS - STRIDE; at += STRIDE) {
-        GFP_RESERVE(task, splitter, splitter->cells, STRIDE);
+    for (const char *at = start; splitter->cells.size < GFP_MAX_CELLS - GFP_STRIDE;
+         at += GFP_STRIDE) {
+        GFP_RESERVE(task, splitter, splitter->cells, GFP_STRIDE);
         gfp_span *cell = splitter->cells.at + splitter->cells.size;
-        uint64_t stops = stops_in(at, separator);
+        uint64_t stops = gfp_stops_in(at, separator);
         for (const char *end; stops && *(end = at + gfp_lowest_bit(stops)) == separator;
              stops &= stops - 1) {
             *cell = trimmed(start, end);

@@ -20,6 +20,7 @@ typedef struct {
     gfp_reader *reader;
     gfp_dictionary **texts; /* per column, as is the next */
     uint32_t **codes;
+    uint32_t *slab; /* if set, all the columns are in this one block */
     size_t n_rows, capacity;
     gfp_data *table;
 } growing_table;
@@ -91,8 +92,26 @@ static void make_room(gfp_task *task, growing_table *rows, size_t n_more) {
     if (rows->n_rows + n_more <= rows->capacity) return;
     size_t capacity = 0, needed = GFP_MAX(rows->n_rows + n_more, FIRST_CAPACITY);
     for (size_t k = 0; k < rows->reader->shape.width; k++) {
+        if (rows->slab)
+            rows->codes[k] = gfp_copy(task, rows, rows->codes[k], rows->n_rows, sizeof(uint32_t));
         capacity = rows->capacity;
         rows->codes[k] = gfp_grow(task, rows, rows->codes[k], &capacity, needed, sizeof(uint32_t));
+    }
+    gfp_free(rows->slab);
+    rows->slab = NULL, rows->capacity = capacity;
+}
+
+/* One block can have huge pages, where each column alone would be too small for them. */
+static void make_slab(gfp_task *task, growing_table *rows, size_t n_more) {
+    size_t width = rows->reader->shape.width,
+           capacity = (rows->n_rows + n_more + 1023) / 1024 * 1024 + 16;
+    if (capacity <= rows->capacity) return;
+    rows->slab = gfp_alloc(task, rows, capacity, width * sizeof(uint32_t), false);
+    for (size_t k = 0; k < width; k++) {
+        uint32_t *moved =
+            memcpy(rows->slab + k * capacity, rows->codes[k], rows->n_rows * sizeof *moved);
+        gfp_free(rows->codes[k]);
+        rows->codes[k] = moved;
     }
     rows->capacity = capacity;
 }
@@ -122,18 +141,18 @@ static void add_window(gfp_task *task, growing_table *rows, gfp_lookahead *ahead
     gfp_decoder *decoder = rows->reader->decoder;
     gfp_splitter *splitter = rows->reader->splitter;
     gfp_look_ahead(task, ahead);
-    for (size_t number = 0; number < ahead->size; number++) {
+
+    for (size_t number = 0, first = 0, n_rows = 0; number < ahead->size; number++) {
         gfp_stretch *stretch = ahead->at[number];
-        if (decoder->at == stretch->start && stretch->n_rows) {
-            gfp_settle_stretch(task, ahead, stretch);
-            make_room(task, rows, stretch->n_rows);
-            for (size_t k = 0; k < rows->reader->shape.width; k++)
-                memcpy(rows->codes[k] + rows->n_rows, stretch->codes.at + k * stretch->capacity,
-                       stretch->n_rows * sizeof(uint32_t));
-            rows->n_rows += stretch->n_rows;
-            splitter->next_line += stretch->n_lines;
-            decoder->at = stretch->end;
-        }
+        bool is_taken = decoder->at == stretch->start;
+        if (is_taken)
+            n_rows += stretch->n_rows, splitter->next_line += stretch->n_lines,
+                decoder->at = stretch->end;
+        if (is_taken && decoder->at >= stretch->limit && number + 1 < ahead->size) continue;
+        make_room(task, rows, n_rows);
+        gfp_take_stretches(task, ahead, first, number + is_taken, rows->codes, rows->n_rows);
+        rows->n_rows += n_rows;
+        first = number + 1, n_rows = 0;
         while (decoder->at < stretch->limit) {
             if (gfp_split_record(task, splitter, decoder, &decoder->at) != GFP_SPLIT_DONE) return;
             add_record(task, rows);
@@ -153,12 +172,15 @@ static void finish_column(gfp_task *task, size_t k, void *shared) {
     const growing_table *rows = shared;
     const gfp_reader *reader = rows->reader;
     char decimal = reader->splitter->is_arff ? '.' : reader->options.decimal;
-    gfp_cell_style style = {reader->missing, !decimal         ? GFP_ANY_READING
-                                             : decimal == '.' ? GFP_POINT_MONTH_FIRST
-                                                              : GFP_COMMA_DAY_FIRST};
+    gfp_cell_style style = {reader->missing,
+                            !decimal         ? GFP_ANY_READING
+                            : decimal == '.' ? GFP_POINT_MONTH_FIRST
+                                             : GFP_COMMA_DAY_FIRST,
+                            reader->options.missing != NULL};
     gfp_texts texts = gfp_dictionary_texts(rows->texts[k]);
     rows->table->columns[k] =
         gfp_column_from_texts(task, task, rows->codes[k], rows->n_rows, &texts, true, style);
+    gfp_column_tally(task, task, rows->table->columns + k, rows->n_rows, NULL);
     rows->table->columns[k].has_semicolons = reader->splitter->separator == ';';
 }
 
@@ -175,9 +197,12 @@ gfp_data *gfp_read_table(gfp_task *task, gfp_reader *reader, size_t memory) {
     gfp_lookahead *ahead = NULL;
     while (!(reader->ended = !next_record(task, reader))) {
         add_record(task, rows);
-        if (!ahead && rows->n_rows == SOLO_ROWS) {
+        if (!ahead && !rows->slab && rows->n_rows == SOLO_ROWS) {
             ahead = gfp_lookahead_new(task, rows, reader, rows->texts, memory);
-            if (!memory) make_room(task, rows, rows_expected(rows));
+            make_slab(task, rows,
+                      memory ? GFP_MIN(rows_expected(rows),
+                                       memory / ((width + 2) * BYTES_PER_CELL) * 3 / 2)
+                             : rows_expected(rows));
         }
         if (ahead) add_window(task, rows, ahead);
         if (memory && rows->n_rows && (ahead || rows->n_rows % 64 == 0) &&
@@ -187,7 +212,8 @@ gfp_data *gfp_read_table(gfp_task *task, gfp_reader *reader, size_t memory) {
     gfp_free(ahead);
     gfp_texts names = gfp_texts_of(reader->header);
     gfp_data *table = rows->table = gfp_table_begin(task, &names, rows->n_rows, NULL);
-    for (size_t k = 0; k < width; k++) gfp_give(rows->codes[k], table);
+    gfp_give(rows->slab, table);
+    for (size_t k = 0; !rows->slab && k < width; k++) gfp_give(rows->codes[k], table);
     gfp_parallel(task,
                  (gfp_loop){.n_jobs = width, .run = finish_column, .shared = rows, .heir = table});
     gfp_free(rows);

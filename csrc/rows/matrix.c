@@ -249,15 +249,26 @@ static inline uint32_t list_length_in(const gfp_layer *layer, size_t row) {
     return layer->codes[row] == GFP_NONE ? 0 : gfp_list_length(&layer->lists, layer->codes[row]);
 }
 
+/* Neighbouring rows often have the same item, and so the same word. Taking a row from each of eight
+ * words in turn keeps one write from waiting for the last. */
+static void set_layer_bits(const gfp_layer layer, uint64_t *restrict bits, size_t words, size_t row,
+                           size_t end) {
+    for (; row + 512 <= end; row += 512)
+        for (size_t bit = 0; bit < 64; bit++)
+            for (size_t word = 0; word < 8; word++) {
+                uint32_t item = item_in(&layer, row + 64 * word + bit);
+                if (item != GFP_NONE) bits[item * words + row / 64 + word] |= (uint64_t)1 << bit;
+            }
+    for (; row < end; row++)
+        if (item_in(&layer, row) != GFP_NONE) gfp_set_bit(bits + item_in(&layer, row) * words, row);
+}
+
 static void stripe_from_layers(gfp_task *task, size_t stripe, void *shared) {
     const filling fill = *(filling *)shared;
     size_t words = fill.matrix->words, end = stripe_end(&fill, stripe);
     for (size_t k = 0; k < fill.n_layers; k++) {
         const gfp_layer layer = fill.layers[k];
-        for (size_t row = stripe * STRIPE_ROWS; layer.item_of && row < end; row++) {
-            uint32_t item = item_in(&layer, row);
-            if (item != GFP_NONE) gfp_set_bit(fill.bits + item * words, row);
-        }
+        if (layer.item_of) set_layer_bits(layer, fill.bits, words, stripe * STRIPE_ROWS, end);
         for (size_t row = stripe * STRIPE_ROWS; !layer.item_of && row < end; row++)
             for (uint32_t at = 0; at < list_length_in(&layer, row); at++)
                 gfp_set_bit(fill.bits + gfp_list_at(&layer.lists, layer.codes[row])[at] * words,

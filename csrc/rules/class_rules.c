@@ -7,6 +7,7 @@
 #include "itemsets/threshold.h"
 #include "rules/fisher.h"
 #include "rules/minority.h"
+#include "rules/permutation.h"
 #include "rules/significance.h"
 #include "util/text.h"
 
@@ -29,17 +30,6 @@ static double log_p_value(gfp_task *task, const gfp_contrast *contrast,
     return at_least > bound ? at_least : gfp_log_p_value(counts);
 }
 
-static double best_of_search(gfp_task *task, const gfp_contrast *contrast, const void *user) {
-    const request *ask = user;
-    gfp_antecedents found = gfp_strong_rules(task, contrast, ask->min_count, ask->options);
-    double best = 0;
-    for (uint32_t node = 1; node < found.tree->size; node++)
-        if (is_rule(&found, node))
-            best = fmin(best, log_p_value(task, contrast, &found, node, best));
-    gfp_free(found.tree);
-    return best;
-}
-
 static const double *significance_bounds(gfp_task *task, const gfp_contrast *contrast,
                                          const request *ask, uint32_t longest) {
     const gfp_rule_options *options = ask->options;
@@ -56,8 +46,7 @@ static const double *significance_bounds(gfp_task *task, const gfp_contrast *con
                                      longest, options->max_len);
     }
     double *bounds = GFP_PUSH(task, double, (size_t)longest + 1);
-    bounds[0] =
-        gfp_permutation_bound(task, contrast, options->alpha, options->seed, best_of_search, ask);
+    bounds[0] = gfp_permutation_bound(task, contrast, ask->min_count, options);
     for (uint32_t length = 1; length <= longest; length++) bounds[length] = bounds[0];
     return bounds;
 }

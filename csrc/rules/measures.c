@@ -2,6 +2,9 @@
 
 #include <math.h>
 
+#include "util/parallel.h"
+
+#define RULES_PER_JOB 4096
 #define Z_95 1.959963984540054
 
 gfp_counts gfp_counts_of(const gfp_result *rules, size_t rule) {
@@ -48,9 +51,31 @@ double gfp_measure_of(gfp_counts counts, gfp_measure measure) {
     return NAN;
 }
 
-void gfp_measure_all(gfp_task *task, const gfp_result *rules, gfp_measure measure, double *values) {
-    for (size_t rule = 0; rule < rules->sets.size; rule++) {
-        values[rule] = gfp_measure_of(gfp_counts_of(rules, rule), measure);
-        gfp_poll(task, measure == GFP_P_VALUE ? 500 : 10);
+typedef struct {
+    const gfp_result *rules;
+    gfp_measure measure;
+    double *values;
+} measuring;
+
+/* Rules are in order of their counts, so neighbours often have the same. */
+static void measure_some(gfp_task *task, size_t job, void *shared) {
+    const measuring work = *(measuring *)shared;
+    gfp_counts last = {.both = -1};
+    double value = 0;
+    for (size_t rule = job * RULES_PER_JOB;
+         rule < GFP_MIN((job + 1) * RULES_PER_JOB, work.rules->sets.size); rule++) {
+        gfp_counts counts = gfp_counts_of(work.rules, rule);
+        if (counts.both != last.both || counts.matched != last.matched ||
+            counts.positive != last.positive) {
+            value = gfp_measure_of(last = counts, work.measure);
+            gfp_poll(task, work.measure == GFP_P_VALUE ? 500 : 10);
+        }
+        work.values[rule] = value;
     }
+}
+
+void gfp_measure_all(gfp_task *task, const gfp_result *rules, gfp_measure measure, double *values) {
+    gfp_parallel(task, (gfp_loop){.n_jobs = gfp_jobs_for(rules->sets.size, RULES_PER_JOB),
+                                  .run = measure_some,
+                                  .shared = &(measuring){rules, measure, values}});
 }

@@ -3,8 +3,6 @@
 #include "fpgrowth/frequent.h"
 #include "rules/optimal.h"
 
-static gfp_search first_pass(gfp_task *task, const gfp_contrast *db, int64_t c_star,
-                             uint32_t max_len);
 static void keep_if_strong(gfp_task *task, gfp_antecedents rules, double minconf);
 
 /* Minority-Report(DB, xi, minconf), as the paper lists it. DB1 is the rows of the class and DB0 the
@@ -13,7 +11,7 @@ static gfp_antecedents minority_report(gfp_task *task, const gfp_contrast *db, i
                                        double minconf, uint32_t max_len) {
     /* First pass: I' = the items whose count in DB1 is C* or more. DB'0 and DB'1 keep only those.
      */
-    gfp_search db_1 = first_pass(task, db, c_star, max_len);
+    gfp_search db_1 = gfp_first_pass(task, db, c_star, max_len);
     const gfp_ranking *i_prime = &db_1.ranking;
 
     /* FP1 = FP-tree(DB'1); TIS-tree = FP-growth(FP1, min-count = C*) */
@@ -44,8 +42,8 @@ static void keep_if_strong(gfp_task *task, gfp_antecedents rules, double minconf
     }
 }
 
-static gfp_search first_pass(gfp_task *task, const gfp_contrast *db, int64_t c_star,
-                             uint32_t max_len) {
+gfp_search gfp_first_pass(gfp_task *task, const gfp_contrast *db, int64_t c_star,
+                          uint32_t max_len) {
     const uint32_t *class_item = &db->labels->item;
     return gfp_search_of(task, (gfp_rows){db->items->matrix, db->members}, c_star, max_len,
                          class_item, *class_item != GFP_NONE);
@@ -56,7 +54,7 @@ gfp_antecedents gfp_strong_rules(gfp_task *task, const gfp_contrast *contrast, i
     if (!options->optimal)
         return minority_report(task, contrast, min_count, options->min_confidence,
                                options->max_len);
-    gfp_search search = first_pass(task, contrast, min_count, options->max_len);
+    gfp_search search = gfp_first_pass(task, contrast, min_count, options->max_len);
     gfp_antecedents rules = gfp_optimal_antecedents(task, contrast, &search);
     keep_if_strong(task, rules, options->min_confidence);
     return rules;

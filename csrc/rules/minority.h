@@ -8,4 +8,7 @@
 gfp_antecedents gfp_strong_rules(gfp_task *task, const gfp_contrast *contrast, int64_t min_count,
                                  const gfp_rule_options *options);
 
+/* The search among the rows of the class, with the items that are frequent there. */
+gfp_search gfp_first_pass(gfp_task *task, const gfp_contrast *db, int64_t c_star, uint32_t max_len);
+
 #endif

@@ -1,18 +1,46 @@
 #include "rules/partitioned.h"
 
+#include "count/query.h"
 #include "rules/class_rules.h"
 #include "table/coding.h"
 #include "table/digest.h"
 #include "table/meaning.h"
 #include "util/text.h"
 
-static gfp_data *summarise(gfp_task *task, const gfp_partitions *partitions,
-                           const gfp_target *target) {
-    gfp_digest *digest = gfp_digest_new(task, target, partitions->memory);
+/* The partitions, and the spool of their blocks once a pass has filled one. */
+typedef struct {
+    const gfp_partitions *partitions;
+    gfp_spool *spool;
+    int64_t total;
+    const gfp_target *target;
+} source;
+
+static gfp_data *summarise(gfp_task *task, source *from, const gfp_target *target) {
+    const gfp_partitions *partitions = from->partitions;
+    gfp_free(from->spool);
+    from->spool = partitions->spools ? gfp_spool_new(task) : NULL;
+    gfp_digest *digest = gfp_digest_new(task, target, partitions->memory, from->spool);
     if (!partitions->summarise(partitions->user, target, digest)) gfp_fail_callback(task);
     gfp_data *data = gfp_digest_data(task, digest);
     gfp_free(digest);
+    from->total = data->total;
     return data;
+}
+
+/* A block owned by the task. */
+static int64_t *count_pass(gfp_task *task, const source *from, const gfp_query *query) {
+    int64_t *sums = GFP_NEW(task, task, int64_t, query->sets.size), done = 0;
+    if (!from->spool || !gfp_spool_rewind(from->spool)) {
+        if (!from->partitions->count(from->partitions->user, query, sums)) gfp_fail_callback(task);
+        return sums;
+    }
+    for (gfp_data *block; (block = gfp_spool_next(task, from->spool)); gfp_free(block)) {
+        gfp_hold_phase(task, "counting", done, from->total);
+        gfp_query_count(task, block, query, sums);
+        done += block->total;
+    }
+    gfp_hold_phase(task, NULL, 0, 0);
+    return sums;
 }
 
 /* What a query's conditions leave to the type or the reading of their columns. */
@@ -56,8 +84,8 @@ static doubts doubts_about(gfp_task *task, const gfp_query *query) {
 }
 
 /* Fits on all the rows what the query's own coding, if it has one, leaves open. */
-static void fit_on_all(gfp_task *task, const gfp_partitions *partitions, gfp_query *query) {
-    const gfp_data *data = summarise(task, partitions, &(gfp_target){0});
+static void fit_on_all(gfp_task *task, source *from, gfp_query *query) {
+    const gfp_data *data = summarise(task, from, &(gfp_target){0});
     if (data->matrix) return;
     gfp_schema *coding = GFP_NEW(task, task, gfp_schema, 1);
     if (query->schema) {
@@ -82,17 +110,9 @@ static void fit_on_all(gfp_task *task, const gfp_partitions *partitions, gfp_que
     query->schema = coding;
 }
 
-static int64_t *count_pass(gfp_task *task, const gfp_partitions *partitions,
-                           const gfp_query *query) {
-    int64_t *sums = GFP_NEW(task, task, int64_t, query->sets.size);
-    if (!partitions->count(partitions->user, query, sums)) gfp_fail_callback(task);
-    return sums;
-}
-
 /* Counts the sets, unless a partition had to guess how to read a cell such as 1,234. */
-static int64_t *count_if_plain(gfp_task *task, const gfp_partitions *partitions, gfp_query query,
-                               gfp_texts names) {
-    if (names.size == query.names.size) return count_pass(task, partitions, &query);
+static int64_t *count_if_plain(gfp_task *task, source *from, gfp_query query, gfp_texts names) {
+    if (names.size == query.names.size) return count_pass(task, from, &query);
     size_t n_sets = query.sets.size, n_names = query.names.size;
     bool *seen = query.seen;
     gfp_list_builder *sets = gfp_list_builder_new(task, task);
@@ -102,7 +122,7 @@ static int64_t *count_if_plain(gfp_task *task, const gfp_partitions *partitions,
         gfp_list_add(task, sets, &item, 1);
     query.sets = gfp_lists_of(sets), query.names = names;
     query.seen = seen ? GFP_NEW(task, task, bool, names.size) : NULL;
-    int64_t *sums = count_pass(task, partitions, &query);
+    int64_t *sums = count_pass(task, from, &query);
     for (size_t set = n_sets; set < query.sets.size; set++)
         if (sums[set]) return NULL;
     for (size_t k = 0; seen && k < n_names; k++) seen[k] |= query.seen[k];
@@ -113,25 +133,21 @@ static int64_t *count_if_plain(gfp_task *task, const gfp_partitions *partitions,
 void gfp_count_over(gfp_task *task, const gfp_partitions *partitions, const gfp_query *query,
                     int64_t *counts) {
     if (query->min_count < 0) gfp_fail(task, GFP_BAD_ARGUMENT, "{min_count} must not be negative.");
+    source *from = &(source){.partitions = partitions};
     gfp_query each = *query;
     each.min_count = 0;
     doubts open = doubts_about(task, query);
     int64_t *sums =
-        open.needs_types ? NULL : count_if_plain(task, partitions, each, gfp_texts_of(open.names));
-    if (!sums) fit_on_all(task, partitions, &each), sums = count_pass(task, partitions, &each);
+        open.needs_types ? NULL : count_if_plain(task, from, each, gfp_texts_of(open.names));
+    if (!sums) fit_on_all(task, from, &each), sums = count_pass(task, from, &each);
     for (size_t set = 0; set < query->sets.size; set++)
         counts[set] += sums[set] >= query->min_count ? sums[set] : 0;
 }
 
-typedef struct {
-    const gfp_partitions *partitions;
-    const gfp_target *target;
-} remote;
-
 /* The empty set goes along: its count shows whether the rows are still the same. */
 static void count_others(gfp_task *task, const gfp_contrast *contrast, const gfp_ranking *ranking,
                          const gfp_tree *tree, int64_t *counts) {
-    const remote *rows = contrast->user;
+    const source *rows = contrast->user;
     if (tree->size == 1) return;
     gfp_mark mark = gfp_arena_mark(task);
     gfp_text_builder *names = gfp_text_builder_new(task, task);
@@ -146,8 +162,7 @@ static void count_others(gfp_task *task, const gfp_contrast *contrast, const gfp
                        .schema = &contrast->items->schema,
                        .is_part = true,
                        .target = contrast->labels->column == GFP_NONE ? NULL : rows->target};
-    int64_t *matched = GFP_NEW(task, names, int64_t, n);
-    if (!rows->partitions->count(rows->partitions->user, &query, matched)) gfp_fail_callback(task);
+    const int64_t *matched = gfp_give(count_pass(task, rows, &query), names);
     bool same = matched[0] == contrast->labels->total;
     for (uint32_t k = 1; k < n; k++) {
         same &= matched[k] >= tree->count[nodes[k]];
@@ -183,20 +198,21 @@ gfp_result *gfp_class_rules_over(gfp_task *task, const gfp_partitions *partition
         gfp_fail(task, GFP_BAD_ARGUMENT,
                  "{correction=permutation} is not offered for partitioned data: use "
                  "{correction=bonferroni}, or load the data whole.");
-    gfp_data *digest = summarise(task, partitions, target);
+    source *from = &(source){.partitions = partitions};
+    gfp_data *digest = summarise(task, from, target);
     const gfp_labels *labels = gfp_labels_of(task, digest, target, false);
     gfp_target settled = {.name = target->name, .positive = labels->classes};
     if (!has_whole_classes(task, digest, labels)) {
         /* The first rows suggested the wrong class. */
         gfp_free(digest);
-        digest = summarise(task, partitions, &settled);
+        digest = summarise(task, from, &settled);
         labels = gfp_labels_of(task, digest, &settled, true);
         if (!has_whole_classes(task, digest, labels))
             gfp_fail(task, GFP_BAD_ARGUMENT,
                      "The rows that lack an item are not offered as the class of partitioned data: "
                      "leave out {positive}.");
     }
-    return gfp_class_rules(
-        task, digest, labels, options,
-        (gfp_contrast){.count_others = count_others, .user = &(remote){partitions, &settled}});
+    from->target = &settled;
+    return gfp_class_rules(task, digest, labels, options,
+                           (gfp_contrast){.count_others = count_others, .user = from});
 }

@@ -2,7 +2,7 @@
 #ifndef GFP_SIGNIFICANCE_H
 #define GFP_SIGNIFICANCE_H
 
-#include "rules/contrast.h"
+#include "util/memory.h"
 
 void gfp_check_alpha(gfp_task *task, double alpha);
 
@@ -12,12 +12,5 @@ void gfp_check_alpha(gfp_task *task, double alpha);
  * the arena. max_len is the user's, and may be 0. */
 double *gfp_bonferroni_bounds(gfp_task *task, double alpha, const double *choices, double n_choices,
                               uint32_t longest, uint32_t max_len);
-
-/* Runs the whole search on a class, and returns the log of the smallest p-value found. */
-typedef double (*gfp_best_of_search)(gfp_task *task, const gfp_contrast *contrast,
-                                     const void *user);
-/* Westfall and Young's: from the best p-values of the same search on shuffled labels. */
-double gfp_permutation_bound(gfp_task *task, const gfp_contrast *contrast, double alpha,
-                             uint64_t seed, gfp_best_of_search search, const void *user);
 
 #endif

@@ -139,7 +139,10 @@ gfp_cell gfp_read_cell(gfp_span text) {
     if (n_digits == 0 && gfp_is_one_of(text, "true|false"))
         return (gfp_cell){GFP_KIND_FLAG, text.size == 4, text.size == 4, text};
     cell.number = gfp_parse_number(text, '.');
-    cell.other = n_marks ? gfp_parse_number(text, ',') : cell.number;
+    /* With a decimal comma, a point has three digits after it. */
+    bool is_plain_fraction = n_marks == 1 && n_digits + 1 == text.size && !isnan(cell.number) &&
+                             (text.size < 4 || gfp_is_digit(text.bytes[text.size - 4]));
+    cell.other = !n_marks ? cell.number : is_plain_fraction ? NAN : gfp_parse_number(text, ',');
     if (!isnan(cell.number) || !isnan(cell.other))
         cell.kind = GFP_KIND_NUMBER;
     else if (n_digits && n_digits == text.size)

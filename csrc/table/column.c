@@ -41,6 +41,15 @@ gfp_column gfp_column_of(const gfp_cells *cells, const uint32_t *codes) {
                         .others = cells->others.at};
 }
 
+bool gfp_is_missing_number(gfp_cell_style style, gfp_cell cell) {
+    if (!style.lists_missing || cell.kind != GFP_KIND_NUMBER ||
+        (cell.text.size && cell.number != floor(cell.number)))
+        return false;
+    gfp_digits digits = gfp_format_number(cell.number);
+    if (gfp_lookup(style.missing, gfp_span_of(digits.text)) != GFP_NONE) return true;
+    return gfp_lookup(style.missing, gfp_span_of(strcat(digits.text, ".0"))) != GFP_NONE;
+}
+
 static gfp_cell read_as_stated(gfp_span text, gfp_reading reading) {
     gfp_cell cell = gfp_read_cell(text);
     if (!reading || gfp_kind_of(cell) != GFP_KIND_NUMBER) return cell;
@@ -60,11 +69,12 @@ gfp_column gfp_column_from_texts(gfp_task *task, void *owner, uint32_t *codes, s
     for (size_t k = 0; k < texts->size; k++) {
         gfp_span given = gfp_text_at(texts, k), text = seen ? gfp_tidy_text(given) : given;
         bool is_missing = gfp_lookup(style.missing, seen ? gfp_trim(given) : given) != GFP_NONE;
+        gfp_cell cell = read_as_stated(text, style.reading);
+        is_missing |= gfp_is_missing_number(style, cell);
         recode[k] = is_missing ? GFP_NONE
                     : seen     ? gfp_intern(task, seen, text)
                                : (uint32_t)cells->kinds.size;
-        if (recode[k] == cells->kinds.size)
-            gfp_cells_add(task, cells, read_as_stated(text, style.reading));
+        if (recode[k] == cells->kinds.size) gfp_cells_add(task, cells, cell);
         lost_na |= is_missing && gfp_span_equal(text, gfp_span_of("NA"));
         gfp_poll(task, 100);
     }
@@ -89,11 +99,19 @@ static void tally_few(const uint32_t *codes, size_t n_rows, int64_t *counts, siz
         counts[k] = (int64_t)lanes[0][k] + lanes[1][k] + lanes[2][k] + lanes[3][k];
 }
 
+static void tally_two(const uint32_t *codes, size_t n_rows, int64_t *counts) {
+    uint32_t zeros = 0, ones = 0;
+    for (size_t row = 0; row < n_rows; row++) zeros += codes[row] == 0, ones += codes[row] == 1;
+    counts[0] = zeros, counts[1] = ones;
+}
+
 void gfp_column_tally(gfp_task *task, void *owner, gfp_column *column, size_t n_rows,
                       const int64_t *weights) {
     /* Empty cells go to a spare place in front. */
     int64_t *counts = GFP_NEW(task, owner, int64_t, column->values.size + 1);
-    if (!weights && column->values.size < 256)
+    if (!weights && column->values.size == 2)
+        tally_two(column->codes, n_rows, counts + 1);
+    else if (!weights && column->values.size < 256)
         tally_few(column->codes, n_rows, counts, column->values.size + 1);
     else
         for (size_t row = 0; row < n_rows; row++)

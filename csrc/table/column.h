@@ -13,6 +13,7 @@ typedef struct {
     const gfp_dictionary *missing;
 
     gfp_reading reading; /* of numbers, if it is stated */
+    bool lists_missing;  /* the user did, so a number may be among them */
 } gfp_cell_style;
 
 /* The texts of a missing cell: `listed` and the empty one, or the usual ones for NULL. */
@@ -49,5 +50,8 @@ unsigned gfp_sample_depth(gfp_cell cell);
 static inline int gfp_sample_class(gfp_cell cell) {
     return gfp_kind_of(cell) >= GFP_KIND_NUMBER;
 }
+
+/* Whether the user listed the cell's number as missing, as in -999. */
+bool gfp_is_missing_number(gfp_cell_style style, gfp_cell cell);
 
 #endif

@@ -29,6 +29,7 @@ typedef struct {
 
 struct gfp_digest {
     const gfp_target *target;
+    gfp_spool *spool;
     size_t memory, n_rows;
     int64_t total;
     bool gave_up, is_weighted;
@@ -236,10 +237,12 @@ static void check_budget(gfp_task *task, gfp_digest *digest) {
                  gfp_format_count((int64_t)digest->n_rows).text);
 }
 
-gfp_digest *gfp_digest_new(gfp_task *task, const gfp_target *target, size_t memory) {
+gfp_digest *gfp_digest_new(gfp_task *task, const gfp_target *target, size_t memory,
+                           gfp_spool *spool) {
     gfp_digest *digest = GFP_NEW(task, task, gfp_digest, 1);
     digest->target = target;
     digest->memory = memory;
+    digest->spool = spool;
     return digest;
 }
 
@@ -273,6 +276,7 @@ void gfp_digest_absorb(gfp_task *task, gfp_digest *digest, const gfp_data *block
             task,
             (gfp_loop){.n_jobs = block->column_names.size, .run = absorb_column, .shared = &in});
     check_budget(task, digest);
+    if (digest->spool) gfp_spool_add(task, digest->spool, block);
 }
 
 /* The kept rows' values come first and weigh nothing: the summary has counted those rows. */

@@ -3,10 +3,12 @@
 #ifndef GFP_DIGEST_H
 #define GFP_DIGEST_H
 
-#include "table/data.h"
+#include "table/spool.h"
 
-/* Each returns a block owned by the task. A target with no name keeps no rows. */
-gfp_digest *gfp_digest_new(gfp_task *task, const gfp_target *target, size_t memory);
+/* Each returns a block owned by the task. A target with no name keeps no rows. Each block also goes
+ * to the spool, if there is one. */
+gfp_digest *gfp_digest_new(gfp_task *task, const gfp_target *target, size_t memory,
+                           gfp_spool *spool);
 void gfp_digest_absorb(gfp_task *task, gfp_digest *digest, const gfp_data *block);
 gfp_data *gfp_digest_data(gfp_task *task, const gfp_digest *digest);
 

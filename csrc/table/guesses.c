@@ -99,10 +99,9 @@ static bool find_twins(gfp_task *task, const gfp_column *column, const profile *
     uint32_t *first_after = GFP_ZEROS(task, uint32_t, numbers->size);
     for (uint32_t value = 0; value < column->values.size; value++) {
         gfp_cell cell = gfp_cell_at(column, value);
-        if (!cell.text.size || numbers->position[value] == GFP_NONE || !is_sampled(seen, cell))
-            continue;
+        if (!cell.text.size || numbers->position[value] == GFP_NONE) continue;
         uint32_t *first = first_after + numbers->position[value];
-        if (*first) return twins[0] = *first - 1, twins[1] = value, true;
+        if (*first && is_sampled(seen, cell)) return twins[0] = *first - 1, twins[1] = value, true;
         *first = value + 1;
     }
     return false;
@@ -177,12 +176,13 @@ static bool are_key_numbers(const gfp_numbers *numbers, double n_rows) {
 
 typedef struct {
     size_t n_values;
-    bool has_repeats, has_fractions;
+    bool has_repeats, has_fractions; /* with both, the count stops early */
 } sampled;
 
 static sampled look_at_sample(const gfp_column *column, const profile *seen) {
     sampled sample = {0};
-    for (uint32_t value = 0; value < column->values.size; value++) {
+    for (uint32_t value = 0;
+         value < column->values.size && !(sample.has_repeats && sample.has_fractions); value++) {
         gfp_cell cell = gfp_cell_at(column, value);
         if (!column->counts[value] || !is_sampled(seen, cell)) continue;
         double number =

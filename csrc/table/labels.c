@@ -128,19 +128,39 @@ static gfp_span default_class(gfp_task *task, const grouping *groups, bool parti
     return gfp_text_at(&groups->names, rarest);
 }
 
+/* Marks the rows with one code. Compilers vectorise the comparisons, and a product packs eight. */
+static bool mark_rows(const uint32_t *codes, size_t n_rows, uint32_t code, uint64_t *rows) {
+    uint64_t any = 0;
+    for (size_t first = 0; first < n_rows; first += 64) {
+        uint8_t is_code[64] = {0};
+        if (first + 64 <= n_rows)
+            for (size_t k = 0; k < 64; k++) is_code[k] = codes[first + k] == code;
+        else
+            for (size_t k = 0; first + k < n_rows; k++) is_code[k] = codes[first + k] == code;
+        for (size_t k = 0; k < 64; k += 8)
+            rows[first / 64] |= (gfp_load_bytes((char *)is_code + k, 8) * 0x0102040810204080u >> 56)
+                                << k;
+        any |= rows[first / 64];
+    }
+    return any != 0;
+}
+
 static void label_rows(gfp_task *task, gfp_labels *labels, const gfp_data *data,
                        const gfp_column *column, const uint32_t *group_of,
                        const uint32_t *class_of) {
-    uint64_t *labelled = gfp_alloc_aligned(task, labels, gfp_words(data->n_rows), sizeof *labelled);
-    for (size_t row = 0; row < data->n_rows; row++) {
-        if (column->codes[row] == GFP_NONE) {
-            labels->labelled = labelled;
-            continue;
-        }
-        gfp_set_bit(labelled, row);
-        uint32_t class_after = class_of[group_of[column->codes[row]]];
-        if (class_after) gfp_set_bit(labels->members[class_after - 1], row);
+    int64_t total = 0;
+    for (uint32_t value = 0; value < column->values.size; value++) {
+        total += column->counts[value];
+        if (class_of[group_of[value]])
+            mark_rows(column->codes, data->n_rows, value,
+                      labels->members[class_of[group_of[value]] - 1]),
+                gfp_poll(task, data->n_rows);
     }
+    if (total == data->total && !data->weights && !data->is_digest) return;
+    uint64_t *labelled = gfp_alloc_aligned(task, labels, gfp_words(data->n_rows), sizeof *labelled);
+    if (mark_rows(column->codes, data->n_rows, GFP_NONE, labelled)) labels->labelled = labelled;
+    for (size_t first = 0; first < data->n_rows; first += 64)
+        labelled[first / 64] ^= UINT64_MAX >> (64 - GFP_MIN(data->n_rows - first, 64));
     gfp_poll(task, 2 * data->n_rows);
 }
 

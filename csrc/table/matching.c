@@ -8,6 +8,8 @@
 #include "util/calendar.h"
 #include "util/text.h"
 
+#define FEW_VALUES 1000
+
 /* The conditions on one column. They are spread over layers, in each of which a value meets at most
  * one. The value after the last stands for a missing cell. A block that owns its parts. */
 typedef struct {
@@ -247,6 +249,18 @@ static void tell_mismatch(gfp_task *task, const matcher *match, column_tests *te
     tests->has_told = true;
 }
 
+/* A value that the column lacks counts 0. These ones, as in a==x, a=>3 or a=x & b=y, or in another
+ * case, were probably meant as something else. */
+static bool is_slip(gfp_task *task, column_tests *tests, const gfp_condition *test) {
+    if (test->op != GFP_EQUAL || test->operands[0].kind != GFP_KIND_TEXT ||
+        find_matches(task, tests, test))
+        return false;
+    gfp_span text = test->operands[0].text;
+    const gfp_texts *values = &tests->typed.column->values;
+    return gfp_place_of_any(text, "=<>") < text.size ||
+           (values->size <= FEW_VALUES && gfp_match_name(values, text) != GFP_NONE);
+}
+
 /* Returns whether the item is a condition on one of the table's columns. */
 static bool add_condition(gfp_task *task, matcher *match, gfp_span text, uint32_t item) {
     gfp_condition test;
@@ -256,7 +270,12 @@ static bool add_condition(gfp_task *task, matcher *match, gfp_span text, uint32_
     if (coded || (match->coding && match->coding->layout == GFP_ONEHOT)) {
         gfp_span name = coded ? gfp_span_of(coded->name) : text;
         if ((index = gfp_lookup(match->own.index, name)) == GFP_NONE)
-            index = gfp_require_name(task, &match->table->column_names, name, "column");
+            index = gfp_match_name(&match->table->column_names, name);
+        if (index == GFP_NONE)
+            gfp_fail(
+                task, GFP_BAD_INPUT,
+                "This data has no column '%.*s', which '%.*s' needs: add it, or give it that name.",
+                GFP_QUOTE(name), GFP_QUOTE(text));
     } else if (match->coding) {
         index = gfp_resolve(task, &match->own, text, &test);
     }
@@ -265,10 +284,7 @@ static bool add_condition(gfp_task *task, matcher *match, gfp_span text, uint32_
         return false;
     column_tests *tests = tests_for(task, match, index, coded);
     gfp_type_operands(&test, &tests->typed.plan);
-    /* a==x asks for the value =x, which is a slip unless the column has it. */
-    if (!coded && test.op == GFP_EQUAL && gfp_starts_with(test.operands[0].text, "=") &&
-        !find_matches(task, tests, &test))
-        return false;
+    if (!coded && is_slip(task, tests, &test)) return false;
     gfp_mark mark = gfp_arena_mark(task);
     if (test.op == GFP_HAS)
         place_member(task, match, tests, test.operands[0].text, item);

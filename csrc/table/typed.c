@@ -176,10 +176,11 @@ static void tell_drift(gfp_task *task, const gfp_typed *typed, drift found, bool
                  GFP_QUOTE(name), GFP_QUOTE(now), nouns[plan->type]);
     else if (found.recased != GFP_NONE || is_mostly_new) {
         gfp_span was = gfp_text_at(&plan->values, found.recased != GFP_NONE ? found.was : 0);
-        gfp_note(task,
-                 "Column '%.*s' has new values such as '%.*s', where it had values such as '%.*s'. "
-                 "They count as different: if they are not, write them as before.",
-                 GFP_QUOTE(name), GFP_QUOTE(now), GFP_QUOTE(was));
+        gfp_note(
+            task,
+            "Column '%.*s' has new values such as '%.*s', where it had values such as '%.*s'. No "
+            "condition on the earlier values holds for them, so check that they are really new.",
+            GFP_QUOTE(name), GFP_QUOTE(now), GFP_QUOTE(was));
     }
 }
 

@@ -15,6 +15,7 @@
 typedef struct header {
     _Alignas(16) struct header **link; /* whatever points here */
     struct header *next, *child;
+    void (*on_free)(void *block);
 } header;
 
 typedef struct gfp_chunk {
@@ -39,6 +40,7 @@ static void detach(header *block) {
 }
 
 static void release(header *block) {
+    if (block->on_free) block->on_free(block + 1);
     for (header *child = block->child, *next; child; child = next) {
         next = child->next;
         release(child);
@@ -50,6 +52,10 @@ void gfp_free(void *block) {
     if (!block) return;
     detach(header_of(block));
     release(header_of(block));
+}
+
+void gfp_on_free(void *block, void (*close)(void *block)) {
+    header_of(block)->on_free = close;
 }
 
 void *gfp_give(void *block, void *owner) {
@@ -73,6 +79,7 @@ static void prefer_huge_pages(void *start, size_t bytes) {
 static void *adopt(header *block, void *owner) {
     if (!block) return NULL;
     block->child = NULL;
+    block->on_free = NULL;
     attach(block, owner);
     return block + 1;
 }

@@ -15,6 +15,8 @@ void *gfp_alloc_aligned(gfp_task *task, void *owner, size_t count, size_t size);
 void *gfp_copy(gfp_task *task, void *owner, const void *from, size_t count, size_t size);
 void *gfp_grow(gfp_task *task, void *owner, void *block, size_t *capacity, size_t needed,
                size_t size);
+/* For a block that holds more than memory: `close` runs just before it is freed. */
+void gfp_on_free(void *block, void (*close)(void *block));
 /* Gives the block to another owner, or to the library's caller for NULL. */
 void *gfp_give(void *block, void *owner);
 

@@ -31,7 +31,7 @@ typedef struct gfp_team {
 
 int gfp_workers(gfp_task *task) {
     if (task->team) return 1;
-    if (task->run->threads <= 0) task->run->threads = gfp_available_cpus();
+    if (task->run->threads <= 0) task->run->threads = gfp_available_cpus(false);
     return GFP_MIN(task->run->threads, MAX_THREADS);
 }
 
@@ -66,7 +66,12 @@ static void enlist(gfp_task *worker, gfp_team *team, int number) {
 /* A thread that cannot start is no failure: the others take its jobs. */
 static void start_helpers(gfp_team *team, int first) {
     size_t stack = (BASE_STACK + team->loop.depth * FRAME_BYTES + 0xFFFF) & ~(size_t)0xFFFF;
-    for (int number = first; number < team->size; number++) {
+    /* The quota is read only now, so that a call too short for threads never pays for it. */
+    gfp_run *run = team->parent->run;
+    if (team->size > 1 && !run->quota)
+        run->quota = run->call->threads > 0 ? MAX_THREADS : gfp_available_cpus(true);
+    for (int number = first; number < (team->size > 1 ? GFP_MIN(team->size, run->quota) : 1);
+         number++) {
         gfp_task *worker = gfp_try_alloc(team, sizeof *worker);
         if (!worker) break;
         enlist(worker, team, number);

@@ -22,7 +22,7 @@
 /* What the threads of a call share. */
 typedef struct {
     gfp_call *call;
-    int threads;
+    int threads, quota; /* the second is 0 until threads first start */
     int64_t max_results;
     atomic_int status;
     _Atomic(const char *) phase;

@@ -1,7 +1,7 @@
 """Turning each batch into rows over one growing list of items, with the first batch's coding."""
 
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -84,6 +84,18 @@ class Encoding:
             plans=tuple(plans),
         )
 
+    def _in_known_zones(self, items: Sequence[Hashable]) -> Sequence[Hashable]:
+        """One instant is one item, whichever zone a batch writes it in."""
+        plans = self.schema.plans if self.schema else ()
+        if not any(plan.type == "time" and plan.role == "number" for plan in plans):
+            return items
+        zoned = [
+            item for item in (*items, *self.vocabulary.items) if str(item)[-6:-5] in ("+", "-")
+        ]
+        meanings = dict(zip(zoned, conditions_of(zoned, self.schema), strict=True))
+        earliest = {meanings[item]: item for item in zoned}
+        return [earliest[meanings[item]] if item in meanings else item for item in items]
+
     def _tell_poor_fit(self, later: "Encoding", asked: Schema, n_rows: int) -> None:
         stated = {plan.name for plan in asked.plans if plan.role != "guessed"}
         before, after = self._counted(), later._counted()
@@ -164,6 +176,7 @@ class Encoding:
                     consequents=tuple(outcome.consequents(found.classes, names.consequents)),
                 )
         items = items_of(rows, names).items
+        items = self._in_known_zones(items)
         numbers = self.vocabulary.numbers_of(items)
         is_target = np.arange(len(items)) == (
             outcome.target.item if target is not None else NO_ITEM

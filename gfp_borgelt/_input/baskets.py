@@ -1,6 +1,7 @@
 """Iterables of iterables of items, as numbers."""
 
 from collections.abc import Hashable, Iterable, Mapping
+from importlib import import_module
 from itertools import chain, pairwise
 from typing import Any, NoReturn
 
@@ -55,8 +56,66 @@ def _plain_rows(rows: Any, noun: str) -> list[Any]:
     return [tuple(row) if type(row) in _PLAIN_ROWS else _checked(row, noun) for row in rows]
 
 
+def _flattened(rows: Any) -> tuple[Any, Any] | None:
+    """The lengths and all the items of rows that are already in arrays of numbers or strings."""
+    if hasattr(getattr(rows, "dtype", None), "pyarrow_dtype"):
+        rows = rows.array.__arrow_array__()
+    if type(rows) is np.ndarray and rows.ndim == 2 and rows.dtype.kind in "iufUO":
+        return np.full(len(rows), rows.shape[1]), rows.reshape(-1)
+    if str(getattr(rows, "type", "")).startswith(("list<", "large_list<", "fixed_size_list<")):
+        compute = import_module("pyarrow.compute")
+        return np.asarray(compute.list_value_length(rows).fill_null(0)), compute.list_flatten(rows)
+    if hasattr(rows, "explode") and str(getattr(rows, "dtype", "")).startswith("List("):
+        lengths = rows.list.len().fill_null(0)
+        return lengths.to_numpy(), rows.filter(lengths > 0).explode()
+    if (
+        getattr(rows, "dtype", None) == np.dtype(object)
+        and np.ndim(rows) == 1
+        and set(map(type, rows)) == {np.ndarray}
+    ):
+        arrays = list(rows)
+        if len({(array.dtype, array.ndim) for array in arrays}) == 1 and arrays[0].ndim == 1:
+            return np.fromiter(map(len, arrays), np.int64, len(arrays)), np.concatenate(arrays)
+    return None
+
+
+def _numbered(cells: Any) -> tuple[Codes, list[Hashable]]:
+    """The cells are a NumPy, Arrow or Polars array."""
+    if hasattr(cells, "dictionary_encode") and str(cells.type).startswith(
+        ("int", "uint", "string", "large_string")
+    ):
+        coded = cells.dictionary_encode(null_encoding="encode")
+        coded = coded.combine_chunks() if hasattr(coded, "chunks") else coded
+        return np.asarray(coded.indices).astype(np.uint32), coded.dictionary.to_pylist()
+    if hasattr(cells, "replace_strict") and (
+        cells.dtype.is_integer() or str(cells.dtype) == "String"
+    ):
+        items = cells.unique().to_list()
+        return cells.replace_strict(items, list(range(len(items)))).to_numpy().astype(
+            np.uint32
+        ), items
+    if (
+        isinstance(cells, np.ndarray)
+        and cells.dtype.kind in "iu"
+        and len(cells)
+        and int(cells.max()) - int(cells.min()) < len(cells) + CHUNK_ITEMS
+        and cells.max() < 2**63
+    ):
+        places = cells.astype(np.int64, copy=False) - int(cells.min())
+        present = np.flatnonzero(np.bincount(places))
+        codes = np.zeros(present[-1] + 1, np.uint32)
+        codes[present] = np.arange(len(present))
+        return codes[places], list((present + int(cells.min())).tolist())
+    method = next(name for name in ("to_pylist", "to_list", "tolist") if hasattr(cells, name))
+    sets, items = encode([getattr(cells, method)()], "row")
+    return sets.items, items
+
+
 def encode(rows: Any, noun: str) -> tuple[Sets, list[Hashable]]:
-    """The rows, with items numbered as they first appear, and those items."""
+    """The rows, with their items numbered, and those items."""
+    if (flat := _flattened(rows)) is not None:
+        codes, items = _numbered(flat[1])
+        return Sets.of(flat[0], codes), items
     plain = _plain_rows(rows, noun)
     offsets = np.concatenate([[0], np.fromiter(map(len, plain), np.int64, len(plain)).cumsum()])
     codes = np.empty(offsets[-1], np.uint32)

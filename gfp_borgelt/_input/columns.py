@@ -3,6 +3,7 @@
 import json
 import sys
 from collections.abc import Hashable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,16 @@ from .baskets import encode
 EXACT_INTEGERS = 2**53
 _LIBRARIES = ("pandas", "polars", "pyarrow", "dask", "dask_expr", "pyspark")
 _MICROSECONDS = {"s": 1e6, "ms": 1e3, "us": 1.0}
+
+
+@dataclass(frozen=True)
+class CodedStrings:
+    """An Arrow dictionary array that only stores strings compactly, and declares no categories."""
+
+    array: Any
+
+    def to_pylist(self) -> Any:
+        return self.array.to_pylist()
 
 
 def is_pandas(value: Any, kind: str) -> bool:
@@ -81,10 +92,11 @@ def cell_text(value: Any) -> str:
 
 
 def holds_lists(values: Any) -> bool:
-    if isinstance(values, np.ndarray):
+    if isinstance(values, np.ndarray | CodedStrings):
         return False
     if is_series(values):
-        return str(_as_series(values).dtype).startswith(("List", "Array"))
+        kind = str(getattr(values, "type", None) or values.dtype).lower()
+        return kind.startswith(("list", "array", "large_list", "fixed_size_list"))
     if hasattr(values.dtype, "pyarrow_dtype"):
         return holds_lists(values.array.__arrow_array__())
     if values.dtype.kind != "O" or values.dtype.name in ("category", "str", "string"):
@@ -220,6 +232,8 @@ def _from_series(name: str, values: Any) -> Column:
 def to_column(name: str, values: Any) -> Column:
     if isinstance(values, np.ndarray):
         return _from_array(name, values)
+    if isinstance(values, CodedStrings):
+        return replace(_from_series(name, values.array), type="any")
     if isinstance(values, list):
         return _from_objects(name, values)
     return _from_pandas(name, values) if is_pandas(values, "Series") else _from_series(name, values)

@@ -127,7 +127,7 @@ def from_cells(cells: Any, items: Sequence[Hashable], options: Options, index: A
     data = native.from_bytes(
         cells,
         weights_for(options.weights, len(cells), index),
-        _names_for(items, options),
+        _names_for(items, options) if index is None else list(map(str, items)),
         options.run,
     )
     return Rows(data, Vocabulary(items), index=index, onehot="array" if index is None else "frame")

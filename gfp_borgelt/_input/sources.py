@@ -107,11 +107,11 @@ class Source:
         return Reader(stream, self.name, self.size, replace(dialect, encoding=encoding), run)
 
     @contextmanager
-    def parquet(self) -> Iterator[Any]:
+    def parquet(self, **options: Any) -> Iterator[Any]:
         parquet = require("pyarrow.parquet", "Reading Parquet")
         arrow = require("pyarrow", "Reading Parquet")
         try:
-            yield parquet.ParquetFile(self.stream)
+            yield parquet.ParquetFile(self.stream, **options)
         except (arrow.ArrowException, OSError) as error:
             raise InputError(
                 f"{self.name} is a damaged Parquet file ({error}): write it again."

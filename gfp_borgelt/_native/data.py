@@ -39,7 +39,11 @@ class Column:
         vars(self).update(state, values=texts, type="category" if is_category else "any")
 
 
-_FIELD_OF_DTYPE = {"float64": "numbers", "int64": "integers", "uint8": "bytes"}
+_FIELD_OF_DTYPE = {
+    np.dtype(float): "numbers",
+    np.dtype(np.int64): "integers",
+    np.dtype(np.uint8): "bytes",
+}
 _STORED_ARRAYS = {
     "kinds": np.uint8,
     "numbers": np.float64,
@@ -52,11 +56,11 @@ _STORED_TRAITS = ("type", "reading", "is_from_frame", "has_semicolons", "roundin
 def _fill_column(pack: Packer, column: Column, packed: Any) -> None:
     packed.data.name, packed.data.type = pack.string(column.name), TYPES.index(column.type)
     if column.numbers is not None:
-        field = _FIELD_OF_DTYPE[column.numbers.dtype.name]
+        field = _FIELD_OF_DTYPE[column.numbers.dtype]
         setattr(
             packed.data if field == "numbers" else packed,
             field,
-            pack.array(column.numbers, column.numbers.dtype.name),
+            pack.array(column.numbers, column.numbers.dtype),
         )
         packed.local_times = pack.array(column.local_times, np.float64)
     elif column.codes is not None:

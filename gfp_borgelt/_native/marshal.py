@@ -1,6 +1,7 @@
 """Python values to and from the structs of gfp.h."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,9 @@ from .._schema import LAYOUTS, READINGS, ROLES, TYPES, Plan, Schema
 from .._sets import Sets
 from .call import ffi, text_of
 
-_C_TYPES = {
-    "uint8": "uint8_t",
-    "uint32": "uint32_t",
-    "int64": "int64_t",
-    "uint64": "uint64_t",
-    "float64": "double",
-    "bool": "bool",
+_C_TYPES = {np.dtype(name): f"{name}_t[]" for name in ("uint8", "uint32", "int64", "uint64")} | {
+    np.dtype(float): "double[]",
+    np.dtype(bool): "bool[]",
 }
 
 
@@ -41,7 +38,7 @@ class Packer:
         if values is None:
             return ffi.NULL
         array = np.require(values, dtype, ["C", "A"])
-        kind = _C_TYPES[array.dtype.name] + "[]"
+        kind = _C_TYPES[array.dtype]
         return self.keep(ffi.from_buffer(kind, array if array.size else np.zeros(1, dtype)))
 
     def string(self, text: str | None) -> Any:
@@ -52,10 +49,10 @@ class Packer:
 
     def texts(self, texts: Sequence[str]) -> dict[str, Any]:
         parts = [_encoded(text) for text in texts]
-        offsets = np.cumsum([0, *(len(part) + 1 for part in parts)])
+        offsets = [0, *accumulate(len(part) + 1 for part in parts)]
         return {
             "size": len(parts),
-            "offsets": self.array(offsets, np.uint64),
+            "offsets": self.new("uint64_t[]", offsets),
             "bytes": self.new("char[]", b"\0".join(parts)),
         }
 

@@ -1,6 +1,6 @@
 """The calls on data that is never held whole."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, Protocol
 
 import numpy as np
@@ -20,7 +20,9 @@ class Passes(Protocol):
 
     class_memory: int
 
-    def summarise(self, target: Target) -> Data: ...
+    spools: bool
+
+    def summarise(self, target: Target, add: Callable[[Data, Run], object]) -> None: ...
 
     def tally(self, query: Query) -> Counts: ...
 
@@ -36,8 +38,10 @@ def digest(blocks: Iterable[Data], target: Target, memory: int, run: Run) -> Dat
 
 @callback
 def on_summarise(passes: Any, target: Any, whole: Any) -> bool:
-    summary = ffi.from_handle(passes).summarise(unpack_target(target))
-    invoke(lib.gfp_digest_add, whole, summary.pointer)
+    ffi.from_handle(passes).summarise(
+        unpack_target(target),
+        lambda block, run: invoke(lib.gfp_digest_add, whole, block.pointer, run=run),
+    )
     return True
 
 
@@ -50,7 +54,13 @@ def on_count(passes: Any, query: Any, counts: Any) -> bool:
 def _pack_passes(pack: Packer, passes: Passes) -> Any:
     return pack.new(
         "gfp_partitions *",
-        [lib.on_summarise, lib.on_count, pack.keep(ffi.new_handle(passes)), passes.class_memory],
+        [
+            lib.on_summarise,
+            lib.on_count,
+            pack.keep(ffi.new_handle(passes)),
+            passes.class_memory,
+            passes.spools,
+        ],
     )
 
 

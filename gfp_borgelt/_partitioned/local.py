@@ -3,11 +3,14 @@
 import os
 import stat
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
 
 from .._arguments import Run
 from .._errors import InputError, unreadable
+from .._input.columns import CodedStrings
+from .._input.frames import Frame
 from .._input.rows import Options, Rows
 from .._input.sources import Source, data_columns, opened, rows_of
 from .._native.reader import Dialect
@@ -33,6 +36,15 @@ def _with_progress(parts: Iterable[tuple[Rows, float | None]], work: Work) -> An
         return replace(work, run=replace(work.run, progress=False)).on(reported())
     finally:
         reporter.close()
+
+
+def _read_ahead(batches: Iterator[Any]) -> Iterator[Any]:
+    """Decodes the next batch while this one is being used."""
+    with ThreadPoolExecutor(1) as reader:
+        coming = reader.submit(next, batches, None)
+        while (batch := coming.result()) is not None:
+            coming = reader.submit(next, batches, None)
+            yield batch
 
 
 class Batches(Partitions):
@@ -77,12 +89,27 @@ class Files(Partitions):
             stamps.append((status.st_size, status.st_mtime_ns, status.st_ino))
         return stamps
 
+    def is_text(self) -> bool:
+        with opened(self._paths[0]) as source:
+            return not source.is_parquet
+
     def _parquet_parts(self, source: Source, options: Options, block_bytes: int) -> Iterator[Rows]:
         with source.parquet() as parquet:
             columns = data_columns(parquet)
-            n_rows = max(block_bytes // (BYTES_PER_PARQUET_CELL * max(len(columns), 8)), 1)
-            for batch in parquet.iter_batches(n_rows, columns=columns):
-                yield as_part(batch, options)
+            strings = [
+                field.name
+                for field in parquet.schema_arrow
+                if str(field.type) in ("string", "large_string", "string_view")
+            ]
+        n_rows = max(block_bytes // (BYTES_PER_PARQUET_CELL * max(len(columns), 8)), 1)
+        # Parquet holds strings as codes, which need not be turned into strings and back.
+        with source.parquet(read_dictionary=strings) as parquet:
+            for batch in _read_ahead(parquet.iter_batches(n_rows, columns=columns)):
+                cells = [
+                    CodedStrings(values) if name in strings else values
+                    for name, values in zip(columns, batch.columns, strict=True)
+                ]
+                yield as_part(Frame(list(columns), cells, batch.num_rows), options)
 
     def _parts(
         self, options: Options, block_bytes: int, quiet: bool

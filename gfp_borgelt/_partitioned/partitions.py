@@ -81,6 +81,20 @@ class Summary(Work):
 
 
 @dataclass(frozen=True)
+class Feed(Work):
+    """Hands each block straight to the library, which only works in this process."""
+
+    add: Callable[[Data, Run], object]
+
+    def on(self, parts: Iterable[Rows]) -> None:
+        for block in self._blocks(parts):
+            self.add(block, self.run)
+
+    def merged(self, results: list[None]) -> None:
+        return None
+
+
+@dataclass(frozen=True)
 class Tally(Work):
     query: Query
 
@@ -151,6 +165,10 @@ class Partitions(ABC):
     @abstractmethod
     def sample(self, options: Options) -> Rows | None:
         """A few rows, or none, that show the layout and the columns."""
+
+    def is_text(self) -> bool:
+        """Whether reading the rows again would cost more than keeping them in a temporary file."""
+        return False
 
     def stamp(self) -> object:
         """Something that changes if the rows do."""

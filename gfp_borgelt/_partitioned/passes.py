@@ -1,6 +1,6 @@
 """One call on partitioned data. The library decides the passes, and a driver makes them."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import Any
 
@@ -19,7 +19,7 @@ from .._native.queries import Query, Target
 from .._native.results import Found
 from .._schema import Schema
 from .._sets import Counts, Sets
-from .partitions import LabelColumn, Partitions, Summary, Tally, View, Work
+from .partitions import Feed, LabelColumn, Partitions, Summary, Tally, View, Work
 
 
 class Job:
@@ -34,6 +34,7 @@ class Job:
         self._sample = partitions.sample(options)
         self._view: View | None = None
         self.class_memory = partitions.memory // 3
+        self.spools = partitions.is_text()
 
     def _fold(self, work: Work) -> Any:
         result = self._partitions.fold(work, self._options)
@@ -45,8 +46,11 @@ class Job:
             )
         return result
 
-    def summarise(self, target: Target) -> Data:
-        return self._fold(Summary(self._run, self._view, target, self.class_memory))  # type: ignore[no-any-return]
+    def summarise(self, target: Target, add: Callable[[Data, Run], object]) -> None:
+        if self.spools:
+            self._fold(Feed(self._run, self._view, add))
+        else:
+            add(self._fold(Summary(self._run, self._view, target, self.class_memory)), self._run)
 
     def tally(self, query: Query) -> Counts:
         counts, notes = self._fold(Tally(self._run, self._view, query))

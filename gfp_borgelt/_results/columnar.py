@@ -3,7 +3,7 @@
 import io
 import operator
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -15,6 +15,7 @@ from .._items import Vocabulary, from_json, to_json
 from .._native import results as native
 from .._native.results import Found, Names
 from .._schema import Schema
+from .._sets import Sets
 from .._storage import Arrays, Saved, sets_as_arrays
 
 SHOWN = 10
@@ -26,6 +27,38 @@ def frozen(values: NDArray[Any]) -> NDArray[Any]:
     view = values.view()
     view.flags.writeable = False
     return view
+
+
+def objects(values: Iterable[Any]) -> NDArray[np.object_]:
+    return np.fromiter(values, object)
+
+
+def plain_items(items: Sequence[Hashable]) -> list[Any]:
+    """For a column that holds one type: mixed items become text."""
+    return (
+        list(items) if set(map(type, items)) in ({int}, {float}, {bool}) else list(map(str, items))
+    )
+
+
+def polars_lists(polars: Any, sets: Sets, items: Sequence[Hashable]) -> Any:
+    cells, lengths = (
+        polars.Series("item", plain_items(items) or [""]).gather(sets.items),
+        sets.lengths,
+    )
+    if not len(cells):
+        return polars.Series([[]] * len(sets), dtype=polars.List(cells.dtype))
+    if lengths.min() == lengths.max():
+        return cells.reshape((len(sets), -1)).arr.to_list()
+    owners = polars.Series(
+        "set", np.repeat(np.arange(len(sets), dtype=np.uint32), lengths)
+    ).set_sorted()
+    lists = (
+        polars.DataFrame([owners, cells]).group_by("set", maintain_order=True).agg("item")["item"]
+    )
+    if lengths.all():
+        return lists
+    places = np.where(lengths > 0, np.cumsum(lengths > 0) - 1, len(lists))
+    return lists.append(polars.Series([[]], dtype=lists.dtype)).gather(places)
 
 
 class Columnar(ABC):
@@ -86,17 +119,18 @@ class Columnar(ABC):
             [str(item) for item in self._consequents],
         )
 
-    def _frozensets(self) -> list[frozenset[Hashable]]:
-        return list(map(frozenset, self._found.sets.as_lists(self._vocabulary.items)))
-
-    def _item_lists(self) -> list[list[Any]]:
-        """For Polars, whose lists hold one type: mixed items become text."""
-        items = self._vocabulary.items
-        return list(
-            self._found.sets.as_lists(
-                items if set(map(type, items)) in ({int}, {float}) else self._names().items or ()
+    def _frozensets(self) -> NDArray[np.object_]:
+        """Sets of one length at a time, so that no list is made for any."""
+        sets = self._found.sets
+        items, made = objects(self._vocabulary.items), np.full(len(sets), None)
+        lengths = sets.lengths
+        for length in np.flatnonzero(np.bincount(lengths)).tolist():
+            own = np.flatnonzero(lengths == length)
+            columns = [items[sets.items[sets.offsets[own] + k]].tolist() for k in range(length)]
+            made[own] = objects(
+                map(frozenset, zip(*columns, strict=True) if length else [()] * len(own))
             )
-        )
+        return made
 
     def to_csv(self, path: FilePath) -> None:
         """Writes what `gfp --format csv` does. Items are joined by " & "."""

@@ -7,14 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _storage
-from .._errors import InputError, require
+from .._errors import InputError, require, warn
 from .._files import FilePath
 from .._input.baskets import encode
-from .._input.frames import Frame
+from .._input.frames import Frame, is_sparse
+from .._input.opening import open_rows
+from .._input.rows import Options
 from .._items import Vocabulary, is_missing
 from .._native.results import Found
 from .._sets import NO_ITEM, Counts, Floats
-from .columnar import Columnar, frozen, restore_shared
+from .columnar import Columnar, frozen, polars_lists, restore_shared
 from .display import itemsets_table
 
 
@@ -40,7 +42,26 @@ class Itemsets(Columnar):
                 "A data frame is not a list of itemsets: "
                 'pass its column of them, such as frame["itemsets"].'
             )
+        if is_sparse(given) or (
+            isinstance(given, np.ndarray) and given.ndim == 2 and given.dtype == bool
+        ):
+            rows = open_rows(given, Options())
+            self._found, self._vocabulary = (
+                Found(rows.data.baskets()),
+                Vocabulary(range(given.shape[1])),
+            )
+            return
         sets, items = encode(given, "itemset")
+        if (
+            isinstance(given, np.ndarray)
+            and given.ndim == 2
+            and given.shape[1] > 2
+            and set(items) <= {0, 1}
+        ):
+            warn(
+                "Each row of this array lists the items 0 and 1. If it marks columns, pass "
+                "array.astype(bool)."
+            )
         if not set(map(type, items)) <= {str, int}:
             sets = sets.recoded(
                 np.array(
@@ -87,7 +108,10 @@ class Itemsets(Columnar):
 
     def to_polars(self) -> Any:
         """The same columns, with itemsets as lists."""
-        return require("polars", "to_polars").DataFrame(self._columns(self._item_lists()))
+        polars = require("polars", "to_polars")
+        return polars.DataFrame(
+            self._columns(polars_lists(polars, self._found.sets, self._vocabulary.items))
+        )
 
     def save(self, path: FilePath) -> None:
         """Writes a file that `gfp.load` opens."""

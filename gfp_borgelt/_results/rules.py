@@ -17,8 +17,8 @@ from .._files import FilePath, replacing
 from .._items import from_json, to_json
 from .._native import queries
 from .._native.results import measure
-from .._sets import CHUNK, Counts, Floats, Mask
-from .columnar import Columnar, frozen, restore_shared
+from .._sets import CHUNK, Counts, Floats, Mask, Sets
+from .columnar import Columnar, frozen, objects, polars_lists, restore_shared
 from .display import rules_table
 from .evaluation import recount
 from .page import page_for
@@ -247,7 +247,9 @@ class Rules(Columnar):
     def to_pandas(self) -> Any:
         """A frame with mlxtend's columns and names, and the other measures after them."""
         pandas = require("pandas", "to_pandas")
-        consequents = [frozenset([item]) for item in self._each_consequent()]
+        consequents = objects(frozenset([item]) for item in self._consequents)[
+            self._column("consequent")
+        ]
         return pandas.DataFrame(
             self._columns(
                 pandas.Series(self._frozensets(), dtype=object),
@@ -257,10 +259,14 @@ class Rules(Columnar):
 
     def to_polars(self) -> Any:
         """The same columns, with antecedents and consequents as lists."""
-        is_uniform = set(map(type, self._consequents)) in ({int}, {float}, {bool})
-        consequents = [[item if is_uniform else str(item)] for item in self._each_consequent()]
-        return require("polars", "to_polars").DataFrame(
-            self._columns(self._item_lists(), consequents)
+
+        polars = require("polars", "to_polars")
+        heads = Sets(np.arange(len(self) + 1), self._column("consequent"))
+        return polars.DataFrame(
+            self._columns(
+                polars_lists(polars, self._found.sets, self._vocabulary.items),
+                polars_lists(polars, heads, self._consequents),
+            )
         )
 
     def to_html(self, path: FilePath) -> None:

@@ -82,9 +82,13 @@ static void write_line(miner *run, const uint32_t *items, uint32_t size, uint32_
     output_write(&run->output, run->line, (size_t)(out - run->line));
 }
 
-static bool write_itemset(void *run, const uint32_t *items, uint32_t size, int64_t count) {
-    write_line(run, items, size, size, (figures){.whole = count});
-    return true;
+static char *put_ending(void *user, char *out, uint32_t size, int64_t count) {
+    const miner *run = user;
+    if (size < run->options.min_size) return NULL;
+    out = put_information(out, run->options.information,
+                          &(figures){.whole = count, .total = run->total, .size = size});
+    *out++ = '\n';
+    return out;
 }
 
 static void write_empty_set(miner *run) {
@@ -95,7 +99,7 @@ static void write_empty_set(miner *run) {
         most = items->count[item] > most ? items->count[item] : most;
     gfp_free(items);
     if (run->total >= run->min_count && (run->options.target == 's' || most < hidden_by))
-        write_itemset(run, NULL, 0, run->total);
+        write_line(run, NULL, 0, 0, (figures){.whole = run->total});
 }
 
 static void write_itemsets(miner *run) {
@@ -106,8 +110,14 @@ static void write_itemsets(miner *run) {
                                            : target == 'c' ? GFP_CLOSED
                                                            : GFP_MAXIMAL};
     if (run->options.min_size == 0) write_empty_set(run);
-    if (run->options.max_size > 0)
-        check(gfp_visit_itemsets(&console.call, run->data, &options, write_itemset, run));
+    if (run->options.max_size == 0) return;
+    gfp_line_style style = {run->names, run->options.item_separator, put_ending, run,
+                            information_size(run->options.information)};
+    gfp_sink sink = {output_write, &run->output};
+    int64_t n_lines;
+    check(gfp_write_itemsets(&console.call, run->data, &options, &style,
+                             run->output.stream ? &sink : NULL, &n_lines));
+    run->n_written += n_lines;
 }
 
 static void write_rules_of(miner *run, const gfp_result *sets, const gfp_index *index, size_t set) {
@@ -168,7 +178,7 @@ void run_fpgrowth(int argc, char **argv) {
         write_rules(&run);
     else
         write_itemsets(&run);
-    if (run.output.stream) output_commit(&run.output);
+    if (run.output.stream) output_commit(&run.output, false);
     say("%lld %s in %.2f s%s.", run.n_written, options->target == 'r' ? "rule(s)" : "set(s)",
         console_seconds(), options->output_path ? "" : "; nothing is written without an OUTFILE");
     free(run.line);
