@@ -27,7 +27,10 @@ CLASS_ROWS = 5_000_000
 def census() -> Path:
     path = OUT / "census-income.csv"
     if not path.exists():
-        path.write_bytes(gzip.decompress(datasets.public("census-income.csv.gz").read_bytes()))
+        # Several contenders may start at once.
+        draft = path.with_suffix(f".{os.getpid()}")
+        draft.write_bytes(gzip.decompress(datasets.public("census-income.csv.gz").read_bytes()))
+        draft.replace(path)
     return path
 
 

@@ -88,7 +88,7 @@ def frames(bench: Bench) -> Iterator[str]:
     )
 
 
-def _codes(seed: int) -> tuple[NDArray[np.uint8], NDArray[np.bool_]]:
+def _codes(seed: int) -> tuple[NDArray[Any], NDArray[np.bool_]]:
     """Ten columns of eight values, and a class of about 0.5% that the first two raise."""
     chance = np.random.default_rng(seed)
     values = np.frombuffer(chance.bytes(10 * BATCH_ROWS), np.uint8).reshape(10, -1) & 7

@@ -4,6 +4,7 @@ import json
 import math
 import os
 import random
+import reprlib
 import resource
 import signal
 import statistics
@@ -217,7 +218,7 @@ def agreed(*timings: Timing) -> Any:
     """The answer, which must be the same for all that finished."""
     answers = [timing.answer for timing in timings if not timing.trouble]
     if any(answer != answers[0] for answer in answers):
-        raise AssertionError(f"The answers differ: {answers}")
+        raise AssertionError(f"The answers differ: {reprlib.repr(answers)}")
     return answers[0] if answers else None
 
 

@@ -110,7 +110,7 @@ def by_arules(job: str) -> Trial:
     if job == "rules":
         command += [_written("rows", datasets.as_lists(*contenders.labelled(LARGEST))), "5"]
     else:
-        rows, _, wanted = contenders.counting_job("retail", 4)
+        rows, wanted = contenders.counting_job("retail", 4)
         command += [_written("rows", rows), _written("wanted", wanted)]
     return Trial(lambda: subprocess.check_output(command), lambda text: text.decode().split())
 

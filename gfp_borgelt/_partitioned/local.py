@@ -20,7 +20,8 @@ from .partitions import Partitions, Work, as_part
 # Larger blocks are no faster.
 MAX_BLOCK_BYTES = 64 << 20
 SAMPLE_BYTES = 1 << 16
-BYTES_PER_PARQUET_CELL = 64
+# A code in Arrow for this batch and the next, one in the library, and room for strings.
+BYTES_PER_PARQUET_CELL = 16
 
 
 def _with_progress(parts: Iterable[tuple[Rows, float | None]], work: Work) -> Any:
