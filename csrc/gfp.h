@@ -336,7 +336,8 @@ typedef struct {
 gfp_status gfp_explain(gfp_call *call, const gfp_data *data, const gfp_target *target,
                        const gfp_explain_options *options, gfp_result **out);
 
-typedef enum { GFP_ALL, GFP_CLOSED, GFP_MAXIMAL } gfp_kind;
+/* A generator has no subset with the same count. */
+typedef enum { GFP_ALL, GFP_CLOSED, GFP_MAXIMAL, GFP_GENERATORS } gfp_kind;
 
 typedef struct {
     gfp_threshold threshold;
@@ -382,6 +383,8 @@ gfp_status gfp_write_itemsets(gfp_call *call, const gfp_data *data,
 typedef struct {
     const char *records, *fields, *blanks, *comments;
     bool weighted; /* the last field is a whole number, which goes to `count` */
+    bool keeps_bytes; /* fields are not decoded, so they need not be UTF-8 */
+    bool allows_brackets; /* a weight may be written (3) */
 } gfp_syntax;
 
 /* One set per record, with its fields in their order. Nothing is guessed or unquoted. */
