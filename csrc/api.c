@@ -76,6 +76,10 @@ gfp_column gfp_data_column(const gfp_data *data, size_t column) {
     return data->columns[column];
 }
 
+const gfp_data *gfp_data_beside(const gfp_data *data) {
+    return data->beside;
+}
+
 gfp_status gfp_data_rows(gfp_call *call, const gfp_data *data, const gfp_target *target,
                          bool partial, gfp_result **out) {
     MAKE(gfp_export_rows(task, data, target, partial));

@@ -59,12 +59,15 @@ typedef struct {
     gfp_type type;         /* if its source declares one */
     gfp_reading reading;   /* of numbers, if the user stated it */
     bool is_from_frame, has_semicolons;
+    bool varies;  /* beside baskets from long data: it has several values in one basket */
     bool lost_na; /* cells that read NA were taken as missing, and the user did not say so */
     uint8_t sampling[2], rounding; /* in a digest; see table/digest.c */
 } gfp_column;
 
 /* Its pointers live as long as the data. */
 gfp_column gfp_data_column(const gfp_data *data, size_t column);
+/* The table of the columns beside baskets, which lives as long as they do; or NULL. */
+const gfp_data *gfp_data_beside(const gfp_data *data);
 /* Copies a table from such columns and their `names`, or else baskets of `n_columns` items. A
  * digest has a `digest_total` above 0. */
 gfp_status gfp_data_restore(gfp_call *call, const gfp_column *columns, size_t n_columns,

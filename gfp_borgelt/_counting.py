@@ -10,6 +10,7 @@ from ._arguments import Run
 from ._errors import warn
 from ._input.convert import as_table
 from ._input.frames import Frame
+from ._input.lazy import is_lazy
 from ._input.naming import as_text, query_for, tell_slips, unknown_items
 from ._input.opening import open_rows
 from ._input.rows import Options, Rows, loosely
@@ -20,7 +21,7 @@ from ._native import grammar
 from ._native.data import find_name
 from ._native.queries import Counter, Query
 from ._partitioned.passes import Job
-from ._partitioned.scan import partitions_for
+from ._partitioned.scan import partitions_for, unless_small
 from ._schema import Schema
 from ._sets import Counts, Sets
 
@@ -57,13 +58,20 @@ class Wanted:
             frozenset(name for name in columns if name is not None),
         )
 
+    def needs_in(self, names: list[str], target: Any) -> list[str]:
+        """The columns that the items are conditions on, or all if some item is none."""
+        texts = [as_text(item) for item in self.vocabulary.items if item is not None]
+        columns = set(self.columns or grammar.columns_of(texts, names))
+        needed = Options(needed=frozenset(map(loosely, [*columns, target])))
+        return names if None in columns else list(filter(needed.needs, names)) or names
+
     def options_for(self, data: Any, target: Any, run: Run) -> Options:
         """Reads new data the way that the data behind a result was read."""
         subject = None if is_labels(target) else target
         if self.coding is None or self.columns is None or hasattr(data, "_rows"):
             return Options(run=run, target=subject)
         frame, layout = Frame.of(data), self.coding.layout
-        is_frame = frame is not None
+        is_frame = frame is not None or is_lazy(data)
         if frame is not None and len(frame.positions) < len(frame.labels):
             for name in sorted(
                 self.columns
@@ -153,6 +161,8 @@ def tally_for(
     classes: tuple[str, ...] = (),
     min_count: int = 0,
 ) -> Tally:
+    if not is_labels(target):
+        data = unless_small(data, lambda names: wanted.needs_in(names, target))
     if (partitions := partitions_for(data)) is not None:
         job = Job(partitions, run, wanted.coding)
         return lambda sets, only: job.count(

@@ -43,7 +43,7 @@ from ._native import mining
 from ._native.mining import CORRECTIONS, KINDS, RuleOptions
 from ._native.results import Found, Names
 from ._partitioned.passes import Job
-from ._partitioned.scan import partitions_for
+from ._partitioned.scan import partitions_for, unless_small
 from ._results.itemsets import Itemsets
 from ._results.rules import Rules
 from ._schema import Schema
@@ -163,6 +163,8 @@ def minority_report(
     )
     if alpha is None and correction != "bonferroni":
         warn("correction has no effect without alpha: give alpha too, such as 0.05.")
+    if not is_labels(target) and (alpha is None or correction == "bonferroni"):
+        data = unless_small(data)
     if (partitions := partitions_for(data)) is not None:
         return Rules._of(*Job(partitions, run).class_rules(target, class_texts(positive), options))
     rows, outcome = labelled_rows(data, target, positive, run, "minority_report")

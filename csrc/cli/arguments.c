@@ -186,6 +186,7 @@ static void take_ignored(parser *in) {
     X("--containing", ITEMSETS, true, add_list(in, &args->containing))                             \
     X("--layout", ANY, true,                                                                       \
       args->read.schema.layout = GFP_BASKETS + choice_of(in, "baskets|table|onehot|long"))         \
+    X("--sheet", ANY, true, args->sheet = in->value)                                               \
     X("--sep", ANY, true, args->read.separator = one_character(in))                                \
     X("--decimal", ANY, true, args->read.decimal = one_character(in))                              \
     X("--encoding", ANY, true, args->read.encoding = in->value)                                    \

@@ -8,7 +8,7 @@ typedef enum { EXPLAIN = 1, RULES = 2, COUNT = 4, ITEMSETS = 8 } command;
 
 typedef struct {
     command command;
-    const char *path, *itemsets_path, *output_path;
+    const char *path, *itemsets_path, *output_path, *sheet;
     gfp_format format;
     size_t memory; /* 0 if it is not given */
     gfp_read_options read;

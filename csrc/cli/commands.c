@@ -6,11 +6,13 @@
 #include <string.h>
 
 #include "cli/console.h"
+#include "cli/converters.h"
 #include "cli/stream.h"
 
 #define DEFAULT_MEMORY ((size_t)1 << 30)
 /* Small cells take about this many times their text once they are loaded and mined. */
 #define GROWTH_IN_MEMORY 4
+#define TEXT_PER_PACKED_BYTE 8
 
 /* The rows: either loaded, or streamed. */
 typedef struct {
@@ -21,9 +23,10 @@ typedef struct {
 static bool should_stream(const arguments *args, const input_file *input) {
     bool can = args->command & (RULES | COUNT) && !args->read.item &&
                !(args->rules.alpha && args->rules.correction == GFP_PERMUTATION);
-    if (!args->memory) return can && (uint64_t)input->source.size > DEFAULT_MEMORY;
-    bool must = !S_ISREG(input->status.st_mode) ||
-                (uint64_t)input->source.size > args->memory / GROWTH_IN_MEMORY;
+    uint64_t size = input->converter[0] ? TEXT_PER_PACKED_BYTE * (uint64_t)input->status.st_size
+                                        : (uint64_t)input->source.size;
+    if (!args->memory) return can && size > DEFAULT_MEMORY;
+    bool must = !S_ISREG(input->status.st_mode) || size > args->memory / GROWTH_IN_MEMORY;
     if (must && !(args->command & (RULES | COUNT)))
         die(EXIT_USAGE,
             "Streaming is not offered for %s, and %s may not fit in --memory: leave that out, or "
@@ -34,6 +37,7 @@ static bool should_stream(const arguments *args, const input_file *input) {
 
 static rows open_rows(const arguments *args, input_file *input) {
     rows opened = {NULL, {input, &args->read, args->memory ? args->memory : DEFAULT_MEMORY}};
+    input_convert(input, args->sheet, args->read.separator);
     if (should_stream(args, input)) {
         input_spool(input);
         return opened;

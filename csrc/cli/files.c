@@ -10,27 +10,60 @@
 
 #include "cli/console.h"
 
+/* Real data that shrinks this much is rare, and a file made to exhaust memory shrinks more. */
+#define BOMB_RATIO 1000
+#define BOMB_BYTES (256 << 20)
+
 #ifdef __APPLE__
 #define st_mtim st_mtimespec
 #endif
 
-static int64_t read_some(void *user, char *buffer, size_t capacity) {
-    input_file *input = user;
+static size_t read_fresh(input_file *input, char *buffer, size_t capacity) {
+    if (input->is_folder && !input->converter[0])
+        die(EXIT_DATA, "%s is a folder: name a file in it.", input->source.name);
+    if (input->converter[0] && !input->child.id) return 0;
     ssize_t size;
-    do size = read(input->descriptor, buffer, capacity);
+    do size = read(input->child.id ? input->child.output : input->descriptor, buffer, capacity);
     while (size < 0 && errno == EINTR);
     if (size < 0) die(EXIT_DATA, "Cannot read %s: %s.", input->source.name, strerror(errno));
-    input->n_read += size;
-    if (console.pass) console.pass_share = (double)input->n_read / (double)(input->source.size + 1);
-    return size;
+    if (size == 0 && !child_end(&input->child, false))
+        die(EXIT_DATA, "%s could not read %s, which may be damaged or cut short.",
+            input->converter[0], input->source.name);
+    return (size_t)size;
+}
+
+static int64_t read_some(void *user, char *buffer, size_t capacity) {
+    input_file *input = user;
+    size_t size = input->n_head - input->n_head_read < capacity ? input->n_head - input->n_head_read
+                                                                : capacity;
+    memcpy(buffer, input->head + input->n_head_read, size);
+    input->n_head_read += size;
+    if (size == 0) size = read_fresh(input, buffer, capacity);
+    input->n_read += (int64_t)size;
+    if (input->child.id && strcmp(input->converter[1], "-d") == 0 && input->n_read > BOMB_BYTES &&
+        input->n_read / BOMB_RATIO > input->status.st_size)
+        die(EXIT_DATA,
+            "%s unpacks to over 1,000 times its size, as a file made to exhaust memory does: if "
+            "you trust it, unpack it first.",
+            input->source.name);
+    if (console.pass && input->source.size)
+        console.pass_share = (double)input->n_read / (double)(input->source.size + 1);
+    return (int64_t)size;
+}
+
+const char *input_peek(input_file *input) {
+    for (size_t size = 1; size && input->n_head < sizeof input->head - 1; input->n_head += size)
+        size =
+            read_fresh(input, input->head + input->n_head, sizeof input->head - 1 - input->n_head);
+    input->head[input->n_head] = '\0';
+    return input->head;
 }
 
 static void attach(input_file *input, int descriptor) {
     input->descriptor = descriptor;
     if (descriptor < 0 || fstat(descriptor, &input->status) != 0)
         die(EXIT_DATA, "Cannot open %s: %s.", input->source.name, strerror(errno));
-    if (S_ISDIR(input->status.st_mode))
-        die(EXIT_DATA, "%s is a folder: name a file in it.", input->source.name);
+    input->is_folder = S_ISDIR(input->status.st_mode);
     if (!S_ISREG(input->status.st_mode)) return;
     input->start = lseek(descriptor, 0, SEEK_CUR);
     input->source.size = input->status.st_size - input->start;
@@ -38,7 +71,8 @@ static void attach(input_file *input, int descriptor) {
 
 void input_open(input_file *input, const char *path) {
     bool is_standard = strcmp(path, "-") == 0;
-    *input = (input_file){.source = {is_standard ? "standard input" : path, read_some, input, 0}};
+    *input = (input_file){.source = {is_standard ? "standard input" : path, read_some, input, 0},
+                          .path = is_standard ? "/dev/stdin" : path};
     attach(input, is_standard ? STDIN_FILENO : open(path, O_RDONLY));
 }
 
@@ -50,7 +84,7 @@ static char *joined(const char *first, const char *second) {
 }
 
 void input_spool(input_file *input) {
-    if (S_ISREG(input->status.st_mode)) return;
+    if (S_ISREG(input->status.st_mode) || input->is_folder) return;
     const char *folder = getenv("TMPDIR") && *getenv("TMPDIR") ? getenv("TMPDIR") : "/tmp";
     char *path = joined(folder, "/gfp-XXXXXX"), buffer[65536];
     int copy = mkstemp(path);
@@ -63,13 +97,28 @@ void input_spool(input_file *input) {
             "Cannot copy %s into %s to read it twice: %s. Set TMPDIR to a folder with room.",
             input->source.name, folder, strerror(errno));
     attach(input, copy);
+    input->path = "/dev/stdin", input->n_head = input->n_head_read = 0;
     free(path);
 }
 
-void input_rewind(input_file *input) {
-    input->n_read = 0;
-    if (lseek(input->descriptor, input->start, SEEK_SET) < 0)
+static bool start_again(input_file *input) {
+    child_end(&input->child, true);
+    input->n_read = 0, input->n_head = input->n_head_read = 0;
+    if (!input->is_folder && lseek(input->descriptor, input->start, SEEK_SET) < 0)
         die(EXIT_DATA, "Cannot read %s again: %s.", input->source.name, strerror(errno));
+    return !input->converter[0] ||
+           child_start(&input->child, input->converter, input->is_folder ? -1 : input->descriptor);
+}
+
+bool input_run(input_file *input, const char *const *words) {
+    for (size_t k = 0; (input->converter[k] = words[k]); k++) continue;
+    input->source.size = 0;
+    return start_again(input);
+}
+
+void input_rewind(input_file *input) {
+    if (input->n_read && !start_again(input))
+        die(EXIT_DATA, "Cannot start %s again.", input->converter[0]);
 }
 
 void input_check_unchanged(const input_file *input) {

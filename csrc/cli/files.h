@@ -2,6 +2,7 @@
 #ifndef CLI_FILES_H
 #define CLI_FILES_H
 
+#include "cli/process.h"
 #include <stdio.h>
 #include <sys/stat.h>
 
@@ -12,12 +13,22 @@ typedef struct {
     int descriptor;
     struct stat status;
     int64_t start, n_read;
+    const char *path; /* for a converter */
+    bool is_folder;
+    const char *converter[8]; /* its command, if the text comes from one */
+    child_process child;
+    char head[4096]; /* what has been looked at, but not yet read */
+    size_t n_head, n_head_read;
 } input_file;
 
 /* `-` is standard input. The struct must stay where it is. */
 void input_open(input_file *input, const char *path);
 /* Copies a pipe to a temporary file, so that it can be read more than once. */
 void input_spool(input_file *input);
+/* The first bytes, and a NUL. Reading still starts with them. */
+const char *input_peek(input_file *input);
+/* Makes the output of a command the input's text. False if there is no such program. */
+bool input_run(input_file *input, const char *const *words);
 void input_rewind(input_file *input);
 void input_check_unchanged(const input_file *input);
 

@@ -41,6 +41,7 @@ static const char options[] =
     "  --layout NAME          baskets, table, onehot or long\n"
     "  --sep C, --decimal C   the separator (or tab, space) and the decimal mark\n"
     "  --encoding NAME        utf-8, utf-16, utf-16be or windows-1252\n"
+    "  --sheet NAME           a workbook's sheet (default: the first)\n"
     "  --header, --no-header  without one, the columns are c1, c2, ...\n"
     "  --missing A,B          the cells that give no item\n"
     "  --type COLUMN=TYPE     category, number, time, flag, list, day-first or month-first\n"

@@ -6,6 +6,7 @@
 #include "itemsets/levels.h"
 #include "itemsets/order.h"
 #include "itemsets/threshold.h"
+#include "table/hints.h"
 #include "table/items.h"
 
 /* The items that every result must have. */
@@ -64,6 +65,7 @@ static gfp_lists with_required(gfp_task *task, void *owner, const gfp_lists *set
 gfp_result *gfp_find_itemsets(gfp_task *task, const gfp_data *data,
                               const gfp_itemset_options *options) {
     int64_t min_count = gfp_least_count(task, &options->threshold, data->total, -1);
+    gfp_hint_at_layout(task, data);
     const gfp_items *items = gfp_items_of(task, data, GFP_NONE, true);
     gfp_result *result = gfp_result_for(task, items, data->total);
     result->count = GFP_NEW(task, result, int64_t, 0);

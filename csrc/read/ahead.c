@@ -30,7 +30,8 @@ gfp_lookahead *gfp_lookahead_new(gfp_task *task, void *owner, const gfp_reader *
     size_t n_workers = (size_t)gfp_workers(task), width = reader->shape.width;
     size_t size = GFP_MIN(n_workers * STRETCHES_PER_WORKER, MAX_STRETCHES);
     if (memory) size = GFP_MIN(size, memory / (MEMORY_PER_BYTE * STRETCH_BYTES));
-    if (size < 4 || reader->splitter->is_arff || width == 0 || width > STRETCH_BYTES / 8)
+    if (size < 4 || reader->format == GFP_ARFF || reader->splitter->is_packed ||
+        reader->weight_column != GFP_NONE || width == 0 || width > STRETCH_BYTES / 8)
         return NULL;
     gfp_lookahead *ahead = gfp_alloc(task, owner, 1, sizeof *ahead + size * sizeof(void *), false);
     unsigned bits = GFP_MAX(GFP_MIN(gfp_bit_width(RECENT_CELLS / width), 9), 2) - 1;

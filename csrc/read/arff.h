@@ -6,7 +6,7 @@
 
 /* Returns whether the text is ARFF, and if so reads its header. */
 bool gfp_begin_arff(gfp_task *task, gfp_reader *reader);
-/* Rewrites the cells of a row like {1 x, 3 y} as a full one. */
-void gfp_expand_sparse_row(gfp_task *task, gfp_reader *reader);
+/* Takes the next row into the splitter's cells, and its weight. False after the last. */
+bool gfp_next_arff_row(gfp_task *task, gfp_reader *reader);
 
 #endif

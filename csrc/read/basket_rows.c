@@ -1,50 +1,9 @@
 #include "read/basket_rows.h"
 
+#include "read/spmf.h"
 #include "util/text.h"
 
 #define BYTES_PER_ITEM 24
-
-static bool is_spmf_note(gfp_span line) {
-    return line.size && (line.bytes[0] == '@' || line.bytes[0] == '#' || line.bytes[0] == '%');
-}
-
-static void add_item_name(gfp_task *task, gfp_reader *reader, gfp_span entry) {
-    const char *sign = memchr(entry.bytes, '=', entry.size);
-    if (!sign) return;
-    gfp_span code = gfp_trim((gfp_span){entry.bytes, (size_t)(sign - entry.bytes)});
-    if (gfp_intern(task, reader->item_codes, code) == gfp_texts_of(reader->item_names).size)
-        gfp_text_add(task, reader->item_names,
-                     gfp_trim(gfp_span_from(entry, (size_t)(sign - entry.bytes) + 1)));
-}
-
-/* Takes the notes and names that come before the next basket. */
-static void take_spmf_notes(gfp_task *task, gfp_reader *reader) {
-    gfp_decoder *decoder = reader->decoder;
-    for (gfp_span line;;) {
-        gfp_decoder_fill(task, decoder, 1);
-        if (!is_spmf_note((gfp_span){decoder->at, 1})) return;
-        gfp_decoder_line(task, decoder, &reader->splitter->next_line, &line);
-        if (gfp_starts_folded(line, "@ITEM=")) add_item_name(task, reader, gfp_span_from(line, 6));
-    }
-}
-
-bool gfp_begin_spmf(gfp_task *task, gfp_reader *reader) {
-    const char *at = reader->decoder->at;
-    bool found = false;
-    if (!strchr(at, '@')) return false;
-    while (!found && *at) {
-        gfp_span line = {at, strcspn(at, "\r\n")};
-        found = gfp_starts_folded(line, "@CONVERTED_FROM_") || gfp_starts_folded(line, "@ITEM=");
-        at = gfp_skip_newline(at + line.size);
-    }
-    if (!found || reader->options.schema.layout > GFP_BASKETS) return false;
-    reader->format = "SPMF";
-    reader->splitter = gfp_splitter_new(
-        task, reader, reader->options.separator ? reader->options.separator : ' ', 1);
-    reader->item_codes = gfp_dictionary_new(task, reader);
-    reader->item_names = gfp_text_builder_new(task, reader);
-    return true;
-}
 
 /* A frame that pads baskets of whole numbers writes 7 as 7.0 in the columns that have gaps. */
 static gfp_span without_point_zero(gfp_span name) {
@@ -107,6 +66,15 @@ static gfp_texts without_ignored(gfp_task *task, const gfp_reader *reader,
     return gfp_texts_of(kept);
 }
 
+gfp_data *gfp_baskets_of_cells(gfp_task *task, const gfp_reader *reader, gfp_lists rows,
+                               gfp_texts cells) {
+    gfp_text_builder *all = item_names(task, reader, &cells);
+    gfp_texts names = without_ignored(task, reader, all);
+    gfp_data *data = gfp_baskets_from_names(task, &rows, &names, NULL);
+    gfp_free(all);
+    return data;
+}
+
 static void add_blank_rows(gfp_task *task, gfp_reader *reader, gfp_list_builder *rows) {
     reader->n_empty_baskets += reader->n_blank_ahead;
     for (; reader->n_blank_ahead; reader->n_blank_ahead--) gfp_list_end(task, rows);
@@ -121,8 +89,10 @@ gfp_data *gfp_read_baskets(gfp_task *task, gfp_reader *reader, size_t memory) {
                    4 * gfp_dictionary_bytes(cells) <=
                memory ||
            rows->offsets.size == 1) {
-        if (reader->item_codes) take_spmf_notes(task, reader);
-        if ((reader->ended = !gfp_next_record(task, reader->splitter, reader->decoder))) break;
+        reader->ended = reader->format == GFP_SPMF
+                            ? !gfp_next_spmf_basket(task, reader)
+                            : !gfp_next_record(task, reader->splitter, reader->decoder);
+        if (reader->ended) break;
         size_t width = gfp_filled_width(record);
         if (width == 0) {
             /* SPMF's own reader skips blank lines. */
@@ -136,11 +106,8 @@ gfp_data *gfp_read_baskets(gfp_task *task, gfp_reader *reader, size_t memory) {
         gfp_list_end(task, rows);
     }
     if (reader->ended && reader->n_empty_baskets) add_blank_rows(task, reader, rows);
-    gfp_texts texts = gfp_dictionary_texts(cells),
-              names =
-                  without_ignored(task, reader, gfp_give(item_names(task, reader, &texts), rows));
-    gfp_lists lists = gfp_lists_of(rows);
-    gfp_data *data = gfp_baskets_from_names(task, &lists, &names, NULL);
+    gfp_data *data =
+        gfp_baskets_of_cells(task, reader, gfp_lists_of(rows), gfp_dictionary_texts(cells));
     gfp_free(rows);
     return data;
 }

@@ -4,9 +4,11 @@
 
 #include "read/reader_state.h"
 
-/* Returns whether the text is SPMF, and if so prepares to read it. */
-bool gfp_begin_spmf(gfp_task *task, gfp_reader *reader);
 /* The next block, owned by the task. */
 gfp_data *gfp_read_baskets(gfp_task *task, gfp_reader *reader, size_t memory);
+
+/* The baskets whose items are these cells, less those that are missing or ignored. */
+gfp_data *gfp_baskets_of_cells(gfp_task *task, const gfp_reader *reader, gfp_lists rows,
+                               gfp_texts cells);
 
 #endif

@@ -4,7 +4,6 @@
 #include "util/text.h"
 
 #define RAW_BYTES (256 * 1024)
-#define PADDING 64
 /* Room before the text read ahead, for the unfinished record of the window that it replaces. */
 #define HEADROOM 65536
 #define BYTE_ORDER_MARK 0xFEFF
@@ -26,7 +25,7 @@ static gfp_encoding encoding_named(gfp_task *task, const char *name) {
 gfp_decoder *gfp_decoder_new(gfp_task *task, void *owner, const gfp_source *source,
                              const char *encoding) {
     gfp_decoder *decoder = gfp_alloc(task, owner, 1, sizeof *decoder + RAW_BYTES, false);
-    static const char nothing[PADDING];
+    static const char nothing[GFP_PADDING];
     *decoder = (gfp_decoder){.at = nothing,
                              .end = nothing,
                              .name = source->name ? source->name : "the input",
@@ -55,9 +54,7 @@ static void refuse_other_formats(gfp_task *task, const gfp_decoder *decoder) {
         size_t size;
         const char *what;
     } formats[] = {
-        {"\x1F\x8B", 2,
-         "is compressed with gzip: unpack it, pipe it in through zcat with - as the file, or read "
-         "it from Python"},
+        {"\x1F\x8B", 2, "is compressed with gzip: unpack it first"},
         {"BZh91AY&SY", 10, "is compressed with bzip2: unpack it first"},
         {"\xFD"
          "7zXZ",
@@ -243,9 +240,9 @@ void gfp_decoder_fill(gfp_task *task, gfp_decoder *decoder, size_t size) {
         decoder->ended = decoder->source_ended;
         if (decoder->ended && text->size > start && text->at[text->size - 1] == END_OF_FILE_MARK)
             text->size--;
-        GFP_RESERVE(task, decoder, *text, PADDING);
+        GFP_RESERVE(task, decoder, *text, GFP_PADDING);
         decoder->at = text->at + start;
-        decoder->end = memset(text->at + text->size, 0, PADDING);
+        decoder->end = memset(text->at + text->size, 0, GFP_PADDING);
     }
 }
 
@@ -267,5 +264,13 @@ bool gfp_decoder_line(gfp_task *task, gfp_decoder *decoder, size_t *line, gfp_sp
     if (decoder->at == decoder->end) return false;
     decoder->at = gfp_skip_newline(text->bytes + text->size);
     ++*line;
+    return true;
+}
+
+bool gfp_peek_line(const gfp_decoder *decoder, const char **at, gfp_span *line) {
+    const char *end = *at + strcspn(*at, "\r\n");
+    if (*at == decoder->end || (end == decoder->end && !decoder->ended)) return false;
+    *line = gfp_trim((gfp_span){*at, (size_t)(end - *at)});
+    *at = gfp_skip_newline(end);
     return true;
 }

@@ -4,6 +4,7 @@
 
 #include "util/lists.h"
 
+#define GFP_PADDING 64
 #define GFP_MAX_LINE_BYTES ((size_t)64 << 20)
 
 typedef enum { GFP_DETECT, GFP_UTF8, GFP_WINDOWS_1252, GFP_UTF16_LE, GFP_UTF16_BE } gfp_encoding;
@@ -11,7 +12,7 @@ typedef enum { GFP_DETECT, GFP_UTF8, GFP_WINDOWS_1252, GFP_UTF16_LE, GFP_UTF16_B
 typedef GFP_VECTOR(char) gfp_characters;
 
 typedef struct {
-    /* The text not yet used. It holds no NUL, and 64 of them follow it. */
+    /* The text not yet used. It holds no NUL, and GFP_PADDING of them follow it. */
     const char *at, *end;
     bool ended; /* nothing follows `end` */
     const char *name;
@@ -36,6 +37,8 @@ void gfp_decoder_read_ahead(gfp_task *task, gfp_decoder *decoder, size_t size);
 void gfp_decoder_widen(gfp_task *task, gfp_decoder *decoder, size_t line);
 /* Takes the next line, without its end. False after the last. */
 bool gfp_decoder_line(gfp_task *task, gfp_decoder *decoder, size_t *line, gfp_span *text);
+/* Looks at the window's line at *at, trimmed, and moves on. False if no whole line is left. */
+bool gfp_peek_line(const gfp_decoder *decoder, const char **at, gfp_span *line);
 const char *gfp_decoder_encoding(const gfp_decoder *decoder);
 /* Once all is read: tells the user if the guessed encoding seems wrong. */
 void gfp_decoder_tell_doubts(gfp_task *task, const gfp_decoder *decoder);

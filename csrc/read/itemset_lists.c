@@ -85,11 +85,12 @@ static bool is_known(const listing *list, gfp_span name) {
 /* The separator that yields most items of the data: that settles whether a space is inside a name.
  */
 static char choose_separator(gfp_task *task, const listing *list, const gfp_dictionary *missing) {
-    gfp_sample *sample = gfp_sample_best(task, list->decoder, missing);
+    gfp_sample *sample = gfp_sample_best(task, list->decoder, missing, false);
     char best = list->is_table ? ',' : sample->separator;
     size_t most = 0;
     for (const char *separator = "?,;\t|& "; *separator; separator++) {
-        if (*separator != '?') sample = gfp_sample_of(task, list->decoder, *separator, missing);
+        if (*separator != '?')
+            sample = gfp_sample_of(task, list->decoder, *separator, missing, false);
         size_t n_known = 0, n_words = 0;
         for (uint64_t at = 0; at < sample->records.offsets[sample->records.size]; at++) {
             gfp_span cell = gfp_text_at(&sample->texts, sample->records.items[at]);

@@ -5,7 +5,6 @@
 #include "table/data.h"
 
 /* Baskets, owned by the task. */
-gfp_data *gfp_group_long(gfp_task *task, const gfp_data *table, const gfp_texts *transaction,
-                         const char *item);
+gfp_data *gfp_group_long(gfp_task *task, const gfp_data *table, const gfp_read_options *options);
 
 #endif

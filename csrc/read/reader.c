@@ -5,7 +5,10 @@
 #include "read/arff.h"
 #include "read/basket_rows.h"
 #include "read/description.h"
+#include "read/libsvm.h"
 #include "read/long.h"
+#include "read/orange.h"
+#include "read/spmf.h"
 #include "read/table_rows.h"
 #include "util/text.h"
 
@@ -26,7 +29,7 @@ static void check_options(gfp_task *task, gfp_read_options *options) {
         gfp_fail(task, GFP_BAD_ARGUMENT, "{decimal} must be a point or a comma.");
 }
 
-static void refuse_lookalikes(gfp_task *task, const gfp_reader *reader, const gfp_sample *sample) {
+static void refuse_lookalikes(gfp_task *task, const gfp_reader *reader) {
     const gfp_decoder *decoder = reader->decoder;
     gfp_span start = gfp_trim((gfp_span){decoder->at, (size_t)(decoder->end - decoder->at)});
     if (gfp_starts_folded(start, "<?xml") || gfp_starts_folded(start, "<!doctype") ||
@@ -42,17 +45,35 @@ static void refuse_lookalikes(gfp_task *task, const gfp_reader *reader, const gf
                  "%.200s is JSON or a printed list: save it as CSV, pass its rows from Python, or "
                  "set {sep} to read it as text.",
                  decoder->name);
+}
+
+/* Whether most lines are one quoted cell with separators inside. */
+static bool is_packed(const gfp_sample *sample) {
     size_t n_packed = 0;
     for (size_t record = 0; sample->n_split == 0 && record < sample->records.size; record++) {
         uint32_t code = gfp_sample_value(sample, record, 0);
         n_packed += code != GFP_NONE && sample->kind[code] == GFP_CELL_TEXT &&
                     strpbrk(gfp_text_at(&sample->texts, code).bytes, ",;\t");
     }
-    if (2 * n_packed > sample->n_filled)
-        gfp_fail(task, GFP_BAD_INPUT,
-                 "Each line of %.200s is one quoted cell with separators inside: split it into "
-                 "columns and save it again, or set {sep} to keep the cells whole.",
-                 decoder->name);
+    return 2 * n_packed > sample->n_filled;
+}
+
+/* The first row has a lone +, or only cells that later rows have too. */
+static bool starts_with_signs(const gfp_sample *sample, size_t first) {
+    const gfp_lists *records = &sample->records;
+    if (first >= records->size) return false;
+    bool all_recur = gfp_sample_width(sample, first) > 1;
+    for (uint32_t k = 0; k < gfp_sample_width(sample, first); k++) {
+        uint32_t code = gfp_list_at(records, first)[k];
+        gfp_span text = gfp_text_at(&sample->texts, code);
+        if (gfp_is_one_of(text, "+|++|+++")) return true;
+        bool recurs = false;
+        for (uint64_t at = records->offsets[first + 1];
+             all_recur && !recurs && at < records->offsets[records->size]; at++)
+            recurs = records->items[at] == code;
+        all_recur &= recurs && text.size < 3;
+    }
+    return all_recur;
 }
 
 static void name_columns(gfp_task *task, gfp_reader *reader) {
@@ -78,28 +99,42 @@ static void begin_delimited(gfp_task *task, gfp_reader *reader) {
     size_t line = 0;
     char declared = gfp_take_separator_line(task, reader->decoder, &line),
          separator = options->separator ? options->separator : declared;
-    gfp_sample *sample = separator
-                             ? gfp_sample_of(task, reader->decoder, separator, reader->missing)
-                             : gfp_sample_best(task, reader->decoder, reader->missing);
+    gfp_sample *sample =
+        separator ? gfp_sample_of(task, reader->decoder, separator, reader->missing, false)
+                  : gfp_sample_best(task, reader->decoder, reader->missing, false);
 
     gfp_layout layout = options->schema.layout;
     bool names_types = false;
     for (size_t k = 0; k < options->schema.n_columns; k++)
         names_types |= options->schema.columns[k].type != GFP_ANY_TYPE;
     if (layout == GFP_ANY_LAYOUT && (options->schema.bins || names_types)) layout = GFP_COLUMNS;
-    if (!separator && !names_types) refuse_lookalikes(task, reader, sample);
-    reader->shape = gfp_guess_shape(task, sample, layout, options->header);
+    if (!separator && !names_types) refuse_lookalikes(task, reader);
+    bool packed = !separator && !names_types && is_packed(sample);
+    if (packed)
+        gfp_free(sample), sample = gfp_sample_best(task, reader->decoder, reader->missing, true);
+    if (layout != GFP_BASKETS && options->header != GFP_NO_HEADER && gfp_is_orange(sample))
+        reader->format = GFP_ORANGE;
+    reader->shape = reader->format == GFP_ORANGE
+                        ? (gfp_shape){.is_table = true,
+                                      .has_header = true,
+                                      .width = gfp_sample_width(sample, 0)}
+                        : gfp_guess_shape(task, sample, layout, options->header);
+    reader->starts_with_signs =
+        reader->format == GFP_ORANGE ||
+        (reader->shape.has_header && starts_with_signs(sample, reader->shape.n_notes + 1));
     reader->splitter = gfp_splitter_new(task, reader, sample->separator, line + 1);
+    reader->splitter->is_packed = packed;
     for (size_t k = 0; k < reader->shape.n_notes + reader->shape.has_header; k++)
         gfp_next_record(task, reader->splitter, reader->decoder);
     if (reader->shape.is_table) name_columns(task, reader);
+    if (reader->format == GFP_ORANGE) gfp_read_orange_header(task, reader);
     gfp_free(sample);
 }
 
 gfp_reader *gfp_reader_begin(gfp_task *task, const gfp_source *source,
                              const gfp_read_options *options) {
     gfp_reader *reader = GFP_NEW(task, task, gfp_reader, 1);
-    reader->options = *options;
+    reader->options = *options, reader->weight_column = GFP_NONE;
     check_options(task, &reader->options);
     gfp_phase(task, "reading", source->size);
     reader->missing = gfp_missing_texts(task, reader, options->missing);
@@ -113,15 +148,17 @@ gfp_reader *gfp_reader_begin(gfp_task *task, const gfp_source *source,
             gfp_decoder_widen(task, decoder, line);
         seen += strspn(decoder->at + seen, "\r\n");
     }
-    if (!gfp_begin_arff(task, reader) && !gfp_begin_spmf(task, reader))
+    if (!gfp_begin_arff(task, reader) && !gfp_begin_spmf(task, reader) &&
+        !gfp_begin_libsvm(task, reader))
         begin_delimited(task, reader);
     return reader;
 }
 
 gfp_read_options gfp_reader_settings(const gfp_reader *reader) {
     gfp_read_options options = reader->options;
-    if (reader->format || (reader->shape.is_table && reader->shape.width == 0)) return options;
-    options.separator = reader->splitter->separator;
+    if (reader->format >= GFP_ARFF || (reader->shape.is_table && reader->shape.width == 0))
+        return options;
+    if (!reader->splitter->is_packed) options.separator = reader->splitter->separator;
     if (reader->shape.is_table)
         options.header = reader->shape.has_header ? GFP_HEADER : GFP_NO_HEADER;
     if (options.schema.layout == GFP_ANY_LAYOUT)
@@ -132,8 +169,11 @@ gfp_read_options gfp_reader_settings(const gfp_reader *reader) {
 static void describe(gfp_task *task, const gfp_reader *reader, gfp_data *data) {
     const gfp_shape *shape = &reader->shape;
     char separator = reader->splitter->separator, other[] = {'\'', separator, '\'', 0}, format[48],
-         notes[48] = "", text[400];
-    snprintf(format, sizeof format, "%s-separated",
+         notes[48] = "", text[440];
+    static const char *const formats[] = {NULL, "Orange", "ARFF", "SPMF",
+                                          "LIBSVM with the column 'label'"};
+    snprintf(format, sizeof format,
+             reader->splitter->is_packed ? "%s-separated inside quotes" : "%s-separated",
              separator == ','    ? "comma"
              : separator == ';'  ? "semicolon"
              : separator == '\t' ? "tab"
@@ -146,7 +186,12 @@ static void describe(gfp_task *task, const gfp_reader *reader, gfp_data *data) {
     char blanks[48] = "";
     if (reader->n_empty_baskets)
         snprintf(blanks, sizeof blanks, " (%zu blank)", reader->n_empty_baskets);
-    snprintf(text, sizeof text, ", %s, %s%s%s, %s", reader->format ? reader->format : format,
+    if (reader->empty_rows.count)
+        snprintf(blanks, sizeof blanks, " (and %zu empty, skipped)", reader->empty_rows.count);
+    if (data->weights)
+        snprintf(blanks, sizeof blanks, " (weighing %.30s)", gfp_format_count(data->total).text);
+    snprintf(text, sizeof text, ", %s, %s%s%s, %s",
+             reader->format ? formats[reader->format] : format,
              shape->has_header ? "header" : "no header", notes,
              !shape->is_table && shape->has_row_names ? ", first column skipped" : "",
              gfp_decoder_encoding(reader->decoder));
@@ -173,6 +218,11 @@ static void tell_oddities(gfp_task *task, const gfp_reader *reader) {
     if (reader->notes.count)
         gfp_note(task, "%.200s: skipped %zu line(s) as notes or rulers, first line %zu.", name,
                  reader->notes.count, reader->notes.first_line);
+    if (reader->empty_rows.count)
+        gfp_note(task,
+                 "%.200s: skipped %zu row(s) whose cells are all empty, first on line %zu. Write "
+                 "NA in one cell to count such a row.",
+                 name, reader->empty_rows.count, reader->empty_rows.first_line);
     if (reader->headers.count)
         gfp_note(task, "%.200s: skipped %zu repeat(s) of the header, first on line %zu.", name,
                  reader->headers.count, reader->headers.first_line);
@@ -186,10 +236,10 @@ gfp_data *gfp_reader_block(gfp_task *task, gfp_reader *reader, size_t memory) {
                  "anywhere: read the file whole.");
     gfp_phase(task, "reading", reader->decoder->source->size);
     gfp_advance(task, reader->decoder->n_read);
-    gfp_data *data = reader->shape.is_table ? gfp_read_table(task, reader, memory)
-                                            : gfp_read_baskets(task, reader, memory);
-    if (reader->options.item)
-        data = gfp_group_long(task, data, &reader->options.transaction, reader->options.item);
+    gfp_data *data = reader->format == GFP_LIBSVM ? gfp_read_libsvm(task, reader, memory)
+                     : reader->shape.is_table     ? gfp_read_table(task, reader, memory)
+                                                  : gfp_read_baskets(task, reader, memory);
+    if (reader->options.item) data = gfp_group_long(task, data, &reader->options);
     reader->n_blocks++;
     describe(task, reader, data);
     if (reader->ended) tell_oddities(task, reader);

@@ -13,29 +13,43 @@ typedef struct {
     size_t count, first_line;
 } gfp_oddity;
 
+typedef enum { GFP_DELIMITED, GFP_ORANGE, GFP_ARFF, GFP_SPMF, GFP_LIBSVM } gfp_file_format;
+
+/* What a header says of a column. */
+typedef struct {
+    gfp_type type;
+    bool is_ignored;
+    bool has_exact_values; /* NA and the like are values */
+} gfp_declaration;
+
 struct gfp_reader {
     gfp_read_options options;
     gfp_decoder *decoder;
     gfp_splitter *splitter;
     gfp_dictionary *missing;
     gfp_shape shape;
-    const char *format; /* "ARFF", "SPMF" or NULL */
+    gfp_file_format format;
     size_t n_blocks;
     bool has_rows, ended;
 
-    gfp_text_builder *header;   /* tables: a name per column */
-    gfp_text_builder *defaults; /* ARFF: what a sparse row leaves out */
-    gfp_oddity short_rows, notes, headers;
+    gfp_text_builder *header;             /* tables: a name per column */
+    gfp_text_builder *defaults;           /* ARFF: what a sparse row leaves out */
+    GFP_VECTOR(gfp_declaration) declared; /* per column, or empty */
+    uint32_t weight_column;               /* Orange: GFP_NONE if there is none */
+    gfp_span weight;                      /* of the last row; empty for 1 */
+    bool starts_with_signs;               /* a first row of + or - is no ruler */
+    gfp_oddity short_rows, notes, headers, empty_rows;
 
     gfp_dictionary *item_codes; /* SPMF: the codes that have names */
     gfp_text_builder *item_names;
+    bool has_markers, has_utilities; /* SPMF */
     size_t n_blank_ahead; /* baskets: blank lines that are rows if anything follows them */
     size_t n_empty_baskets;
 };
 
 static inline bool gfp_repeats_header(const gfp_reader *reader, const gfp_splitter *record) {
     gfp_texts names = gfp_texts_of(reader->header);
-    if (!reader->shape.has_header || reader->format || names.size < 2 ||
+    if (!reader->shape.has_header || reader->format == GFP_ARFF || names.size < 2 ||
         record->cells.size != names.size)
         return false;
     for (size_t k = 0; k < names.size; k++)

@@ -53,9 +53,10 @@ static void measure_widths(gfp_task *task, gfp_sample *sample) {
 }
 
 gfp_sample *gfp_sample_of(gfp_task *task, const gfp_decoder *window, char separator,
-                          const gfp_dictionary *missing) {
+                          const gfp_dictionary *missing, bool is_packed) {
     gfp_sample *sample = GFP_NEW(task, task, gfp_sample, 1);
     gfp_splitter *splitter = gfp_splitter_new(task, sample, separator, 1);
+    splitter->is_packed = is_packed;
     gfp_dictionary *texts = gfp_dictionary_new(task, sample);
     gfp_list_builder *records = gfp_list_builder_new(task, sample);
     for (const char *at = window->at; at < window->end && records->offsets.size <= MAX_RECORDS;) {
@@ -102,11 +103,11 @@ static double fit_of(const gfp_sample *sample) {
 }
 
 gfp_sample *gfp_sample_best(gfp_task *task, const gfp_decoder *window,
-                            const gfp_dictionary *missing) {
+                            const gfp_dictionary *missing, bool is_packed) {
     gfp_sample *best = NULL;
     for (const char *separator = ",;\t|"; *separator; separator++) {
         if (best && !memchr(window->at, *separator, (size_t)(window->end - window->at))) continue;
-        gfp_sample *sample = gfp_sample_of(task, window, *separator, missing);
+        gfp_sample *sample = gfp_sample_of(task, window, *separator, missing, is_packed);
         if (best && fit_of(sample) <= fit_of(best))
             gfp_free(sample);
         else
@@ -114,7 +115,7 @@ gfp_sample *gfp_sample_best(gfp_task *task, const gfp_decoder *window,
     }
     bool breaks_quotes = 4 * best->n_stray_quotes > best->n_filled;
     if (5 * best->n_split > best->n_filled && !breaks_quotes) return best;
-    gfp_sample *spaced = gfp_sample_of(task, window, ' ', missing);
+    gfp_sample *spaced = gfp_sample_of(task, window, ' ', missing, is_packed);
     bool by_spaces =
         spaced->n_split > 5 * best->n_split || (breaks_quotes && spaced->n_stray_quotes == 0 &&
                                                 spaced->n_usual >= spaced->n_filled * 3 / 4);

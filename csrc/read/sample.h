@@ -22,10 +22,10 @@ typedef struct {
 
 /* Looks at the window without using it up. A block owned by the task. */
 gfp_sample *gfp_sample_of(gfp_task *task, const gfp_decoder *window, char separator,
-                          const gfp_dictionary *missing);
+                          const gfp_dictionary *missing, bool is_packed);
 /* The sample with the separator that fits best. */
 gfp_sample *gfp_sample_best(gfp_task *task, const gfp_decoder *window,
-                            const gfp_dictionary *missing);
+                            const gfp_dictionary *missing, bool is_packed);
 
 static inline uint32_t gfp_sample_width(const gfp_sample *sample, size_t record) {
     return gfp_list_length(&sample->records, record);

@@ -70,9 +70,8 @@ typedef struct {
 static bool is_backslash_escape(const gfp_splitter *splitter, const char *at, char quote,
                                 bool seen_one) {
     if (at[0] != '\\' || !at[1]) return false;
-    return splitter->is_arff ||
-           (at[1] == quote &&
-            (seen_one || (at[2] != quote && !ends_cell(at[2], splitter->separator))));
+    return at[1] == quote &&
+           (seen_one || (at[2] != quote && !ends_cell(at[2], splitter->separator)));
 }
 
 static quoted take_quoted(gfp_task *task, gfp_splitter *splitter, const char *at,
@@ -103,12 +102,12 @@ static quoted take_quoted(gfp_task *task, gfp_splitter *splitter, const char *at
     return cell;
 }
 
-gfp_split_outcome gfp_split_record(gfp_task *task, gfp_splitter *splitter,
-                                   const gfp_decoder *window, const char **start) {
+static gfp_split_outcome split(gfp_task *task, gfp_splitter *splitter, const gfp_decoder *window,
+                               const char **start) {
     char separator = splitter->separator;
     size_t n_lines = 0;
     splitter->cells.size = splitter->unescaped.size = 0;
-    const char *at = splitter->is_arff ? *start : take_plain_cells(task, splitter, *start);
+    const char *at = take_plain_cells(task, splitter, *start);
     splitter->line = splitter->next_line;
     for (;; at++) {
         at = skip_padding(at, separator);
@@ -117,7 +116,7 @@ gfp_split_outcome gfp_split_record(gfp_task *task, gfp_splitter *splitter,
         GFP_RESERVE(task, splitter, splitter->cells, 1);
         gfp_span *cell = splitter->cells.at + splitter->cells.size++;
         const char *end = NULL;
-        if (*at == '"' || (*at == '\'' && splitter->is_arff)) {
+        if (*at == '"') {
             quoted found = take_quoted(task, splitter, at, window->end);
             end = !found.end || separator == ' ' ? found.end : skip_padding(found.end, separator);
             if (!window->ended && (!end || end == window->end)) return GFP_SPLIT_SHORT;
@@ -137,6 +136,27 @@ gfp_split_outcome gfp_split_record(gfp_task *task, gfp_splitter *splitter,
     *start = gfp_skip_newline(at);
     splitter->next_line += n_lines + 1;
     return GFP_SPLIT_DONE;
+}
+
+static gfp_split_outcome unpack(gfp_task *task, gfp_splitter *splitter) {
+    gfp_span cell = splitter->cells.at[0];
+    size_t line = splitter->line, next_line = splitter->next_line;
+    GFP_RESERVE(task, splitter, splitter->unpacked, cell.size + GFP_PADDING);
+    char *text = splitter->unpacked.at;
+    for (size_t k = 0; k < cell.size; k++) text[k] = cell.bytes[k] == '\n' ? ' ' : cell.bytes[k];
+    gfp_decoder window = {
+        .at = text, .end = memset(text + cell.size, 0, GFP_PADDING), .ended = true};
+    gfp_split_outcome outcome = split(task, splitter, &window, &window.at);
+    splitter->line = line, splitter->next_line = next_line;
+    return outcome;
+}
+
+gfp_split_outcome gfp_split_record(gfp_task *task, gfp_splitter *splitter,
+                                   const gfp_decoder *window, const char **at) {
+    gfp_split_outcome outcome = split(task, splitter, window, at);
+    return splitter->is_packed && outcome == GFP_SPLIT_DONE && splitter->cells.size == 1
+               ? unpack(task, splitter)
+               : outcome;
 }
 
 bool gfp_next_record(gfp_task *task, gfp_splitter *splitter, gfp_decoder *decoder) {

@@ -8,12 +8,12 @@
 
 typedef struct {
     char separator; /* a space stands for any run of spaces and tabs */
-    bool is_arff;   /* single quotes and backslashes quote too */
+    bool is_packed; /* a line that is one quoted cell holds the record */
     /* The last record: its cells without padding, which last until the next one, and its line. */
     GFP_VECTOR(gfp_span) cells;
     size_t line, next_line;
     size_t n_stray_quotes;
-    GFP_VECTOR(char) unescaped;
+    GFP_VECTOR(char) unescaped, unpacked;
 } gfp_splitter;
 
 typedef enum {

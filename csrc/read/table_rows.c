@@ -1,5 +1,7 @@
 #include "read/table_rows.h"
 
+#include <math.h>
+
 #include "read/ahead.h"
 #include "read/arff.h"
 #include "util/parallel.h"
@@ -20,7 +22,8 @@ typedef struct {
     gfp_reader *reader;
     gfp_dictionary **texts; /* per column, as is the next */
     uint32_t **codes;
-    uint32_t *slab; /* if set, all the columns are in this one block */
+    GFP_VECTOR(int64_t) weights; /* up to the last row that has one */
+    uint32_t *slab;              /* if set, all the columns are in this one block */
     size_t n_rows, capacity;
     gfp_data *table;
 } growing_table;
@@ -33,7 +36,7 @@ static void note_line(gfp_oddity *oddity, size_t line) {
 static bool is_ruler(const gfp_reader *reader) {
     const gfp_splitter *record = reader->splitter;
     gfp_texts names = gfp_texts_of(reader->header);
-    if (reader->has_rows || !reader->shape.has_header) return false;
+    if (reader->has_rows || !reader->shape.has_header || reader->starts_with_signs) return false;
     bool is_long = false, fits_names = true;
     for (size_t k = 0; k < gfp_filled_width(record); k++) {
         gfp_span cell = record->cells.at[k];
@@ -59,33 +62,42 @@ static bool is_note(const gfp_reader *reader) {
 static bool is_row(gfp_task *task, gfp_reader *reader) {
     const gfp_splitter *record = reader->splitter;
     size_t width = reader->shape.width, filled = gfp_filled_width(record);
-    if (filled == 0) return false;
+    if (filled == 0 && reader->format != GFP_ARFF) {
+        if (record->cells.size > 1) note_line(&reader->empty_rows, record->line);
+        return false;
+    }
     if (filled > width)
         gfp_fail(task, GFP_BAD_INPUT,
                  "Line %zu of %.200s has %zu cells, but the table has %zu columns: quote cells "
                  "that hold the separator, or set {sep} or {layout=baskets}.",
                  record->line, reader->decoder->name, filled, width);
-    gfp_oddity *skipped = is_note(reader)                      ? &reader->notes
-                          : gfp_repeats_header(reader, record) ? &reader->headers
-                                                               : NULL;
+    gfp_oddity *skipped = reader->format != GFP_ARFF && is_note(reader) ? &reader->notes
+                          : gfp_repeats_header(reader, record)          ? &reader->headers
+                                                                        : NULL;
     if (skipped || record->cells.size < width)
         note_line(skipped ? skipped : &reader->short_rows, record->line);
     reader->has_rows |= !skipped;
     return !skipped;
 }
 
-/* An ARFF comment may hold a lone quote, so it never reaches the splitter. */
 static bool next_record(gfp_task *task, gfp_reader *reader) {
-    gfp_decoder *decoder = reader->decoder;
-    while (reader->splitter->is_arff) {
-        gfp_span comment;
-        gfp_decoder_fill(task, decoder, 256);
-        char first = decoder->at[strspn(decoder->at, " \t")];
-        if (first == '{') return gfp_expand_sparse_row(task, reader), true;
-        if (first != '%') break;
-        gfp_decoder_line(task, decoder, &reader->splitter->next_line, &comment);
-    }
-    return gfp_next_record(task, reader->splitter, decoder);
+    return reader->format == GFP_ARFF ? gfp_next_arff_row(task, reader)
+                                      : gfp_next_record(task, reader->splitter, reader->decoder);
+}
+
+static void weigh_up_to(gfp_task *task, growing_table *rows, size_t n_rows) {
+    while (rows->weights.size < n_rows) GFP_APPEND(task, rows, rows->weights, 1);
+}
+
+static void add_weight(gfp_task *task, growing_table *rows, gfp_span text) {
+    double weight = gfp_parse_number(text, '.');
+    if (!(weight >= 0 && weight < 0x1p53 && weight == floor(weight)))
+        gfp_fail(task, GFP_BAD_INPUT,
+                 "Line %zu of %.200s has the weight '%.*s', but weights must be whole numbers, as "
+                 "counts are exact: scale and round them.",
+                 rows->reader->splitter->line, rows->reader->decoder->name, GFP_QUOTE(text));
+    weigh_up_to(task, rows, rows->n_rows);
+    GFP_APPEND(task, rows, rows->weights, (int64_t)weight);
 }
 
 static void make_room(gfp_task *task, growing_table *rows, size_t n_more) {
@@ -130,6 +142,10 @@ static void add_record(gfp_task *task, growing_table *rows) {
     if (!is_row(task, rows->reader)) return;
     make_room(task, rows, 1);
     const gfp_splitter *record = rows->reader->splitter;
+    uint32_t weighing = rows->reader->weight_column;
+    gfp_span weight =
+        weighing < record->cells.size ? record->cells.at[weighing] : rows->reader->weight;
+    if (weight.size) add_weight(task, rows, weight);
     size_t width = rows->reader->shape.width, n_cells = GFP_MIN(record->cells.size, width),
            row = rows->n_rows++;
     for (size_t k = 0; k < n_cells; k++)
@@ -171,8 +187,12 @@ static size_t bytes_of(const growing_table *rows, size_t width) {
 static void finish_column(gfp_task *task, size_t k, void *shared) {
     const growing_table *rows = shared;
     const gfp_reader *reader = rows->reader;
-    char decimal = reader->splitter->is_arff ? '.' : reader->options.decimal;
-    gfp_cell_style style = {reader->missing,
+    char decimal = reader->format == GFP_ARFF ? '.' : reader->options.decimal;
+    gfp_declaration declared =
+        k < reader->declared.size ? reader->declared.at[k] : (gfp_declaration){0};
+    bool is_exact = declared.has_exact_values && !reader->options.missing;
+    gfp_cell_style style = {is_exact ? gfp_missing_texts(task, task, &(gfp_texts){0})
+                                     : reader->missing,
                             !decimal         ? GFP_ANY_READING
                             : decimal == '.' ? GFP_POINT_MONTH_FIRST
                                              : GFP_COMMA_DAY_FIRST,
@@ -180,8 +200,39 @@ static void finish_column(gfp_task *task, size_t k, void *shared) {
     gfp_texts texts = gfp_dictionary_texts(rows->texts[k]);
     rows->table->columns[k] =
         gfp_column_from_texts(task, task, rows->codes[k], rows->n_rows, &texts, true, style);
-    gfp_column_tally(task, task, rows->table->columns + k, rows->n_rows, NULL);
+    gfp_column_tally(task, task, rows->table->columns + k, rows->n_rows, rows->table->weights);
+
     rows->table->columns[k].has_semicolons = reader->splitter->separator == ';';
+}
+
+/* What the header declares, for each column on which the user is silent. */
+static gfp_schema schema_for(gfp_task *task, const gfp_reader *reader, const gfp_data *table) {
+    gfp_schema schema = reader->options.schema;
+    if (!reader->shape.width || reader->options.item) return (gfp_schema){0};
+    gfp_column_plan *plans =
+        GFP_PUSH(task, gfp_column_plan, reader->declared.size + schema.n_columns);
+    gfp_listing left_out = {0};
+    size_t n = 0;
+    for (size_t k = 0; k < reader->declared.size; k++) {
+        gfp_span name = gfp_text_at(&table->column_names, k);
+        gfp_declaration declared = reader->declared.at[k];
+        for (size_t plan = 0; plan < schema.n_columns; plan++)
+            if (gfp_equal_folded(name, gfp_span_of(schema.columns[plan].name)))
+                declared = (gfp_declaration){0};
+        if (schema.layout == GFP_ONEHOT) declared.type = GFP_ANY_TYPE;
+        if (declared.is_ignored) gfp_listing_add(&left_out, name);
+        if (declared.is_ignored || declared.type)
+            plans[n++] = (gfp_column_plan){.name = name.bytes,
+                                           .role = declared.is_ignored ? GFP_IGNORED : GFP_GUESSED,
+                                           .type = declared.type};
+    }
+    if (left_out.n_shown && !reader->n_blocks)
+        gfp_note(task,
+                 "Left out, as the header marks them meta, ignore or weight: %s. To keep one, give "
+                 "its type in {types}.",
+                 gfp_listing_end(&left_out));
+    for (size_t plan = 0; plan < schema.n_columns; plan++) plans[n++] = schema.columns[plan];
+    return (gfp_schema){schema.layout, schema.bins, n, plans};
 }
 
 gfp_data *gfp_read_table(gfp_task *task, gfp_reader *reader, size_t memory) {
@@ -211,12 +262,14 @@ gfp_data *gfp_read_table(gfp_task *task, gfp_reader *reader, size_t memory) {
     }
     gfp_free(ahead);
     gfp_texts names = gfp_texts_of(reader->header);
-    gfp_data *table = rows->table = gfp_table_begin(task, &names, rows->n_rows, NULL);
+    if (rows->weights.size) weigh_up_to(task, rows, rows->n_rows);
+    gfp_data *table = rows->table = gfp_table_begin(task, &names, rows->n_rows, rows->weights.at);
     gfp_give(rows->slab, table);
     for (size_t k = 0; !rows->slab && k < width; k++) gfp_give(rows->codes[k], table);
     gfp_parallel(task,
                  (gfp_loop){.n_jobs = width, .run = finish_column, .shared = rows, .heir = table});
     gfp_free(rows);
-    gfp_table_end(task, table, width ? &reader->options.schema : &(gfp_schema){0});
+    gfp_schema schema = schema_for(task, reader, table);
+    gfp_table_end(task, table, &schema);
     return table;
 }

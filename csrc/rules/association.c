@@ -5,11 +5,13 @@
 #include "itemsets/order.h"
 #include "itemsets/threshold.h"
 #include "rules/class_rules.h"
+#include "table/hints.h"
 
 gfp_result *gfp_find_associations(gfp_task *task, const gfp_data *data,
                                   const gfp_rule_options *options) {
     gfp_check_rule_options(task, options);
     int64_t min_count = gfp_least_count(task, &options->threshold, data->total, -1);
+    gfp_hint_at_layout(task, data);
     const gfp_items *items = gfp_items_of(task, data, GFP_NONE, true);
     gfp_search search = gfp_search_of(task, (gfp_rows){items->matrix, NULL}, min_count,
                                       options->max_len ? options->max_len + 1 : 0, NULL, 0);

@@ -149,7 +149,7 @@ void gfp_table_end(gfp_task *task, gfp_data *table, const gfp_schema *schema) {
     check_schema(task, table);
 }
 
-static gfp_column column_copy(gfp_task *task, void *owner, gfp_column column, size_t n_rows) {
+gfp_column gfp_column_copy(gfp_task *task, void *owner, gfp_column column, size_t n_rows) {
     size_t n = column.values.size;
     for (size_t row = 0; row < n_rows; row++)
         if (column.codes[row] != GFP_NONE && column.codes[row] >= n)
@@ -170,7 +170,7 @@ gfp_data *gfp_data_copy(gfp_task *task, const gfp_column *columns, size_t n_colu
                          ? gfp_baskets_from_lists(task, baskets, NULL, (uint32_t)n_columns, options)
                          : gfp_table_begin(task, options->names, n_rows, options->weights);
     for (size_t k = 0; !baskets && k < n_columns; k++)
-        data->columns[k] = column_copy(task, data, columns[k], n_rows);
+        data->columns[k] = gfp_column_copy(task, data, columns[k], n_rows);
     if (!baskets) gfp_table_end(task, data, &options->schema);
     if (digest_total > 0) data->is_digest = true, data->total = digest_total;
     return data;
@@ -201,7 +201,7 @@ gfp_data *gfp_data_rederive(gfp_task *task, const gfp_data *data, const int64_t 
                             const gfp_schema *schema) {
     gfp_data *copy = gfp_data_begin(task, data->n_rows, weights ? weights : data->weights);
     copy->description = data->description;
-    copy->names = data->names;
+    copy->names = data->names, copy->beside = data->beside;
     if (data->matrix) {
         copy->matrix = weights
                            ? gfp_give(gfp_matrix_reweigh(task, data->matrix, copy->weights), copy)

@@ -14,6 +14,8 @@ struct gfp_data {
 
     const gfp_matrix *matrix; /* baskets; NULL for a table */
     gfp_texts names;
+    const gfp_data
+        *beside; /* a table whose columns give no items, but may be the target; or NULL */
 
     gfp_column *columns;
     gfp_texts column_names;
@@ -43,6 +45,7 @@ gfp_data *gfp_table_begin(gfp_task *task, const gfp_texts *names, size_t n_rows,
                           const int64_t *weights);
 void gfp_table_end(gfp_task *task, gfp_data *table, const gfp_schema *schema);
 
+gfp_column gfp_column_copy(gfp_task *task, void *owner, gfp_column column, size_t n_rows);
 gfp_schema gfp_schema_copy(gfp_task *task, void *owner, const gfp_schema *schema);
 
 /* An item, or GFP_NONE for one in no row, as a flag: true in the rows that hold it. */

@@ -215,6 +215,27 @@ static void from_column(gfp_task *task, gfp_labels *labels, const gfp_data *data
                  data->total - labels->total == 1 ? "" : "s");
 }
 
+/* The column beside the baskets that the target names, unless an item has that name. */
+static const gfp_column *column_beside(gfp_task *task, const gfp_data *data,
+                                       const gfp_target *target, bool partial) {
+    if (!data->beside || !target->name ||
+        gfp_match_name(&data->names, gfp_span_of(target->name)) != GFP_NONE)
+        return NULL;
+    uint32_t index = gfp_match_name(&data->beside->column_names, gfp_span_of(target->name));
+    if (index == GFP_NONE) return NULL;
+    if (partial)
+        gfp_fail(task, GFP_BAD_ARGUMENT,
+                 "Streaming is not offered with '%.80s' as the target, as it is no item: read the "
+                 "file whole.",
+                 target->name);
+    if (data->beside->columns[index].varies)
+        gfp_fail(task, GFP_BAD_INPUT,
+                 "Column '%.80s' differs within a basket, so it cannot be the target: give each "
+                 "basket one value.",
+                 target->name);
+    return data->beside->columns + index;
+}
+
 static gfp_column column_of_target(gfp_task *task, gfp_labels *labels, const gfp_data *data,
                                    const gfp_target *target, bool partial) {
     gfp_span name = gfp_span_of(target->name ? target->name : "");
@@ -290,6 +311,7 @@ gfp_labels *gfp_labels_of(gfp_task *task, const gfp_data *data, const gfp_target
     gfp_labels *labels = GFP_NEW(task, task, gfp_labels, 1);
     labels->column = labels->item = GFP_NONE;
     gfp_column column;
+    const gfp_column *beside = column_beside(task, data, target, partial);
     if (data->total == 0 && !partial)
         gfp_fail(task, GFP_BAD_INPUT, "The data has no rows, so the class has none.");
     if (target->labels) {
@@ -303,6 +325,9 @@ gfp_labels *gfp_labels_of(gfp_task *task, const gfp_data *data, const gfp_target
         if (target->may_be_column && !partial)
             leave_out_copy(task, labels, data, &column, target->labels->columns[0].name);
         labels->is_apart = true;
+    } else if (beside) {
+        column = *beside;
+        if (data->weights) gfp_column_tally(task, labels, &column, data->n_rows, data->weights);
     } else if (data->matrix) {
         column = column_of_target(task, labels, data, target, partial);
     } else {

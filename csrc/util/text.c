@@ -230,3 +230,10 @@ bool gfp_take_escape(const char **at, uint32_t *code) {
     *code = 0x10000 + ((*code & 0x3FF) << 10 | (low & 0x3FF));
     return true;
 }
+
+gfp_span gfp_take_word(gfp_span *text) {
+    while (gfp_take(text, " ") || gfp_take(text, "\t")) continue;
+    gfp_span word = gfp_span_to(*text, gfp_place_of_any(*text, " \t"));
+    *text = gfp_span_from(*text, word.size);
+    return word;
+}

@@ -44,6 +44,8 @@ size_t gfp_place_of(gfp_span text, const char *part);
 size_t gfp_place_of_any(gfp_span text, const char *characters);
 /* Without ASCII white space and no-break spaces at either end. */
 gfp_span gfp_trim(gfp_span text);
+/* Takes the next word that spaces or tabs set apart. It is empty after the last. */
+gfp_span gfp_take_word(gfp_span *text);
 /* Folds the case of Latin, Greek and Cyrillic letters. */
 bool gfp_equal_folded(gfp_span a, gfp_span b);
 void gfp_fold(gfp_span text, char *out);

@@ -2,9 +2,11 @@
 
 import codecs
 import io
-from typing import IO, Any
+from collections.abc import Iterator
+from typing import IO
 
 from .._errors import InputError
+from .streams import CHUNK, from_chunks
 
 # As Python writes them. The reader takes Latin-1 as Windows-1252, as browsers do.
 BUILT_IN_CODECS = (
@@ -17,7 +19,6 @@ BUILT_IN_CODECS = (
     "cp1252",
     "iso8859-1",
 )
-CHUNK = 65536
 
 
 def codec_named(encoding: str) -> str:
@@ -31,24 +32,14 @@ def codec_named(encoding: str) -> str:
     return codecs.lookup(encoding).name
 
 
-class _Recoder(io.RawIOBase):
-    def __init__(self, stream: IO[bytes], encoding: str, name: str) -> None:
-        self._chunks = codecs.iterdecode(iter(lambda: stream.read(CHUNK), b""), encoding)
-        self._refusal = f"{name} is not valid {encoding}: set encoding to what it was saved in."
-        self._rest = b""
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
+def as_utf8(stream: IO[bytes], encoding: str, name: str) -> io.BufferedReader:
+    def chunks() -> Iterator[bytes]:
         try:
-            ready = self._rest or next(self._chunks, "").encode()
+            for text in codecs.iterdecode(iter(lambda: stream.read(CHUNK), b""), encoding):
+                yield text.encode()
         except UnicodeError as error:
-            raise InputError(self._refusal) from error
-        size = min(len(ready), len(buffer))
-        buffer[:size], self._rest = ready[:size], ready[size:]
-        return size
+            raise InputError(
+                f"{name} is not valid {encoding}: set encoding to what it was saved in."
+            ) from error
 
-
-def as_utf8(stream: IO[bytes], encoding: str, name: str) -> IO[bytes]:
-    return io.BufferedReader(_Recoder(stream, encoding, name))
+    return from_chunks(chunks())

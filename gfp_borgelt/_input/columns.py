@@ -16,7 +16,7 @@ from .._sets import NO_ITEM, Codes, Floats
 from .baskets import encode
 
 EXACT_INTEGERS = 2**53
-_LIBRARIES = ("pandas", "polars", "pyarrow", "dask", "dask_expr", "pyspark")
+_LIBRARIES = ("pandas", "polars", "pyarrow", "dask", "dask_expr", "pyspark", "duckdb", "_duckdb")
 _MICROSECONDS = {"s": 1e6, "ms": 1e3, "us": 1.0}
 
 
@@ -28,6 +28,9 @@ class CodedStrings:
 
     def to_pylist(self) -> Any:
         return self.array.to_pylist()
+
+    def __getitem__(self, rows: slice) -> "CodedStrings":
+        return CodedStrings(self.array[rows])
 
 
 def is_pandas(value: Any, kind: str) -> bool:
@@ -63,6 +66,8 @@ def _widened(numbers: NDArray[Any]) -> Floats:
 
 def factorize(values: Any) -> tuple[Codes, list[Hashable]]:
     """Each value's code, and the distinct values. A missing one has NO_ITEM, or is listed."""
+    if isinstance(values, CodedStrings):
+        return factorize(values.array)
     if is_pandas(values, "Series"):
         codes, distinct = values.factorize()
         return codes.astype(np.uint32), distinct.tolist()
@@ -97,6 +102,8 @@ def holds_lists(values: Any) -> bool:
     if is_series(values):
         kind = str(getattr(values, "type", None) or values.dtype).lower()
         return kind.startswith(("list", "array", "large_list", "fixed_size_list"))
+    if isinstance(values, list):
+        return any(isinstance(value, list) for value in values)
     if hasattr(values.dtype, "pyarrow_dtype"):
         return holds_lists(values.array.__arrow_array__())
     if values.dtype.kind != "O" or values.dtype.name in ("category", "str", "string"):
@@ -128,7 +135,7 @@ def _from_objects(name: str, values: Any, kind: str = "any") -> Column:
     return Column(name, codes=codes, values=[cell_text(value) for value in distinct], type=kind)
 
 
-def _printed_list(cell: Any) -> str:
+def printed_list(cell: Any) -> str:
     if isinstance(cell, list | tuple | set | frozenset | np.ndarray):
         return json.dumps([cell_text(member) for member in cell], ensure_ascii=False)
     return "" if is_missing(cell) else json.dumps([cell_text(cell)], ensure_ascii=False)
@@ -241,4 +248,4 @@ def to_column(name: str, values: Any) -> Column:
 
 def to_list_column(name: str, values: Any) -> Column:
     """Lists reach the library printed, as they do from a file."""
-    return _from_objects(name, [_printed_list(cell) for cell in cells_of(values)])
+    return _from_objects(name, [printed_list(cell) for cell in cells_of(values)])

@@ -186,7 +186,7 @@ def tell_unused(rows: Rows, target: Any = None) -> None:
     """The columns beside a list-valued one give no items, which the user should know."""
     unused = [
         label
-        for label in (rows.beside.labels if rows.beside else ())
+        for label in (rows.beside.labels if rows.beside and rows.lists else ())
         if not (isinstance(target, Hashable) and label == target)
     ]
     if unused:

@@ -10,9 +10,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._native.data import find_name
-from .._sets import NO_ITEM, Sets
-from .baskets import renumber
-from .columns import cell_text, cells_of, factorize, is_pandas, library_of
+from .columns import cell_text, cells_of, is_pandas, library_of
 
 SAMPLE_ROWS = 200
 
@@ -34,12 +32,7 @@ class Frame:
             )
         if library_of(data) == "pyarrow" and hasattr(data, "column_names"):
             return cls(list(data.column_names), list(data.columns), data.num_rows)
-        if library_of(data) == "polars" and hasattr(data, "collect"):
-            raise InputError(
-                "A lazy frame is not collected in silence: "
-                "call .collect(), or pass its batches to gfp.scan."
-            )
-        if library_of(data) == "polars" and hasattr(data, "get_columns"):
+        if library_of(data) == "polars" and hasattr(type(data), "get_columns"):
             return cls(list(data.columns), data.get_columns(), len(data))
         return None
 
@@ -72,29 +65,6 @@ class Frame:
                 return False
         return bool(set(cells[0]) & set(cells[1]) - {None})
 
-    def grouped(
-        self, transaction: Sequence[Hashable], item: Hashable
-    ) -> tuple[Sets, list[Hashable], int]:
-        """A long frame's baskets as they first appear, their items, and the lines with no key."""
-        baskets, has_key = np.zeros(self.n_rows, np.int64), np.ones(self.n_rows, np.bool_)
-        for label in transaction:
-            codes, values = _present(self.columns[self.position(label)])
-            has_key &= codes != NO_ITEM
-            baskets = np.unique(
-                baskets * (len(values) + 1) + np.minimum(codes, len(values)), return_inverse=True
-            )[1]
-        _, first_lines, baskets = np.unique(
-            baskets[has_key], return_index=True, return_inverse=True
-        )
-        baskets = np.argsort(np.argsort(first_lines))[baskets]
-        codes, items = _present(self.columns[self.position(item)])
-        has_item = codes[has_key] != NO_ITEM
-        return (
-            Sets.grouped(baskets[has_item], codes[has_key][has_item], len(first_lines)),
-            items,
-            int((~has_key).sum()),
-        )
-
 
 def _first_cells(column: Any) -> list[Any]:
     """As texts, with None for a missing one."""
@@ -105,15 +75,10 @@ def _first_cells(column: Any) -> list[Any]:
     ]
 
 
-def _present(column: Any) -> tuple[Any, list[Hashable]]:
-    """Codes in which every kind of missing value is NO_ITEM."""
-    codes, values = factorize(column)
-    recode, values = renumber(values)
-    return np.append(recode, np.uint32(NO_ITEM))[np.minimum(codes, len(recode))], values
-
-
 def aligned(values: Any, index: Any, what: str) -> Any:
-    """A pandas Series in the order of the data's own index."""
+    """A pandas Series in the order of the data's own index, or of the keys of its baskets."""
+    if hasattr(type(index), "in_order"):
+        return index.in_order(values, what)
     if index is None or not is_pandas(values, "Series") or values.index.equals(index):
         return values
     if (

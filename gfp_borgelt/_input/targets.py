@@ -11,8 +11,9 @@ from .._errors import InputError
 from .._native import data as native
 from .._native.queries import Target
 from .._sets import NO_ITEM
-from .columns import cell_text, factorize, is_pandas, is_series, to_column
+from .columns import CodedStrings, cell_text, factorize, is_pandas, is_series, to_column
 from .frames import Frame, aligned
+from .long import Keys
 from .rows import Rows
 
 
@@ -72,7 +73,11 @@ def _from_labels(labels: Any, rows: Rows, positive: tuple[str, ...]) -> Outcome:
     if (frame := Frame.of(labels)) is not None and len(frame.columns) == 1:
         labels = frame.columns[0]
     labels = aligned(labels, rows.index, "labels")
-    if not (is_pandas(labels, "Series") or is_series(labels) or isinstance(labels, np.ndarray)):
+    if not (
+        is_pandas(labels, "Series")
+        or is_series(labels)
+        or isinstance(labels, np.ndarray | CodedStrings)
+    ):
         labels = list(labels) if frame is None else np.asarray(labels)
     if isinstance(labels, np.ndarray):
         labels = np.asarray(labels).reshape(-1) if labels.shape[1:] == (1,) else labels
@@ -81,7 +86,9 @@ def _from_labels(labels: Any, rows: Rows, positive: tuple[str, ...]) -> Outcome:
     column = to_column(str(getattr(labels, "name", None) or ""), labels)
     has_columns = rows.data.is_table or rows.onehot == "frame"
     target = Target(
-        native.from_columns([column], len(labels)), positive=positive, may_be_column=has_columns
+        native.from_columns([column], len(getattr(labels, "array", labels))),
+        positive=positive,
+        may_be_column=has_columns,
     )
     return Outcome(target, labels=labels)
 
@@ -106,8 +113,15 @@ def outcome_for(
         raise InputError("target is missing: give a column, an item, or one label per row.")
     if is_labels(target, rows):
         return _from_labels(target, rows, positive)
-    if rows.beside is not None and target in rows.beside.labels:
-        outcome = _from_labels(rows.beside.columns[rows.beside.position(target)], rows, positive)
+    is_item = rows.vocabulary is not None and not rows.lists and target in rows.vocabulary.numbers
+    if isinstance(rows.index, Keys) and target in rows.index.varying and not is_item:
+        raise InputError(
+            f"Column {target!r} differs within a basket, so it cannot be the target: "
+            "give each basket one value."
+        )
+    if rows.beside is not None and target in rows.beside.labels and not is_item:
+        column = rows.beside.columns[rows.beside.position(target)]
+        outcome = _from_labels(column, replace(rows, index=None), positive)
         return replace(outcome, target=replace(outcome.target, may_be_column=False), subject=target)
     if rows.vocabulary is None:
         names = {label: name for name, label in rows.labels.items()}

@@ -121,8 +121,9 @@ def read(
     missing: Any = None,
     decimal: str | None = None,
     types: Types = None,
+    sheet: str | int | None = None,
 ) -> Transactions:
-    """Reads baskets, a table or a long file: delimited text, ARFF, SPMF, gzip, Parquet or xlsx.
+    """Reads baskets, a table or a long file: text, Parquet, JSON Lines or a workbook.
 
     Whatever is not given is guessed, and the result's `description` says what was found.
 
@@ -140,6 +141,8 @@ def read(
         Any that Python knows. UTF-8, UTF-16 and Windows-1252 are detected.
     transaction, item
         For the long layout: the key column or columns, and the item column.
+    sheet
+        A workbook's sheet, by name or by number from 0. By default, the first.
     """
     if not is_file(path):
         raise InputError(
@@ -149,6 +152,8 @@ def read(
     options = Options.asked(layout, bins, ignore, missing, types)
     return wrap(
         open_file(
-            path, options, dialect_for(options, sep, decimal, header, encoding, transaction, item)
+            path,
+            options,
+            dialect_for(options, sep, decimal, header, encoding, transaction, item, sheet),
         )
     )

@@ -112,6 +112,23 @@ class Data:
         """As it was asked for."""
         return unpack_schema(self._info.schema)
 
+    def beside(self) -> dict[str, NDArray[Any] | None]:
+        """The texts of the columns beside baskets. One that differs within a basket has None."""
+        found: dict[str, NDArray[Any] | None] = {}
+        table = lib.gfp_data_beside(self.pointer)
+        for index in range(lib.gfp_data_describe(table).n_columns if table else 0):
+            column = lib.gfp_data_column(table, index)
+            found[text_of(column.name)] = None
+            if not column.varies:
+                values = (
+                    text.removeprefix("+") if column.kinds[k] == lib.GFP_KIND_NUMBER else text
+                    for k, text in enumerate(unpack_texts(column.values))
+                )
+                texts = np.array([*values, None], object)
+                codes = view(column.codes, self.n_rows, np.uint32)
+                found[text_of(column.name)] = texts[np.minimum(codes, len(texts) - 1)]
+        return found
+
     def _stored_column(self, index: int) -> dict[str, Any]:
         column = lib.gfp_data_column(self.pointer, index)
         return {

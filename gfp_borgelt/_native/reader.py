@@ -22,6 +22,7 @@ class Dialect:
     encoding: str | None = None
     transaction: tuple[str, ...] = ()
     item: str | None = None
+    sheet: str | int | None = None
 
 
 _HEADERS = (None, True, False)

@@ -1,9 +1,13 @@
 """The Dask and Spark drivers. Their schedulers run one pure task per partition and merge the
 results, so a task that is lost or run twice changes nothing."""
 
+import ast
 import pickle
-from collections.abc import Iterator
+import re
+from collections.abc import Hashable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property, reduce
 from typing import Any
 
 from .._errors import InputError, require
@@ -11,6 +15,7 @@ from .._input.rows import Options, Rows
 from .partitions import Partitions, Work, as_part
 
 MERGED_AT_ONCE = 8
+_PRINTED_LIST = r"""\[(['"\d -].*|np\..*)?\]|[({]['"][^:]*[)}]|\((\d+, ?)+\d*\)|\{[\d, ]+\}"""
 
 
 def _for_workers(work: Work) -> Work:
@@ -18,8 +23,40 @@ def _for_workers(work: Work) -> Work:
     return replace(work, run=replace(work.run, threads=work.run.threads or 1, progress=False))
 
 
-def _on_partition(work: Work, partition: Any, options: Options) -> Any:
-    return work.on_remote([partition], options)
+def _printed_lists(frame: Any) -> list[Hashable]:
+    """The columns of lists that Dask has turned into strings."""
+    firsts = {
+        label: cells.dropna().iloc[:1].tolist()
+        for label, cells in frame.items()
+        if cells.dtype.name in ("string", "str")
+    }
+    return [
+        label
+        for label, first in firsts.items()
+        if first and re.fullmatch(_PRINTED_LIST, first[0], re.DOTALL)
+    ]
+
+
+def _as_list(text: str) -> list[Any]:
+    # NumPy prints no commas, and Python would join the strings.
+    if not re.search(r"['\"]\s+['\"]", re.sub(r"(['\"]), ", ",", text)):
+        with suppress(ValueError, SyntaxError, TypeError):
+            return list(ast.literal_eval(text))
+    raise InputError(
+        f"Dask has turned lists into strings such as {text[:60]!r}: make the frame again after "
+        'dask.config.set({"dataframe.convert-string": False}).'
+    )
+
+
+def _with_lists(frame: Any, labels: list[Hashable]) -> Iterator[Any]:
+    frame = frame.copy() if labels else frame
+    for label in labels:
+        frame[label] = frame[label].astype(object).map(_as_list, na_action="ignore")
+    yield frame
+
+
+def _on_partition(work: Work, partition: Any, options: Options, lists: list[Hashable]) -> Any:
+    return work.on_remote(_with_lists(partition, lists), options)
 
 
 class DaskPartitions(Partitions):
@@ -35,8 +72,9 @@ class DaskPartitions(Partitions):
         delayed = require("dask", "A Dask frame").delayed
         sent = delayed(_for_workers(work), traverse=False)
         settings = delayed(options, traverse=False)
+        lists = delayed(_printed_lists(self._head), traverse=False)
         results = [
-            delayed(_on_partition)(sent, partition, settings)
+            delayed(_on_partition)(sent, partition, settings, lists)
             for partition in self._frame.to_delayed()
         ]
         while len(results) > 1:
@@ -46,11 +84,18 @@ class DaskPartitions(Partitions):
             ]
         return results[0].compute()
 
+    @cached_property
+    def _head(self) -> Any:
+        """Only values show whether a column of objects or strings holds lists."""
+        may_hold_lists = any(
+            kind.name in ("object", "string", "str") for kind in self._frame.dtypes
+        )
+        heads = (part.head(100) for part in self._frame.partitions if may_hold_lists)
+        return next((head for head in heads if len(head)), self._frame._meta)
+
     def sample(self, options: Options) -> Rows | None:
-        # Only values show whether a column of objects holds lists.
-        has_objects = any(kind.name == "object" for kind in self._frame.dtypes)
-        heads = (part.head(100) for part in self._frame.partitions if has_objects)
-        return as_part(next((head for head in heads if len(head)), self._frame._meta), options)
+        (head,) = _with_lists(self._head, _printed_lists(self._head))
+        return as_part(head, options)
 
 
 class SparkPartitions(Partitions):
@@ -66,17 +111,27 @@ class SparkPartitions(Partitions):
     def fold(self, work: Work, options: Options) -> Any:
         sent = _for_workers(work)
 
-        def on_partition(batches: Iterator[Any]) -> Iterator[Any]:
+        def as_batch(result: Any) -> Iterator[Any]:
             arrow = require("pyarrow", "A Spark frame")
-            yield arrow.RecordBatch.from_pydict(
-                {"result": [pickle.dumps(sent.on_remote(batches, options))]}
-            )
+            yield arrow.RecordBatch.from_pydict({"result": [pickle.dumps(result)]})
 
-        results = self._frame.mapInArrow(on_partition, "result binary").rdd.map(
-            lambda row: pickle.loads(row[0])
+        def merged(results: Iterable[Any]) -> Any:
+            return reduce(sent.merge_remote, map(pickle.loads, results), sent.on(()))
+
+        # Spark Connect has no RDDs, so the merging is a stage of the frame too.
+        stage = self._frame.mapInArrow(
+            lambda batches: as_batch(sent.on_remote(batches, options)), "result binary"
         )
-        return results.treeAggregate(sent.on(()), sent.merge_remote, sent.merge_remote)
+        stage = stage.repartition(MERGED_AT_ONCE).mapInArrow(
+            lambda batches: as_batch(
+                merged(cell.as_py() for batch in batches for cell in batch[0])
+            ),
+            "result binary",
+        )
+        return merged(row[0] for row in stage.collect())
 
     def sample(self, options: Options) -> Rows | None:
+        if hasattr(type(self._frame), "toArrow"):
+            return as_part(self._frame.limit(0).toArrow(), options)
         types = require("pyspark.sql.pandas.types", "A Spark frame")
         return as_part(types.to_arrow_schema(self._frame.schema).empty_table(), options)

@@ -3,16 +3,14 @@
 import os
 import stat
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
 
 from .._arguments import Run
-from .._errors import InputError, unreadable
-from .._input.columns import CodedStrings
-from .._input.frames import Frame
+from .._errors import InputError, unreadable, warn
+from .._input.folders import Listing
 from .._input.rows import Options, Rows
-from .._input.sources import Source, data_columns, opened, rows_of
+from .._input.sources import opened, rows_of, with_partition
 from .._native.reader import Dialect
 from .._progress import Reporter
 from .partitions import Partitions, Work, as_part
@@ -20,8 +18,6 @@ from .partitions import Partitions, Work, as_part
 # Larger blocks are no faster.
 MAX_BLOCK_BYTES = 64 << 20
 SAMPLE_BYTES = 1 << 16
-# A code in Arrow for this batch and the next, one in the library, and room for strings.
-BYTES_PER_PARQUET_CELL = 16
 
 
 def _with_progress(parts: Iterable[tuple[Rows, float | None]], work: Work) -> Any:
@@ -37,15 +33,6 @@ def _with_progress(parts: Iterable[tuple[Rows, float | None]], work: Work) -> An
         return replace(work, run=replace(work.run, progress=False)).on(reported())
     finally:
         reporter.close()
-
-
-def _read_ahead(batches: Iterator[Any]) -> Iterator[Any]:
-    """Decodes the next batch while this one is being used."""
-    with ThreadPoolExecutor(1) as reader:
-        coming = reader.submit(next, batches, None)
-        while (batch := coming.result()) is not None:
-            coming = reader.submit(next, batches, None)
-            yield batch
 
 
 class Batches(Partitions):
@@ -70,9 +57,9 @@ class Batches(Partitions):
 
 
 class Files(Partitions):
-    def __init__(self, paths: list[str], dialect: Dialect, options: Options, memory: int) -> None:
+    def __init__(self, files: Listing, dialect: Dialect, options: Options, memory: int) -> None:
         super().__init__(options, memory)
-        self._paths, self._dialect = paths, dialect
+        self._files, self._paths, self._dialect = files, [path for path, _ in files], dialect
         self.stamp()
 
     def stamp(self) -> list[tuple[int, int, int]]:
@@ -91,26 +78,8 @@ class Files(Partitions):
         return stamps
 
     def is_text(self) -> bool:
-        with opened(self._paths[0]) as source:
-            return not source.is_parquet
-
-    def _parquet_parts(self, source: Source, options: Options, block_bytes: int) -> Iterator[Rows]:
-        with source.parquet() as parquet:
-            columns = data_columns(parquet)
-            strings = [
-                field.name
-                for field in parquet.schema_arrow
-                if str(field.type) in ("string", "large_string", "string_view")
-            ]
-        n_rows = max(block_bytes // (BYTES_PER_PARQUET_CELL * max(len(columns), 8)), 1)
-        # Parquet holds strings as codes, which need not be turned into strings and back.
-        with source.parquet(read_dictionary=strings) as parquet:
-            for batch in _read_ahead(parquet.iter_batches(n_rows, columns=columns)):
-                cells = [
-                    CodedStrings(values) if name in strings else values
-                    for name, values in zip(columns, batch.columns, strict=True)
-                ]
-                yield as_part(Frame(list(columns), cells, batch.num_rows), options)
+        with opened(self._paths[0], self._dialect) as source:
+            return source.format != "Parquet"
 
     def _parts(
         self, options: Options, block_bytes: int, quiet: bool
@@ -118,18 +87,26 @@ class Files(Partitions):
         """Every file is read as the first one with rows was found to be."""
         dialect, columns = replace(self._dialect, schema=options.schema), None
         sizes = [size for size, _, _ in self.stamp()]
-        for number, path in enumerate(self._paths):
-            with opened(path) as source:
-                if source.is_workbook:
+        for number, (path, partition) in enumerate(self._files):
+            with opened(path, dialect) as source:
+                if source.format == "xlsx":
                     raise InputError(
                         f"{path} is a workbook, which is not offered for a scan: "
                         "read it whole, or save it as CSV."
                     )
-                reader = None if source.is_parquet else source.reader(dialect, Run())
+                if partition and not source.has_frames and number == 0 and not quiet:
+                    warn(
+                        f"The folders of {path} name the columns {', '.join(partition)}, which "
+                        "are not added to text files: to use them, save the files as Parquet."
+                    )
+                reader = None if source.has_frames else source.reader(Run())
                 parts = (
-                    map(rows_of, reader.blocks(block_bytes, quiet))
+                    (rows_of(data, dialect) for data in reader.blocks(block_bytes, quiet))
                     if reader
-                    else self._parquet_parts(source, options, block_bytes)
+                    else (
+                        as_part(with_partition(frame, partition), options)
+                        for frame in source.frames(block_bytes, options.needs)
+                    )
                 )
                 for rows in (rows for rows in parts if rows.data.n_rows):
                     if columns is None and reader:

@@ -1,13 +1,14 @@
 """The public way to describe data that is never held whole."""
 
-import glob
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from .._arguments import byte_count
-from .._errors import InputError, unreadable
+from .._errors import InputError
 from .._input.columns import library_of
+from .._input.folders import listing
+from .._input.lazy import Lazy
 from .._input.opening import is_distributed
 from .._input.rows import Options
 from .._input.sources import dialect_for, tell_unread
@@ -29,16 +30,6 @@ class Scan:
         return f"<Scan: {self._partitions.memory / 2**20:,.0f} MB of memory>"
 
 
-def _paths_for(pattern: Any) -> list[str]:
-    path = os.path.expanduser(pattern)
-    if os.path.isdir(path):
-        path = os.path.join(glob.escape(path), "[!_]*")
-    paths = [path] if os.path.exists(path) else sorted(glob.glob(path, recursive=True))
-    if not paths:
-        raise unreadable(pattern, FileNotFoundError(2, "no file matches"))
-    return paths
-
-
 def scan(
     path_or_glob_or_batches: Any,
     *,
@@ -58,8 +49,9 @@ def scan(
     Parameters
     ----------
     path_or_glob_or_batches
-        A file, a folder, a pattern or a list of files (delimited text, gzip or Parquet); a function
-        that yields batches afresh on each call; or a Dask or Spark frame, to give it these options.
+        A file, a folder, a pattern or a list of files (any that `read` takes, but a workbook); a
+        function that yields batches afresh on each call; or a lazy, Dask or Spark frame, to give it
+        these options.
     memory
         The budget, such as "256M". A third of it is for the rows of the class.
 
@@ -75,8 +67,7 @@ def scan(
         )
     patterns = source if isinstance(source, list | tuple) else [source]
     if patterns and all(isinstance(pattern, str | os.PathLike) for pattern in patterns):
-        paths = [path for pattern in patterns for path in _paths_for(pattern)]
-        return Scan(Files(paths, dialect, options, budget))
+        return Scan(Files(listing(patterns), dialect, options, budget))
     tell_unread(dialect, "The source is no text file")
     if is_distributed(source):
         return Scan(
@@ -84,6 +75,9 @@ def scan(
                 source, options, budget
             )
         )
+    if (lazy := Lazy.of(source)) is not None:
+        source = lazy.held_or_streamed(lazy.names)
+        source = source if callable(source) else [source]
     if callable(source) or isinstance(source, list | tuple):
         return Scan(Batches(source if callable(source) else source.__iter__, options, budget))
     reason = (
@@ -100,3 +94,11 @@ def scan(
 def partitions_for(data: Any) -> Partitions | None:
     data = scan(data) if is_distributed(data) else data
     return data._partitions if isinstance(data, Scan) else None
+
+
+def unless_small(data: Any, needed: Callable[[list[str]], list[str]] = list) -> Any:
+    """A lazy source as a scan, or as a frame if it is small. Other data stays as it is."""
+    if is_distributed(data) or (lazy := Lazy.of(data)) is None:
+        return data
+    source = lazy.held_or_streamed(needed(lazy.names))
+    return scan(source) if callable(source) else source

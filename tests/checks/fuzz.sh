@@ -12,6 +12,13 @@ seed delimited 3 '\0@CONVERTED_FROM_TEXT\n@ITEM=1=y\n1 2\n2 3 1\n'
 seed delimited 4 '\0\xff\xfes\0e\0p\0=\0;\0\n\0a\0;\0y\0\n\0001\0;\0000\0'
 seed delimited 5 '\0,Item 1,Item 2\n0,a,y\n1,y,\n2,a,\n'
 seed delimited 6 "\\0a,y\\n$(for k in $(seq 40); do printf '%s.5e1,2020-01-%s\\n' "$k" "$k"; done)"
+seed delimited 7 '\0001 -1 2 -1 -2\n<0> 2[1] -1 -2 SUtility:1\n'
+seed delimited 8 '\0001 2:9:4 5\n5:7:7\n'
+seed delimited 9 '\0+1 3:1 7:0.5 # c\n-1 qid:2 3:1\n'
+seed delimited 10 '\0a\tw\ty\nd\tc\tp q\nmeta\tweight\tclass\nx\t2\tp\n'
+seed delimited 11 '\0"a,y"\n"1,""p"""\n"2,q"\n'
+seed delimited 12 '\4a,y,z\n1,p,u\n1,q,u\n2,p,\n'
+seed arff 2 "@attribute a {x y}\n@attribute y string\n@data\nx 'p\\\\101' {2} %% c\n{1 q}, {3}\n"
 seed arff 1 "@attribute 'a b' {x,'z'}\n@attribute y real\n@data\n%% c\nx,1\n{0 z,1 0}\n"
 seed itemsets 1 '\0a>1,y=x\na=[1,2)\n'
 seed itemsets 2 '\1["a","\\ud83d\\ude00"]\n{"itemset":[1]}\n'

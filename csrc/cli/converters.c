@@ -1,0 +1,73 @@
+#include "cli/converters.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "cli/console.h"
+
+#define CONVERTER "gfp-convert"
+
+typedef struct {
+    const char *magic, *name, *decompressor;
+} format;
+
+static const format formats[] = {{"\x1F\x8B", "compressed with gzip", "gzip"},
+                                 {"BZh", "compressed with bzip2", "bzip2"},
+                                 {"\xFD"
+                                  "7zXZ",
+                                  "compressed with xz", "xz"},
+                                 {"\x28\xB5\x2F\xFD", "compressed with zstd", "zstd"},
+                                 {"\x50\x2A\x4D\x18", "compressed with zstd", "zstd"},
+                                 {"PK\3\4", "a workbook or a zip archive", NULL},
+                                 {"PAR1\x15", "a Parquet file", NULL}},
+                    json_lines = {"", "JSON Lines", NULL}, folder = {"", "a folder", NULL};
+
+static bool starts_as_json_lines(const char *head) {
+    head += strncmp(head, "\xEF\xBB\xBF", 3) == 0 ? 3 : 0;
+    head += strspn(head, " \t\r\n");
+    size_t size = strcspn(head, "\r\n");
+    const char *second = head + (size > 0) + strspn(head + (size > 0), " ");
+    bool opens = *second && strchr(*head == '{'   ? "\"}"
+                                   : *head == '[' ? "\"]-0123456789"
+                                                  : "",
+                                   *second);
+    bool is_cut = !head[size];
+    while (size && head[size - 1] == ' ') size--;
+    return opens && (is_cut || head[size - 1] == *head + 2);
+}
+
+/* NULL for plain text. */
+static const format *format_of(input_file *input, bool may_be_json) {
+    if (input->is_folder) return &folder;
+    const char *head = input_peek(input);
+    for (size_t k = 0; k < sizeof formats / sizeof *formats; k++)
+        if (strncmp(head, formats[k].magic, strlen(formats[k].magic)) == 0 &&
+            (*head != 'B' || (head[3] && (strncmp(head + 4, "1AY&SY", 6) == 0 || head[4] == 0x17))))
+            return formats + k;
+    return may_be_json && starts_as_json_lines(head) ? &json_lines : NULL;
+}
+
+void input_convert(input_file *input, const char *sheet, bool is_delimited) {
+    const format *outer = format_of(input, !is_delimited), *inner = outer;
+    if (sheet && (!outer || outer->decompressor))
+        die(EXIT_USAGE, "%s is no workbook, so it has no sheets: leave out --sheet.",
+            input->source.name);
+    if (!outer) return;
+    input_spool(input);
+    if (outer->decompressor &&
+        input_run(input, (const char *[]){outer->decompressor, "-d", "-c", NULL}) &&
+        !(inner = format_of(input, !is_delimited)))
+        return;
+    if (is_delimited && (inner == &folder || strstr(inner->name, "Parquet")))
+        die(EXIT_USAGE, "%s is %s: leave out --sep.", input->source.name, inner->name);
+    const char *words[8] = {CONVERTER}, **next = words + 1;
+    if (console.quiet) *next++ = "--quiet";
+    if (sheet) *next++ = "--sheet", *next++ = sheet;
+    *next++ = "--", *next = input->path;
+    if (!input_run(input, words))
+        die(EXIT_DATA,
+            "%s is %s. To read it, install %s%sthe Python package with pip install "
+            "'gfp-borgelt[files]', which brings " CONVERTER "; or save it as CSV.",
+            input->source.name, inner->name, inner->decompressor ? inner->decompressor : "",
+            inner->decompressor ? ", or " : "");
+}

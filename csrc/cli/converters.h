@@ -1,0 +1,10 @@
+/* Files that are not plain text, which a decompressor or the Python package turns into text. */
+#ifndef CLI_CONVERTERS_H
+#define CLI_CONVERTERS_H
+
+#include "cli/files.h"
+
+/* Starts a converter if the input needs one. From then on, reading the input gives its text. */
+void input_convert(input_file *input, const char *sheet, bool is_delimited);
+
+#endif

@@ -1,0 +1,12 @@
+/* Orange's tables: below the names, a line of types and a line of roles. */
+#ifndef GFP_ORANGE_H
+#define GFP_ORANGE_H
+
+#include "read/reader_state.h"
+#include "read/sample.h"
+
+bool gfp_is_orange(const gfp_sample *sample);
+/* Takes the two lines that follow the names. */
+void gfp_read_orange_header(gfp_task *task, gfp_reader *reader);
+
+#endif

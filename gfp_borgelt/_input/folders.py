@@ -1,0 +1,57 @@
+"""The files that a folder or a pattern stands for, and what Hive's folder names say of them."""
+
+import glob
+import os
+from collections.abc import Iterable
+from pathlib import PurePath
+from typing import Any
+from urllib.parse import unquote
+
+from .._errors import unreadable
+
+# Each file's path, with the values that it has in the partition columns.
+Listing = list[tuple[str, dict[str, str | None]]]
+
+_NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
+
+
+def _files_in(folder: str) -> list[str]:
+    """Writers keep their own notes under names that start with a dot or an underscore."""
+    found = []
+    for name in sorted(os.listdir(folder)):
+        path = os.path.join(folder, name)
+        if not name.startswith((".", "_")) or (os.path.isdir(path) and "=" in name):
+            found += _files_in(path) if os.path.isdir(path) else [path]
+    return found
+
+
+def _partition(path: str, root: str) -> dict[str, str | None]:
+    pairs = (part.partition("=") for part in PurePath(path).parent.relative_to(root).parts)
+    return {
+        unquote(key): None if value == _NO_VALUE else unquote(value)
+        for key, sign, value in pairs
+        if key and sign
+    }
+
+
+def listing(patterns: Iterable[Any]) -> Listing:
+    """Only folders below those that all the patterns name are partitions."""
+    paths: list[str] = []
+    roots = []
+    for pattern in patterns:
+        root = os.path.expanduser(pattern)
+        matches = [root] if os.path.exists(root) else sorted(glob.glob(root, recursive=True))
+        files = [
+            file
+            for path in matches
+            for file in (_files_in(path) if os.path.isdir(path) else [path])
+        ]
+        if not files:
+            raise unreadable(pattern, FileNotFoundError(2, "no file matches"))
+        while root and not os.path.isdir(root):
+            root = os.path.dirname(root)
+        paths += dict.fromkeys(files)
+        roots.append(os.path.abspath(root))
+    found = [_partition(os.path.abspath(path), os.path.commonpath(roots)) for path in paths]
+    keys = dict.fromkeys(key for partition in found for key in partition)
+    return [(path, keys | partition) for path, partition in zip(paths, found, strict=True)]
