@@ -1,5 +1,6 @@
 /* The entry points of both headers: where a task begins, and where its failure lands. */
 #include "count/query.h"
+#include "explain/compare.h"
 #include "explain/explain.h"
 #include "itemsets/index.h"
 #include "itemsets/itemsets.h"
@@ -13,6 +14,7 @@
 #include "rules/class_rules.h"
 #include "rules/measures.h"
 #include "rules/partitioned.h"
+#include "rules/scores.h"
 #include "table/digest.h"
 #include "table/export.h"
 #include "table/meaning.h"
@@ -32,6 +34,15 @@
 #define MAKE(block)                                                                                \
     *out = NULL;                                                                                   \
     RUN(*out = gfp_give(block, NULL))
+
+static gfp_result *with_notes(gfp_task *task, const gfp_data *data, gfp_result *result) {
+    gfp_text_builder *notes = gfp_text_builder_new(task, result);
+    gfp_text_add(task, notes, gfp_span_of(data ? data->description : ""));
+    for (const char *note = task->run->notes; *note; note += strlen(note) + 1)
+        gfp_text_add(task, notes, gfp_span_of(note));
+    result->notes = gfp_texts_of(notes);
+    return result;
+}
 
 gfp_status gfp_find_name(gfp_call *call, const gfp_texts *names, const char *name, const char *noun,
                          size_t *index) {
@@ -134,7 +145,7 @@ gfp_status gfp_threshold_count(gfp_call *call, const gfp_threshold *threshold, i
 
 gfp_status gfp_minority_report(gfp_call *call, const gfp_data *data, const gfp_target *target,
                                const gfp_rule_options *options, gfp_result **out) {
-    MAKE(gfp_class_rules_in(task, data, target, options));
+    MAKE(with_notes(task, data, gfp_class_rules_in(task, data, target, options)));
 }
 
 gfp_status gfp_association_rules(gfp_call *call, const gfp_data *data,
@@ -144,7 +155,17 @@ gfp_status gfp_association_rules(gfp_call *call, const gfp_data *data,
 
 gfp_status gfp_explain(gfp_call *call, const gfp_data *data, const gfp_target *target,
                        const gfp_explain_options *options, gfp_result **out) {
-    MAKE(gfp_explain_class(task, data, target, *options));
+    MAKE(with_notes(task, data, gfp_explain_class(task, data, target, *options, false)));
+}
+
+gfp_status gfp_compare(gfp_call *call, const gfp_data *baseline, const gfp_data *other,
+                       const gfp_explain_options *options, gfp_result **out) {
+    MAKE(with_notes(task, other, gfp_explain_difference(task, baseline, other, *options)));
+}
+
+gfp_status gfp_score(gfp_call *call, const gfp_data *data, const gfp_query *query,
+                     const gfp_result *rules, double *scores) {
+    RUN(gfp_score_rows(task, data, query, rules, scores));
 }
 
 gfp_status gfp_frequent_itemsets(gfp_call *call, const gfp_data *data,
@@ -197,7 +218,7 @@ gfp_status gfp_count_partitioned(gfp_call *call, const gfp_partitions *partition
 gfp_status gfp_minority_report_partitioned(gfp_call *call, const gfp_partitions *partitions,
                                            const gfp_target *target,
                                            const gfp_rule_options *options, gfp_result **out) {
-    MAKE(gfp_class_rules_over(task, partitions, target, options));
+    MAKE(with_notes(task, NULL, gfp_class_rules_over(task, partitions, target, options)));
 }
 
 gfp_status gfp_data_from_frame(gfp_call *call, const gfp_frame_column *columns, size_t n_columns,

@@ -213,7 +213,7 @@ gfp_status gfp_reader_next(gfp_call *call, gfp_reader *reader, size_t memory, gf
 /* ---- Results -------------------------------------------------------------------------------- */
 
 /* Itemsets, or rules when `consequent` is set. Fields that do not apply are NULL. */
-typedef struct {
+typedef struct gfp_result {
     gfp_lists sets;
     gfp_texts names; /* offsets is NULL if the data's items have no names */
     const int64_t *count;
@@ -225,6 +225,13 @@ typedef struct {
     gfp_texts classes;               /* class rules: each consequent as a `positive` value */
     const int64_t *covered;          /* explain: class rows matched by this rule or one above */
     gfp_schema schema;               /* tables: the coding */
+    const int64_t *reached;          /* explain: all rows matched by this rule or one above */
+    /* explain: a row's score is logistic(intercept + the weights of the rules that it matches) */
+    const double *weight;
+    double intercept;
+    double unmatched_rate; /* other class rules: the score of a row that matches none, or NaN */
+    const struct gfp_result *holdout; /* explain: the same rules, counted on the held-out rows */
+    gfp_texts notes; /* class rules: what the data was taken as, and then what the user was told */
 } gfp_result;
 
 /* One itemset per line, in the notation of `data`; or JSON Lines that gfp_write made. */
@@ -261,7 +268,8 @@ gfp_status gfp_write(gfp_call *call, const gfp_result *result, gfp_format format
 
 /* ---- Counting ------------------------------------------------------------------------------- */
 
-/* The class of each row: `labels` if set, else the column or item `name` if set, else `item`. */
+/* The class of each row: `labels` if set, else the column or item `name` if set, else `item`.
+ * On a table, `name` may also be a condition, such as `latency>500` or `latency>p99`. */
 typedef struct {
     const gfp_data *labels; /* a table of one column */
     const char *name;
@@ -284,12 +292,16 @@ typedef struct {
     int64_t min_count;        /* lower counts read 0 */
     bool *seen;               /* if set, one per item: made true if any row has the item */
     bool is_part;             /* `schema` was fitted on data that these rows are a part of */
+    bool is_exclusive;        /* a row counts only for the first set that it holds */
 } gfp_query;
 
 /* Adds each set's count in `data` to `counts`. */
 gfp_status gfp_count(gfp_call *call, const gfp_data *data, const gfp_query *query, int64_t *counts);
 /* Sets matches[set * n_rows + row] to whether the row holds the set. */
 gfp_status gfp_match(gfp_call *call, const gfp_data *data, const gfp_query *query, bool *matches);
+/* Writes the probability of the class for each row. The query's sets are those of the rules. */
+gfp_status gfp_score(gfp_call *call, const gfp_data *data, const gfp_query *query,
+                     const gfp_result *rules, double *scores);
 /* One set per item, with its count. */
 gfp_status gfp_data_items(gfp_call *call, const gfp_data *data, gfp_result **out);
 
@@ -330,10 +342,17 @@ typedef struct {
     uint32_t max_rules; /* 0: 10 */
     uint32_t max_len;   /* 0: 4 */
     double alpha;       /* 0: 0.05 */
+    double holdout; /* the share of the rows, in the class and outside it, to keep for a check */
+    uint64_t seed;  /* chooses those rows */
+    const bool *held_out; /* or else the rows themselves, with one value per row */
 } gfp_explain_options;
 
 /* A few short, significant rules for one class. It needs no threshold. */
 gfp_status gfp_explain(gfp_call *call, const gfp_data *data, const gfp_target *target,
+                       const gfp_explain_options *options, gfp_result **out);
+
+/* The rules that mark the rows of `other` from those of `baseline`. */
+gfp_status gfp_compare(gfp_call *call, const gfp_data *baseline, const gfp_data *other,
                        const gfp_explain_options *options, gfp_result **out);
 
 /* A generator has no subset with the same count. */
@@ -382,8 +401,8 @@ gfp_status gfp_write_itemsets(gfp_call *call, const gfp_data *data,
 /* The characters that separate records and fields, as Borgelt's programs take them. */
 typedef struct {
     const char *records, *fields, *blanks, *comments;
-    bool weighted; /* the last field is a whole number, which goes to `count` */
-    bool keeps_bytes; /* fields are not decoded, so they need not be UTF-8 */
+    bool weighted;        /* the last field is a whole number, which goes to `count` */
+    bool keeps_bytes;     /* fields are not decoded, so they need not be UTF-8 */
     bool allows_brackets; /* a weight may be written (3) */
 } gfp_syntax;
 

@@ -7,10 +7,11 @@
 
 from ._conditions import Condition
 from ._errors import GFPError, GFPWarning, InputError, LimitError
+from ._explaining import compare, explain
 from ._incremental.miner import IncrementalMiner
 from ._input.transactions import Transactions, read
 from ._loading import load
-from ._mining import association_rules, count, explain, frequent_itemsets, minority_report
+from ._mining import association_rules, count, frequent_itemsets, minority_report
 from ._native.call import VERSION as _VERSION
 from ._partitioned.scan import Scan, scan
 from ._results.itemsets import Itemsets
@@ -31,6 +32,7 @@ __all__ = [
     "Scan",
     "Transactions",
     "association_rules",
+    "compare",
     "count",
     "explain",
     "frequent_itemsets",

@@ -81,7 +81,7 @@ class Condition:
 
 
 def conditions_of(items: list[Hashable], coding: Schema | None) -> list[Condition]:
-    if coding is None or coding.layout != "table":
+    if coding is None or coding.layout not in ("table", "onehot") or not coding.plans:
         return [Condition(None, "has", item) for item in items]
     labels, conditions = dict(coding.labels), []
     for item, found in zip(items, grammar.parsed(list(map(str, items)), coding), strict=True):

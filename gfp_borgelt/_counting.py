@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,14 +20,15 @@ from ._input.targets import is_labels, outcome_for
 from ._items import Vocabulary
 from ._native import grammar
 from ._native.data import find_name
-from ._native.queries import Counter, Query
+from ._native.queries import Counter, Query, Target
 from ._partitioned.passes import Job
 from ._partitioned.scan import partitions_for, unless_small
 from ._schema import Schema
 from ._sets import Counts, Sets
 
-# Counts sets among the labelled rows, or with a class among its rows alone.
-Tally = Callable[[Sets, str | None], Counts]
+# Counts sets among the labelled rows, or with a class among its rows alone. If the last
+# argument is true, a row counts only for the first set that it holds.
+Tally = Callable[[Sets, str | None, bool], Counts]
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +52,11 @@ class Wanted:
             for item, used in zip(vocabulary.items, is_used.tolist(), strict=True)
         ]
         texts = [as_text(item) for item in items if item is not None]
-        columns = set(texts if coding.layout == "onehot" else grammar.columns_of(texts, coding))
+        columns = set(
+            texts
+            if coding.layout == "onehot" and not coding.plans
+            else grammar.columns_of(texts, coding)
+        )
         plans = tuple(plan for plan in coding.plans if plan.name in columns)
         return cls(
             Vocabulary(items),
@@ -62,7 +68,7 @@ class Wanted:
         """The columns that the items are conditions on, or all if some item is none."""
         texts = [as_text(item) for item in self.vocabulary.items if item is not None]
         columns = set(self.columns or grammar.columns_of(texts, names))
-        needed = Options(needed=frozenset(map(loosely, [*columns, target])))
+        needed = Options(needed=frozenset(map(loosely, columns)), target=target)
         return names if None in columns else list(filter(needed.needs, names)) or names
 
     def options_for(self, data: Any, target: Any, run: Run) -> Options:
@@ -86,7 +92,7 @@ class Wanted:
                 )
         is_tabular = is_frame or is_file(data) or (isinstance(data, np.ndarray) and data.ndim == 2)
         is_table = (is_tabular and layout == "table") or (is_frame and layout == "baskets")
-        needed = frozenset(map(loosely, [*self.columns, subject])) if is_table else None
+        needed = frozenset(map(loosely, self.columns)) if is_table else None
         return Options(
             Schema("table" if is_table else "any", missing=self.coding.missing),
             run=run,
@@ -165,24 +171,45 @@ def tally_for(
         data = unless_small(data, lambda names: wanted.needs_in(names, target))
     if (partitions := partitions_for(data)) is not None:
         job = Job(partitions, run, wanted.coding)
-        return lambda sets, only: job.count(
-            sets, wanted.vocabulary, target, only, classes, min_count
+        return lambda sets, only, is_exclusive: job.count(
+            Query(sets, min_count=min_count, is_exclusive=is_exclusive),
+            wanted.vocabulary,
+            target,
+            only,
+            classes,
         )
     rows, query = query_on(data, wanted, Sets.joined([]), target, run, "count")
     labelled = (
         None if target is None else outcome_for(rows, target, classes, must_occur=False).target
     )
 
-    def tally(sets: Sets, only: str | None) -> Counts:
-        within = (
-            labelled if labelled is None or only is None else replace(labelled, positive=(only,))
-        )
-        asked = replace(
-            query, sets=sets, target=within, positive_only=only is not None, min_count=min_count
-        )
-        counter = Counter(asked, run).add(rows.data)
-        for note in counter.notes if only is None else ():
-            warn(note)
-        return counter.counts
+    return partial(_tally, rows, replace(query, target=labelled, min_count=min_count), run)
+
+
+def _tally(
+    rows: Rows, query: Query, run: Run, sets: Sets, only: str | None, is_exclusive: bool
+) -> Counts:
+    target = (
+        query.target
+        if query.target is None or only is None
+        else replace(query.target, positive=(only,))
+    )
+    asked = replace(
+        query, sets=sets, target=target, positive_only=only is not None, is_exclusive=is_exclusive
+    )
+    counter = Counter(asked, run).add(rows.data)
+    for note in counter.notes if only is None and not is_exclusive else ():
+        warn(note)
+    return counter.counts
+
+
+def tally_on(
+    rows: Rows, target: Target, items: Vocabulary, coding: Schema | None, run: Run
+) -> Tally:
+    """For the rows that a result came from. It does no work until it is called."""
+
+    def tally(sets: Sets, only: str | None, is_exclusive: bool) -> Counts:
+        query = query_for(rows, sets, items, schema=coding, target=target, is_part=True)
+        return _tally(rows, query, run, sets, only, is_exclusive)
 
     return tally

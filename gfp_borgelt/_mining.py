@@ -31,7 +31,7 @@ from ._arguments import (
     significance,
     whole,
 )
-from ._counting import Wanted, tally_for
+from ._counting import Wanted, tally_for, tally_on
 from ._errors import warn
 from ._input.convert import tell_unused
 from ._input.naming import items_of, query_for
@@ -50,17 +50,19 @@ from ._schema import Schema
 from ._sets import Counts, Sets
 
 
-def _coded(rows: Rows, found: Found) -> Found:
+def coded(rows: Rows, found: Found) -> Found:
     """Rules from one-hot data remember that their items are columns."""
     is_onehot = rows.onehot is not None and found.consequent is not None
-    return replace(found, schema=Schema("onehot") if is_onehot else rows.coded(found.schema))
+    schema = Schema("onehot") if is_onehot else rows.coded(found.schema)
+    holdout = found.holdout and replace(found.holdout, schema=schema)
+    return replace(found, schema=schema, holdout=holdout)
 
 
 def labelled_rows(
-    data: Any, target: Any, positive: Any, run: Run, purpose: str
+    data: Any, target: Any, positive: Any, options: Options, purpose: str
 ) -> tuple[Rows, Outcome]:
     target = own_column(data, target)
-    rows = open_rows(data, Options(run=run, target=None if is_labels(target) else target), purpose)
+    rows = open_rows(data, replace(options, target=None if is_labels(target) else target), purpose)
     tell_unused(rows, target)
     outcome = outcome_for(rows, target, class_texts(positive))
     if (
@@ -72,9 +74,9 @@ def labelled_rows(
     return rows, outcome
 
 
-def _class_rules(rows: Rows, outcome: Outcome, found: Found, names: Names) -> Rules:
+def class_rules(rows: Rows, outcome: Outcome, found: Found, names: Names) -> Rules:
     consequents = outcome.consequents(found.classes, names.consequents)
-    return Rules._of(_coded(rows, found), items_of(rows, names), consequents)
+    return Rules._of(coded(rows, found), items_of(rows, names), consequents)
 
 
 def count(
@@ -102,7 +104,7 @@ def count(
     least = 0 if min_count is None else whole("min_count", min_count, 0)
     given = Itemsets(itemsets)
     wanted = Wanted.of(given._vocabulary, given._found.schema, given._found.sets.items)
-    return tally_for(data, wanted, run, min_count=least)(given._found.sets, None)
+    return tally_for(data, wanted, run, min_count=least)(given._found.sets, None, False)
 
 
 def minority_report(
@@ -166,38 +168,16 @@ def minority_report(
     if not is_labels(target) and (alpha is None or correction == "bonferroni"):
         data = unless_small(data)
     if (partitions := partitions_for(data)) is not None:
-        return Rules._of(*Job(partitions, run).class_rules(target, class_texts(positive), options))
-    rows, outcome = labelled_rows(data, target, positive, run, "minority_report")
-    return _class_rules(rows, outcome, *mining.class_rules(rows.data, outcome.target, options, run))
-
-
-def explain(
-    data: Any,
-    target: Any,
-    *,
-    positive: Any = None,
-    max_rules: int = 10,
-    max_len: int = 4,
-    alpha: float = 0.05,
-    engine: Engine = "auto",
-    threads: int | None = None,
-    max_results: int | None = None,
-    progress: Progress = None,
-) -> Rules:
-    """A few short, significant rules for a class, each adding cases that the others miss.
-
-    It needs no thresholds, and finds its own cut points on numeric columns. The counts are exact;
-    the choice of rules is a search, not a guaranteed best. `target` and `positive` are as for
-    `minority_report`, with one class.
-    """
-    run = Run.of(engine, threads, max_results, progress)
-    limits = (
-        whole("max_rules", max_rules, most=2**31),
-        whole("max_len", max_len, most=2**31),
-        significance(alpha),
+        rules = Rules._of(*Job(partitions, run).class_rules(target, class_texts(positive), options))
+        wanted = Wanted(rules._vocabulary, rules._found.schema, None)
+        return rules._counted_by(
+            lambda *asked: tally_for(data, wanted, run, target, rules._found.classes)(*asked)
+        )
+    rows, outcome = labelled_rows(data, target, positive, Options(run=run), "minority_report")
+    rules = class_rules(rows, outcome, *mining.class_rules(rows.data, outcome.target, options, run))
+    return rules._counted_by(
+        tally_on(rows, outcome.target, rules._vocabulary, rules._found.schema, run)
     )
-    rows, outcome = labelled_rows(data, target, positive, run, "explain")
-    return _class_rules(rows, outcome, *mining.explain(rows.data, outcome.target, *limits, run))
 
 
 def frequent_itemsets(
@@ -244,7 +224,7 @@ def frequent_itemsets(
         else None
     )
     found, names = mining.itemsets(rows.data, threshold, longest, run, which, levelwise, query)
-    return Itemsets._of(_coded(rows, found), items_of(rows, names))
+    return Itemsets._of(coded(rows, found), items_of(rows, names))
 
 
 def association_rules(
@@ -276,4 +256,4 @@ def association_rules(
     tell_unused(rows)
     found, names = mining.association_rules(rows.data, options, run)
     vocabulary = items_of(rows, names)
-    return Rules._of(_coded(rows, found), vocabulary, vocabulary.items)
+    return Rules._of(coded(rows, found), vocabulary, vocabulary.items)

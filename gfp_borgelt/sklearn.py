@@ -10,10 +10,10 @@ from sklearn.utils import multiclass as _multiclass
 from sklearn.utils import validation as _validation
 
 from ._errors import GFPWarning as _GFPWarning
+from ._explaining import explain as _explain
 from ._input.frames import Frame as _Frame
 from ._input.targets import own_column as _own_column
 from ._input.transactions import Transactions as _Transactions
-from ._mining import explain as _explain
 
 __all__ = ["RuleClassifier", "RuleFeatures"]
 

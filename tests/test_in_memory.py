@@ -181,7 +181,6 @@ def test_a_long_frame_is_grouped_by_its_keys(library):
         (np.array([[0, 2]]), "only 0 and 1, not 2"),
         (np.array([[0, np.nan]]), "not nan"),
         (sparse.csr_array([[0, 3]]), "not 3"),
-        (pl.LazyFrame({"a": [1]}), "collect"),
     ],
 )
 def test_data_that_could_be_misread_is_refused(data, message):

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import subprocess
 import sys
 from itertools import pairwise
 
@@ -99,13 +100,8 @@ def as_files(frame, folder, suffix):
 
 
 def as_dask(frame):
-    dask = pytest.importorskip("dask")
-    with dask.config.set({"dataframe.convert-string": False}):
-        return (
-            pytest.importorskip("dask.dataframe")
-            .from_map(pd.DataFrame, pieces(frame), meta=frame[:0])
-            .persist()
-        )
+    frames = pytest.importorskip("dask.dataframe")
+    return frames.from_map(pd.DataFrame, pieces(frame), meta=frame[:0]).persist()
 
 
 def as_spark(frame, session):
@@ -232,6 +228,36 @@ def test_a_retried_spark_task_changes_no_count(spark, tmp_path):
         == gfp.count(frame, wanted).tolist()
     )
     assert (tmp_path / "failed").exists()
+
+
+def test_lists_that_dask_has_mangled_are_refused_by_name():
+    frames = pytest.importorskip("dask.dataframe")
+    frame = pd.DataFrame({"tags": [np.array(["hot", "fail"]), np.array(["hot"])]})
+    with pytest.raises(gfp.InputError, match="convert-string"):
+        gfp.count(frames.from_pandas(frame, npartitions=1), [["hot"]])
+
+
+# Run in a process of its own, as one process cannot hold both kinds of session.
+ON_SPARK = """
+import gfp_borgelt as gfp
+from pyspark.sql import SparkSession
+settings = {"spark.ui.enabled": "false", "spark.sql.session.timeZone": "UTC",
+            "spark.connect.grpc.binding.address": "127.0.0.1"}
+session = SparkSession.builder.config(map=settings).remote("local[2]").getOrCreate()
+frame = session.sql("select timestamp_seconds(id * 3600) at, id % 3 k, id % 6 = 0 y from range(48)")
+assert "connect" in type(frame).__module__
+assert gfp.count(frame, [["hour(at)>21"], ["k=0", "at>=1970-01-02"]]).tolist() == [4, 8]
+rules = gfp.minority_report(frame, "y", min_count=8)
+assert [(rule.antecedent, rule.antecedent_count) for rule in rules] == [({"k=0"}, 16)]
+"""
+
+
+def test_spark_connect_and_timestamps(spark):
+    frame = spark.sql("select timestamp_seconds(id * 86400 * 9) at from range(5)")
+    assert gfp.count(frame, [["at>1970-01-05"]]).tolist() == [4]
+    pytest.importorskip("grpc_status", reason="pyspark[connect] is not installed")
+    done = subprocess.run([sys.executable, "-c", ON_SPARK], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr[-2000:]
 
 
 def test_bins_of_many_values_do_not_depend_on_the_blocks():

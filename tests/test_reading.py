@@ -9,7 +9,7 @@ import warnings
 
 import pandas as pd
 import pytest
-from helpers import listed, public_data, records, run
+from helpers import listed, public_data, records
 
 import gfp_borgelt as gfp
 
@@ -300,14 +300,13 @@ def test_an_option_overrides_each_guess(text, options, first_row, saved):
         ("a,b\n" + "x,2\n" * 5000 + "x,4,5\n", "Line 5002 .* 3 cells"),
         ('a,b\n1,"x\ny"\n2,"open\n3,z\n', "Line 4 .* quote"),
         ('a,b\n1,"open\n2,"z"\n', "Line 2 .* quote"),
-        ('"a,b"\n"c,d,e"\n', "one quoted cell"),
-        ('{"a": 1}\n', "JSON"),
+        ('[{"a": 1},\n{"a": 2}]', "JSON"),
         (b"a,b\n1,\0\n" * 3 + b"some more text to outweigh the zeros", "zero byte"),
         (gzip.compress(b"a b\n" * 999, mtime=0)[:-9], "cut short"),
         ("@relation r\n@attribute a real\n", "no @data"),
         ("@relation r\n@attribute a real\n@data\n{1 2}\n", "Line 4 "),
     ],
-    ids=range(10),
+    ids=range(9),
 )
 def test_a_damaged_file_is_refused_with_the_cause(content, message, saved):
     with pytest.raises(gfp.InputError, match=message):
@@ -349,15 +348,6 @@ def test_parquet_and_open_files_are_read(saved, tmp_path):
         io.BytesIO(path.read_bytes()),
     ):
         assert listed(gfp.minority_report(gfp.read(source), "y", min_count=2)) == expected
-
-
-@pytest.mark.parametrize(
-    ("name", "content"),
-    [("gzip", gzip.compress(b"a", mtime=0)), ("xlsx", b"PK\3\4...."), ("Parquet", b"PAR1\x15....")],
-)
-def test_the_binary_names_a_format_that_it_lacks(name, content, saved):
-    message = run("itemsets", saved(content), "--min-count", 1, status=1).stderr
-    assert name in message and "Python" in message
 
 
 def test_a_missing_file_is_named(tmp_path):

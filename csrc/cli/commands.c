@@ -107,10 +107,11 @@ static gfp_result *find_rules(const arguments *args, rows *all) {
     gfp_result *result;
     gfp_partitions partitions = stream_partitions(&all->stream);
     if (args->command == EXPLAIN)
-        check(gfp_explain(
-            call, all->data, &args->target,
-            &(gfp_explain_options){args->max_rules, args->rules.max_len, args->rules.alpha},
-            &result));
+        check(gfp_explain(call, all->data, &args->target,
+                          &(gfp_explain_options){.max_rules = args->max_rules,
+                                                 .max_len = args->rules.max_len,
+                                                 .alpha = args->rules.alpha},
+                          &result));
     else if (all->data)
         check(gfp_minority_report(call, all->data, &args->target, &args->rules, &result));
     else

@@ -77,37 +77,69 @@ static gfp_ranking rank_used_items(gfp_task *task, const lookup *items, const gf
     return gfp_rank_items(task, support, items->matrix->n_items, GFP_MAX(query->min_count, 1));
 }
 
+static gfp_rows rows_of(const lookup *items, const gfp_query *query, const gfp_labels *labels) {
+    return (gfp_rows){items->matrix, !labels                ? NULL
+                                     : query->positive_only ? labels->members[0]
+                                                            : labels->labelled};
+}
+
+void gfp_query_visit(gfp_task *task, const gfp_data *data, const gfp_query *query,
+                     gfp_row_visitor visit, void *user) {
+    gfp_mark mark = gfp_arena_mark(task);
+    lookup items = look_up(task, data, query);
+    gfp_labels *labels = query->target ? gfp_labels_of(task, data, query->target, true) : NULL;
+    for (size_t k = 0; k < items.size; k++)
+        if (!items.used[k]) items.id[k] = GFP_NONE;
+    gfp_visit_rows(task, rows_of(&items, query, labels), &query->sets, items.id, items.size,
+                   query->is_exclusive, visit, user);
+    gfp_free(labels);
+    if (!data->matrix) gfp_free((void *)items.matrix);
+    gfp_arena_rewind(task, mark);
+}
+
+typedef struct {
+    int64_t *counts;
+    const int64_t *weights;
+} weighing;
+
+static void add_weights(void *user, size_t set, gfp_row_span rows) {
+    const weighing *sums = user;
+    GFP_EACH_ROW(row, rows) sums->counts[set] += sums->weights ? sums->weights[row] : 1;
+}
+
 void gfp_query_count(gfp_task *task, const gfp_data *data, const gfp_query *query,
                      int64_t *counts) {
     if (query->min_count < 0) gfp_fail(task, GFP_BAD_ARGUMENT, "{min_count} must not be negative.");
+    if (query->is_exclusive && query->min_count)
+        gfp_fail(task, GFP_BAD_ARGUMENT, "An exclusive count takes no {min_count}.");
+    if (query->is_exclusive)
+        return gfp_query_visit(task, data, query, add_weights, &(weighing){counts, data->weights});
     gfp_mark mark = gfp_arena_mark(task);
     lookup items = look_up(task, data, query);
     gfp_ranking ranking = rank_used_items(task, &items, query);
     for (size_t k = 0; k < items.size; k++)
         if (items.id[k] != GFP_NONE) items.id[k] = ranking.rank[items.id[k]];
     gfp_labels *labels = query->target ? gfp_labels_of(task, data, query->target, true) : NULL;
-    gfp_rows rows = {items.matrix, !labels                ? NULL
-                                   : query->positive_only ? labels->members[0]
-                                                          : labels->labelled};
-    gfp_count_sets(task, rows, &ranking, &query->sets, items.id, query->min_count, counts);
+    gfp_count_sets(task, rows_of(&items, query, labels), &ranking, &query->sets, items.id,
+                   query->min_count, counts);
     gfp_free(labels);
     if (!data->matrix) gfp_free((void *)items.matrix);
     gfp_arena_rewind(task, mark);
 }
 
+typedef struct {
+    bool *matches;
+    size_t n_rows;
+} match_table;
+
+static void mark_matches(void *user, size_t set, gfp_row_span rows) {
+    const match_table *table = user;
+    GFP_EACH_ROW(row, rows) table->matches[set * table->n_rows + row] = true;
+}
+
 void gfp_query_match(gfp_task *task, const gfp_data *data, const gfp_query *query, bool *matches) {
-    lookup items = look_up(task, data, query);
-    for (size_t set = 0; set < query->sets.size; set++, matches += data->n_rows) {
-        gfp_mark mark = gfp_arena_mark(task);
-        uint32_t length = gfp_list_length(&query->sets, set),
-                 *ids = GFP_PUSH(task, uint32_t, length);
-        bool known = true;
-        for (uint32_t k = 0; k < length; k++)
-            known &= (ids[k] = items.id[gfp_list_at(&query->sets, set)[k]]) != GFP_NONE;
-        const uint64_t *rows =
-            known ? gfp_rows_holding(task, (gfp_rows){items.matrix, NULL}, ids, length) : NULL;
-        for (size_t row = 0; row < data->n_rows; row++) matches[row] = rows && gfp_bit(rows, row);
-        gfp_poll(task, data->n_rows);
-        gfp_arena_rewind(task, mark);
-    }
+    if (query->sets.size && data->n_rows) memset(matches, 0, query->sets.size * data->n_rows);
+    gfp_query everywhere = *query;
+    everywhere.target = NULL;
+    gfp_query_visit(task, data, &everywhere, mark_matches, &(match_table){matches, data->n_rows});
 }

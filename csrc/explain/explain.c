@@ -1,96 +1,242 @@
 #include "explain/explain.h"
 
-#include "explain/choose.h"
-#include "itemsets/order.h"
+#include <math.h>
+
+#include "count/query.h"
+#include "explain/boosting.h"
+#include "explain/giveaways.h"
+#include "explain/wording.h"
 #include "rules/significance.h"
-#include "util/text.h"
+#include "table/coding.h"
+#include "table/labels.h"
+#include "util/sort.h"
 
-#define MAX_RULES 100
-#define MIN_LEAK_ROWS 10
+#define MIN_CLASS_ROWS 20
 
-/* A column gives the class away if it marks a tenth of it with almost no error, or nearly all of it
- * with little. */
-static void point_out_leaks(gfp_task *task, const gfp_data *data, const gfp_tests *tests) {
-    size_t n_columns = data->matrix ? data->matrix->n_items : data->column_names.size;
-    int64_t *by_values = GFP_ZEROS(task, int64_t, n_columns);
-    bool *leaks = GFP_ZEROS(task, bool, n_columns);
-    double size = (double)tests->total.in;
-    for (size_t k = 0; gfp_split_rate(tests->total) <= 0.5 && k < tests->list.size; k++) {
-        gfp_test test = tests->list.at[k];
-        gfp_split count = gfp_cover_count(tests, test.rows, test.rows);
-        if (count.in < MIN_LEAK_ROWS || gfp_split_rate(count) < 0.9) continue;
-        bool is_cut =
-            test.family != k || (k + 1 < tests->list.size && tests->list.at[k + 1].family == k);
-        int64_t pure = gfp_split_rate(count) < 0.995 ? 0
-                       : is_cut                      ? count.in / 3
-                                                     : (by_values[test.column] += count.in);
-        leaks[test.column] |= (double)pure >= 0.1 * size || (double)count.in >= 0.9 * size;
-    }
-    gfp_listing named = {0};
-    for (size_t k = 0; k < n_columns; k++) {
-        gfp_digits number = gfp_format_number((double)k);
-        const gfp_texts *names = data->matrix ? &data->names : &data->column_names;
-        if (leaks[k])
-            gfp_listing_add(&named,
-                            names->offsets ? gfp_text_at(names, k) : gfp_span_of(number.text));
-    }
-    if (named.n_shown)
-        gfp_note(task,
-                 "Possible leak in %s: one column alone gives the class away. If it is known only "
-                 "after the outcome, leave it out with {ignore}.",
-                 gfp_listing_end(&named));
-}
-
-static void write_rules(gfp_task *task, const gfp_tests *tests, gfp_shortlist chosen,
-                        gfp_result *result) {
-    gfp_rule_list *rules = gfp_rule_list_new(task);
-    int64_t *covered = GFP_NEW(task, result, int64_t, chosen.size);
-    gfp_cover left = gfp_cover_all(tests);
-    for (uint32_t k = 0; k < chosen.size; k++) {
-        gfp_candidate rule = chosen.at[k];
-        uint32_t items[GFP_MAX_CONDITIONS];
-        for (uint32_t at = 0; at < rule.of.length; at++)
-            items[at] = tests->list.at[rule.of.test[at]].item;
-        gfp_sort_items(task, items, rule.of.length);
-        GFP_EXTEND(task, rules->sets, rules->sets->items, items, rule.of.length);
-        gfp_rule_list_end(task, rules, 0, rule.count.in, rule.count.in + rule.count.out);
-        covered[k] = (k ? covered[k - 1] : 0) + gfp_cover_count(tests, left, rule.rows).in;
-        left = gfp_cover_narrow(task, tests, left, rule.rows, true);
-    }
-    gfp_rule_list_order(task, rules, result);
-    result->covered = covered;
-}
-
-gfp_result *gfp_explain_class(gfp_task *task, const gfp_data *data, const gfp_target *target,
-                              gfp_explain_options options) {
+static gfp_explain_options checked(gfp_task *task, gfp_explain_options options,
+                                   const gfp_target *target) {
     if (!options.max_rules) options.max_rules = 10;
     if (!options.max_len) options.max_len = 4;
     if (options.alpha == 0) options.alpha = 0.05;
     gfp_check_alpha(task, options.alpha);
-    if (options.max_rules > MAX_RULES)
+    if (options.max_rules > GFP_MAX_RULES)
         gfp_fail(task, GFP_BAD_ARGUMENT,
                  "{max_rules} must be from 1 to %d; for all the rules, mine them with a threshold.",
-                 MAX_RULES);
+                 GFP_MAX_RULES);
     if (options.max_len > GFP_MAX_CONDITIONS)
         gfp_fail(task, GFP_BAD_ARGUMENT, "{max_len} must be from 1 to %d to explain a class.",
                  GFP_MAX_CONDITIONS);
     if (target->positive.size > 1)
         gfp_fail(task, GFP_BAD_ARGUMENT,
                  "One class is explained at a time: give one {positive} value.");
+    if (!(options.holdout >= 0 && options.holdout < 1) || (options.holdout && options.held_out))
+        gfp_fail(task, GFP_BAD_ARGUMENT, "{holdout} is a share between 0 and 1, such as 0.3.");
+    return options;
+}
 
+/* ---- Rows ----------------------------------------------------------------------------------- */
+
+/* Knuth's selection sampling, in the class and outside it, so that both get their exact share. */
+static bool *draw_holdout(gfp_task *task, const gfp_labels *labels, size_t n_rows,
+                          const gfp_explain_options *options) {
+    bool *held = GFP_ZEROS(task, bool, n_rows);
+    double left[2] = {0, 0}, wanted[2];
+    for (size_t row = 0; row < n_rows; row++)
+        left[gfp_bit(labels->members[0], row)] +=
+            !labels->labelled || gfp_bit(labels->labelled, row);
+    for (int label = 0; label < 2; label++) wanted[label] = round(options->holdout * left[label]);
+    for (size_t row = 0; row < n_rows; row++) {
+        if (labels->labelled && !gfp_bit(labels->labelled, row)) continue;
+        bool label = gfp_bit(labels->members[0], row);
+        double chance = (double)(gfp_mix(gfp_mix(options->seed) + row) >> 11) * 0x1p-53;
+        wanted[label] -= held[row] = chance * left[label]-- < wanted[label];
+    }
+    return held;
+}
+
+/* The data in which only the rows with that value in `held` have a weight. */
+static gfp_data *part_of(gfp_task *task, const gfp_data *data, const bool *held, bool value) {
+    int64_t *weights = GFP_PUSH(task, int64_t, data->n_rows);
+    for (size_t row = 0; row < data->n_rows; row++)
+        weights[row] = held[row] != value ? 0 : data->weights ? data->weights[row] : 1;
+    return gfp_data_rederive(task, data, weights, NULL);
+}
+
+static gfp_training training_on(gfp_task *task, const gfp_data *data, const gfp_labels *labels) {
+    uint64_t *active = GFP_ZEROS(task, uint64_t, gfp_words(data->n_rows));
+    gfp_training training = {data->n_rows, active, labels->members[0], data->weights, 0, 0};
+    for (size_t row = 0; row < data->n_rows; row++) {
+        int64_t weight = labels->labelled && !gfp_bit(labels->labelled, row) ? 0
+                         : data->weights                                     ? data->weights[row]
+                                                                             : 1;
+        if (weight) gfp_set_bit(active, row);
+        training.total += weight, training.class_total += weight * gfp_bit(training.members, row);
+    }
+    return training;
+}
+
+/* ---- The result ----------------------------------------------------------------------------- */
+
+static bool comes_before(const gfp_chosen *a, const gfp_chosen *b) {
+    double x = (double)a->counts[1] / (double)(a->counts[0] + a->counts[1]),
+           y = (double)b->counts[1] / (double)(b->counts[0] + b->counts[1]);
+    return x != y                         ? x > y
+           : a->counts[1] != b->counts[1] ? a->counts[1] > b->counts[1]
+                                          : a->draft.length < b->draft.length;
+}
+
+/* Numbers the conditions in the order of the columns. Those of baskets are the data's own items. */
+static void set_rules(gfp_task *task, const gfp_features *features, gfp_shortlist *list,
+                      gfp_result *result) {
+    for (uint32_t k = 1; k < list->size; k++)
+        for (gfp_chosen *at = list->at + k, rule = *at;
+             at > list->at && comes_before(&rule, at - 1); at--)
+            at[0] = at[-1], at[-1] = rule;
+    gfp_list_builder *sets = gfp_list_builder_new(task, result);
+    const gfp_clause **clauses = GFP_PUSH(task, const gfp_clause *, list->size *GFP_MAX_CONDITIONS);
+    uint64_t *keys = GFP_PUSH(task, uint64_t, list->size *GFP_MAX_CONDITIONS);
+    for (const gfp_chosen *rule = list->at; rule < list->at + list->size;
+         rule++, gfp_list_end(task, sets))
+        for (const gfp_clause *clause = rule->draft.clauses;
+             clause < rule->draft.clauses + rule->draft.length; clause++) {
+            clauses[sets->items.size] = clause,
+            keys[sets->items.size] = (uint64_t)clause->feature << 32 | clause->bins[0];
+            gfp_list_push(task, sets, clause->bins[0]);
+        }
+    gfp_text_builder *texts = gfp_text_builder_new(task, task);
+    gfp_dictionary *names = gfp_dictionary_new(task, result);
+    uint32_t *order = gfp_identity(task, sets->items.size);
+    gfp_sort_keys(task, keys, order, sets->items.size);
+    for (size_t k = 0; !features->data->matrix && k < sets->items.size; k++) {
+        gfp_word_clause(task, features, clauses[order[k]], texts);
+        gfp_texts all = gfp_texts_of(texts);
+        sets->items.at[order[k]] = gfp_intern(task, names, gfp_text_at(&all, k));
+    }
+    result->names = features->data->matrix ? gfp_texts_copy(task, result, &features->data->names)
+                                           : gfp_dictionary_texts(names);
+    result->sets = gfp_lists_of(sets);
+    for (uint32_t k = 0; k < list->size; k++)
+        gfp_sort_items(task, sets->items.at + sets->offsets.at[k],
+                       gfp_list_length(&result->sets, k));
+    result->consequent = GFP_NEW(task, result, uint32_t, list->size);
+}
+
+static void set_weights(gfp_task *task, const gfp_training *training, const gfp_shortlist *list,
+                        gfp_result *result) {
+    gfp_model *model = gfp_model_new(task, training);
+    for (uint32_t k = 0; k < list->size; k++) gfp_model_add(task, model, list->at[k].rows);
+    result->intercept = model->fit.weight[0];
+    result->weight = gfp_copy(task, result, model->fit.weight + 1, list->size, sizeof(double));
+    gfp_free(model);
+}
+
+typedef struct {
+    const gfp_labels *labels;
+    const int64_t *weights;
+    int64_t *in_class, *all;
+} tallying;
+
+static void add_rows(void *user, size_t rule, gfp_row_span rows) {
+    const tallying *into = user;
+    GFP_EACH_ROW(row, rows) {
+        int64_t weight = into->labels->labelled && !gfp_bit(into->labels->labelled, row) ? 0
+                         : into->weights ? into->weights[row]
+                                         : 1;
+        into->all[rule] += weight,
+            into->in_class[rule] += weight * gfp_bit(into->labels->members[0], row);
+    }
+}
+
+/* From the conditions as they are printed, so that any later count of them agrees. */
+static void count_rules(gfp_task *task, void *owner, const gfp_data *data, const gfp_labels *labels,
+                        const int64_t *weights, gfp_result *rules) {
+    size_t n = rules->sets.size;
+    uint64_t *offsets =
+        memcpy(GFP_PUSH(task, uint64_t, n + 2), rules->sets.offsets, (n + 1) * sizeof *offsets);
+    offsets[n + 1] = offsets[n];
+    gfp_query query = {.sets = {n + 1, offsets, rules->sets.items},
+                       .names = rules->names,
+                       .schema = &rules->schema,
+                       .is_part = true};
+    if (data->matrix)
+        query.names = (gfp_texts){0},
+        query.ids = gfp_identity(task, query.n_ids = data->matrix->n_items);
+    tallying sums[2];
+    for (int k = 0; k < 2; k++) {
+        sums[k] = (tallying){labels, weights, GFP_NEW(task, owner, int64_t, n + 1),
+                             GFP_NEW(task, owner, int64_t, n + 1)};
+        query.is_exclusive = k;
+        gfp_query_visit(task, data, &query, add_rows, sums + k);
+    }
+    for (size_t k = 1; k < n; k++)
+        sums[1].in_class[k] += sums[1].in_class[k - 1], sums[1].all[k] += sums[1].all[k - 1];
+    rules->count = sums[0].in_class, rules->antecedent_count = sums[0].all;
+    rules->covered = sums[1].in_class, rules->reached = sums[1].all;
+    rules->consequent_count = rules->count + n, rules->total = rules->antecedent_count[n];
+}
+
+static void say_why_empty(gfp_task *task, const gfp_features *features,
+                          const gfp_training *training, const gfp_chosen *closest, double alpha) {
+    gfp_text_builder *rule = gfp_text_builder_new(task, task),
+                     *texts = gfp_text_builder_new(task, task);
+    for (uint32_t k = 0; k < closest->draft.length && !features->data->matrix; k++) {
+        gfp_word_clause(task, features, closest->draft.clauses + k, texts);
+        gfp_texts all = gfp_texts_of(texts);
+        gfp_text_push(task, rule, gfp_span_of(k ? " & " : " The nearest was '")),
+            gfp_text_push(task, rule, gfp_text_at(&all, k));
+    }
+    gfp_text_add(task, rule, gfp_span_of(rule->bytes.size ? "'." : ""));
+    int64_t n_others = training->total - training->class_total;
+    if (!n_others)
+        gfp_note(task, "Nothing is significant: every row is in the class. Add rows without the "
+                       "outcome, or check {target}.");
+    else if (!features->list.size)
+        gfp_note(task, "Nothing is significant: no column is left that differs between rows. Check "
+                       "{ignore}, or keep an identifier by giving its type in {types}.");
+    else
+        gfp_note(task,
+                 "Nothing is significant at {alpha=%s}: no rule stands out from what chance would "
+                 "give with %s of %s rows in the class.%.250s %s",
+                 gfp_format_number(alpha).text, gfp_format_count(training->class_total).text,
+                 gfp_format_count(training->total).text, rule->bytes.at,
+                 GFP_MIN(training->class_total, n_others) < MIN_CLASS_ROWS
+                     ? "That is very few to learn from: try more rows, or a wider target."
+                     : "Try other columns, more rows, or a larger alpha.");
+}
+
+gfp_result *gfp_explain_class(gfp_task *task, const gfp_data *data, const gfp_target *target,
+                              gfp_explain_options options, bool drops_separators) {
+    options = checked(task, options, target);
     const gfp_labels *labels = gfp_labels_of(task, data, target, false);
+    const bool *held =
+        options.holdout ? draw_holdout(task, labels, data->n_rows, &options) : options.held_out;
+    const gfp_data *learnt = held ? part_of(task, data, held, false) : data;
+    gfp_training training = training_on(task, learnt, labels);
+    if (!training.class_total)
+        gfp_fail(task, GFP_BAD_INPUT,
+                 "All the rows of the class are held out: use a smaller {holdout}.");
     gfp_result *result = GFP_NEW(task, task, gfp_result, 1);
-    result->total = labels->total;
-    const gfp_tests *tests = gfp_tests_of(task, data, labels, result);
+    if (!data->matrix)
+        result->schema = gfp_fit_coding(task, result, learnt, labels->column, GFP_FIT_FOR_EXPLAIN);
     gfp_set_consequents(task, result, data, labels);
-    point_out_leaks(task, data, tests);
-    gfp_shortlist chosen =
-        gfp_choose_rules(task, gfp_pool_search(task, tests, &options), options.max_rules);
-    write_rules(task, tests, chosen, result);
-    if (chosen.size == 0)
-        gfp_note(
-            task,
-            "Nothing is significant at {alpha=%s}: no rule stands out from what chance would give.",
-            gfp_format_number(options.alpha).text);
+    gfp_features *features = gfp_features_of(task, learnt, &result->schema, labels->item);
+    if (drops_separators)
+        gfp_drop_separators(task, features, &training, &result->schema);
+    else
+        gfp_point_out_leaks(task, features, &training);
+
+    gfp_shortlist *list = gfp_choose_rules(task, features, &training, &options);
+    if (list->size == 0) say_why_empty(task, features, &training, &list->closest, options.alpha);
+    set_rules(task, features, list, result);
+    set_weights(task, &training, list, result);
+    count_rules(task, result, data, labels, learnt->weights, result);
+    if (held) {
+        gfp_result *holdout = gfp_copy(task, result, result, 1, sizeof *result);
+        count_rules(task, result, data, labels, part_of(task, data, held, true)->weights, holdout);
+        result->holdout = holdout;
+        if (!holdout->consequent_count[0])
+            gfp_note(task, "No row of the class is held out, so the rules cannot be checked: use a "
+                           "larger {holdout}.");
+    }
     return result;
 }

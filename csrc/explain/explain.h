@@ -5,6 +5,6 @@
 #include "table/data.h"
 
 gfp_result *gfp_explain_class(gfp_task *task, const gfp_data *data, const gfp_target *target,
-                              gfp_explain_options options);
+                              gfp_explain_options options, bool drops_separators);
 
 #endif

@@ -131,7 +131,8 @@ static bool split_dense(gfp_task *task, gfp_reader *reader, gfp_span text, const
         size_t before = text.size;
         GFP_APPEND(task, record, record->cells, take_word(&text, stops, &room));
         has_more = gfp_take(&text, (char[]){record->separator, 0}) ||
-                   (!is_over(text) && text.size < before);
+                   (!is_over(text) && text.size < before &&
+                    (strchr(stops, ' ') || record->cells.size == reader->shape.width));
     }
     return record->cells.size == reader->shape.width;
 }

@@ -240,6 +240,7 @@ gfp_data *gfp_reader_block(gfp_task *task, gfp_reader *reader, size_t memory) {
                      : reader->shape.is_table     ? gfp_read_table(task, reader, memory)
                                                   : gfp_read_baskets(task, reader, memory);
     if (reader->options.item) data = gfp_group_long(task, data, &reader->options);
+    data->is_block = !reader->ended || reader->n_blocks;
     reader->n_blocks++;
     describe(task, reader, data);
     if (reader->ended) tell_oddities(task, reader);

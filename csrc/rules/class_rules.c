@@ -109,6 +109,7 @@ gfp_result *gfp_class_rules(gfp_task *task, const gfp_data *data, const gfp_labe
     how.labels = labels;
     gfp_result *result = gfp_result_for(task, how.items, labels->total);
     gfp_set_consequents(task, result, data, labels);
+    result->unmatched_rate = NAN;
     gfp_rule_list *merged = labels->classes.size > 1 ? gfp_rule_list_new(task) : NULL;
     for (uint32_t k = 0; k < labels->classes.size; k++) {
         how.members = labels->members[k];

@@ -113,6 +113,7 @@ static void fit_on_all(gfp_task *task, source *from, gfp_query *query) {
 /* Counts the sets, unless a partition had to guess how to read a cell such as 1,234. */
 static int64_t *count_if_plain(gfp_task *task, source *from, gfp_query query, gfp_texts names) {
     if (names.size == query.names.size) return count_pass(task, from, &query);
+    if (query.is_exclusive) return NULL;
     size_t n_sets = query.sets.size, n_names = query.names.size;
     bool *seen = query.seen;
     gfp_list_builder *sets = gfp_list_builder_new(task, task);

@@ -50,3 +50,10 @@ double gfp_roundest(gfp_type type, double low, double high) {
     return type == GFP_TYPE_NUMBER ? gfp_round_between(low, high)
                                    : gfp_round_time_between(low, high, type == GFP_TYPE_TIME);
 }
+
+double gfp_roundest_from(gfp_type type, double low, double high) {
+    if (isinf(low) || isinf(high)) return isinf(high) ? low : nextafter(high, low);
+    double cut = type == GFP_TYPE_NUMBER ? 0.0 - gfp_round_between(-high, -low)
+                                         : gfp_roundest(type, low - 1, high - 1);
+    return cut >= low && cut < high ? cut : low;
+}

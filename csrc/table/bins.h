@@ -11,4 +11,7 @@ size_t gfp_bin_of(const double *edges, size_t n_edges, double number);
 /* The roundest value of the type that is above `low` and not above `high`. */
 double gfp_roundest(gfp_type type, double low, double high);
 
+/* The roundest that is at least `low` and below `high`. */
+double gfp_roundest_from(gfp_type type, double low, double high);
+
 #endif

@@ -153,6 +153,7 @@ typedef struct {
     const gfp_data *table;
     gfp_column_plan *plans;
     gfp_findings *findings;
+    gfp_fitting how;
 } fitting;
 
 static void fit_job(gfp_task *task, size_t k, void *shared) {
@@ -163,6 +164,14 @@ static void fit_job(gfp_task *task, size_t k, void *shared) {
     fit->findings[k] =
         fit_column(task, fit->table, (uint32_t)k, plan,
                    fit->table->schema.bins ? fit->table->schema.bins : GFP_DEFAULT_BINS);
+    if (fit->how == GFP_FIT_FOR_EXPLAIN && fit->findings[k].flags & GFP_HAS_MANY_DATES) {
+        unsigned flags = fit->findings[k].flags & ~(unsigned)GFP_HAS_MANY_DATES;
+        plan->role = GFP_BINNED;
+        fit_column(task, fit->table, (uint32_t)k, plan, GFP_DEFAULT_BINS);
+        fit->findings[k].flags = flags;
+    }
+    if (fit->how == GFP_FIT_FOR_EXPLAIN && gfp_is_named_like_code(gfp_span_of(plan->name)))
+        fit->findings[k].flags &= ~(unsigned)GFP_BINS_CODES;
     fit->findings[k].is_boolean &= was_guessed && plan->type != GFP_TYPE_CATEGORY;
 }
 
@@ -195,10 +204,10 @@ static gfp_layout layout_of(const fitting *fit) {
 }
 
 gfp_schema gfp_fit_coding(gfp_task *task, void *owner, const gfp_data *table, uint32_t target,
-                          bool tell) {
+                          gfp_fitting how) {
     size_t n = table->column_names.size;
     gfp_column_plan *plans = gfp_plans_asked(task, task, table);
-    fitting fit = {table, plans, GFP_NEW(task, plans, gfp_findings, n)};
+    fitting fit = {table, plans, GFP_NEW(task, plans, gfp_findings, n), how};
     if (target != GFP_NONE) plans[target].role = GFP_IGNORED;
     gfp_parallel(task, (gfp_loop){.n_jobs = n, .run = fit_job, .shared = &fit, .heir = plans});
     gfp_layout layout = layout_of(&fit);
@@ -210,7 +219,7 @@ gfp_schema gfp_fit_coding(gfp_task *task, void *owner, const gfp_data *table, ui
         if (plans[k].role != GFP_BINNED)
             plans[k].bins = 0, plans[k].n_edges = 0, plans[k].edges = NULL;
     }
-    for (unsigned flag = 1; tell && flag <= GFP_MAY_HOLD_LISTS; flag *= 2)
+    for (unsigned flag = 1; how != GFP_FIT_QUIETLY && flag <= GFP_MAY_HOLD_LISTS; flag *= 2)
         tell_finding(task, table->columns, plans, fit.findings, n, flag);
     gfp_schema coding = gfp_schema_copy(task, owner, &(gfp_schema){layout, 0, n, plans});
     gfp_free(plans);

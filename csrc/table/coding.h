@@ -11,10 +11,12 @@ gfp_column_plan *gfp_plans_asked(gfp_task *task, void *owner, const gfp_data *ta
 /* Whether the plan comes from a result, so that nothing in it is left to fit. */
 bool gfp_is_fitted(const gfp_column_plan *plan);
 
-/* One plan per column, in order. The target's column, which may be GFP_NONE, is ignored. With
- * `tell`, the user hears of the guesses. */
+/* For explain, a column of many dates is kept. */
+typedef enum { GFP_FIT_QUIETLY, GFP_FIT_ALOUD, GFP_FIT_FOR_EXPLAIN } gfp_fitting;
+
+/* One plan per column, in order. The target's column, which may be GFP_NONE, is ignored. */
 gfp_schema gfp_fit_coding(gfp_task *task, void *owner, const gfp_data *table, uint32_t target,
-                          bool tell);
+                          gfp_fitting how);
 /* Fits only the type and the reading of one column, which is all that a condition needs. */
 gfp_column_plan gfp_fit_type(gfp_task *task, const gfp_data *table, uint32_t column,
                              gfp_column_plan asked, bool tell);

@@ -33,6 +33,17 @@ void gfp_cells_add(gfp_task *task, gfp_cells *cells, gfp_cell cell) {
     GFP_APPEND(task, cells, cells->others, cell.other);
 }
 
+uint32_t gfp_cells_intern(gfp_task *task, gfp_cells *cells, gfp_dictionary *keys, gfp_cell cell) {
+    /* The key of a cell with no text starts with a NUL, which no text has. */
+    uint64_t key[] = {(uint64_t)cell.kind << 8,
+                      isnan(cell.number) ? 0 : gfp_number_key(cell.number),
+                      isnan(cell.other) ? 0 : gfp_number_key(cell.other)};
+    uint32_t code =
+        gfp_intern(task, keys, cell.text.size ? cell.text : (gfp_span){(char *)key, sizeof key});
+    if (code == cells->kinds.size) gfp_cells_add(task, cells, cell);
+    return code;
+}
+
 gfp_column gfp_column_of(const gfp_cells *cells, const uint32_t *codes) {
     return (gfp_column){.codes = codes,
                         .values = gfp_texts_of(cells->texts),

@@ -33,6 +33,8 @@ typedef struct {
 
 gfp_cells *gfp_cells_new(gfp_task *task, void *owner, size_t room);
 void gfp_cells_add(gfp_task *task, gfp_cells *cells, gfp_cell cell);
+/* Adds the cell unless it is there, and returns its position. `keys` has seen the same cells. */
+uint32_t gfp_cells_intern(gfp_task *task, gfp_cells *cells, gfp_dictionary *keys, gfp_cell cell);
 gfp_column gfp_column_of(const gfp_cells *cells, const uint32_t *codes);
 
 /* `codes` index `texts`, and are rewritten to become the column's. Nothing is counted yet. */

@@ -176,23 +176,27 @@ gfp_data *gfp_data_copy(gfp_task *task, const gfp_column *columns, size_t n_colu
     return data;
 }
 
-gfp_column gfp_column_of_item(gfp_task *task, void *owner, const gfp_data *baskets, uint32_t item) {
-    gfp_mark mark = gfp_arena_mark(task);
+gfp_column gfp_column_of_flags(gfp_task *task, void *owner, const uint32_t *codes, size_t n_rows,
+                               const int64_t *weights) {
     gfp_cells *cells = gfp_cells_new(task, owner, 2);
     for (int truth = 0; truth < 2; truth++)
         gfp_cells_add(task, cells, gfp_number_cell(GFP_TYPE_FLAG, truth));
-    uint32_t *codes = GFP_NEW(task, owner, uint32_t, baskets->n_rows);
-    int64_t *counts = GFP_NEW(task, owner, int64_t, 2);
-    if (item != GFP_NONE) {
-        const uint64_t *rows = gfp_rows_holding(task, (gfp_rows){baskets->matrix, NULL}, &item, 1);
-        for (size_t row = 0; row < baskets->n_rows; row++) codes[row] = gfp_bit(rows, row);
-        counts[1] = baskets->matrix->support[item];
-    }
-    counts[0] = baskets->total - counts[1];
     gfp_column column = gfp_column_of(cells, codes);
-    column.counts = counts;
-    column.name =
-        item != GFP_NONE && baskets->names.offsets ? gfp_text_at(&baskets->names, item).bytes : "";
+    gfp_column_tally(task, owner, &column, n_rows, weights);
+    return column;
+}
+
+gfp_column gfp_column_of_item(gfp_task *task, void *owner, const gfp_data *baskets, uint32_t item) {
+    gfp_mark mark = gfp_arena_mark(task);
+    uint32_t *codes = GFP_NEW(task, owner, uint32_t, baskets->n_rows);
+    const uint64_t *rows =
+        item == GFP_NONE ? NULL
+                         : gfp_rows_holding(task, (gfp_rows){baskets->matrix, NULL}, &item, 1);
+    for (size_t row = 0; rows && row < baskets->n_rows; row++) codes[row] = gfp_bit(rows, row);
+    gfp_column column = gfp_column_of_flags(task, owner, codes, baskets->n_rows, baskets->weights);
+    /* A digest has left out rows that lack the item. */
+    *(int64_t *)column.counts = baskets->total - column.counts[1];
+    column.name = rows && baskets->names.offsets ? gfp_text_at(&baskets->names, item).bytes : "";
     gfp_arena_rewind(task, mark);
     return column;
 }

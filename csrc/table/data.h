@@ -9,7 +9,7 @@ struct gfp_data {
     size_t n_rows;
     int64_t total;
     const int64_t *weights;
-    bool is_digest;
+    bool is_digest, is_block; /* the second: a reader has more of the same rows */
     const char *description;
 
     const gfp_matrix *matrix; /* baskets; NULL for a table */
@@ -48,6 +48,9 @@ void gfp_table_end(gfp_task *task, gfp_data *table, const gfp_schema *schema);
 gfp_column gfp_column_copy(gfp_task *task, void *owner, gfp_column column, size_t n_rows);
 gfp_schema gfp_schema_copy(gfp_task *task, void *owner, const gfp_schema *schema);
 
+/* A column whose codes are 0 for false and 1 for true. */
+gfp_column gfp_column_of_flags(gfp_task *task, void *owner, const uint32_t *codes, size_t n_rows,
+                               const int64_t *weights);
 /* An item, or GFP_NONE for one in no row, as a flag: true in the rows that hold it. */
 gfp_column gfp_column_of_item(gfp_task *task, void *owner, const gfp_data *baskets, uint32_t item);
 

@@ -10,7 +10,7 @@
 #define MANTISSA_BITS 52
 #define FIRST_ROUNDING 24
 
-/* Distinct cells. The key of one with no text starts with a NUL. A block that owns its parts. */
+/* Distinct cells. A block that owns its parts. */
 typedef struct {
     gfp_dictionary *keys;
     gfp_cells *cells;
@@ -52,13 +52,8 @@ static value_set *new_values(gfp_task *task, void *owner) {
 }
 
 static uint32_t add_value(gfp_task *task, value_set *values, gfp_cell cell, int64_t count) {
-    uint64_t key[] = {(uint64_t)cell.kind << 8,
-                      isnan(cell.number) ? 0 : gfp_number_key(cell.number),
-                      isnan(cell.other) ? 0 : gfp_number_key(cell.other)};
-    uint32_t code = gfp_intern(task, values->keys,
-                               cell.text.size ? cell.text : (gfp_span){(char *)key, sizeof key});
+    uint32_t code = gfp_cells_intern(task, values->cells, values->keys, cell);
     if (code == values->counts.size) {
-        gfp_cells_add(task, values->cells, cell);
         GFP_APPEND(task, values, values->counts, 0);
         ++*(cell.kind & GFP_MERGED ? &values->n_merged : values->n_exact + gfp_sample_class(cell));
     }
@@ -211,7 +206,7 @@ static uint64_t *rows_to_keep(gfp_task *task, gfp_digest *digest, const gfp_data
     const gfp_labels *labels = gfp_labels_of(task, block, &target, true);
     for (size_t k = 0; k < labels->classes.size; k++)
         add_rows(keep, labels->members[k], block->n_rows);
-    if (!target.positive.size && labels->weights[0])
+    if (!target.positive.size && labels->weights[0] && !labels->is_condition)
         gfp_text_add(task, digest->guess = gfp_text_builder_new(task, digest),
                      gfp_text_at(&labels->classes, 0));
     return keep;

@@ -165,6 +165,11 @@ static gfp_span last_word(gfp_span name) {
     return gfp_span_from(name, start);
 }
 
+bool gfp_is_named_like_code(gfp_span name) {
+    return gfp_is_one_of(last_word(name), "id|uid|key|no|nr|code|serial|zip|zipcode|postcode|"
+                                          "postal|plz|sku|ean|upc|fips|product|store");
+}
+
 /* Unique whole numbers are a key if measurements would have repeated, or if all are as long. */
 static bool are_key_numbers(const gfp_numbers *numbers, double n_rows) {
     double low = numbers->at[0], high = numbers->at[numbers->size - 1];
@@ -212,10 +217,7 @@ static bool is_identifier(gfp_span name, gfp_type type, sampled sample,
 static bool seem_to_be_codes(gfp_span name, sampled sample, const gfp_numbers *numbers) {
     double low = numbers->at[0], high = numbers->at[numbers->size - 1];
     if (sample.has_fractions || low < 0 || numbers->type != GFP_TYPE_NUMBER) return false;
-    if (gfp_is_one_of(
-            last_word(name),
-            "id|key|no|nr|code|zip|zipcode|postcode|postal|plz|sku|ean|upc|fips|product|store"))
-        return true;
+    if (gfp_is_named_like_code(name)) return true;
     size_t n_round = 0;
     for (size_t k = 0; k < numbers->size; k++) n_round += fmod(numbers->at[k], 10) == 0;
     return low >= 1e4 && floor(log10(low)) == floor(log10(high)) && 2 * n_round < numbers->size &&

@@ -34,4 +34,6 @@ typedef struct {
 gfp_findings gfp_guess_column(gfp_task *task, const gfp_column *column, gfp_column_plan *plan,
                               int n_bins);
 
+bool gfp_is_named_like_code(gfp_span name);
+
 #endif

@@ -174,7 +174,8 @@ gfp_items *gfp_items_of(gfp_task *task, const gfp_data *data, uint32_t target, b
     *items = (gfp_items){.matrix = data->matrix, .names = data->names};
     if (data->matrix) return items;
     gfp_mark mark = gfp_arena_mark(task);
-    items->schema = gfp_fit_coding(task, items, data, target, tell);
+    items->schema =
+        gfp_fit_coding(task, items, data, target, tell ? GFP_FIT_ALOUD : GFP_FIT_QUIETLY);
     const gfp_column_plan *asked = gfp_plans_asked(task, items, data);
     size_t n_layers = 0;
     gfp_text_builder *names = gfp_text_builder_new(task, items);

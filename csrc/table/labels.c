@@ -3,6 +3,8 @@
 #include <math.h>
 
 #include "rows/rows.h"
+#include "table/guesses.h"
+#include "table/outcomes.h"
 #include "table/typed.h"
 #include "util/text.h"
 
@@ -331,10 +333,15 @@ gfp_labels *gfp_labels_of(gfp_task *task, const gfp_data *data, const gfp_target
     } else if (data->matrix) {
         column = column_of_target(task, labels, data, target, partial);
     } else {
-        labels->column = gfp_require_name(task, &data->column_names,
-                                          gfp_span_of(target->name ? target->name : ""), "column");
-        column = data->columns[labels->column];
+        labels->column = gfp_flags_of_target(task, labels, data, target, partial, &column);
+        if (!(labels->is_condition = labels->column != GFP_NONE)) {
+            labels->column = gfp_require_name(
+                task, &data->column_names, gfp_span_of(target->name ? target->name : ""), "column");
+            column = data->columns[labels->column];
+        }
     }
+    if (!partial && !target->positive.size && column.values.size > GFP_MAX_UNBINNED)
+        gfp_propose_condition(task, &column);
     from_column(task, labels, data, &column, &target->positive, partial);
     gfp_arena_rewind(task, mark);
     return labels;
@@ -342,8 +349,9 @@ gfp_labels *gfp_labels_of(gfp_task *task, const gfp_data *data, const gfp_target
 
 void gfp_set_consequents(gfp_task *task, gfp_result *result, const gfp_data *data,
                          const gfp_labels *labels) {
-    bool by_name = labels->column != GFP_NONE ? result->schema.layout == GFP_ONEHOT
-                                              : data->matrix && labels->item != GFP_NONE;
+    bool by_name = labels->column != GFP_NONE
+                       ? labels->is_condition || result->schema.layout == GFP_ONEHOT
+                       : data->matrix && labels->item != GFP_NONE;
     gfp_text_builder *names = gfp_text_builder_new(task, result);
     for (size_t k = 0; k < labels->classes.size; k++) {
         gfp_span name = gfp_text_at(&labels->names, k), value = gfp_text_at(&labels->classes, k);

@@ -85,9 +85,13 @@ uint32_t gfp_resolve(gfp_task *task, const gfp_scope *scope, gfp_span text,
                      gfp_condition *condition) {
     const gfp_schema *coding = scope->coding;
     if (coding && coding->layout == GFP_BASKETS) return as_member(task, scope, text, condition);
-    if (coding && coding->layout == GFP_ONEHOT)
-        return *condition = (gfp_condition){.column = text, .op = GFP_HOLDS},
-               column_named(scope, text, false);
+    if (coding && coding->layout == GFP_ONEHOT) {
+        uint32_t column = column_named(scope, text, false);
+        if (column == GFP_NONE && gfp_parse_condition(task, text, condition) &&
+            (column = column_named(scope, condition->column, false)) != GFP_NONE)
+            return column;
+        return *condition = (gfp_condition){.column = text, .op = GFP_HOLDS}, column;
+    }
     bool is_parsed = gfp_parse_condition(task, text, condition);
     for (int loosely = 0; loosely < 2; loosely++) {
         uint32_t column = is_parsed ? column_named(scope, condition->column, loosely) : GFP_NONE;

@@ -65,13 +65,15 @@ void gfp_fail_callback(gfp_task *task) {
 
 void gfp_note(gfp_task *task, const char *format, ...) {
     gfp_call *call = task->run->call;
-    if (!call->note) return;
     char text[sizeof call->message];
     va_list values;
     va_start(values, format);
     format_message(call, text, format, values);
     va_end(values);
-    call->note(call, text);
+    gfp_run *run = task->run;
+    if (task->on_calling_thread && run->notes_size + strlen(text) + 2 <= sizeof run->notes)
+        run->notes_size += strlen(strcpy(run->notes + run->notes_size, text)) + 1;
+    if (call->note) call->note(call, text);
 }
 
 void gfp_fail_limit(gfp_task *task, int64_t limit) {

@@ -28,7 +28,9 @@ typedef struct {
     _Atomic(const char *) phase;
     atomic_llong done, goal;
     bool phase_is_held;
-    double next_report; /* the calling thread's alone */
+    double next_report; /* the calling thread's alone, as is the next */
+    char notes[4096];   /* as many as fit, each with its NUL */
+    size_t notes_size;
 } gfp_run;
 
 typedef struct gfp_task {

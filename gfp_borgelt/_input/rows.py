@@ -69,7 +69,9 @@ class Options:
 
     def needs(self, label: Hashable) -> bool:
         """Names match loosely, and repeated ones get a number, so this errs towards reading."""
-        return self.needed is None or loosely(label) in self.needed or not str(label).strip()
+        name = loosely(label)
+        is_target = self.target is not None and name in str(self.target).lower().replace('""', '"')
+        return self.needed is None or name in self.needed or not name or is_target
 
 
 def loosely(label: Hashable) -> str:

@@ -1,5 +1,6 @@
 """A target, which is a column, an item or one label per row, as the library takes it."""
 
+import re
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,11 +10,13 @@ import numpy as np
 from .._arguments import listed
 from .._errors import InputError
 from .._native import data as native
+from .._native import grammar, mining
 from .._native.queries import Target
 from .._sets import NO_ITEM
 from .columns import CodedStrings, cell_text, factorize, is_pandas, is_series, to_column
 from .frames import Frame, aligned
 from .long import Keys
+from .naming import as_text
 from .rows import Rows
 
 
@@ -25,8 +28,11 @@ class Outcome:
     subject: Hashable = None  # the column or item, if it is one
     is_item: bool = False
     labels: Any = None  # as given, if there is one per row
+    is_condition: bool = False
 
     def consequents(self, classes: Sequence[str], names: Sequence[str]) -> list[Hashable]:
+        if self.is_condition:
+            return list(names)
         if self.subject is None:
             return [_label_written(text, self.labels) for text in classes]
         if self.target.name is not None and not self.is_item:
@@ -106,6 +112,30 @@ def own_column(data: Any, target: Any) -> Any:
     return name if frame.columns[frame.labels.index(name)].equals(target) else target
 
 
+def _column_named(names: Sequence[str], text: str) -> str | None:
+    try:
+        return names[native.find_name(names, text, "column")]
+    except InputError:
+        return None
+
+
+def _on_beside(rows: Rows, target: Any, positive: tuple[str, ...]) -> Outcome | None:
+    """A condition on a column that stands beside baskets."""
+    if rows.beside is None or rows.vocabulary is None or target in rows.vocabulary.numbers:
+        return None
+    names = list(map(str, rows.beside.labels))
+    (name,) = grammar.columns_of([re.sub(r"[pP][\d.]+$", "0", as_text(target))], names)
+    if name is None:
+        return None
+    column = to_column(name, rows.beside.columns[names.index(name)])
+    table = native.from_columns([column], rows.data.n_rows, rows.data.weights)
+    found, printed = mining.rows(table, Target(name=as_text(target)), partial=True, quiet=True)
+    assert found.consequent is not None
+    flags = np.where(found.consequent == NO_ITEM, None, found.consequent == 0)
+    outcome = _from_labels(flags, replace(rows, index=None), positive)
+    return replace(outcome, subject=printed.consequents[0], is_item=True)
+
+
 def outcome_for(
     rows: Rows, target: Any, positive: tuple[str, ...], must_occur: bool = True
 ) -> Outcome:
@@ -125,12 +155,12 @@ def outcome_for(
         return replace(outcome, target=replace(outcome.target, may_be_column=False), subject=target)
     if rows.vocabulary is None:
         names = {label: name for name, label in rows.labels.items()}
-        name = (
-            names[target]
-            if target in names
-            else rows.data.names[native.find_name(rows.data.names, str(target), "column")]
-        )
+        name = names[target] if target in names else _column_named(rows.data.names, str(target))
+        if name is None:
+            return Outcome(Target(name=as_text(target), positive=positive), is_condition=True)
         return Outcome(Target(name=name, positive=positive), rows.labels[name])
+    if (condition := _on_beside(rows, target, positive)) is not None:
+        return condition
     items, number = rows.vocabulary.items, rows.vocabulary.numbers.get(target, NO_ITEM)
     if number == NO_ITEM and must_occur:
         number = native.find_name([str(item) for item in items], str(target), "item")

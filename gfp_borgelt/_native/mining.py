@@ -71,17 +71,28 @@ def association_rules(data: Data, options: RuleOptions, run: Run) -> tuple[Found
     return find(lib.gfp_association_rules, data.pointer, pack_rule_options(options), run=run)
 
 
+@dataclass(frozen=True)
+class ExplainOptions:
+    max_rules: int
+    max_len: int
+    alpha: float
+    holdout: float
+    seed: int
+    held_out: Mask | None
+
+
 def explain(
-    data: Data, target: Target, max_rules: int, max_len: int, alpha: float, run: Run
+    data: Data, against: Target | Data, options: ExplainOptions, run: Run
 ) -> tuple[Found, Names]:
+    """Against other data, the class is the rows of that."""
     pack = Packer()
-    return find(
-        lib.gfp_explain,
-        data.pointer,
-        pack_target(pack, target),
-        ffi.new("gfp_explain_options *", [max_rules, max_len, alpha]),
-        run=run,
+    packed = ffi.new(
+        "gfp_explain_options *",
+        vars(options) | {"held_out": pack.array(options.held_out, np.bool_)},
     )
+    if isinstance(against, Data):
+        return find(lib.gfp_compare, data.pointer, against.pointer, packed, run=run)
+    return find(lib.gfp_explain, data.pointer, pack_target(pack, against), packed, run=run)
 
 
 def itemsets(

@@ -8,10 +8,11 @@ import numpy as np
 
 from .._arguments import Run
 from .._schema import Schema
-from .._sets import NO_ITEM, Codes, Counts, Mask, Sets
+from .._sets import NO_ITEM, Codes, Counts, Floats, Mask, Sets
 from .call import ffi, invoke, lib, make, text_of
 from .data import Data
 from .marshal import Packer, unpack_lists, unpack_schema, unpack_texts
+from .results import Found, pack_result
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class Query:
     positive_only: bool = False
     min_count: int = 0
     is_part: bool = False
+    is_exclusive: bool = False
 
 
 def pack_target(pack: Packer, target: Target | None) -> Any:
@@ -75,6 +77,7 @@ def pack_query(pack: Packer, query: Query | None) -> Any:
         "positive_only": query.positive_only,
         "min_count": query.min_count,
         "is_part": query.is_part,
+        "is_exclusive": query.is_exclusive,
     }
     return pack.new("gfp_query *", fields)
 
@@ -87,6 +90,7 @@ def unpack_query(query: Any) -> Query:
         target=unpack_target(query.target) if query.target else None,
         positive_only=query.positive_only,
         is_part=query.is_part,
+        is_exclusive=query.is_exclusive,
     )
 
 
@@ -117,6 +121,13 @@ def match(data: Data, query: Query, run: Run) -> Mask:
         lib.gfp_match, data.pointer, pack_query(pack, query), pack.array(matches, np.bool_), run=run
     )
     return matches.T
+
+
+def score(data: Data, query: Query, rules: Found, run: Run) -> Floats:
+    pack, scores = Packer(), np.zeros(data.n_rows)
+    arguments = pack_query(pack, query), pack_result(pack, rules), pack.array(scores, np.float64)
+    invoke(lib.gfp_score, data.pointer, *arguments, run=run)
+    return scores
 
 
 class Index:

@@ -1,5 +1,6 @@
 """A gfp_result in NumPy arrays, and the calls that take one."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import IO, Any
@@ -28,19 +29,26 @@ class Found:
     classes: tuple[str, ...] = ()
     covered: Counts | None = None
     schema: Schema | None = None
+    reached: Counts | None = None
+    weight: Floats | None = None
+    intercept: float | None = None
+    unmatched_rate: float | None = None
+    holdout: "Found | None" = None
+    notes: tuple[str, ...] = ()
 
     def take(self, positions: NDArray[Any]) -> "Found":
         columns = {
             name: getattr(self, name)
-            for name in ("count", "antecedent_count", "consequent", "covered")
+            for name in ("count", "antecedent_count", "consequent", "covered", "reached", "weight")
         }
         # What is covered so far holds only while the rules above are kept.
         if self.covered is not None and not np.array_equal(positions, np.arange(len(positions))):
-            columns["covered"] = None
+            columns["covered"] = columns["reached"] = None
         taken: dict[str, Any] = {
             name: None if values is None else values[positions] for name, values in columns.items()
         }
-        return replace(self, sets=self.sets.take(positions), **taken)
+        holdout = self.holdout and self.holdout.take(positions)
+        return replace(self, sets=self.sets.take(positions), holdout=holdout, **taken)
 
 
 @dataclass(frozen=True)
@@ -51,30 +59,39 @@ class Names:
     consequents: Sequence[str]
 
 
-def unpack_result(result: Any) -> tuple[Found, Names]:
-    size = result.sets.size
-
+def _unpack_found(result: Any, owner: Any) -> Found:
     def column(pointer: Any, dtype: type) -> Any:
-        return view(pointer, size, dtype, result) if pointer else None
+        return view(pointer, result.sets.size, dtype, owner) if pointer else None
 
-    found = Found(
-        unpack_lists(result.sets, result),
+    has_rate = result.classes.size and not result.weight and not math.isnan(result.unmatched_rate)
+    return Found(
+        unpack_lists(result.sets, owner),
         column(result.count, np.int64),
         result.total,
         column(result.antecedent_count, np.int64),
         column(result.consequent, np.uint32),
-        view(result.consequent_count, result.consequent_names.size, np.int64, result),
+        view(result.consequent_count, result.consequent_names.size, np.int64, owner),
         tuple(unpack_texts(result.classes)),
         column(result.covered, np.int64),
         unpack_schema(result.schema) if result.schema.layout else None,
+        column(result.reached, np.int64),
+        column(result.weight, np.float64),
+        result.intercept if result.weight else None,
+        result.unmatched_rate if has_rate else None,
+        _unpack_found(result.holdout, owner) if result.holdout else None,
+        tuple(unpack_texts(result.notes)),
     )
+
+
+def unpack_result(result: Any) -> tuple[Found, Names]:
+    found = _unpack_found(result, result)
     return found, Names(
         unpack_texts(result.names) if result.names.offsets else None,
         unpack_texts(result.consequent_names),
     )
 
 
-def _pack_result(pack: Packer, found: Found, names: Names | None = None) -> Any:
+def pack_result(pack: Packer, found: Found, names: Names | None = None) -> Any:
     fields = {
         "sets": pack.lists(found.sets),
         "names": pack.texts(names.items or ()) if names else {},
@@ -85,7 +102,15 @@ def _pack_result(pack: Packer, found: Found, names: Names | None = None) -> Any:
         "consequent_names": pack.texts(names.consequents) if names else {},
         "consequent_count": pack.array(found.consequent_count, np.int64),
         "covered": pack.array(found.covered, np.int64),
+        "reached": pack.array(found.reached, np.int64),
+        "weight": pack.array(found.weight, np.float64),
+        "intercept": found.intercept or 0,
+        "unmatched_rate": math.nan if found.unmatched_rate is None else found.unmatched_rate,
+        "holdout": pack_result(pack, found.holdout, names) if found.holdout else ffi.NULL,
     }
+    if names:
+        fields |= {"classes": pack.texts(found.classes), "notes": pack.texts(found.notes)}
+        fields |= {"schema": pack.schema(found.schema)} if found.schema else {}
     return pack.new("gfp_result *", fields)
 
 
@@ -93,7 +118,7 @@ def measure(rules: Found, name: str) -> Floats:
     pack, values = Packer(), np.zeros(len(rules.sets))
     invoke(
         lib.gfp_measure_rules,
-        _pack_result(pack, rules),
+        pack_result(pack, rules),
         getattr(lib, f"GFP_{name.upper()}"),
         pack.array(values, np.float64),
     )
@@ -106,7 +131,7 @@ def order_of(found: Found, item_counts: Counts | None = None) -> Counts:
     pack, order = Packer(), np.zeros(len(found.sets), np.uint32)
     invoke(
         lib.gfp_order_results,
-        _pack_result(pack, found),
+        pack_result(pack, found),
         pack.array(item_counts, np.int64),
         0 if item_counts is None else len(item_counts),
         pack.array(order, np.uint32),
@@ -125,4 +150,4 @@ def write(found: Found, names: Names, form: str, stream: IO[bytes]) -> None:
     sink = pack.new(
         "gfp_sink *", {"write": lib.on_write, "user": pack.keep(ffi.new_handle(stream))}
     )
-    invoke(lib.gfp_write, _pack_result(pack, found, names), FORMATS.index(form), sink)
+    invoke(lib.gfp_write, pack_result(pack, found, names), FORMATS.index(form), sink)

@@ -1,5 +1,6 @@
 """One call on partitioned data. The library decides the passes, and a driver makes them."""
 
+import re
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import Any
@@ -18,7 +19,7 @@ from .._native.mining import RuleOptions
 from .._native.queries import Query, Target
 from .._native.results import Found
 from .._schema import Schema
-from .._sets import Counts, Sets
+from .._sets import Counts
 from .partitions import Feed, LabelColumn, Partitions, Summary, Tally, View, Work
 
 
@@ -75,6 +76,13 @@ class Job:
                 "give a column or an item as the target."
             )
         if self._sample is not None and self._is_table():
+            if target not in self._sample.labels and re.search(
+                r"[<>]=? *[pP][\d.]+ *$", str(target)
+            ):
+                raise InputError(
+                    "A percentile is not offered as the target of data that is read in parts: "
+                    "give a value."
+                )
             return outcome_for(self._sample, target, positive)
         if not self._is_beside(target):
             return Outcome(Target(name=to_name(target), positive=positive), target, is_item=True)
@@ -123,25 +131,18 @@ class Job:
 
     def count(
         self,
-        sets: Sets,
+        asked: Query,
         vocabulary: Vocabulary,
         target: Any,
         only: str | None,
         classes: tuple[str, ...],
-        min_count: int,
     ) -> Counts:
         """Among the labelled rows, or those of the class `only`."""
         if self._sample is not None and self._is_table():
-            query = query_for(
-                self._sample, sets, vocabulary, schema=self._origin, min_count=min_count
-            )
+            names, schema = query_for(self._sample, asked.sets, vocabulary).names, self._origin
         else:
-            query = Query(
-                sets,
-                [to_name(item) for item in as_items(vocabulary.items)],
-                schema=Schema(),
-                min_count=min_count,
-            )
+            names, schema = [to_name(item) for item in as_items(vocabulary.items)], Schema()
+        query = replace(asked, names=names, schema=schema)
         if target is not None and not is_labels(target) and self._is_beside(target):
             self._view = LabelColumn(target, only or classes[0])
             query = replace(
@@ -153,4 +154,4 @@ class Job:
                 target=self._outcome(target, (only,) if only else classes).target,
                 positive_only=only is not None,
             )
-        return native.count(self, query, self._run) if len(sets) else np.zeros(0, np.int64)
+        return native.count(self, query, self._run) if len(query.sets) else np.zeros(0, np.int64)

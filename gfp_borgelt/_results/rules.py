@@ -11,16 +11,16 @@ from numpy.typing import NDArray
 from .. import _storage
 from .._arguments import Engine, Progress, Run
 from .._conditions import Condition, Meanings
-from .._counting import Wanted, query_on
-from .._errors import require
+from .._counting import Tally, Wanted, query_on
+from .._errors import InputError, require
 from .._files import FilePath, replacing
 from .._items import from_json, to_json
 from .._native import queries
-from .._native.results import measure
+from .._native.results import Found, measure
 from .._sets import CHUNK, Counts, Floats, Mask, Sets
 from .columnar import Columnar, frozen, objects, polars_lists, restore_shared
 from .display import rules_table
-from .evaluation import recount
+from .evaluation import recount, unmatched_rate
 from .page import page_for
 from .plot import draw
 
@@ -82,8 +82,32 @@ class Rules(Columnar):
     selects some of the rules.
     """
 
+    # Counts in the rows that mined rules came from, for the score of a row that matches none.
+    _tally: Tally | None = None
+
     def __init__(self) -> None:
         raise TypeError("Rules come from minority_report, explain, association_rules or load.")
+
+    def _counted_by(self, tally: Tally | None) -> "Rules":
+        self._tally = tally if len(self._found.classes) == 1 and self.weight is None else None
+        return self
+
+    def _select(self, key: Any) -> "Rules":
+        return super()._select(key)._counted_by(self._tally)
+
+    @cached_property
+    def _settled(self) -> Found:
+        """With all that a score needs."""
+        if self._tally is None:
+            return self._found
+        return replace(self._found, unmatched_rate=unmatched_rate(self._found, self._tally))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            "_found": self._settled,
+            "_vocabulary": self._vocabulary,
+            "_consequents": self._consequents,
+        }
 
     def __iter__(self) -> Iterator[Rule]:
         """In growing steps, so that looking at the first rule costs no more than one."""
@@ -197,6 +221,46 @@ class Rules(Columnar):
         """From `explain`: the share of the class that each rule or one above it matches."""
         return None if self._found.covered is None else self._found.covered / self.consequent_count
 
+    @property
+    def reached(self) -> Floats | None:
+        """From `explain`: the share of all rows that each rule or one above it matches."""
+        return None if self._found.reached is None else self._found.reached / max(self.total, 1)
+
+    @property
+    def weight(self) -> Floats | None:
+        """From `explain`: what each rule adds to the log-odds of a row that matches it."""
+        return None if self._found.weight is None else self._column("weight")
+
+    @property
+    def intercept(self) -> float | None:
+        """From `explain`: the log-odds of a row that matches no rule."""
+        return self._found.intercept
+
+    @property
+    def holdout(self) -> "Rules | None":
+        """From `explain` with `holdout`: the same rules, counted on the held-out rows."""
+        held = self._found.holdout
+        return self._of(held, self._vocabulary, self._consequents) if held else None
+
+    def _scoring(self) -> Found:
+        if len(self._found.classes) != 1:
+            raise InputError(
+                "A score needs rules for one class: use explain, or minority_report with one "
+                "positive value."
+            )
+        if self._settled.weight is None and self._settled.unmatched_rate is None:
+            raise InputError(
+                "These rules were saved without the rate among rows that match none: call "
+                "evaluate on labelled rows first, and score with its result."
+            )
+        return self._settled
+
+    def score(self, data: Any) -> Floats:
+        run, found = Run(progress=None), self._scoring()
+        wanted = Wanted.of(self._vocabulary, found.schema, found.sets.items)
+        rows, query = query_on(data, wanted, found.sets, None, run, "score")
+        return queries.score(rows.data, query, found, run)
+
     def evaluate(
         self,
         data: Any,
@@ -213,10 +277,10 @@ class Rules(Columnar):
         Class rules need `target`. `positive` names the classes if the new labels write them in
         another way. Association rules take neither.
         """
-        found = recount(
+        found, tally = recount(
             self, data, target, positive, Run.of(engine, threads, max_results, progress)
         )
-        return self._of(found, self._vocabulary, self._consequents)
+        return self._of(found, self._vocabulary, self._consequents)._counted_by(tally)
 
     def matches(self, data: Any) -> Mask:
         """A boolean array of rows by rules: whether the row holds the rule's antecedent."""

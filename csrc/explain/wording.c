@@ -1,0 +1,82 @@
+#include "explain/wording.h"
+
+#include <math.h>
+
+#include "table/bins.h"
+#include "table/condition.h"
+
+#define HOURS 24
+
+static gfp_cell quantity(const gfp_feature *feature, double value) {
+    if (feature->part) return gfp_number_cell(GFP_TYPE_NUMBER, value);
+    gfp_cell cell = gfp_number_cell(feature->typed.plan.type, value);
+    if (gfp_kind_of(gfp_cell_at(feature->typed.column, feature->value_of[0])) == GFP_KIND_ZONED)
+        cell.kind = GFP_KIND_ZONED;
+    return cell;
+}
+
+/* The value that has the places below `place` at or under it. */
+static gfp_cell cut_at(const gfp_feature *feature, uint32_t place, double rounded) {
+    if (feature->part) return quantity(feature, feature->at[place - 1]);
+    return quantity(feature, isnan(rounded)
+                                 ? gfp_roundest_from(feature->typed.plan.type,
+                                                     feature->at[place - 1], feature->at[place])
+                                 : rounded);
+}
+
+static void word_range(const gfp_feature *feature, const gfp_clause *clause, gfp_condition *out) {
+    bool has_low = clause->low > 0,
+         has_high = clause->high < feature->first_place[feature->n_ordered];
+    if (feature->has_edges) {
+        const gfp_column_plan *plan = &feature->typed.plan;
+        size_t first = gfp_bin_of(plan->edges, plan->n_edges, feature->at[clause->low]),
+               last = gfp_bin_of(plan->edges, plan->n_edges, feature->at[clause->high - 1]);
+        out->op = GFP_BIN, out->n_operands = 2;
+        out->operands[0] = quantity(feature, has_low ? plan->edges[first - 1] : -INFINITY);
+        out->operands[1] = quantity(feature, has_high ? plan->edges[last] : INFINITY);
+    } else if (clause->high == clause->low + 1 && ((has_low && has_high) || feature->has_sets)) {
+        out->op = GFP_EQUAL,
+        out->operands[out->n_operands++] = quantity(feature, feature->at[clause->low]);
+    } else {
+        out->op = !has_high ? GFP_ABOVE : has_low ? GFP_BETWEEN : GFP_AT_MOST;
+        if (has_low)
+            out->operands[out->n_operands++] = cut_at(feature, clause->low, clause->low_cut);
+        if (has_high)
+            out->operands[out->n_operands++] = cut_at(feature, clause->high, clause->high_cut);
+    }
+}
+
+void gfp_word_clause(gfp_task *task, const gfp_features *features, const gfp_clause *clause,
+                     gfp_text_builder *out) {
+    const gfp_feature *feature = features->list.at + clause->feature;
+    if (!feature->bins)
+        return gfp_text_add(task, out, gfp_text_at(&feature->names, clause->bins[0]));
+    gfp_cell operands[HOURS];
+    gfp_digits room[GFP_MAX_SET];
+    gfp_condition condition = {gfp_span_of(feature->typed.plan.name), feature->part,
+                               clause->kind == GFP_IS_ABSENT ? GFP_MISSING : GFP_NOT_MISSING, 0,
+                               operands};
+    if (clause->kind == GFP_RANGE) word_range(feature, clause, &condition);
+    if (clause->kind == GFP_ROUND_THE_CLOCK) {
+        condition.op = GFP_IN;
+        for (int hour = 0; hour < HOURS; hour++)
+            if (hour <= feature->at[clause->low - 1] || hour >= feature->at[clause->high])
+                operands[condition.n_operands++] = quantity(feature, hour);
+    }
+    gfp_quoting quoting = GFP_QUOTE_IF_NEEDED;
+    for (uint32_t k = 0; k < clause->n_bins; k++) {
+        condition.op = clause->kind == GFP_ONE_OF ? (k ? GFP_IN : GFP_EQUAL)
+                                                  : (k ? GFP_NOT_IN : GFP_NOT_EQUAL);
+        uint32_t value = feature->value_of[clause->bins[k]];
+        gfp_cell cell = feature->part ? quantity(feature, feature->at[clause->bins[k]])
+                                      : gfp_typed_cell(&feature->typed, value, room + k);
+        if (feature->typed.plan.role == GFP_FLAG &&
+            gfp_truth_of(gfp_cell_at(feature->typed.column, value), true))
+            return gfp_text_add(task, out, condition.column);
+        if (cell.kind == GFP_KIND_TEXT && feature->typed.plan.type != GFP_TYPE_CATEGORY &&
+            strchr("[(", cell.text.bytes[0]))
+            quoting = GFP_QUOTE_TEXTS;
+        operands[condition.n_operands++] = cell;
+    }
+    gfp_print_condition(task, out, condition, quoting);
+}

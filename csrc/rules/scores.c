@@ -1,0 +1,50 @@
+#include "rules/scores.h"
+
+#include <math.h>
+
+#include "count/query.h"
+
+typedef struct {
+    const gfp_result *rules;
+    double *scores;
+} scoring;
+
+static void add_weight(void *user, size_t rule, gfp_row_span rows) {
+    const scoring *into = user;
+    GFP_EACH_ROW(row, rows) into->scores[row] += into->rules->weight[rule];
+}
+
+/* A rule that matched no row when it was counted has no confidence. */
+static void keep_best(void *user, size_t rule, gfp_row_span rows) {
+    const scoring *into = user;
+    if (!into->rules->antecedent_count[rule]) return;
+    double confidence =
+        (double)into->rules->count[rule] / (double)into->rules->antecedent_count[rule];
+    GFP_EACH_ROW(row, rows) into->scores[row] = GFP_MAX(into->scores[row], confidence);
+}
+
+/* Then a row's first rule is its best, and the others need not see it. */
+static bool descend(const gfp_result *rules) {
+    for (size_t k = 0; k < rules->sets.size; k++)
+        if (!rules->antecedent_count[k] ||
+            (k && (double)rules->count[k] / (double)rules->antecedent_count[k] >
+                      (double)rules->count[k - 1] / (double)rules->antecedent_count[k - 1]))
+            return false;
+    return true;
+}
+
+void gfp_score_rows(gfp_task *task, const gfp_data *data, const gfp_query *query,
+                    const gfp_result *rules, double *scores) {
+    if (query->sets.size != rules->sets.size || (rules->sets.size && !rules->antecedent_count))
+        gfp_fail(task, GFP_BAD_ARGUMENT, "A score needs rules, and a query with their sets.");
+    gfp_query asked = *query;
+    asked.target = NULL, asked.is_exclusive = !rules->weight && descend(rules);
+    for (size_t row = 0; row < data->n_rows; row++)
+        scores[row] = rules->weight ? rules->intercept : -1;
+    gfp_query_visit(task, data, &asked, rules->weight ? add_weight : keep_best,
+                    &(scoring){rules, scores});
+    for (size_t row = 0; row < data->n_rows; row++)
+        scores[row] = rules->weight     ? 1 / (1 + exp(-scores[row]))
+                      : scores[row] < 0 ? rules->unmatched_rate
+                                        : scores[row];
+}

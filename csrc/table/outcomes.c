@@ -1,0 +1,143 @@
+#include "table/outcomes.h"
+
+#include <math.h>
+
+#include "rows/rows.h"
+#include "table/bins.h"
+#include "table/coding.h"
+#include "table/condition.h"
+#include "table/guesses.h"
+#include "table/matching.h"
+#include "table/meaning.h"
+#include "util/bits.h"
+#include "util/text.h"
+
+/* The position of the value that has `rank` rows below it. */
+static size_t position_of(const gfp_numbers *numbers, double rank) {
+    size_t at = 0;
+    for (int64_t passed = numbers->count[0]; (double)passed <= rank && at + 1 < numbers->size;)
+        passed += numbers->count[++at];
+    return at;
+}
+
+/* The roundest cut that has the same rows on each side as NumPy's percentile does. */
+static gfp_cell percentile(const gfp_numbers *numbers, double percent, gfp_operator op) {
+    double rank = percent * (double)(numbers->total - 1) / 100;
+    bool is_kept_below = op == GFP_ABOVE || op == GFP_AT_MOST;
+    size_t at = position_of(numbers, is_kept_below ? floor(rank) : ceil(rank));
+    double cut = numbers->at[at];
+    if (is_kept_below && at + 1 < numbers->size)
+        cut = gfp_roundest_from(numbers->type, cut, numbers->at[at + 1]);
+    if (!is_kept_below && at > 0) cut = gfp_roundest(numbers->type, numbers->at[at - 1], cut);
+    return gfp_number_cell(numbers->type, cut);
+}
+
+/* Replaces the p99 of `latency>p99` by 0, and returns 99; or NaN. */
+static double take_percent(gfp_task *task, gfp_span *text) {
+    size_t start = text->size;
+    while (start && (gfp_is_digit(text->bytes[start - 1]) || text->bytes[start - 1] == '.'))
+        start--;
+    if (start < 2 || (text->bytes[start - 1] | 32) != 'p') return NAN;
+    gfp_span head = gfp_trim(gfp_span_to(*text, start - 1));
+    gfp_take_end(&head, "=");
+    double percent = gfp_parse_number(gfp_span_from(*text, start), '.');
+    if (isnan(percent) || !(gfp_ends_with(head, ">") || gfp_ends_with(head, "<"))) return NAN;
+    if (percent > 100)
+        gfp_fail(task, GFP_BAD_ARGUMENT,
+                 "A percentile goes from p0 to p100, unlike that in '%.*s'.", GFP_QUOTE(*text));
+    char *copy = memcpy(GFP_PUSH(task, char, start + 1), text->bytes, start);
+    copy[start - 1] = '0', copy[start] = '\0';
+    *text = (gfp_span){copy, start};
+    return percent;
+}
+
+static gfp_column_plan plan_of(gfp_task *task, void *owner, const gfp_data *table, uint32_t index) {
+    gfp_column_plan plan = gfp_plans_asked(task, owner, table)[index];
+    if (plan.role == GFP_IGNORED) plan.role = GFP_GUESSED;
+    plan = gfp_fit_type(task, table, index, plan, false);
+    return plan.role = GFP_TEXT, plan;
+}
+
+/* A digest has only the rows of the class, so all the others have the opposite truth. */
+static void count_digest(const gfp_data *digest, const gfp_column *on, const gfp_target *target,
+                         bool is_total, int64_t counts[2]) {
+    int64_t n_labelled = is_total ? digest->total : 0;
+    for (size_t value = 0; !is_total && value < on->values.size; value++)
+        n_labelled += on->counts[value];
+    bool is_true =
+        !target->positive.size || !gfp_is_one_of(gfp_text_at(&target->positive, 0), "0|false");
+    counts[!is_true] = n_labelled - counts[is_true];
+}
+
+uint32_t gfp_flags_of_target(gfp_task *task, void *owner, const gfp_data *table,
+                             const gfp_target *target, bool partial, gfp_column *flags) {
+    gfp_span text = gfp_trim(gfp_span_of(target->name ? target->name : ""));
+    if (gfp_match_name(&table->column_names, text) != GFP_NONE) return GFP_NONE;
+    double percent = take_percent(task, &text);
+    gfp_scope scope = gfp_scope_of_names(task, &table->column_names, table->columns);
+    gfp_give(scope.index, owner);
+    gfp_condition test;
+    uint32_t index = gfp_resolve(task, &scope, text, &test);
+    if (index == GFP_NONE && gfp_parse_condition(task, text, &test))
+        gfp_require_name(task, &table->column_names, test.column, "column");
+    if (index == GFP_NONE) return index;
+    const gfp_column *on = table->columns + index;
+    gfp_column_plan plan = plan_of(task, owner, table, index);
+    gfp_type_operands(&test, &plan);
+    test.column = gfp_span_of(on->name);
+    if (!isnan(percent)) {
+        if (table->is_digest || table->is_block)
+            gfp_fail(task, GFP_BAD_ARGUMENT,
+                     "A percentile is not offered as the {target} of data that is read in parts: "
+                     "give a value.");
+        gfp_typed typed = gfp_typed_as_fitted(on, &plan);
+        gfp_numbers numbers = gfp_typed_numbers(task, &typed);
+        if (!numbers.size)
+            gfp_fail(task, GFP_BAD_INPUT,
+                     "Column '%.80s' has no numbers, so it has no percentiles.", on->name);
+        test.operands[0] = percentile(&numbers, percent, test.op);
+    }
+    gfp_text_builder *printed = gfp_text_builder_new(task, owner);
+    gfp_print_condition(task, printed, test, GFP_QUOTE_IF_NEEDED);
+    gfp_query query = {.names = gfp_texts_of(printed),
+                       .schema = &(gfp_schema){GFP_TABLE, 0, 1, &plan},
+                       .is_part = true};
+    uint32_t item, *codes = GFP_RAW(task, owner, uint32_t, table->n_rows);
+    gfp_matrix *matrix = gfp_matrix_from_conditions(task, table, &query, &(bool){true}, &item);
+    const uint64_t *holds = gfp_rows_holding(task, (gfp_rows){matrix, NULL}, &item, 1);
+    bool is_total = test.op == GFP_MISSING || test.op == GFP_NOT_MISSING;
+    for (size_t row = 0; row < table->n_rows; row++)
+        codes[row] = is_total || on->codes[row] != GFP_NONE ? gfp_bit(holds, row) : GFP_NONE;
+    gfp_free(matrix);
+    *flags = gfp_column_of_flags(task, owner, codes, table->n_rows, table->weights);
+    flags->name = query.names.bytes;
+    if (table->is_digest) count_digest(table, on, target, is_total, (int64_t *)flags->counts);
+    if (!flags->counts[1] && !partial && !target->positive.size)
+        gfp_fail(task, GFP_BAD_INPUT, "The class has no rows: none meets '%.200s'. Check {target}.",
+                 flags->name);
+    return index;
+}
+
+void gfp_propose_condition(gfp_task *task, const gfp_column *column) {
+    gfp_column_plan plan = {.name = column->name, .reading = column->reading};
+    gfp_guess_column(task, column, &plan, 0);
+    if (plan.type < GFP_TYPE_NUMBER || plan.type > GFP_TYPE_DURATION) return;
+    gfp_typed typed = gfp_typed_as_fitted(column, &plan);
+    gfp_numbers numbers = gfp_typed_numbers(task, &typed);
+    if (numbers.size <= GFP_MAX_UNBINNED) return;
+    int percent = numbers.total >= 5000 ? 99 : numbers.total >= 1000 ? 95 : 90;
+    bool is_capped =
+        position_of(&numbers, percent * (double)(numbers.total - 1) / 100) + 1 == numbers.size;
+    gfp_operator op = is_capped ? GFP_AT_LEAST : GFP_ABOVE;
+    gfp_cell cut = percentile(&numbers, percent, op);
+    const char *name = column->name ? column->name : "y";
+    gfp_text_builder *text = gfp_text_builder_new(task, task);
+    gfp_print_condition(task, text, (gfp_condition){gfp_span_of(name), GFP_WHOLE, op, 1, &cut},
+                        GFP_QUOTE_IF_NEEDED);
+    gfp_fail(
+        task, GFP_BAD_INPUT,
+        "The target has %s different values, so say which are the outcome with a condition as "
+        "{target}, such as '%.200s', which is '%.80s%sp%d'; or choose one value with {positive}.",
+        gfp_format_count((int64_t)numbers.size).text, text->bytes.at, name, is_capped ? ">=" : ">",
+        percent);
+}

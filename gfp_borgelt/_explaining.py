@@ -1,0 +1,183 @@
+"""The short list of rules for an outcome, or for the difference between two sets of rows."""
+
+import numbers
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ._arguments import Engine, Progress, Run, listed, share, significance, whole
+from ._errors import InputError
+from ._input.columns import holds_lists
+from ._input.frames import Frame, aligned
+from ._input.lazy import Lazy
+from ._input.naming import items_of
+from ._input.opening import open_rows
+from ._input.rows import Options, Rows
+from ._items import Vocabulary, from_name
+from ._mining import class_rules, coded, labelled_rows
+from ._native import mining
+from ._native.mining import ExplainOptions
+from ._results.rules import Rules
+
+
+def _limits(max_rules: int, max_len: int, alpha: float, seed: int) -> ExplainOptions:
+    return ExplainOptions(
+        whole("max_rules", max_rules, most=2**31),
+        whole("max_len", max_len, most=2**31),
+        significance(alpha),
+        0,
+        whole("seed", seed, 0, 2**64 - 1),
+        None,
+    )
+
+
+def _holding_out(options: ExplainOptions, holdout: Any, n_rows: int, index: Any) -> ExplainOptions:
+    if holdout is None:
+        return options
+    if isinstance(holdout, numbers.Real):
+        if not 0 < share("holdout", holdout) < 1:
+            raise InputError(f"holdout is a share between 0 and 1, such as 0.3, not {holdout}.")
+        return replace(options, holdout=float(holdout))
+    mask = np.asarray(aligned(holdout, index, "holdout"))
+    if mask.dtype != np.bool_ or mask.shape != (n_rows,):
+        raise InputError(f"holdout must be a share, or {n_rows:,} booleans: one for each row.")
+    return replace(options, held_out=mask)
+
+
+def _opening(data: Any, ignore: Any, run: Run) -> tuple[Any, Options]:
+    """A frame stays a table, so that a rule may use a flag that is false, or a list and a
+    column."""
+    if (lazy := Lazy.of(data)) is not None:
+        data = lazy.whole(lazy.names)
+    options = replace(Options.asked(None, None, ignore, None, None), run=run)
+    frame = Frame.of(data)
+    columns = [] if frame is None else frame.columns
+    is_sparse = any(hasattr(getattr(column, "array", None), "sp_values") for column in columns)
+    is_baskets = any(map(holds_lists, columns)) and len(columns) - len(options.ignore) <= 2
+    if frame is not None and not is_sparse and not is_baskets:
+        options = replace(options, schema=replace(options.schema, layout="columns"))
+    return data, options
+
+
+def explain(
+    data: Any,
+    target: Any,
+    *,
+    positive: Any = None,
+    ignore: Any = (),
+    holdout: Any = None,
+    seed: int = 0,
+    max_rules: int = 10,
+    max_len: int = 4,
+    alpha: float = 0.05,
+    engine: Engine = "auto",
+    threads: int | None = None,
+    max_results: int | None = None,
+    progress: Progress = None,
+) -> Rules:
+    """Find a few short rules that together say which rows have an outcome.
+
+    It needs no thresholds, and finds its own ranges, sets and time windows. Each rule's counts are
+    exact. The choice of rules is a search, and is not proven to be the best.
+
+    Parameters
+    ----------
+    data
+        A path, a data frame, baskets, a 0/1 matrix, or `Transactions`.
+    target
+        A column, a condition such as "latency>500" or "latency>p99", an item of baskets, or one
+        label for each row.
+    positive
+        The class to explain. By default it is True or 1, or else the rarer of two values.
+    ignore
+        Columns or items that no rule may use, such as those known only after the outcome.
+    holdout
+        A share of the rows, or a boolean mask of them, to keep out of the search. The result's
+        `holdout` has the rules counted on those rows.
+    seed
+        Chooses the rows of a share that is held out.
+    max_rules, max_len
+        The most rules, and the most conditions in one.
+    alpha
+        The greatest chance of getting any rule if the outcome has nothing to do with the data.
+    engine, threads, max_results, progress
+        How to run, as for `count`.
+
+    Returns
+    -------
+    Rules
+        In order of confidence, each with a `weight` for `Rules.score`.
+
+    Examples
+    --------
+    >>> import pandas
+    >>> frame = pandas.DataFrame({"wear": list(range(100)) * 2})
+    >>> frame["fails"] = frame.wear > 90
+    >>> [str(condition) for condition in explain(frame, "fails")[0].conditions]
+    ['wear>90']
+    """
+    run, limits = (
+        Run.of(engine, threads, max_results, progress),
+        _limits(max_rules, max_len, alpha, seed),
+    )
+    data, options = _opening(data, ignore, run)
+    rows, outcome = labelled_rows(data, target, positive, options, "explain")
+    limits = _holding_out(limits, holdout, rows.data.n_rows, rows.index)
+    return class_rules(rows, outcome, *mining.explain(rows.data, outcome.target, limits, run))
+
+
+def _side(data: Any, ignore: Any, run: Run) -> Rows:
+    data, options = _opening(data, ignore, run)
+    return open_rows(data, replace(options, is_part=True), "compare")
+
+
+def compare(
+    baseline: Any,
+    other: Any,
+    *,
+    ignore: Any = (),
+    holdout: Any = None,
+    seed: int = 0,
+    max_rules: int = 10,
+    max_len: int = 4,
+    alpha: float = 0.05,
+    engine: Engine = "auto",
+    threads: int | None = None,
+    max_results: int | None = None,
+    progress: Progress = None,
+) -> Rules:
+    """Find the rules that mark the rows of `other` from those of `baseline`.
+
+    A column that merely separates the two, such as the date, is left out and named in a warning.
+
+    Parameters
+    ----------
+    baseline, other
+        Two tables with the same columns, or two sets of baskets, in any form that `explain` takes.
+    ignore, holdout, seed, max_rules, max_len, alpha
+        As for `explain`. A mask for `holdout` has the rows of `baseline` and then those of `other`.
+    engine, threads, max_results, progress
+        How to run, as for `count`.
+
+    Returns
+    -------
+    Rules
+        Their class is the rows of `other`, so `count` is how many of those a rule matches.
+
+    Examples
+    --------
+    >>> compare([["tea"], ["jam"]] * 50, [["tea"], ["tea", "ice"]] * 50)[0].antecedent
+    frozenset({'ice'})
+    """
+    run, limits = (
+        Run.of(engine, threads, max_results, progress),
+        _limits(max_rules, max_len, alpha, seed),
+    )
+    ignore = listed(ignore)
+    first, second = _side(baseline, ignore, run), _side(other, ignore, run)
+    limits = _holding_out(limits, holdout, first.data.n_rows + second.data.n_rows, None)
+    found, names = mining.explain(first.data, second.data, limits, run)
+    if first.vocabulary is None:
+        return Rules._of(coded(first, found), items_of(first, names), names.consequents)
+    return Rules._of(found, Vocabulary(list(map(from_name, names.items or ()))), names.consequents)
