@@ -54,7 +54,7 @@ def apriori(
     max_len : int or None
         The most items in an itemset. None sets no bound.
     verbose : int
-        If not 0, show a progress bar.
+        If not 0, show a progress bar during a long search, and print the number of itemsets.
     low_memory : bool
         Avoid a table of rows by candidates. None is ever made, so both values run alike.
     n_jobs : int or None
@@ -102,7 +102,7 @@ def fpgrowth(
     max_len : int or None
         The most items in an itemset. None sets no bound.
     verbose : int
-        If not 0, show a progress bar.
+        If not 0, show a progress bar during a long search, and print the number of itemsets.
 
     Returns
     -------
@@ -145,7 +145,7 @@ def fpmax(
     max_len : int or None
         Leave out the maximal itemsets that have more items than this. None sets no bound.
     verbose : int
-        If not 0, show a progress bar.
+        If not 0, show a progress bar during a long search, and print the number of itemsets.
 
     Returns
     -------

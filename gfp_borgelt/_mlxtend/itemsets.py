@@ -19,7 +19,7 @@ MAX_ROWS = 20_000_000
 
 
 def _parents(sets: Sets) -> Sets:
-    """For each set in order of length, its subsets with one item less."""
+    """The subsets with one item less, of all the sets."""
     return Sets.joined([as_sets(less_one_item(matrix)) for _, matrix in by_length(sets)])
 
 
@@ -35,6 +35,8 @@ def _search_with_gaps(
         keep: Mask = support >= min_support
         levels.append(sets.take(np.flatnonzero(keep)))
         supports.append(support[keep])
+        if sum(map(len, levels)) > run.max_results:
+            raise LimitError
         return keep
 
     mining.search_levels(data, 1, max_len, keep_frequent, run)
@@ -85,6 +87,8 @@ def itemsets_frame(
         raise LimitError(
             f"There are more than {MAX_ROWS:,} itemsets: raise min_support, or set max_len."
         ) from error
+    if verbose:
+        print(f"Itemsets: {len(sets):,}")
     names = objects(frame.columns.tolist() if use_colnames else range(frame.shape[1]))
     supports = [np.zeros(0)]
     itemsets: list[frozenset[Any]] = []

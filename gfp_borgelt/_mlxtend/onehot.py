@@ -25,7 +25,8 @@ def pandas_for(name: str, frame: Any) -> Any:
 def _marked_rows(pandas: Any, column: Any, null_values: bool) -> tuple[Counts, Counts]:
     """The rows where the column is 1, and those where it is missing."""
     cells, rows = column.array, None
-    if isinstance(cells, pandas.arrays.SparseArray) and cells.fill_value in (0, False):
+    fill = cells.fill_value if isinstance(cells, pandas.arrays.SparseArray) else None
+    if pandas.notna(fill) and fill == 0:
         cells, rows = cells.sp_values, cells.sp_index.indices
     values: NDArray[Any] = np.asarray(cells)
     is_missing = pandas.isna(values)
