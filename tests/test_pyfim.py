@@ -2,6 +2,7 @@
 
 import gzip
 import re
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -118,7 +119,7 @@ def test_the_command_and_python_agree_on_adult():
 @pytest.mark.parametrize("weighted", [False, True])
 @pytest.mark.parametrize("restricted", [False, True])
 @pytest.mark.parametrize("mode", ["", "o"])
-@pytest.mark.parametrize("target", "scmr")
+@pytest.mark.parametrize("target", "scmgr")
 @pytest.mark.parametrize("seed", [1, 4, 5])
 def test_gfp_fpgrowth_agrees(seed, target, mode, restricted, weighted, tmp_path):
     rows = list(
@@ -133,7 +134,10 @@ def test_gfp_fpgrowth_agrees(seed, target, mode, restricted, weighted, tmp_path)
             " ".join([*row, *[str(weight)] * weighted]) + "\n" for row, weight in weights.items()
         )
     )
-    (tmp_path / "appear").write_text("in\ni0 out\ni1 both\ni2 none\ni3 head\n")
+    chosen = {item for row in rows for item in row} - {"i2"}
+    (tmp_path / "appear").write_text(
+        "in\ni0 out\ni1 both\ni2 none\ni3 head\n" if target == "r" else " ".join(chosen)
+    )
     appear = (
         {None: "in", "i0": "out", "i1": "both", "i2": "none", "i3": "head"} if restricted else None
     )
@@ -165,6 +169,13 @@ def test_gfp_fpgrowth_agrees(seed, target, mode, restricted, weighted, tmp_path)
         else (None, sorted(found[0]), found[1])
         for found in theirs
     ]
+    if restricted and target != "r":
+        # pyfim takes no selection, so it is given the rows without the item.
+        kept = Counter()
+        for row, weight in weights.items():
+            kept[tuple(item for item in row if item in chosen)] += weight
+        found = fim.fpgrowth(dict(kept), target=target, supp=-3, report="a")
+        theirs = [(None, sorted(items), count) for items, count in found]
     if restricted and target == "r":
         # pyfim lets head-only items into a body, against its own documentation.
         theirs = [rule for rule in theirs if not {"i0", "i3"} & set(rule[1])]

@@ -3,6 +3,7 @@
 #include "count/query.h"
 #include "fpgrowth/frequent.h"
 #include "itemsets/condensed.h"
+#include "itemsets/generators.h"
 #include "itemsets/levels.h"
 #include "itemsets/order.h"
 #include "itemsets/threshold.h"
@@ -32,7 +33,8 @@ static gfp_tree *mine(gfp_task *task, gfp_search search, const gfp_itemset_optio
                       int64_t max_len) {
     gfp_kind kind = options->kind;
     bool bounded = max_len >= 0 && max_len < search.max_len;
-    if (kind != GFP_ALL && !bounded && !options->levelwise) {
+    bool is_condensed = kind == GFP_CLOSED || kind == GFP_MAXIMAL;
+    if (is_condensed && !bounded && !options->levelwise) {
         gfp_tree *tree = gfp_mine_condensed(task, &search, kind);
         tree->count[0] = gfp_rows_weight(search.rows);
         tree->target[0] = search.ranking.size == 0 ||
@@ -40,14 +42,14 @@ static gfp_tree *mine(gfp_task *task, gfp_search search, const gfp_itemset_optio
         return tree;
     }
     /* An itemset is closed or maximal by what its supersets with one item more are. */
-    if (bounded) search.max_len = (uint32_t)max_len + (kind != GFP_ALL);
+    if (bounded) search.max_len = (uint32_t)max_len + is_condensed;
     if (search.max_len == 0) search.ranking.size = 0, search.max_len = 1;
+    if (kind == GFP_GENERATORS) return gfp_mine_generators(task, &search, options->levelwise);
     int64_t limit = kind == GFP_ALL ? task->run->max_results : gfp_search_limit(task);
     gfp_tree *tree = options->levelwise ? gfp_mine_tree_by_levels(task, &search, limit)
                                         : gfp_mine_tree(task, &search, limit);
     tree->target = NULL;
-    if (kind != GFP_ALL)
-        gfp_condense(task, tree, search.ranking.size, search.max_len - bounded, kind);
+    if (is_condensed) gfp_condense(task, tree, search.ranking.size, search.max_len - bounded, kind);
     return tree;
 }
 
@@ -77,6 +79,8 @@ gfp_result *gfp_find_itemsets(gfp_task *task, const gfp_data *data,
     gfp_search search = gfp_search_of(task, rows, min_count, 0, base.at, base.size);
     gfp_tree *tree = mine(task, search, options,
                           options->max_len ? (int64_t)(options->max_len - base.size) : -1);
+    if (options->kind == GFP_GENERATORS && base.size)
+        gfp_keep_generators_with(task, tree, &search, base.at, base.size);
     gfp_phase(task, "ordering", 0);
     uint32_t *lengths = gfp_tree_lengths(task, tree), *nodes = GFP_PUSH(task, uint32_t, tree->size);
     size_t n = 0;

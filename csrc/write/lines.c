@@ -192,7 +192,8 @@ int64_t gfp_write_lines(gfp_task *task, const gfp_data *data, const gfp_itemset_
         return all->n_lines;
     }
     task->run->max_results = INT32_MAX;
-    bool is_plain = !options->containing && !options->levelwise &&
+    bool is_plain = options->kind != GFP_GENERATORS && !options->containing &&
+                    !options->levelwise &&
                     (!options->max_len ||
                      options->max_len >= GFP_MIN(search.ranking.size, data->matrix->longest));
     const gfp_result *found = is_plain ? gfp_list_condensed(task, &search, options->kind)

@@ -82,8 +82,13 @@ static void fuzz_itemsets(gfp_call *call, const uint8_t *bytes, size_t size) {
 
 static void fuzz_appearances(gfp_call *call, const uint8_t *bytes, size_t size) {
     static const uint64_t offsets[] = {0, 2, 4};
-    gfp_syntax syntax = {bytes[0] & 2 ? ";" : "\n", " \t,", bytes[0] & 4 ? "" : " \t\r", "#",
-                         bytes[0] & 1};
+    gfp_syntax syntax = {bytes[0] & 2 ? ";" : "\n",
+                         " \t,",
+                         bytes[0] & 4 ? "" : " \t\r",
+                         "#",
+                         bytes[0] & 1,
+                         bytes[0] & 8,
+                         bytes[0] & 16};
     text_source text;
     gfp_result *file;
     unsigned char places[2];
@@ -93,6 +98,8 @@ static void fuzz_appearances(gfp_call *call, const uint8_t *bytes, size_t size) 
     succeeds(call, apply_appearances(call, file, &(gfp_texts){2, offsets, "a\0b"}, places)
                        ? GFP_OK
                        : GFP_BAD_INPUT);
+    uint32_t positions[2];
+    if (!apply_selection(call, file, &(gfp_texts){2, offsets, "a\0b"}, places, positions)) abort();
     gfp_free(file);
 }
 
@@ -102,7 +109,8 @@ static void fuzz_information(gfp_call *call, const uint8_t *bytes, size_t size) 
     int64_t large = bytes[0] & 2 ? INT64_MAX : 0;
     (void)call;
     if (!check_information(format, bytes[0] & 1))
-        put_information(out, format, &(figures){large / 3, 7, 1, large, 2});
+        put_information(out, format,
+                        &(figures){large / 3, 7, 1, large, 2, bytes[0] & 4 ? -1e-300 : 1e300});
     free(out);
     free(format);
 }

@@ -1,5 +1,6 @@
 #include "cli/borgelt/information.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -20,7 +21,7 @@ const char *check_information(const char *format, bool for_rules) {
     for (const char *at = format; (at = strchr(at, '%')) != NULL; at++) {
         const char *directive = at++;
         take_digits(&at);
-        if (!*at || !strchr(for_rules ? "%asSiQbxXhyYcClL" : "%asSiQ", *at)) return directive;
+        if (!*at || !strchr(for_rules ? "%asSiQeEbxXhyYcClL" : "%asSiQeE", *at)) return directive;
     }
     return NULL;
 }
@@ -35,6 +36,8 @@ static double ratio(int64_t part, int64_t whole) {
 
 static double share_for(char letter, const figures *of) {
     switch (letter) {
+    case 'e':
+        return of->evaluation;
     case 's':
         return ratio(of->whole, of->total);
     case 'x':
@@ -44,8 +47,37 @@ static double share_for(char letter, const figures *of) {
     case 'c':
         return ratio(of->whole, of->body);
     default:
-        return of->head ? ratio(of->whole, of->body) / ratio(of->head, of->total) : 0;
+        return of->head && of->body
+                   ? (double)of->whole * (double)of->total / ((double)of->body * (double)of->head)
+                   : 0;
     }
+}
+
+/* Drops the zeros that end a fraction, and keeps any exponent. */
+static char *trim_zeros(char *number) {
+    char *exponent = number + strcspn(number, "e"), *end = exponent;
+    if (strchr(number, '.')) {
+        while (end[-1] == '0') end--;
+        end -= end[-1] == '.';
+    }
+    size_t size = strlen(exponent);
+    return (char *)memmove(end, exponent, size) + size;
+}
+
+/* Unlike %g, this has an exponent from below 0.001 on, and chooses its form before rounding. */
+static char *put_number(char *out, double value, int digits) {
+    if (value == 0 || !isfinite(value))
+        return out + snprintf(out, FIGURE_BYTES, "%s",
+                              value == 0     ? "0"
+                              : isnan(value) ? "nan"
+                              : value < 0    ? "-inf"
+                                             : "inf");
+    int exponent = (int)floor(log10(fabs(value))), decimals = digits - 1 - exponent;
+    if (exponent < -3 || (exponent > 0 && decimals < 0))
+        snprintf(out, FIGURE_BYTES, "%.*e", digits ? digits - 1 : 0, value);
+    else
+        snprintf(out, FIGURE_BYTES, "%.*f", decimals > 0 ? decimals : 0, value);
+    return trim_zeros(out);
 }
 
 char *put_information(char *out, const char *format, const figures *of) {
@@ -59,8 +91,7 @@ char *put_information(char *out, const char *format, const figures *of) {
         else if (count)
             out += snprintf(out, FIGURE_BYTES, "%lld", (long long)counts[count - count_letters]);
         else
-            out += snprintf(out, FIGURE_BYTES, "%.*g", digits,
-                            share_for(*at | 32, of) * (*at & 32 ? 1 : 100));
+            out = put_number(out, share_for(*at | 32, of) * (*at & 32 ? 1 : 100), digits);
     }
     return out;
 }

@@ -6,6 +6,7 @@
 
 typedef struct {
     int64_t whole, body, head, total, size;
+    double evaluation; /* by the measure of -e */
 } figures;
 
 /* The first directive that is not offered, or NULL. */
