@@ -23,14 +23,15 @@ typedef struct {
     uint32_t first_head, n_heads; /* its rules have their heads at these positions */
 } rated_set;
 
-static uint32_t last_in_order(const rating *job, const uint32_t *items, uint32_t size) {
+/* Of items with the same key, it is the one that was read first. */
+static uint32_t chosen_head(const rating *job, const uint32_t *items, uint32_t size) {
     const uint32_t *positions = job->rows->positions;
-    uint32_t last = 0;
+    uint32_t head = 0;
     for (uint32_t k = 1; k < size; k++) {
-        double gap = job->order_keys[items[k]] - job->order_keys[items[last]];
-        if (gap > 0 || (gap == 0 && positions[items[k]] > positions[items[last]])) last = k;
+        double gap = job->order_keys[items[k]] - job->order_keys[items[head]];
+        if (gap > 0 || (gap == 0 && positions[items[k]] < positions[items[head]])) head = k;
     }
-    return last;
+    return head;
 }
 
 static rated_set set_at(const rating *job, size_t position) {
@@ -40,7 +41,7 @@ static rated_set set_at(const rating *job, size_t position) {
                      .count = job->sets->count[position]};
     if (set.size < 2 || !report_wants(job->out, set.size, set.count)) return set;
     bool has_one_rule = job->out->options->aggregation == 'x';
-    set.first_head = has_one_rule ? last_in_order(job, set.items, set.size) : 0;
+    set.first_head = has_one_rule ? chosen_head(job, set.items, set.size) : 0;
     set.n_heads = has_one_rule ? 1 : set.size;
     return set;
 }

@@ -102,7 +102,7 @@ double *item_order_keys(const transactions *rows, long item_order) {
     if (item_order > 1 || item_order < -1) add_row_sizes(rows, keys);
     for (size_t item = 0; item < rows->n_items; item++) {
         if (item_order == 1 || item_order == -1) keys[item] = (double)rows->counts[item];
-        if (item_order > 0) keys[item] = -keys[item];
+        if (item_order < 0) keys[item] = -keys[item];
     }
     return keys;
 }

@@ -19,7 +19,7 @@ transactions transactions_read(const borgelt_options *options);
 void transactions_free(transactions *rows);
 /* The least count that reaches a support, and at least 1. */
 int64_t least_count(const transactions *rows, amount support);
-/* Per item, a key that is greatest for the item that -q puts last. The caller frees it. */
+/* Per item, a key that is greatest for the item that -q makes a head. The caller frees it. */
 double *item_order_keys(const transactions *rows, long item_order);
 
 #endif

@@ -18,7 +18,7 @@ static const char usage[] =
     "  -e -d   a measure, and its limit as a percentage (10)\n"
     "  -i      only a rule with a lift above 1 gets a value from -e\n"
     "  -a      an itemset's value from its rules: m least, n greatest, a mean,\n"
-    "          x that of the rule whose head is last in the order of -q (x)\n"
+    "          x that of the rule whose head -q chooses (x)\n"
     "  -w      the last field of a record is its weight\n"
     "  -r -f   the characters that end a record, and a field\n"
     "  -b -C   the characters that are blank, and that start a comment\n"
