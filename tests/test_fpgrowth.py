@@ -50,7 +50,10 @@ def values(options, rows=TEN):
     return {head + "<" * bool(head) + "".join(sorted(body)): e for (head, body), e in found.items()}
 
 
-@pytest.mark.parametrize("option", "-tf -q -q-2 -q1x -Ad -l -l8j -u -N -p0 -p2 -ex -F".split())
+@pytest.mark.parametrize(
+    "option",
+    ["-tf", "-q", "-q-2", "-q1x", "-Ad", "-l", "-l8j", "-u", "-N", "-p0", "-p2", "-ex", "-F"],
+)
 def test_options_that_change_no_line(option):
     assert lines(f"-s75 {option}") == ["a (75)", "b (75)"]
 

@@ -168,7 +168,8 @@ static void share_branch(gfp_task *task, worker *own, uint32_t item) {
     }
     atomic_flag_clear_explicit(&all->lock, memory_order_release);
     /* Each worker may have found its own subset of a result. */
-    if ((all->n_sets += (int64_t)own->found.size) >
+    int64_t n_new = (int64_t)own->found.size;
+    if (atomic_fetch_add(&all->n_sets, n_new) + n_new >
         (int64_t)GFP_MAX(task->run->threads, 1) * task->run->max_results)
         gfp_fail_limit(task, task->run->max_results);
 }

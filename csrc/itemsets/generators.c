@@ -51,7 +51,7 @@ static bool enter(gfp_task *task, void *state, const gfp_find *find) {
     worker *own = state;
     GFP_APPEND(task, own, own->found, (candidate){find->item, ++own->depth, find->count});
     if (own->found.size % FINDS_PER_REPORT == 0 &&
-        (own->all->n_reported += FINDS_PER_REPORT) > gfp_search_limit(task))
+        atomic_fetch_add(&own->all->n_reported, FINDS_PER_REPORT) >= gfp_search_limit(task))
         gfp_fail_limit(task, gfp_search_limit(task));
     return true;
 }
