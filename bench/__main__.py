@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from importlib import metadata
 from pathlib import Path
 
-from . import files, frames, host, paper, programs, quality, speed
+from . import drop_in, files, frames, host, paper, programs, quality, speed
 from .harness import BINARY, OUT, Bench
 
 QUICK: list[Callable[[Bench], Iterator[str]]] = [
@@ -25,7 +25,9 @@ FULL = [
     programs.arules,
     frames.frames,
     speed.permutations,
+    quality.quality,
     quality.explain,
+    drop_in.drop_in,
     paper.ablation,
     speed.engines,
     speed.scaling,
@@ -47,7 +49,7 @@ PEERS = (
     "pandas",
     "polars",
     "scikit-learn",
-    "pysubgroup",
+    "imodels",
     "pyspark",
 )
 

@@ -1,157 +1,125 @@
-"""How well the rules of explain rank rows that they have not seen."""
+"""How well the rules of explain rank rows that they have not seen, and how long they take."""
 
 import statistics
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 import gfp_borgelt as gfp
 
-from .datasets import public
-from .harness import Bench, Trial, table
+from . import panel
+from .harness import Bench, Entry, Trial, ratio, table
 
-# The target, its class, and the columns that leak it or only identify a row.
-TABLES: dict[str, tuple[Any, Any, list[Any]]] = {
-    "ai4i2020.csv": (
-        "Machine failure",
-        1,
-        ["TWF", "HDF", "PWF", "OSF", "RNF", "UDI", "Product ID"],
-    ),
-    "sick.arff": ("Class", "sick", []),
-    "bank-full.csv": ("y", "yes", ["duration"]),
-    "adult.data": (14, ">50K", []),
-    "census-income.csv.gz": (41, "50000+.", [24]),
+MODELS = {
+    "explain": "explain",
+    "tree": "Tree, 11 leaves",
+    "figs": "FIGS, 10 splits",
+    "boosting": "Boosting",
 }
+NOISE_RUNS = 400
 
 
-def _split(name: str) -> tuple[Any, Any, Any, Any]:
-    """Every third row is held out."""
+def _peer(model: str) -> Any:
+    from sklearn import ensemble, tree
+
+    if model == "figs":
+        import imodels
+
+        return imodels.FIGSClassifier(max_rules=10, random_state=0)
+    if model == "tree":
+        return tree.DecisionTreeClassifier(
+            criterion="entropy", max_leaf_nodes=11, min_samples_leaf=20, random_state=0
+        )
+    return ensemble.HistGradientBoostingClassifier(random_state=0)
+
+
+def _scores(model: str, frame: Any, labels: Any, held: Any) -> Any:
     import pandas
 
-    path, (target, positive, dropped) = public(name), TABLES[name]
-    if name.endswith(".arff"):
-        lines = path.read_text().splitlines()
-        names = [line.split("'")[1] for line in lines if line.startswith("@attribute")]
-        frame = pandas.read_csv(
-            path, skiprows=lines.index("@data") + 1, names=names, na_values="?", comment="%"
-        )
-    else:
-        frame = pandas.read_csv(
-            path,
-            sep=";" if "bank" in name else ",",
-            header=0 if isinstance(target, str) else None,
-            skipinitialspace=True,
-            na_values="?",
-        )
-    labels, held_out = (frame.pop(target) == positive).to_numpy(), np.arange(len(frame)) % 3 == 2
-    frame = frame.drop(columns=dropped).dropna(axis=1, how="all").rename(columns=str)
-    warnings.simplefilter("ignore")
-    return frame[~held_out], labels[~held_out], frame[held_out], labels[held_out]
+    if model == "explain":
+        return gfp.explain(frame[~held], labels[~held]).score(frame[held])
+    cells = pandas.get_dummies(frame)
+    # FIGS takes no missing cells, so there they are a value below all others.
+    cells = (cells.fillna(-1e9) if model == "figs" else cells).to_numpy(np.float32)
+    return _peer(model).fit(cells[~held], labels[~held]).predict_proba(cells[held])[:, 1]
 
 
-def _precision(labels: Any, scores: Any) -> float:
+def precision(model: str, name: str) -> Trial:
     from sklearn.metrics import average_precision_score
 
-    return float(average_precision_score(labels, scores))
-
-
-def explained(name: str) -> Trial:
-    train, labels, test, truth = _split(name)
-    return Trial(
-        lambda: gfp.explain(train, labels),
-        lambda rules: _precision(
-            truth, (rules.matches(test) * rules.confidence).max(axis=1, initial=0)
-        ),
-    )
-
-
-def small_tree(name: str) -> Trial:
-    import pandas
-    from sklearn.tree import DecisionTreeClassifier
-
-    train, labels, test, truth = _split(name)
-    train = pandas.get_dummies(train)
-    test = pandas.get_dummies(test).reindex(columns=train.columns, fill_value=False)
-    return Trial(
-        lambda: DecisionTreeClassifier(max_leaf_nodes=11, random_state=0).fit(train, labels),
-        lambda tree: _precision(truth, tree.predict_proba(test)[:, 1]),
-    )
-
-
-def subgroups(name: str) -> Trial:
-    import pysubgroup
-
-    train, labels, test, truth = _split(name)
-    train, test = (
-        part.astype(dict.fromkeys(part.select_dtypes(exclude="number"), object))
-        for part in (train, test)
-    )
-
-    def work() -> Any:
-        task = pysubgroup.SubgroupDiscoveryTask(
-            train.assign(label=labels),
-            pysubgroup.BinaryTarget("label", True),
-            pysubgroup.create_selectors(train),
-            result_set_size=10,
-            depth=4,
-            qf=pysubgroup.WRAccQF(),
-        )
-        return [found[1] for found in pysubgroup.BeamSearch().execute(task).results]
-
-    return Trial(
-        work,
-        lambda found: _precision(
-            truth,
-            np.max(
-                [group.covers(test) * labels[group.covers(train)].mean() for group in found], axis=0
-            ),
-        ),
-    )
-
-
-def explained_file(name: str) -> Trial:
-    """The whole file, read as it is."""
-    target, _, dropped = TABLES[name]
-    column, *ignored = (
-        each if isinstance(each, str) else f"c{each + 1}" for each in (target, *dropped)
-    )
-    path = public(name)
     warnings.simplefilter("ignore")
-    return Trial(lambda: gfp.explain(gfp.read(path, ignore=ignored), column), len)
+    frame, labels = panel.load(name)
+    return Trial(
+        lambda: [
+            average_precision_score(labels[held], _scores(model, frame, labels, held))
+            for held in panel.splits(labels)
+        ],
+        lambda scores: float(np.mean(scores)),
+    )
+
+
+def quality(bench: Bench) -> Iterator[str]:
+    patient, scores = replace(bench, seconds_cap=600), {}
+    for name in panel.TABLES:
+        timings = [patient.time(precision, model, name, repeats=1) for model in MODELS]
+        if not any(timing.trouble for timing in timings):
+            scores[name] = [timing.answer for timing in timings]
+    columns = list(zip(*scores.values(), strict=True))
+    rows = [[name, *(f"{score:.3f}" for score in own)] for name, own in scores.items()]
+    rows.append([f"Mean of {len(scores)}", *(f"{statistics.mean(own):.3f}" for own in columns)])
+    rows.append(
+        [
+            "`explain` is better on",
+            "-",
+            *(str(np.greater(columns[0], own).sum()) for own in columns[1:]),
+        ]
+    )
+    yield table("Average precision on held-out rows", ["Table", *MODELS.values()], rows)
+
+
+def fitted_on_census(model: str, copies: int) -> Trial:
+    import pandas
+
+    warnings.simplefilter("ignore")
+    frame, labels = panel.load("census")
+    frame = frame.astype(dict.fromkeys(frame.select_dtypes(exclude="number"), "category"))
+    frame, labels = pandas.concat([frame] * copies), np.tile(labels, copies)
+    fit = gfp.explain if model == "explain" else _peer(model).fit
+    return Trial(lambda: fit(frame, labels), lambda _: None)
+
+
+def on_noise(name: str) -> Trial:
+    warnings.simplefilter("ignore")
+    frame, labels = panel.load(name)
+    rows, shuffled = gfp.Transactions(frame), np.random.default_rng(0).permutation
+    return Trial(
+        lambda: [len(gfp.explain(rows, shuffled(labels))) > 0 for _ in range(NOISE_RUNS)], sum
+    )
 
 
 def explain(bench: Bench) -> Iterator[str]:
-    rows, scores = [], []
-    for name in TABLES:
-        is_scored = not name.startswith("census")
-        timings = [
-            bench.time(contender, name, repeats=1)
-            for contender in (explained, subgroups, small_tree)
-            if is_scored
-        ]
-        scores += [
-            [float("nan") if timing.trouble else timing.answer for timing in timings]
-        ] * is_scored
-        rows.append(
-            [
-                name,
-                *([timing.trouble or f"{timing.answer:.3f}" for timing in timings] or "---"),
-                bench.time(explained_file, name, repeats=3),
-            ]
-        )
-    rows.append(
-        ["Mean", *(f"{statistics.mean(column):.3f}" for column in zip(*scores, strict=True)), "-"]
+    ours, boosting = bench.alternate(
+        *(Entry(fitted_on_census, [model, 1]) for model in ("explain", "boosting"))
     )
+    larger = bench.time(fitted_on_census, "explain", 10, repeats=3)
     yield table(
-        "Average precision on held-out rows",
+        "Fitting the census frame",
+        ["Work", "Time", "Ratio", "MB added"],
         [
-            "Data",
-            "explain",
-            "pysubgroup, top ten",
-            "Tree, 11 leaves",
-            "Time to read and explain the whole file",
+            [name, timing, ratio(timing.median, ours.median), f"{timing.added_mb:.0f}"]
+            for name, timing in (
+                ("`explain`", ours),
+                ("`HistGradientBoostingClassifier`", boosting),
+                ("`explain`, ten times the rows", larger),
+            )
         ],
-        rows,
+    )
+    timings = {name: bench.time(on_noise, name, repeats=1) for name in ("german", "sick", "yeast")}
+    yield table(
+        "Shuffled labels, at an `alpha` of 0.05",
+        ["Table", f"Runs of {NOISE_RUNS} with any rule"],
+        [[name, timing.trouble or timing.answer] for name, timing in timings.items()],
     )

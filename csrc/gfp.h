@@ -248,7 +248,8 @@ typedef enum {
     GFP_ODDS_RATIO,
     GFP_CONFIDENCE_LOW,
     GFP_CONFIDENCE_HIGH,
-    GFP_P_VALUE
+    GFP_P_VALUE,
+    GFP_LOG_P_VALUE /* its natural logarithm, which does not round to 0 */
 } gfp_measure;
 
 /* Fills one value per rule. */
@@ -329,6 +330,13 @@ typedef struct {
     double alpha; /* 0 for no test of significance */
     gfp_correction correction;
     uint64_t seed;
+    /* Only the best `top` rules by that measure, best first. The threshold may then be left zero.
+     */
+    int64_t top;
+    gfp_measure by;
+    double min_lift;
+    uint32_t min_len;                         /* of the antecedent */
+    const gfp_query *antecedent, *consequent; /* ordinary rules: one set that the side must hold */
 } gfp_rule_options;
 
 /* Every rule for the target's classes that meets the options, by confidence and then by count. */
@@ -364,6 +372,8 @@ typedef struct {
     gfp_kind kind;
     bool levelwise;
     const gfp_query *containing; /* one set, or NULL */
+    int64_t top; /* only this many, the most frequent; the threshold may then be left zero */
+    uint32_t min_len;
 } gfp_itemset_options;
 
 /* The itemsets that reach the threshold, by descending count. */

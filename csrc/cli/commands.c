@@ -94,8 +94,13 @@ static gfp_result *find_itemsets(const arguments *args, const gfp_data *data) {
     uint32_t *items = allocate(args->containing.size, sizeof *items);
     for (uint32_t k = 0; k < args->containing.size; k++) items[k] = k;
     gfp_query containing = {.sets = {1, offsets, items}, .names = args->containing};
-    gfp_itemset_options options = {args->rules.threshold, args->rules.max_len, args->kind,
-                                   args->levelwise, args->containing.size ? &containing : NULL};
+    gfp_itemset_options options = {args->rules.threshold,
+                                   args->rules.max_len,
+                                   args->kind,
+                                   args->levelwise,
+                                   args->containing.size ? &containing : NULL,
+                                   0,
+                                   0};
     gfp_result *result;
     check(gfp_frequent_itemsets(&console.call, data, &options, &result));
     free(items);

@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
 
 #include "cli/console.h"
@@ -156,8 +157,13 @@ void output_check(const char *path, const input_file *input) {
 output_file output_open(const char *path) {
     console_clear();
     if (is_standard_output(path)) {
-        if (isatty(STDOUT_FILENO)) console.call.progress = NULL;
-        return (output_file){.stream = stdout, .name = "standard output"};
+        struct winsize window = {0};
+        size_t width = !isatty(STDOUT_FILENO) ? 0
+                       : ioctl(STDOUT_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_col
+                           ? window.ws_col
+                           : 80;
+        if (width) console.call.progress = NULL;
+        return (output_file){.stream = stdout, .name = "standard output", .terminal_width = width};
     }
     output_file output = {.name = path};
     struct stat status;

@@ -36,6 +36,7 @@ typedef struct {
     FILE *stream;
     const char *name;
     char *final_path, *temporary_path;
+    size_t terminal_width; /* 0 unless it is a terminal */
 } output_file;
 
 /* Refuses, before any work is done, a path that cannot be written or that is the input. */

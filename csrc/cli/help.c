@@ -58,7 +58,7 @@ static const char options[] =
     "  --threads N            default: the CPUs this process may use\n"
     "  --max-results N        fail beyond this many (default 20000000)\n"
     "\n"
-    "fpgrowth takes -t -s -c -m -n -o -R -w -r -f -b -C -k -I -v: see man gfp.\n"
+    "fpgrowth takes the options of Borgelt's 6.18: gfp fpgrowth '-!' lists them.\n"
     "Exit status: 0; 1 for bad data, a limit or I/O; 2 for usage; 130 after Ctrl-C.\n";
 
 void print_help(void) {

@@ -6,9 +6,18 @@
 #include "rules/fisher.h"
 #include "util/parallel.h"
 
-double TUNE(const char *name, double value);
-extern double KAPPA, LAMBDA, SHARE, RIDGE;
-static double MARGIN, RULE_SHARE, MAX_OVERLAP, MIN_SHARE, MINNEW;
+/* Gains and costs are in nats of likelihood. A rule's cost is the log of the number of rules like
+ * it, which is about what the best of them gains on noise. The shares of it that are charged were
+ * chosen on the panel of bench/quality.py and on planted causes. */
+#define RANKING_CHARGE 0.25
+#define STRICT_CHARGE 0.7
+#define STRICT_MARGIN 1.5
+#define LENIENT_CHARGE 0.3
+/* Rules that share more of their rows than this, by Jaccard's index, are near-copies. */
+#define MAX_OVERLAP 0.75
+/* A rule must add this share of what the rules before it gained. */
+#define MIN_SHARE 0.005
+#define LARGE_BEAM 3
 /* Up to this many cells, the beam is wide and each rule is searched for a second time. */
 #define SMALL_CELLS 2e6
 
@@ -19,7 +28,7 @@ typedef struct {
     gfp_model *model;
     gfp_shortlist *list; /* in the order of the model's slots */
     double likelihood_of_nothing;
-    bool is_small;
+    bool is_small, is_lenient;
 } booster;
 
 static double cost_of(const gfp_draft *rule) {
@@ -49,7 +58,7 @@ static bool is_near_copy(const booster *in, const gfp_chosen *rule) {
                 shared += gfp_popcount(both);
             else
                 GFP_EACH_ROW(row, ((gfp_row_span){word, 1, &both}))
-                shared += (double)in->training->weights[row];
+            shared += (double)in->training->weights[row];
         }
         double sizes = (double)(rule->counts[0] + rule->counts[1]) +
                        (double)(other->counts[0] + other->counts[1]);
@@ -79,7 +88,7 @@ static trial try_rule(gfp_task *task, const booster *in, const gfp_hunt *hunt, g
     if (fit.weight[in->model->n_rules + 1] > 0 &&
         log_p_value(in->training, tried.rule.counts) <= log(in->options->alpha) &&
         !is_near_copy(in, &tried.rule))
-        tried.worth = tried.gain * pow(0.98, draft.length) - RULE_SHARE * cost_of(&draft);
+        tried.worth = tried.gain * pow(0.98, draft.length) - RANKING_CHARGE * cost_of(&draft);
     return tried;
 }
 
@@ -101,7 +110,7 @@ static void try_retuned(gfp_task *task, size_t k, void *shared) {
 static trial best_rule(gfp_task *task, booster *in, const gfp_draft *former, uint64_t *rows) {
     gfp_mark mark = gfp_arena_mark(task);
     gfp_hunt hunt = gfp_hunt_for(task, in->features, in->model, in->options->max_len,
-                                 in->is_small ? (uint32_t)TUNE("W", GFP_MAX_BEAM) : 3);
+                                 in->is_small ? GFP_MAX_BEAM : LARGE_BEAM);
     gfp_draft drafts[GFP_MAX_CONDITIONS + 1];
     uint32_t n = former && !in->is_small ? 0 : gfp_search_rules(task, &hunt, drafts);
     if (former) drafts[n++] = *former;
@@ -141,9 +150,24 @@ static gfp_chosen remove_rule(gfp_task *task, booster *in, uint32_t slot) {
 
 /* The rule must pay for its search, and add more than next to nothing. */
 static bool earns_its_place(const booster *in, const trial *tried) {
-    if (in->list->size == 0) return tried->worth > -INFINITY;
-    return tried->worth >= MARGIN &&
-           tried->gain >= MIN_SHARE * (in->model->fit.likelihood - in->likelihood_of_nothing);
+    if (in->list->size == 0 || tried->worth == -INFINITY) return tried->worth > -INFINITY;
+    double share = tried->gain / (in->model->fit.likelihood - in->likelihood_of_nothing),
+           cost = cost_of(&tried->rule.draft);
+    return share >= MIN_SHARE &&
+           tried->gain >=
+               (in->is_lenient ? LENIENT_CHARGE * cost : STRICT_MARGIN + STRICT_CHARGE * cost);
+}
+
+/* After a few sharp causes only noise is left, and a further rule would mislead. Where many weak
+ * causes remain, rules that could not stand alone still improve the score. The signs of that are
+ * residuals that still depend on the columns, or a next rule that is large beside those so far. */
+static bool has_diffuse_signal(gfp_task *task, const booster *in, const trial *next) {
+    gfp_mark mark = gfp_arena_mark(task);
+    gfp_hunt hunt = gfp_hunt_for(task, in->features, in->model, 0, 0);
+    double signal = gfp_signal_left(task, &hunt),
+           share = next->gain / (in->model->fit.likelihood - in->likelihood_of_nothing);
+    gfp_arena_rewind(task, mark);
+    return signal > 2.5 || share > 0.15 || (signal > 0.5 && share > 0.08);
 }
 
 static uint64_t *new_mask(gfp_task *task, const booster *in) {
@@ -157,6 +181,8 @@ static void fill(gfp_task *task, booster *in) {
         if (!in->list->size &&
             (!in->list->closest.draft.length || significance_of(in, &in->list->closest) < 0))
             return;
+        if (!earns_its_place(in, &best) && !in->is_lenient && in->list->size)
+            in->is_lenient = has_diffuse_signal(task, in, &best);
         if (!earns_its_place(in, &best)) return;
         add_rule(task, in, best.rule);
     }
@@ -180,9 +206,6 @@ static bool revise(gfp_task *task, booster *in) {
 
 gfp_shortlist *gfp_choose_rules(gfp_task *task, const gfp_features *features,
                                 const gfp_training *training, const gfp_explain_options *options) {
-    KAPPA = TUNE("K", .25), LAMBDA = TUNE("L", 1), SHARE = TUNE("S", .5), RIDGE = TUNE("R", .5),
-    MARGIN = TUNE("M", 2), RULE_SHARE = TUNE("RS", .7), MAX_OVERLAP = TUNE("O", .75),
-    MIN_SHARE = TUNE("MS", .005), MINNEW = TUNE("MN", 0);
     booster in = {features,
                   training,
                   options,
@@ -190,13 +213,14 @@ gfp_shortlist *gfp_choose_rules(gfp_task *task, const gfp_features *features,
                   GFP_NEW(task, task, gfp_shortlist, 1),
                   0,
                   (double)training->total * (double)features->list.size <= SMALL_CELLS &&
-                      features->list.size && features->list.at[0].bins};
+                      features->list.size && features->list.at[0].bins,
+                  false};
     in.likelihood_of_nothing = in.model->fit.likelihood;
     gfp_phase(task, "searching", 2 * (int64_t)options->max_rules);
     if (features->list.size && training->class_total && training->class_total < training->total)
         fill(task, &in);
-    for (int k = 0; k < TUNE("P", 1); k++)
-        if (revise(task, &in)) fill(task, &in);
+
+    if (revise(task, &in)) fill(task, &in);
     for (uint32_t slot = in.list->size; slot-- > 0;)
         if (in.model->fit.weight[slot + 1] <= 0 && in.list->size > 1)
             remove_rule(task, &in, slot), slot = in.list->size;

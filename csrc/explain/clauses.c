@@ -1,25 +1,27 @@
 #include "explain/clauses.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 #include "util/bits.h"
 
-double TUNE(const char *name, double value) {
-    return getenv(name) ? atof(getenv(name)) : value;
-}
-double KAPPA, LAMBDA, SHARE;
+/* Newton's gain overrates a few rows with a large excess, as the curvature grows with the step.
+ * These two damp it. */
+#define EXCESS_DAMPING 0.15
+#define VARIANCE_FLOOR 0.3
+/* The part of a clause's cost, in nats, that it must earn while a rule grows. */
+#define CLAUSE_CHARGE 0.2
 
 double gfp_gain_of(const gfp_merit *merit, gfp_sums sums) {
     if (sums[0] <= 0) return 0;
     /* The intercept moves too, which leaves only the variance within the rows. */
     double excess = (double)sums[0] / merit->scale, variance = (double)sums[1] / merit->scale;
     return excess * excess /
-           (2 * (variance * (1 - variance / merit->variance) + KAPPA * excess + LAMBDA));
+           (2 * (variance * (1 - variance / merit->variance) + EXCESS_DAMPING * excess +
+                 VARIANCE_FLOOR));
 }
 
 double gfp_charge_for(const gfp_clause *clause) {
-    return SHARE * clause->cost;
+    return CLAUSE_CHARGE * clause->cost;
 }
 
 /* How a feature's budget is divided among the kinds of clause that it has. */

@@ -4,8 +4,8 @@
 
 #include "count/set_rows.h"
 
-extern double RIDGE;
-double RIDGE;
+/* A normal prior on each weight, with a variance of 2, keeps a pure rule's weight finite. */
+#define RIDGE 0.5
 #define MAX_STEPS 60
 #define MAX_STEP 2.0
 

@@ -44,6 +44,38 @@ static gfp_draft valued(const gfp_hunt *hunt, gfp_draft rule, gfp_sums sums) {
     return rule;
 }
 
+/* A score test, scaled to a variance of 1 under noise: of a trend, or else of any differences. */
+static double signal_in(const gfp_hunt *hunt, const gfp_feature *feature,
+                        const gfp_sums *histogram) {
+    double scale = hunt->merit.scale, passed = 0, excess = 0, moments[3] = {0, 0, 0}, freedom = -1;
+    for (uint32_t bin = 0; bin < feature->n_named; bin++) {
+        double own = (double)histogram[bin][0] / scale,
+               variance = (double)histogram[bin][1] / scale, rank = passed + variance / 2;
+        if (variance > 0.5) moments[0] += own * own / variance, freedom++;
+        if (bin >= feature->n_ordered) continue;
+        moments[1] += own * rank, moments[2] += variance * rank * rank, passed += variance,
+            excess += own;
+    }
+    if (feature->n_ordered < 3) return freedom > 0 ? (moments[0] - freedom) / sqrt(2 * freedom) : 0;
+    double trend = moments[1] - excess * passed / 2,
+           spread = moments[2] - passed * passed * passed / 4;
+    return spread > 0 ? (trend * trend / spread - 1) / sqrt(2) : 0;
+}
+
+double gfp_signal_left(gfp_task *task, const gfp_hunt *hunt) {
+    gfp_mark mark = gfp_arena_mark(task);
+    gfp_selection rows = select_rows(task, hunt, &(gfp_draft){0}, GFP_NONE);
+    double sum = 0;
+    for (uint32_t k = 0; k < hunt->features->list.size; k++) {
+        gfp_sums *histogram;
+        if (!hunt->features->list.at[k].bins) continue;
+        gfp_histograms(task, hunt->features, k, 1, rows, &histogram);
+        sum += signal_in(hunt, hunt->features->list.at + k, histogram);
+    }
+    gfp_arena_rewind(task, mark);
+    return sum / sqrt((double)hunt->features->list.size);
+}
+
 /* ---- The beam ------------------------------------------------------------------------------- */
 
 typedef struct {

@@ -28,6 +28,9 @@ gfp_hunt gfp_hunt_for(gfp_task *task, const gfp_features *features, const gfp_mo
 /* The rows that meet every clause but `skipped`, which may be GFP_NONE. */
 uint64_t *gfp_rows_of_draft(gfp_task *task, const gfp_hunt *hunt, const gfp_draft *rule,
                             uint32_t skipped);
+/* In standard deviations: how much the features, each alone, still have to do with the residuals.
+ */
+double gfp_signal_left(gfp_task *task, const gfp_hunt *hunt);
 /* Writes the best rule of each length, and returns their number. */
 uint32_t gfp_search_rules(gfp_task *task, const gfp_hunt *hunt, gfp_draft *found);
 /* Chooses each clause again, given the others, and drops any that no longer pays. */

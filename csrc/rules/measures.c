@@ -47,6 +47,8 @@ double gfp_measure_of(gfp_counts counts, gfp_measure measure) {
         return wilson(both, matched, 1);
     case GFP_P_VALUE:
         return exp(gfp_log_p_value(counts));
+    case GFP_LOG_P_VALUE:
+        return gfp_log_p_value(counts);
     }
     return NAN;
 }
@@ -68,7 +70,7 @@ static void measure_some(gfp_task *task, size_t job, void *shared) {
         if (counts.both != last.both || counts.matched != last.matched ||
             counts.positive != last.positive) {
             value = gfp_measure_of(last = counts, work.measure);
-            gfp_poll(task, work.measure == GFP_P_VALUE ? 500 : 10);
+            gfp_poll(task, work.measure >= GFP_P_VALUE ? 500 : 10);
         }
         work.values[rule] = value;
     }

@@ -56,7 +56,7 @@ class Lattice:
         # _without[j, k] is the position of set k without its item j.
         self._without = np.zeros((len(levels), len(sets) + len(self.added)), np.int64)
         for positions, subsets in links:
-            self._without[: subsets.shape[1], positions] = subsets.T
+            self._without[: len(subsets.T), positions] = subsets.T
 
     def splits(self) -> Iterator[tuple[Counts, Counts, Counts]]:
         """Each way to part a given set in two, as the positions of the set and of both parts.
