@@ -120,8 +120,8 @@ def test_mined_itemsets_can_be_counted_again(tmp_path):
         ([*RULES, "--min-count=1", "--positive=maybe"], 1, "has no rows"),
         ([*RULES, "--min-count=1", "--max-results=5"], 1, "--max-results"),
         ([*RULES, "--min-count=1", "-o", "/nowhere/out"], 1, "Cannot write"),
-        (["fpgrowth", "-Z", MACHINES], 2, "-Z is not offered"),
-        (["fpgrowth", "-v%e", MACHINES], 2, "'%e'"),
+        (["fpgrowth", "-y", MACHINES], 2, "-y is not offered"),
+        (["fpgrowth", "-v%b", MACHINES], 2, "'%b'"),
         (["fpgrowth", "-w", MACHINES], 1, "Record 1 "),
     ],
 )

@@ -13,11 +13,6 @@ static int64_t greatest_count(const transactions *rows, amount support) {
     return support.share >= 1 ? INT64_MAX : least_count(rows, support) - 1;
 }
 
-/* output_open turns the progress line off when the results go to a terminal. */
-static bool writes_to_terminal(const report *out) {
-    return out->output.stream && !console.call.progress;
-}
-
 static size_t longest_line(const report *out) {
     const borgelt_options *options = out->options;
     return strlen(options->header) + out->names.offsets[out->names.size] +
@@ -33,7 +28,8 @@ report report_open(const borgelt_options *options, const transactions *rows) {
     for (size_t k = 0; k < options->n_border; k++)
         out.border[k] = least_count(rows, options->border[k]);
     if (options->output_path) out.output = output_open(options->output_path);
-    out.names = spell_names(&rows->records->names, options->quotes_names, writes_to_terminal(&out));
+    out.names =
+        spell_names(&rows->records->names, options->quotes_names, out.output.terminal_width > 0);
     out.line = allocate(longest_line(&out), 1);
     return out;
 }
