@@ -1,4 +1,6 @@
 /* The entry points of both headers: where a task begins, and where its failure lands. */
+#include <math.h>
+
 #include "count/query.h"
 #include "explain/compare.h"
 #include "explain/explain.h"
@@ -14,13 +16,16 @@
 #include "rules/class_rules.h"
 #include "rules/measures.h"
 #include "rules/partitioned.h"
+#include "rules/recount.h"
 #include "rules/scores.h"
+#include "saved/saved.h"
 #include "table/digest.h"
 #include "table/export.h"
 #include "table/meaning.h"
 #include "util/call.h"
 #include "util/text.h"
 #include "write/lines.h"
+#include "write/sql.h"
 #include "write/write.h"
 
 /* The body of an entry point. `work` may use `task`. */
@@ -41,6 +46,7 @@ static gfp_result *with_notes(gfp_task *task, const gfp_data *data, gfp_result *
     for (const char *note = task->run->notes; *note; note += strlen(note) + 1)
         gfp_text_add(task, notes, gfp_span_of(note));
     result->notes = gfp_texts_of(notes);
+    if (!result->weight) result->unmatched_rate = NAN;
     return result;
 }
 
@@ -150,7 +156,7 @@ gfp_status gfp_minority_report(gfp_call *call, const gfp_data *data, const gfp_t
 
 gfp_status gfp_association_rules(gfp_call *call, const gfp_data *data,
                                  const gfp_rule_options *options, gfp_result **out) {
-    MAKE(gfp_find_associations(task, data, options));
+    MAKE(with_notes(task, data, gfp_find_associations(task, data, options)));
 }
 
 gfp_status gfp_explain(gfp_call *call, const gfp_data *data, const gfp_target *target,
@@ -252,4 +258,42 @@ gfp_status gfp_write_itemsets(gfp_call *call, const gfp_data *data,
                               const gfp_itemset_options *options, const gfp_line_style *style,
                               const gfp_sink *sink, int64_t *n_lines) {
     RUN(*n_lines = gfp_write_lines(task, data, options, style, sink));
+}
+
+gfp_status gfp_write_for_terminal(gfp_call *call, const gfp_result *result, size_t width,
+                                  bool has_colour, const gfp_sink *sink) {
+    RUN(gfp_write_table(task, result, width, has_colour, sink));
+}
+
+gfp_status gfp_write_scores(gfp_call *call, const gfp_data *data, const gfp_query *query,
+                            const gfp_result *rules, gfp_format format, bool has_header,
+                            const gfp_sink *sink) {
+    RUN(gfp_write_row_scores(task, data, query, rules, format, has_header, sink));
+}
+
+gfp_status gfp_rules_as_sql(gfp_call *call, const gfp_result *rules, bool is_score,
+                            gfp_texts **out) {
+    MAKE(gfp_sql_expressions(task, rules, is_score));
+}
+
+gfp_status gfp_save(gfp_call *call, const gfp_result *result, const gfp_sink *sink) {
+    RUN(gfp_save_result(task, result, sink));
+}
+
+gfp_status gfp_load(gfp_call *call, const gfp_source *source, gfp_result **out) {
+    MAKE(gfp_load_result(task, source));
+}
+
+gfp_status gfp_recount(gfp_call *call, const gfp_result *rules, const gfp_tally *tally,
+                       gfp_result **out) {
+    MAKE(gfp_recount_rules(task, rules, tally));
+}
+
+gfp_status gfp_unmatched_rate(gfp_call *call, const gfp_result *rules, const gfp_tally *tally,
+                              double *rate) {
+    RUN(*rate = gfp_rate_of_unmatched(task, rules, tally));
+}
+
+gfp_status gfp_check_score(gfp_call *call, const gfp_result *rules) {
+    RUN(gfp_require_score(task, rules));
 }

@@ -122,6 +122,7 @@ typedef struct {
 
     bool is_version_1; /* it comes from a file of format version 1, whose items have no quotes */
     gfp_texts values;  /* the categories, or the texts among the numbers, that it was fitted on */
+    uint32_t written;  /* how those cells were written, which SQL has to allow for */
 } gfp_column_plan;
 
 /* How the columns of a table become items. As an option, columns that are not listed are guessed.
@@ -200,6 +201,7 @@ typedef struct {
     const gfp_texts *missing;
     gfp_texts transaction; /* long layout: the key columns */
     const char *item;      /* long layout: the item column */
+    bool keeps_empty_rows; /* a table's row whose cells are all empty is not skipped */
 } gfp_read_options;
 
 typedef struct gfp_reader gfp_reader;
@@ -231,7 +233,8 @@ typedef struct gfp_result {
     double intercept;
     double unmatched_rate; /* other class rules: the score of a row that matches none, or NaN */
     const struct gfp_result *holdout; /* explain: the same rules, counted on the held-out rows */
-    gfp_texts notes; /* class rules: what the data was taken as, and then what the user was told */
+    gfp_texts notes; /* rules: what the data was taken as, and then what the user was told */
+    const gfp_texts *missing; /* the option that its table was read with; for the caller to set */
 } gfp_result;
 
 /* One itemset per line, in the notation of `data`; or JSON Lines that gfp_write made. */
@@ -256,7 +259,18 @@ typedef enum {
 gfp_status gfp_measure_rules(gfp_call *call, const gfp_result *rules, gfp_measure measure,
                              double *values);
 
-typedef enum { GFP_FORMAT_TEXT, GFP_FORMAT_CSV, GFP_FORMAT_JSONL } gfp_format;
+/* Whether a rule from a run with a holdout kept at least half of its lead over the base rate there.
+ */
+bool gfp_held_up(const gfp_result *rules, size_t rule);
+
+/* SQL and HTML are for rules. */
+typedef enum {
+    GFP_FORMAT_TEXT,
+    GFP_FORMAT_CSV,
+    GFP_FORMAT_JSONL,
+    GFP_FORMAT_SQL,
+    GFP_FORMAT_HTML
+} gfp_format;
 
 typedef struct {
     bool (*write)(void *user, const char *bytes, size_t size); /* false on failure */
@@ -266,6 +280,15 @@ typedef struct {
 /* Writes the result to the sink. The result must have names. */
 gfp_status gfp_write(gfp_call *call, const gfp_result *result, gfp_format format,
                      const gfp_sink *sink);
+
+/* Writes a table that fits in `width` columns. Of a long result, it has only the head. */
+gfp_status gfp_write_for_terminal(gfp_call *call, const gfp_result *result, size_t width,
+                                  bool has_colour, const gfp_sink *sink);
+
+/* Writes a file that gfp_load and the Python package open. The result must have names. */
+gfp_status gfp_save(gfp_call *call, const gfp_result *result, const gfp_sink *sink);
+/* Opens saved rules or itemsets of any format version, whose items are texts or whole numbers. */
+gfp_status gfp_load(gfp_call *call, const gfp_source *source, gfp_result **out);
 
 /* ---- Counting ------------------------------------------------------------------------------- */
 
@@ -303,6 +326,28 @@ gfp_status gfp_match(gfp_call *call, const gfp_data *data, const gfp_query *quer
 /* Writes the probability of the class for each row. The query's sets are those of the rules. */
 gfp_status gfp_score(gfp_call *call, const gfp_data *data, const gfp_query *query,
                      const gfp_result *rules, double *scores);
+/* The same as text, CSV or JSON Lines: a record for each row, with its score and the numbers of the
+ * rules that it matches. It takes a bit of memory for each rule and row. */
+gfp_status gfp_write_scores(gfp_call *call, const gfp_data *data, const gfp_query *query,
+                            const gfp_result *rules, gfp_format format, bool has_header,
+                            const gfp_sink *sink);
+
+/* Counts in rows that the caller holds, in any way. */
+typedef struct {
+    /* Adds to `counts` as gfp_count does for a query with these sets of the rules' items, among the
+     * labelled rows or else those of the class `only`. Returns false on failure. */
+    bool (*count)(void *user, const gfp_lists *sets, const char *only, bool is_exclusive,
+                  int64_t *counts);
+    void *user;
+} gfp_tally;
+
+/* The same rules, counted on those rows. `out` borrows from `rules`, which must outlive it. */
+gfp_status gfp_recount(gfp_call *call, const gfp_result *rules, const gfp_tally *tally,
+                       gfp_result **out);
+/* The `unmatched_rate` of rules for one class, in those rows. */
+gfp_status gfp_unmatched_rate(gfp_call *call, const gfp_result *rules, const gfp_tally *tally,
+                              double *rate);
+
 /* One set per item, with its count. */
 gfp_status gfp_data_items(gfp_call *call, const gfp_data *data, gfp_result **out);
 

@@ -48,6 +48,16 @@ typedef struct {
     gfp_span text; /* empty for a value that never was text */
 } gfp_cell;
 
+/* How a column's cells were written. Bit k, up to the last, says that one was the k-th of the texts
+ * that mean a missing cell; the last also stands for those after it. Saved files have these bits.
+ */
+enum {
+    GFP_LAST_MISSING_BIT = 23,
+    GFP_HAD_PADDING = 0x1000000,
+    GFP_HAD_ZONES = 0x2000000,
+    GFP_WAS_TEXT = 0x4000000 /* a database would not take its numbers or times as such */
+};
+
 /* A code per row into a list of distinct values, each a cell. A missing cell has UINT32_MAX. */
 typedef struct {
     const char *name;
@@ -61,6 +71,7 @@ typedef struct {
     bool is_from_frame, has_semicolons;
     bool varies;  /* beside baskets from long data: it has several values in one basket */
     bool lost_na; /* cells that read NA were taken as missing, and the user did not say so */
+    uint32_t written;
     uint8_t sampling[2], rounding; /* in a digest; see table/digest.c */
 } gfp_column;
 
@@ -143,6 +154,12 @@ gfp_status gfp_condition_print(gfp_call *call, const gfp_condition *condition, b
 /* Writes the positions of a table's items in the order in which a fresh run numbers them. */
 gfp_status gfp_order_items(gfp_call *call, const gfp_texts *names, const gfp_schema *coding,
                            uint32_t *order);
+
+/* Fails, with the reason, unless the rules can give a score. */
+gfp_status gfp_check_score(gfp_call *call, const gfp_result *rules);
+/* One SQL expression for each rule, or else the one for their score. */
+gfp_status gfp_rules_as_sql(gfp_call *call, const gfp_result *rules, bool is_score,
+                            gfp_texts **out);
 
 /* ---- Building blocks for incremental mining ------------------------------------------------- */
 

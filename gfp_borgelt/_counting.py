@@ -1,6 +1,6 @@
 """Counting and matching itemsets in any data, whether it is held whole or in partitions."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -18,17 +18,14 @@ from ._input.rows import Options, Rows, loosely
 from ._input.sources import is_file
 from ._input.targets import is_labels, outcome_for
 from ._items import Vocabulary
-from ._native import grammar
+from ._native import grammar, queries
 from ._native.data import find_name
 from ._native.queries import Counter, Query, Target
+from ._native.results import Found, Tally
 from ._partitioned.passes import Job
 from ._partitioned.scan import partitions_for, unless_small
 from ._schema import Schema
 from ._sets import Counts, Sets
-
-# Counts sets among the labelled rows, or with a class among its rows alone. If the last
-# argument is true, a row counts only for the first set that it holds.
-Tally = Callable[[Sets, str | None, bool], Counts]
 
 
 @dataclass(frozen=True, eq=False)
@@ -213,3 +210,17 @@ def tally_on(
         return _tally(rows, query, run, sets, only, is_exclusive)
 
     return tally
+
+
+def per_row(data: Any, wanted: Wanted, rules: Found, is_score: bool) -> Any:
+    """Each row's score, or else its matches, in the form that suits the data."""
+    run = Run(progress=None)
+    data = unless_small(data, lambda names: wanted.needs_in(names, None))
+    if (partitions := partitions_for(data)) is not None:
+        return Job(partitions, run, wanted.coding).per_row(rules, wanted.vocabulary, is_score)
+    rows, query = query_on(data, wanted, rules.sets, None, run, "score" if is_score else "matches")
+    return (
+        queries.score(rows.data, query, rules, run)
+        if is_score
+        else queries.match(rows.data, query, run)
+    )

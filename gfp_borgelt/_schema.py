@@ -3,7 +3,7 @@
 import numbers
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeAlias
 
 from ._arguments import choice, listed, share, whole
@@ -36,6 +36,7 @@ class Plan:
     separator: str = ""
     is_version_1: bool = False
     values: tuple[str, ...] | None = None
+    written: int = field(default=0, compare=False)  # how the cells were written, for SQL
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"is_version_1": "type" not in state} | state)
@@ -54,6 +55,7 @@ class Plan:
             separator,
             bool(saved.get("is_version_1", True)),
             None if values is None else tuple(map(str, values)),
+            whole("written", saved.get("written", 0), 0, 2**32 - 1),
         )
 
 

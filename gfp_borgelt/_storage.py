@@ -25,7 +25,7 @@ DOCUMENT = "gfp.json"
 Arrays = Mapping[str, NDArray[Any] | None]
 Loaded = TypeVar("Loaded")
 
-_TYPES = {"i64": "<i8", "u32": "<u4"}
+_TYPES = {"i64": "<i8", "u32": "<u4", "f64": "<f8"}
 
 
 def expect(condition: Any, what: str) -> None:
@@ -39,7 +39,7 @@ def sets_as_arrays(name: str, sets: Sets) -> Arrays:
 
 def save(path: FilePath, kind: str, fields: Mapping[str, Any], arrays: Arrays) -> None:
     present = {
-        f"{name}.{'u32' if values.dtype == np.uint32 else 'i64'}": values
+        f"{name}.{values.dtype.kind}{8 * values.itemsize}": values
         for name, values in arrays.items()
         if values is not None
     }
@@ -64,7 +64,7 @@ class Saved:
     members: Mapping[str, bytes]
 
     def has(self, name: str) -> bool:
-        return f"{name}.i64" in self.members
+        return any(f"{name}.{ending}" in self.members for ending in _TYPES)
 
     def number(self, name: str) -> int:
         value = self.fields[name]
@@ -75,6 +75,11 @@ class Saved:
         values = np.frombuffer(self.members[f"{name}.i64"], _TYPES["i64"])
         expect(size in (None, len(values)) and (values >= 0).all() and (values <= most).all(), name)
         return values.astype(np.int64)
+
+    def reals(self, name: str, size: int) -> NDArray[np.float64]:
+        values = np.frombuffer(self.members[f"{name}.f64"], _TYPES["f64"])
+        expect(len(values) == size and np.isfinite(values).all(), name)
+        return values.astype(np.float64)
 
     def codes(self, name: str, size: int, n_values: int) -> NDArray[np.uint32]:
         values = np.frombuffer(self.members[f"{name}.u32"], _TYPES["u32"])

@@ -1,6 +1,7 @@
 """scikit-learn estimators built on `explain`. They need the `sklearn` extra."""
 
 import warnings as _warnings
+from dataclasses import replace as _replace
 from typing import Any as _Any
 
 import numpy as _np
@@ -12,6 +13,7 @@ from sklearn.utils import validation as _validation
 from ._errors import GFPWarning as _GFPWarning
 from ._explaining import explain as _explain
 from ._input.frames import Frame as _Frame
+from ._input.rows import weights_for as _weights_for
 from ._input.targets import own_column as _own_column
 from ._input.transactions import Transactions as _Transactions
 
@@ -45,7 +47,7 @@ class _RuleEstimator(_base.BaseEstimator):
         names = getattr(self, "feature_names_in_", [f"x{k}" for k in range(self.n_features_in_)])
         return _Frame(list(names), frame.columns if frame else list(X.T), len(X))
 
-    def _learn(self, X: _Any, y: _Any) -> tuple[_Transactions, _Array[_Any]]:
+    def _learn(self, X: _Any, y: _Any, sample_weight: _Any) -> None:
         if y is None:
             raise ValueError(
                 f"{type(self).__name__} requires y to be passed, but the target y is None."
@@ -57,16 +59,26 @@ class _RuleEstimator(_base.BaseEstimator):
         _validation.assert_all_finite(y, input_name="y")
         _validation.check_consistent_length(range(frame.n_rows), y)
         _multiclass.check_classification_targets(y)
-        self.classes_, codes, sizes = _np.unique(y, return_inverse=True, return_counts=True)
+        self.classes_, codes = _np.unique(y, return_inverse=True)
+        weights = _weights_for(
+            None if sample_weight is None else _np.asarray(sample_weight), frame.n_rows
+        )
+        sizes = _np.bincount(codes, weights)
+        if not sizes.any():
+            raise ValueError("Every sample weight is zero: give some rows a weight.")
         # As a column, y is never taken for a feature that happens to equal it.
         target = "y" + "_" * max(len(str(label)) for label in frame.labels)
         labelled = _Frame([*frame.labels, target], [*frame.columns, codes], frame.n_rows)
         data = _Transactions(
-            labelled, layout="table", ignore=[name for name in copies if name in frame.positions]
+            labelled,
+            layout="table",
+            weights=weights,
+            ignore=[name for name in copies if name in frame.positions],
         )
         # Of two classes the rarer is explained, and of more each against the rest.
+        present = _np.flatnonzero(sizes).tolist()
         self._explained = (
-            [int(sizes[1] <= sizes[0])] if len(sizes) == 2 else list(range(len(sizes)))
+            [min(present[::-1], key=sizes.__getitem__)] if len(sizes) == 2 else present
         )
         with _warnings.catch_warnings():
             _warnings.filterwarnings("ignore", "Nothing is significant", _GFPWarning)
@@ -85,70 +97,172 @@ class _RuleEstimator(_base.BaseEstimator):
             ]
         for rules, code in zip(self.rules_, self._explained, strict=True):
             rules._consequents = [self.classes_.tolist()[code]]
-        return data, codes
-
-    def _matches(self, X: _Any) -> list[_Array[_np.bool_]]:
-        _validation.check_is_fitted(self, "rules_")
-        data = self._columns(X, reset=False)
-        return [rules.matches(data) for rules in self.rules_]
 
 
 class RuleClassifier(_base.ClassifierMixin, _RuleEstimator):
-    """Scores a row by the highest confidence among the `explain` rules that it matches.
+    """A classifier whose probabilities are the scores of the rules from `explain`.
 
-    A row that matches none gets the class's rate among such training rows. The parameters are those
-    of `explain`.
+    If no rule is significant, it predicts the classes' rates.
+
+    Parameters
+    ----------
+    max_rules, max_len, alpha, threads
+        As for `explain`.
 
     Attributes
     ----------
     rules_ : list of Rules
-        One for the rarer of two classes, or one per class if there are more.
+        One for the rarer of two classes, or one for each class if there are more.
+
+    Examples
+    --------
+    >>> import pandas
+    >>> frame = pandas.read_csv("examples/machines.csv")
+    >>> model = RuleClassifier().fit(frame.drop(columns="failure"), frame["failure"])
+    >>> len(model.rules_[0])
+    3
     """
 
-    def fit(self, X: _Any, y: _Any) -> "RuleClassifier":
-        data, codes = self._learn(X, y)
-        unmatched = [codes[~rules.matches(data).any(axis=1)] for rules in self.rules_]
-        self._default_rates = [
-            float(_np.mean(rest == code)) if len(rest) else 0.0
-            for rest, code in zip(unmatched, self._explained, strict=True)
-        ]
+    def __setstate__(self, state: dict[str, _Any]) -> None:
+        """An earlier release kept the score of a row that matches no rule here."""
+        for rules, rate in zip(
+            state.get("rules_", ()), state.pop("_default_rates", ()), strict=False
+        ):
+            rules._found = _replace(rules._found, unmatched_rate=rate)
+        super().__setstate__(state)
+
+    def fit(self, X: _Any, y: _Any, sample_weight: _Any = None) -> "RuleClassifier":
+        """Find the rules.
+
+        Parameters
+        ----------
+        X
+            A data frame, which may have text and missing cells, or an array of numbers.
+        y
+            One label for each row.
+        sample_weight
+            How many rows each row stands for, in whole numbers.
+
+        Returns
+        -------
+        RuleClassifier
+            The fitted estimator.
+        """
+        self._learn(X, y, sample_weight)
         return self
 
     def predict_proba(self, X: _Any) -> _Array[_np.float64]:
-        columns = [
-            _np.where(
-                matched.any(axis=1), (matched * rules.confidence).max(axis=1, initial=0), default
-            )
-            for matched, rules, default in zip(
-                self._matches(X), self.rules_, self._default_rates, strict=True
-            )
-        ]
+        """Estimate the probability of each class.
+
+        Parameters
+        ----------
+        X
+            Rows like those that it was fitted on.
+
+        Returns
+        -------
+        numpy.ndarray
+            A row for each row, and a column for each of `classes_`.
+        """
+        _validation.check_is_fitted(self, "rules_")
+        data = self._columns(X, reset=False)
+        scores = _np.zeros((data.n_rows, len(self.classes_)))
+        for rules, code in zip(self.rules_, self._explained, strict=True):
+            scores[:, code] = rules.score(data)
         if len(self.classes_) == 2:
-            columns.insert(1 - self._explained[0], 1 - columns[0])
-        scores = _np.column_stack(columns)
+            scores[:, 1 - self._explained[0]] = 1 - scores[:, self._explained[0]]
         scores[~scores.any(axis=1)] = 1
         return _np.asarray(scores / scores.sum(axis=1, keepdims=True))
 
     def predict(self, X: _Any) -> _Array[_Any]:
+        """Choose the likeliest class.
+
+        Parameters
+        ----------
+        X
+            Rows like those that it was fitted on.
+
+        Returns
+        -------
+        numpy.ndarray
+            One label for each row.
+        """
         best = self.predict_proba(X).argmax(axis=1)
         return _np.asarray(self.classes_[best])
 
 
 class RuleFeatures(_base.TransformerMixin, _RuleEstimator):
-    """One 0/1 feature per `explain` rule: whether the row matches it.
+    """A transformer with a feature for each rule from `explain`: whether the row matches it.
 
-    The parameters and `rules_` are as for `RuleClassifier`.
+    If no rule is significant, it has one feature of zeros, so that a later step can be fitted.
+
+    Parameters
+    ----------
+    max_rules, max_len, alpha, threads
+        As for `explain`.
+
+    Attributes
+    ----------
+    rules_ : list of Rules
+        One for the rarer of two classes, or one for each class if there are more.
+
+    Examples
+    --------
+    >>> import pandas
+    >>> frame = pandas.read_csv("examples/machines.csv")
+    >>> RuleFeatures().fit_transform(frame.drop(columns="failure"), frame["failure"]).shape
+    (5000, 3)
     """
 
-    def fit(self, X: _Any, y: _Any = None) -> "RuleFeatures":
-        self._learn(X, y)
+    def fit(self, X: _Any, y: _Any = None, sample_weight: _Any = None) -> "RuleFeatures":
+        """Find the rules.
+
+        Parameters
+        ----------
+        X, y, sample_weight
+            As for `RuleClassifier.fit`.
+
+        Returns
+        -------
+        RuleFeatures
+            The fitted transformer.
+        """
+        self._learn(X, y, sample_weight)
         return self
 
     def transform(self, X: _Any) -> _Array[_np.float64]:
-        return _np.hstack(self._matches(X), dtype=_np.float64)
+        """Mark the rules that each row matches.
+
+        Parameters
+        ----------
+        X
+            Rows like those that it was fitted on.
+
+        Returns
+        -------
+        numpy.ndarray
+            0 or 1, with a row for each row and a column for each rule.
+        """
+        _validation.check_is_fitted(self, "rules_")
+        data = self._columns(X, reset=False)
+        matches = [rules.matches(data) for rules in self.rules_ if len(rules)]
+        return _np.hstack(matches or [_np.zeros((data.n_rows, 1))], dtype=_np.float64)
 
     def get_feature_names_out(self, input_features: _Any = None) -> _Array[_np.object_]:
+        """Name each feature by its rule.
+
+        Parameters
+        ----------
+        input_features
+            The names of the columns, if it was fitted on an array.
+
+        Returns
+        -------
+        numpy.ndarray
+            One text for each feature.
+        """
         _validation.check_is_fitted(self, "rules_")
+        renamed: dict[_Any, str] = {}
         if input_features is not None:
             if len(input_features) != self.n_features_in_:
                 raise ValueError(
@@ -157,9 +271,16 @@ class RuleFeatures(_base.TransformerMixin, _RuleEstimator):
                 )
             if list(input_features) != list(getattr(self, "feature_names_in_", input_features)):
                 raise ValueError("input_features is not equal to feature_names_in_")
-        names = [
-            f"{' & '.join(sorted(map(str, rule.antecedent)))} -> {rule.consequent}"
-            for rules in self.rules_
-            for rule in rules
-        ]
-        return _np.array(names, dtype=object)
+            if not hasattr(self, "feature_names_in_"):
+                renamed = {f"x{k}": str(name) for k, name in enumerate(input_features)}
+
+        def text_of(rule: _Any) -> str:
+            texts = (
+                str(_replace(each, column=renamed[each.column]) if each.column in renamed else each)
+                for each in rule.conditions
+            )
+            return f"{' & '.join(sorted(texts))} -> {rule.consequent}"
+
+        return _np.array(
+            [text_of(rule) for rules in self.rules_ for rule in rules] or ["no rule"], dtype=object
+        )

@@ -18,6 +18,7 @@ LAYERS = [
     "rules",
     "explain",
     "write",
+    "saved",
     "api.c",
     "cli",
 ]

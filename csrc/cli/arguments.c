@@ -8,7 +8,10 @@
 
 #include "cli/console.h"
 
-#define ANY (EXPLAIN | RULES | COUNT | ITEMSETS)
+#define ANY (EXPLAIN | RULES | COUNT | ITEMSETS | EVALUATE | SCORE)
+/* The other commands take their coding from the saved rules. */
+#define FITTING (EXPLAIN | RULES | COUNT | ITEMSETS)
+#define FORMATS "text|csv|jsonl|sql|html|gfp"
 #define MIN_MEMORY 65536
 
 /* Each list has room for all the text of the command line. */
@@ -16,7 +19,7 @@ typedef struct {
     arguments *args;
     size_t room;
     int n_thresholds;
-    bool has_format;
+    bool has_format, has_measure, has_confidence;
     const char *flag;
     char *value;
 } parser;
@@ -52,12 +55,29 @@ static int64_t whole_number(const parser *in, const char *text, int64_t least, i
     return number < most ? number : most;
 }
 
-static int choice_of(const parser *in, const char *choices) {
-    size_t size = strlen(in->value);
+/* -1 if the word is none of the choices. */
+static int place_among(const char *word, const char *choices) {
+    size_t size = strlen(word);
     int index = 0;
     for (const char *at = choices; size && at; at = strchr(at, '|'), at += at != NULL, index++)
-        if (strncmp(at, in->value, size) == 0 && (at[size] == '|' || !at[size])) return index;
-    refuse(in, choices);
+        if (strncmp(at, word, size) == 0 && (at[size] == '|' || !at[size])) return index;
+    return -1;
+}
+
+static int choice_of(const parser *in, const char *choices) {
+    int index = place_among(in->value, choices);
+    if (index < 0) refuse(in, choices);
+    return index;
+}
+
+command command_named(const char *name) {
+    int index = place_among(name, "explain|rules|count|itemsets|evaluate|score");
+    if (index < 0)
+        die(EXIT_USAGE,
+            "There is no command '%s': choose explain, evaluate, score, rules, count, itemsets or "
+            "fpgrowth.",
+            name);
+    return (command)(1 << index);
 }
 
 static void add_text(const parser *in, gfp_texts *texts, const char *text, size_t size) {
@@ -152,6 +172,23 @@ static void take_threshold(parser *in, gfp_threshold_kind kind) {
                               : (gfp_threshold){kind, share_of(in), 0};
 }
 
+static void take_lift(parser *in) {
+    double lift = in->args->rules.min_lift = parse_share(in->value, strlen(in->value), false);
+    if (!(lift >= 0)) refuse(in, "a number such as 1.5");
+}
+
+static void take_measure(parser *in) {
+    for (char *at = in->value; *at; at++) *at = *at == '-' ? '_' : *at;
+    int index = choice_of(in, "count|support|confidence|lift|recall|leverage|conviction|odds_ratio|"
+                              "confidence_low|confidence_high|p_value");
+    in->args->rules.by = index ? index - 1 : GFP_SUPPORT, in->has_measure = true;
+}
+
+static void take_format(arguments *args, int index) {
+    args->saves = index > GFP_FORMAT_HTML;
+    args->format = args->saves ? GFP_FORMAT_TEXT : index;
+}
+
 static void take_ignored(parser *in) {
     static gfp_texts names;
     size_t first = names.size;
@@ -162,13 +199,26 @@ static void take_ignored(parser *in) {
 
 /* Each flag: its name, the commands that take it, whether it has a value, and what it does. */
 #define FLAGS(X)                                                                                   \
-    X("--target", EXPLAIN | RULES, true, args->target.name = in->value)                            \
-    X("--positive", EXPLAIN | RULES, true,                                                         \
+    X("--against", EXPLAIN, true, args->second_path = in->value)                                   \
+    X("--holdout", EXPLAIN, true,                                                                  \
+      if (!((args->holdout = share_of(in)) > 0 && args->holdout < 1))                              \
+          refuse(in, "a share such as 30%"))                                                       \
+    X("--target", EXPLAIN | RULES | EVALUATE, true, args->target.name = in->value)                 \
+    X("--positive", EXPLAIN | RULES | EVALUATE, true,                                              \
       add_text(in, &args->target.positive, in->value, strlen(in->value)))                          \
     X("--min-support", RULES | ITEMSETS, true, take_threshold(in, GFP_MIN_SUPPORT))                \
     X("--min-count", RULES | ITEMSETS, true, take_threshold(in, GFP_MIN_COUNT))                    \
     X("--min-class-support", RULES, true, take_threshold(in, GFP_MIN_CLASS_SUPPORT))               \
-    X("--min-confidence", RULES, true, args->rules.min_confidence = share_of(in))                  \
+    X("--min-confidence", RULES, true, args->rules.min_confidence = share_of(in);                  \
+      in->has_confidence = true)                                                                   \
+    X("--min-lift", RULES, true, take_lift(in))                                                    \
+    X("--min-len", RULES | ITEMSETS, true,                                                         \
+      args->rules.min_len = (uint32_t)whole_number(in, in->value, 1, INT32_MAX))                   \
+    X("--top", RULES | ITEMSETS, true,                                                             \
+      args->rules.top = whole_number(in, in->value, 1, INT64_MAX))                                 \
+    X("--by", RULES, true, take_measure(in))                                                       \
+    X("--antecedent", RULES, true, add_list(in, &args->antecedent))                                \
+    X("--consequent", RULES, true, add_list(in, &args->consequent))                                \
     X("--max-len", EXPLAIN | RULES | ITEMSETS, true,                                               \
       args->rules.max_len = (uint32_t)whole_number(in, in->value, 1, INT32_MAX))                   \
     X("--max-rules", EXPLAIN, true,                                                                \
@@ -178,10 +228,10 @@ static void take_ignored(parser *in) {
       if (!((args->rules.alpha = share_of(in)) > 0)) refuse(in, "a share above 0, such as 0.05"))  \
     X("--correction", RULES, true,                                                                 \
       args->rules.correction = choice_of(in, "bonferroni|permutation"))                            \
-    X("--seed", RULES, true,                                                                       \
+    X("--seed", EXPLAIN | RULES, true,                                                             \
       args->rules.seed = (uint64_t)whole_number(in, in->value, 0, INT64_MAX))                      \
-    X("--itemsets", COUNT, true, args->itemsets_path = in->value)                                  \
-    X("--kind", ITEMSETS, true, args->kind = choice_of(in, "all|closed|maximal"))                  \
+    X("--itemsets", COUNT, true, args->second_path = in->value)                                    \
+    X("--kind", ITEMSETS, true, args->kind = choice_of(in, "all|closed|maximal|generators"))       \
     X("--method", ITEMSETS, true, args->levelwise = choice_of(in, "growth|levelwise"))             \
     X("--containing", ITEMSETS, true, add_list(in, &args->containing))                             \
     X("--layout", ANY, true,                                                                       \
@@ -194,13 +244,12 @@ static void take_ignored(parser *in) {
     X("--no-header", ANY, false, args->read.header = GFP_NO_HEADER)                                \
     X("--missing", ANY, true, add_list(in, &args->missing); args->read.missing = &args->missing)   \
     X("--type", ANY, true, take_type(in))                                                          \
-    X("--bins", ANY, true, take_bins(in))                                                          \
-    X("--ignore", ANY, true, take_ignored(in))                                                     \
+    X("--bins", FITTING, true, take_bins(in))                                                      \
+    X("--ignore", FITTING, true, take_ignored(in))                                                 \
     X("--transaction", ANY, true, add_list(in, &args->read.transaction))                           \
     X("--item", ANY, true, args->read.item = in->value)                                            \
     X("--memory", ANY, true, take_memory(in))                                                      \
-    X("--format", ANY, true, args->format = choice_of(in, "text|csv|jsonl");                       \
-      in->has_format = true)                                                                       \
+    X("--format", ANY, true, take_format(args, choice_of(in, FORMATS)); in->has_format = true)     \
     X("--output", ANY, true, args->output_path = in->value)                                        \
     X("--quiet", ANY, false, console.quiet = true)                                                 \
     X("--engine", ANY, true, console.call.engine = choice_of(in, "auto|fptree|bitmap"))            \
@@ -245,30 +294,73 @@ static size_t find_flag(const char *word, const char *command_name, command comm
     die(EXIT_USAGE, "There is no option %.*s: see gfp --help.", (int)size, word);
 }
 
-static bool ends_with(const char *text, const char *suffix) {
-    return text && strlen(text) >= strlen(suffix) &&
-           strcmp(text + strlen(text) - strlen(suffix), suffix) == 0;
+/* An ending has letters only, so that out.1 and rules.2024-03 have none. */
+static void take_format_of_ending(arguments *args) {
+    const char *dot = args->output_path ? strrchr(args->output_path, '.') : NULL;
+    char ending[12] = "";
+    if (!dot || dot == args->output_path || strchr("/\\", dot[-1]) || strlen(dot) > sizeof ending)
+        return;
+    for (size_t at = 0; dot[at + 1]; at++) {
+        ending[at] = dot[at + 1] | 32;
+        if (ending[at] < 'a' || ending[at] > 'z') return;
+    }
+    int index = place_among(strcmp(ending, "htm") == 0 ? "html" : ending, FORMATS);
+    if (index >= 0)
+        take_format(args, index);
+    else if (*ending &&
+             place_among(ending, "txt|out|log|dat|lst|list|md|res|result|rules|itemsets|tmp") < 0)
+        die(EXIT_USAGE,
+            "%s files are not written: end the name in .csv, .jsonl, .html, .sql, .gfp or .txt, or "
+            "give --format.",
+            dot);
+}
+
+static void check_rule_flags(const parser *in) {
+    arguments *args = in->args;
+    const gfp_rule_options *options = &args->rules;
+    const char *class_flag = args->target.positive.size ? "--positive"
+                             : options->threshold.kind == GFP_MIN_CLASS_SUPPORT
+                                 ? "--min-class-support"
+                             : options->optimal ? "--optimal"
+                             : options->alpha   ? "--alpha"
+                                                : NULL;
+    if (!args->target.name && class_flag)
+        die(EXIT_USAGE, "%s needs --target NAME: the column or item that is the outcome.",
+            class_flag);
+    if (args->target.name && args->antecedent.size + args->consequent.size)
+        die(EXIT_USAGE,
+            "--antecedent and --consequent are for ordinary rules: leave out --target.");
+    if (in->has_measure && !options->top)
+        die(EXIT_USAGE, "--by chooses the measure for --top: give that too, such as --top 100.");
+    if (!in->has_measure) args->rules.by = args->target.name ? GFP_P_VALUE : GFP_LIFT;
+    if (!in->has_confidence && !args->target.name) args->rules.min_confidence = 0.8;
 }
 
 static void finish(const parser *in, const char *name) {
     arguments *args = in->args;
     if (!args->path)
-        die(EXIT_USAGE, "%s needs a FILE, or - for standard input: see gfp --help.", name);
-    if (args->command & (EXPLAIN | RULES) && !args->target.name)
-        die(EXIT_USAGE, "%s needs --target NAME: the column or item that is the outcome.", name);
-    if (args->command == COUNT && !args->itemsets_path)
+        die(EXIT_USAGE, "%s needs %s FILE, or - for standard input: see gfp --help.", name,
+            args->command & FITTING ? "a" : "the SAVED rules and then a");
+    if (args->command == EXPLAIN && !args->target.name == !args->second_path)
+        die(EXIT_USAGE, "explain needs --target NAME, the column or item that is the outcome, or "
+                        "else --against BASELINE.");
+    if (args->command == EXPLAIN && args->second_path && args->target.positive.size)
+        die(EXIT_USAGE, "--positive does not go with --against: the class is the rows of FILE.");
+    if (args->command == RULES) check_rule_flags(in);
+    if (args->command == COUNT && !args->second_path)
         die(EXIT_USAGE, "count needs --itemsets FILE, with one itemset per line.");
-    if (args->command == COUNT && !strcmp(args->path, "-") && !strcmp(args->itemsets_path, "-"))
-        die(EXIT_USAGE, "Only one of FILE and --itemsets can be standard input.");
-    if (args->command & (RULES | ITEMSETS) && in->n_thresholds != 1)
-        die(EXIT_USAGE, "%s needs exactly one of --min-support%s.", name,
+    if (args->second_path && !strcmp(args->path, "-") && !strcmp(args->second_path, "-"))
+        die(EXIT_USAGE, "Only one of the two files can be standard input.");
+    if (in->n_thresholds > 1)
+        die(EXIT_USAGE, "%s takes exactly one of --min-support%s.", name,
             args->command == RULES ? ", --min-count and --min-class-support" : " and --min-count");
     if (args->rules.correction && !args->rules.alpha)
         say("--correction has no effect without --alpha: give that too, such as 0.05.");
-    if (!in->has_format)
-        args->format = ends_with(args->output_path, ".csv")     ? GFP_FORMAT_CSV
-                       : ends_with(args->output_path, ".jsonl") ? GFP_FORMAT_JSONL
-                                                                : GFP_FORMAT_TEXT;
+    if (!in->has_format) take_format_of_ending(args);
+    if ((args->command & (COUNT | ITEMSETS | SCORE) && args->format > GFP_FORMAT_JSONL) ||
+        (args->command == SCORE && args->saves))
+        die(EXIT_USAGE, "That format is for rules, so it does not go with %s: choose csv or jsonl.",
+            name);
     int64_t unused;
     if (in->n_thresholds)
         check(gfp_threshold_count(&console.call, &args->rules.threshold, 1, 1, &unused));
@@ -288,7 +380,7 @@ void parse_arguments(arguments *args, command command, int argc, char **argv) {
                 die(EXIT_USAGE,
                     "%s takes one FILE, but has both '%s' and '%s': quote a value that has spaces.",
                     argv[0], args->path, word);
-            args->path = word;
+            *(command & FITTING || args->second_path ? &args->path : &args->second_path) = word;
         } else {
             size_t flag = find_flag(word, argv[0], command);
             in.flag = flags[flag].name;

@@ -1,25 +1,30 @@
-/* The arguments of explain, rules, count and itemsets. */
+/* The arguments of every command but fpgrowth. */
 #ifndef CLI_ARGUMENTS_H
 #define CLI_ARGUMENTS_H
 
 #include "gfp.h"
 
-typedef enum { EXPLAIN = 1, RULES = 2, COUNT = 4, ITEMSETS = 8 } command;
+typedef enum { EXPLAIN = 1, RULES = 2, COUNT = 4, ITEMSETS = 8, EVALUATE = 16, SCORE = 32 } command;
 
 typedef struct {
     command command;
-    const char *path, *itemsets_path, *output_path, *sheet;
+    const char *path, *output_path, *sheet;
+    const char *second_path; /* the itemsets to count, the baseline, or the saved rules */
     gfp_format format;
+    bool saves;    /* instead of writing in that format */
     size_t memory; /* 0 if it is not given */
     gfp_read_options read;
     gfp_target target;
     gfp_rule_options rules; /* its threshold, max_len and alpha serve every command */
     uint32_t max_rules;
+    double holdout;
     gfp_kind kind;
     bool levelwise;
-    gfp_texts containing, missing;
+    gfp_texts containing, antecedent, consequent, missing;
 } arguments;
 
+/* Exits unless there is a command of that name. */
+command command_named(const char *name);
 /* argv[0] is the command's name. Exits on a mistake. What it fills in lasts as long as the process.
  */
 void parse_arguments(arguments *args, command command, int argc, char **argv);

@@ -1,54 +1,14 @@
-/* explain, rules, count and itemsets. */
+/* Every command but fpgrowth. */
 #include "cli/commands.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/applying.h"
 #include "cli/console.h"
 #include "cli/converters.h"
 #include "cli/stream.h"
-
-#define DEFAULT_MEMORY ((size_t)1 << 30)
-/* Small cells take about this many times their text once they are loaded and mined. */
-#define GROWTH_IN_MEMORY 4
-#define TEXT_PER_PACKED_BYTE 8
-
-/* The rows: either loaded, or streamed. */
-typedef struct {
-    gfp_data *data;
-    file_stream stream;
-} rows;
-
-static bool should_stream(const arguments *args, const input_file *input) {
-    bool can = args->command & (RULES | COUNT) && !args->read.item &&
-               !(args->rules.alpha && args->rules.correction == GFP_PERMUTATION);
-    uint64_t size = input->converter[0] ? TEXT_PER_PACKED_BYTE * (uint64_t)input->status.st_size
-                                        : (uint64_t)input->source.size;
-    if (!args->memory) return can && size > DEFAULT_MEMORY;
-    bool must = !S_ISREG(input->status.st_mode) || size > args->memory / GROWTH_IN_MEMORY;
-    if (must && !(args->command & (RULES | COUNT)))
-        die(EXIT_USAGE,
-            "Streaming is not offered for %s, and %s may not fit in --memory: leave that out, or "
-            "use a sample of the rows.",
-            args->command == EXPLAIN ? "explain" : "itemsets", input->source.name);
-    return must;
-}
-
-static rows open_rows(const arguments *args, input_file *input) {
-    rows opened = {NULL, {input, &args->read, args->memory ? args->memory : DEFAULT_MEMORY}};
-    input_convert(input, args->sheet, args->read.separator);
-    if (should_stream(args, input)) {
-        input_spool(input);
-        return opened;
-    }
-    gfp_reader *reader;
-    check(gfp_reader_open(&console.call, &input->source, &args->read, &reader));
-    check(gfp_reader_next(&console.call, reader, 0, &opened.data));
-    gfp_free(reader);
-    say("Read %s: %s.", input->source.name, gfp_data_describe(opened.data).description);
-    return opened;
-}
 
 static void report_unseen(const gfp_texts *names, const bool *seen) {
     char listed[400] = "";
@@ -78,9 +38,7 @@ static gfp_result *count_listed(const arguments *args, rows *all, input_file *li
     gfp_query query = {.sets = {n + 1, offsets, result->sets.items},
                        .names = result->names,
                        .seen = allocate(result->names.size, sizeof(bool))};
-    gfp_partitions partitions = stream_partitions(&all->stream);
-    check(all->data ? gfp_count(&console.call, all->data, &query, counts)
-                    : gfp_count_partitioned(&console.call, &partitions, &query, counts));
+    count_in_rows(all, &query, counts);
     report_unseen(&result->names, query.seen);
     free(offsets);
     free(query.seen);
@@ -89,63 +47,130 @@ static gfp_result *count_listed(const arguments *args, rows *all, input_file *li
     return result;
 }
 
+/* A query for one set of these names, or NULL if there are none. It lasts as long as the process.
+ */
+static const gfp_query *set_of(const gfp_texts *names) {
+    static struct {
+        gfp_query query;
+        uint64_t offsets[2];
+    } sets[2], *next = sets;
+    if (!names->size) return NULL;
+    uint32_t *items = allocate(names->size, sizeof *items);
+    for (uint32_t k = 0; k < names->size; k++) items[k] = k;
+    next->offsets[1] = names->size;
+    next->query = (gfp_query){.sets = {1, next->offsets, items}, .names = *names};
+    return &next++->query;
+}
+
 static gfp_result *find_itemsets(const arguments *args, const gfp_data *data) {
-    uint64_t offsets[] = {0, args->containing.size};
-    uint32_t *items = allocate(args->containing.size, sizeof *items);
-    for (uint32_t k = 0; k < args->containing.size; k++) items[k] = k;
-    gfp_query containing = {.sets = {1, offsets, items}, .names = args->containing};
-    gfp_itemset_options options = {args->rules.threshold,
-                                   args->rules.max_len,
-                                   args->kind,
-                                   args->levelwise,
-                                   args->containing.size ? &containing : NULL,
-                                   0,
-                                   0};
+    gfp_itemset_options options = {
+        args->rules.threshold,     args->rules.max_len, args->kind,         args->levelwise,
+        set_of(&args->containing), args->rules.top,     args->rules.min_len};
     gfp_result *result;
     check(gfp_frequent_itemsets(&console.call, data, &options, &result));
-    free(items);
+    return result;
+}
+
+static gfp_result *explain_rows(const arguments *args, const gfp_data *data, input_file *baseline) {
+    gfp_explain_options options = {args->max_rules, args->rules.max_len, args->rules.alpha,
+                                   args->holdout,   args->rules.seed,    NULL};
+    gfp_data *before = args->second_path ? open_rows(args, baseline).data : NULL;
+    gfp_result *result;
+    check(before ? gfp_compare(&console.call, before, data, &options, &result)
+                 : gfp_explain(&console.call, data, &args->target, &options, &result));
+    gfp_free(before);
     return result;
 }
 
 static gfp_result *find_rules(const arguments *args, rows *all) {
     gfp_call *call = &console.call;
-    gfp_result *result;
+    gfp_rule_options options = args->rules;
+    options.antecedent = set_of(&args->antecedent), options.consequent = set_of(&args->consequent);
     gfp_partitions partitions = stream_partitions(&all->stream);
-    if (args->command == EXPLAIN)
-        check(gfp_explain(call, all->data, &args->target,
-                          &(gfp_explain_options){.max_rules = args->max_rules,
-                                                 .max_len = args->rules.max_len,
-                                                 .alpha = args->rules.alpha},
-                          &result));
-    else if (all->data)
-        check(gfp_minority_report(call, all->data, &args->target, &args->rules, &result));
-    else
-        check(gfp_minority_report_partitioned(call, &partitions, &args->target, &args->rules,
-                                              &result));
+    gfp_result *result;
+    check(!args->target.name ? gfp_association_rules(call, all->data, &options, &result)
+          : all->data ? gfp_minority_report(call, all->data, &args->target, &options, &result)
+                      : gfp_minority_report_partitioned(call, &partitions, &args->target, &options,
+                                                        &result));
+    settle_score(args, result, all);
+    return result;
+}
+
+static void tell_classes(const gfp_result *result) {
     for (size_t k = 0; k < result->classes.size; k++)
         say("Class %s: %lld of %lld rows (%.3g%%).",
             result->consequent_names.bytes + result->consequent_names.offsets[k],
             (long long)result->consequent_count[k], (long long)result->total,
-            100 * (double)result->consequent_count[k] / (double)result->total);
-    return result;
+            100 * (double)result->consequent_count[k] /
+                (double)(result->total ? result->total : 1));
+    if (result->holdout)
+        say("Held out: %lld more rows, %lld of them in the class.",
+            (long long)result->holdout->total, (long long)result->holdout->consequent_count[0]);
 }
 
-void run_command(const arguments *args) {
-    input_file input, list;
+/* SQL has the user's text as it is, which a terminal must not act on. */
+static bool write_harmlessly(void *output, const char *bytes, size_t size) {
+    for (size_t at = 0, length; at < size; at += length + 1) {
+        const char *end = memchr(bytes + at, '\n', size - at);
+        length = end ? (size_t)(end - bytes) - at : size - at;
+        char *line = memcpy(allocate(length + 1, 1), bytes + at, length);
+        blank_controls(line);
+        line[length] = '\n';
+        output_write(output, line, length + (end != NULL));
+        free(line);
+    }
+    return true;
+}
+
+static void write_result(const arguments *args, const gfp_result *result, output_file *output) {
+    gfp_call *call = &console.call;
+    size_t width = output->terminal_width;
+    gfp_sink sink = {width && args->format == GFP_FORMAT_SQL ? write_harmlessly : output_write,
+                     output};
+    const char *no_colour = getenv("NO_COLOR"), *terminal = getenv("TERM");
+    bool has_colour = !(no_colour && *no_colour) && !(terminal && strcmp(terminal, "dumb") == 0);
+    if (args->saves && width) die(EXIT_USAGE, "A saved result is not text: give -o NAME.gfp.");
+    check(args->saves ? gfp_save(call, result, &sink)
+          : width && args->format == GFP_FORMAT_TEXT
+              ? gfp_write_for_terminal(call, result, width, has_colour, &sink)
+              : gfp_write(call, result, args->format, &sink));
+}
+
+static gfp_result *result_of(const arguments *args, rows *all, input_file *second,
+                             gfp_result *saved) {
+    switch (args->command) {
+    case EXPLAIN:
+        return explain_rows(args, all->data, second);
+    case EVALUATE:
+        return evaluate_rules(args, saved, all);
+    case COUNT:
+        return count_listed(args, all, second);
+    case ITEMSETS:
+        return find_itemsets(args, all->data);
+    default:
+        return find_rules(args, all);
+    }
+}
+
+void run_command(arguments *args) {
+    input_file input, second;
+    if (args->second_path)
+        input_open(&second, args->second_path), output_check(args->output_path, &second);
+    gfp_result *saved = args->command & (EVALUATE | SCORE) ? load_rules(args, &second) : NULL;
     input_open(&input, args->path);
     output_check(args->output_path, &input);
-    if (args->command == COUNT)
-        input_open(&list, args->itemsets_path), output_check(args->output_path, &list);
     rows all = open_rows(args, &input);
-    gfp_result *result = args->command == COUNT      ? count_listed(args, &all, &list)
-                         : args->command == ITEMSETS ? find_itemsets(args, all.data)
-                                                     : find_rules(args, &all);
+    gfp_result *result = args->command == SCORE ? NULL : result_of(args, &all, &second, saved);
+    if (result) result->missing = args->read.missing, tell_classes(result);
     output_file output = output_open(args->output_path);
-    check(gfp_write(&console.call, result, args->format, &(gfp_sink){output_write, &output}));
+    size_t size = result ? (write_result(args, result, &output), result->sets.size)
+                         : write_scores(args, saved, &all, &output);
     output_commit(&output, true);
-    say("%zu %s%s in %.2f s.", result->sets.size, result->consequent ? "rule" : "itemset",
-        result->sets.size == 1 ? "" : "s", console_seconds());
+    say("%zu %s%s in %.2f s.", size,
+        !result              ? "score"
+        : result->consequent ? "rule"
+                             : "itemset",
+        size == 1 ? "" : "s", console_seconds());
     if (args->command == COUNT) free((void *)result->count);
-    gfp_free(result);
-    gfp_free(all.data);
+    gfp_free(result), gfp_free(saved), gfp_free(all.data);
 }

@@ -3,7 +3,7 @@
 
 #include "cli/arguments.h"
 
-void run_command(const arguments *args);
+void run_command(arguments *args);
 /* argv[0] is "fpgrowth". */
 void run_fpgrowth(int argc, char **argv);
 void print_help(void);

@@ -4,11 +4,14 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
 #include <unistd.h>
 
 #define FIRST_REPORT 1.0
 #define LOG_INTERVAL 5.0
+#define MAX_TOLD 64
+#define NOTE_START 256
 
 console_state console;
 static double started, next_report = FIRST_REPORT;
@@ -69,8 +72,18 @@ void *allocate(size_t count, size_t size) {
     return memory;
 }
 
+/* Blocks of rows and passes over them say the same again, each with its own example. */
 static void show_note(gfp_call *call, const char *text) {
+    static char told[MAX_TOLD][NOTE_START];
+    static size_t n_told;
     (void)call;
+    const char *example = strstr(text, "such as");
+    char start[NOTE_START];
+    snprintf(start, sizeof start, "%.*s", (int)(example ? (size_t)(example - text) : strlen(text)),
+             text);
+    for (size_t k = 0; k < n_told; k++)
+        if (strcmp(told[k], start) == 0) return;
+    if (n_told < MAX_TOLD) strcpy(told[n_told++], start);
     say("%s", text);
 }
 

@@ -12,12 +12,12 @@ static bool has_word(int argc, char **argv, const char *word) {
 }
 
 int main(int argc, char **argv) {
-    static const char *const names[] = {"explain", "rules", "count", "itemsets"};
+
     static arguments args;
     console_start();
     if (argc < 2)
-        die(EXIT_USAGE,
-            "Give a command: explain, rules, count, itemsets or fpgrowth. See gfp --help.");
+        die(EXIT_USAGE, "Give a command: explain, evaluate, score, rules, count, itemsets or "
+                        "fpgrowth. See gfp --help.");
     if (!gfp_isa())
         die(EXIT_USAGE,
             "GFP_ISA=%s is not available on this CPU: unset it, or choose from portable, avx2, "
@@ -32,13 +32,7 @@ int main(int argc, char **argv) {
     } else if (is_borgelt) {
         run_fpgrowth(argc - 1, argv + 1);
     } else {
-        unsigned k = 0;
-        while (k < 4 && strcmp(argv[1], names[k]) != 0) k++;
-        if (k == 4)
-            die(EXIT_USAGE,
-                "There is no command '%s': choose explain, rules, count, itemsets or fpgrowth.",
-                argv[1]);
-        parse_arguments(&args, (command)(1u << k), argc - 1, argv + 1);
+        parse_arguments(&args, command_named(argv[1]), argc - 1, argv + 1);
         run_command(&args);
     }
     return 0;

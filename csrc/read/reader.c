@@ -12,6 +12,7 @@
 #include "read/table_rows.h"
 #include "util/text.h"
 
+#define PADDING_BYTES 4096
 #define SAMPLE_BYTES (1 << 20)
 
 static void check_options(gfp_task *task, gfp_read_options *options) {
@@ -94,6 +95,14 @@ static void name_columns(gfp_task *task, gfp_reader *reader) {
     }
 }
 
+static bool is_padded(const char *text, char separator) {
+    size_t n_separators = 0, n_padded = 0;
+    for (size_t at = 1; at < PADDING_BYTES && text[0] && text[at]; at++)
+        if (text[at] == separator)
+            n_separators++, n_padded += text[at - 1] == ' ' || text[at + 1] == ' ';
+    return separator != ' ' && 2 * n_padded > n_separators;
+}
+
 static void begin_delimited(gfp_task *task, gfp_reader *reader) {
     const gfp_read_options *options = &reader->options;
     size_t line = 0;
@@ -127,6 +136,7 @@ static void begin_delimited(gfp_task *task, gfp_reader *reader) {
     for (size_t k = 0; k < reader->shape.n_notes + reader->shape.has_header; k++)
         gfp_next_record(task, reader->splitter, reader->decoder);
     if (reader->shape.is_table) name_columns(task, reader);
+    reader->is_padded = is_padded(reader->decoder->at, sample->separator);
     if (reader->format == GFP_ORANGE) gfp_read_orange_header(task, reader);
     gfp_free(sample);
 }

@@ -31,6 +31,7 @@ struct gfp_reader {
     gfp_file_format format;
     size_t n_blocks;
     bool has_rows, ended;
+    bool is_padded; /* the first rows have a space beside most separators */
 
     gfp_text_builder *header;             /* tables: a name per column */
     gfp_text_builder *defaults;           /* ARFF: what a sparse row leaves out */

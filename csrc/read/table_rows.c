@@ -63,6 +63,7 @@ static bool is_row(gfp_task *task, gfp_reader *reader) {
     const gfp_splitter *record = reader->splitter;
     size_t width = reader->shape.width, filled = gfp_filled_width(record);
     if (filled == 0 && reader->format != GFP_ARFF) {
+        if (reader->options.keeps_empty_rows && (record->cells.size > 1 || width == 1)) return true;
         if (record->cells.size > 1) note_line(&reader->empty_rows, record->line);
         return false;
     }
@@ -203,6 +204,7 @@ static void finish_column(gfp_task *task, size_t k, void *shared) {
     gfp_column_tally(task, task, rows->table->columns + k, rows->n_rows, rows->table->weights);
 
     rows->table->columns[k].has_semicolons = reader->splitter->separator == ';';
+    if (reader->is_padded) rows->table->columns[k].written |= GFP_HAD_PADDING;
 }
 
 /* What the header declares, for each column on which the user is silent. */

@@ -81,3 +81,12 @@ void gfp_measure_all(gfp_task *task, const gfp_result *rules, gfp_measure measur
                                   .run = measure_some,
                                   .shared = &(measuring){rules, measure, values}});
 }
+
+bool gfp_held_up(const gfp_result *rules, size_t rule) {
+    if (!rules->holdout) return false;
+    gfp_counts learnt = gfp_counts_of(rules, rule), held = gfp_counts_of(rules->holdout, rule);
+    double lead =
+        gfp_measure_of(learnt, GFP_CONFIDENCE) - (double)learnt.positive / (double)learnt.total;
+    return gfp_measure_of(held, GFP_CONFIDENCE) - (double)held.positive / (double)held.total >=
+           lead / 2;
+}

@@ -33,10 +33,26 @@ static bool descend(const gfp_result *rules) {
     return true;
 }
 
+bool gfp_has_score(const gfp_result *rules) {
+    return rules->classes.size == 1 && (rules->weight || !isnan(rules->unmatched_rate));
+}
+
+void gfp_require_score(gfp_task *task, const gfp_result *rules) {
+    if (rules->classes.size != 1)
+        gfp_fail(task, GFP_BAD_ARGUMENT,
+                 "A score needs rules for one class: use explain, or mine with a {target} and one "
+                 "{positive} value.");
+    if (!gfp_has_score(rules))
+        gfp_fail(task, GFP_BAD_INPUT,
+                 "These rules were saved without the rate among rows that match none: evaluate "
+                 "them on labelled rows first, and score with that result.");
+}
+
 void gfp_score_rows(gfp_task *task, const gfp_data *data, const gfp_query *query,
                     const gfp_result *rules, double *scores) {
-    if (query->sets.size != rules->sets.size || (rules->sets.size && !rules->antecedent_count))
-        gfp_fail(task, GFP_BAD_ARGUMENT, "A score needs rules, and a query with their sets.");
+    gfp_require_score(task, rules);
+    if (query->sets.size != rules->sets.size)
+        gfp_fail(task, GFP_BAD_ARGUMENT, "A score needs a query with the sets of the rules.");
     gfp_query asked = *query;
     asked.target = NULL, asked.is_exclusive = !rules->weight && descend(rules);
     for (size_t row = 0; row < data->n_rows; row++)

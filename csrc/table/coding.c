@@ -156,6 +156,21 @@ typedef struct {
     gfp_fitting how;
 } fitting;
 
+static uint32_t how_written(const gfp_column *column, const gfp_column_plan *plan) {
+    uint32_t written = column->written;
+    if (plan->type == GFP_TYPE_CATEGORY || plan->type == GFP_TYPE_LIST) return written;
+    for (uint32_t value = 0; value < column->values.size; value++) {
+        gfp_cell cell = gfp_cell_at(column, value);
+        if (gfp_kind_of(cell) == GFP_KIND_ZONED) written |= GFP_HAD_ZONES;
+        bool is_unusual =
+            cell.kind & GFP_DECORATED || gfp_kind_of(cell) < GFP_KIND_FLAG ||
+            (gfp_kind_of(cell) == GFP_KIND_NUMBER && memchr(cell.text.bytes, ',', cell.text.size));
+        if (cell.text.size && !(cell.kind & GFP_MERGED) && (column->is_from_frame || is_unusual))
+            written |= GFP_WAS_TEXT;
+    }
+    return written;
+}
+
 static void fit_job(gfp_task *task, size_t k, void *shared) {
     const fitting *fit = shared;
     gfp_column_plan *plan = fit->plans + k;
@@ -172,6 +187,7 @@ static void fit_job(gfp_task *task, size_t k, void *shared) {
     }
     if (fit->how == GFP_FIT_FOR_EXPLAIN && gfp_is_named_like_code(gfp_span_of(plan->name)))
         fit->findings[k].flags &= ~(unsigned)GFP_BINS_CODES;
+    plan->written = how_written(fit->table->columns + k, plan);
     fit->findings[k].is_boolean &= was_guessed && plan->type != GFP_TYPE_CATEGORY;
 }
 

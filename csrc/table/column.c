@@ -6,6 +6,7 @@
 #include "util/text.h"
 
 gfp_dictionary *gfp_missing_texts(gfp_task *task, void *owner, const gfp_texts *listed) {
+    /* Saved files refer to these by position. */
     static const char *const usual[] = {"?",    "NA",   "N/A",  "n/a",  "NaN",  "nan", "NAN",
                                         "null", "Null", "NULL", "#N/A", "<NA>", "NaT", "\\N"};
     gfp_dictionary *missing = gfp_dictionary_new(task, owner);
@@ -75,11 +76,16 @@ gfp_column gfp_column_from_texts(gfp_task *task, void *owner, uint32_t *codes, s
         are_distinct = gfp_span_equal(gfp_tidy_text(gfp_text_at(texts, k)), gfp_text_at(texts, k));
     gfp_dictionary *seen = are_distinct ? NULL : gfp_dictionary_new(task, task);
     bool lost_na = false;
+    uint32_t written = 0;
     gfp_cells *cells = gfp_cells_new(task, owner, texts->size);
     uint32_t *recode = GFP_PUSH(task, uint32_t, texts->size);
     for (size_t k = 0; k < texts->size; k++) {
         gfp_span given = gfp_text_at(texts, k), text = seen ? gfp_tidy_text(given) : given;
-        bool is_missing = gfp_lookup(style.missing, seen ? gfp_trim(given) : given) != GFP_NONE;
+        gfp_span trimmed = seen ? gfp_trim(given) : given;
+        uint32_t blank = gfp_lookup(style.missing, trimmed);
+        bool is_missing = blank != GFP_NONE;
+        if (is_missing) written |= 1u << GFP_MIN(blank, (uint32_t)GFP_LAST_MISSING_BIT);
+        if (trimmed.size < given.size) written |= GFP_HAD_PADDING;
         gfp_cell cell = read_as_stated(text, style.reading);
         is_missing |= gfp_is_missing_number(style, cell);
         recode[k] = is_missing ? GFP_NONE
@@ -94,7 +100,7 @@ gfp_column gfp_column_from_texts(gfp_task *task, void *owner, uint32_t *codes, s
     gfp_free(seen);
     gfp_arena_rewind(task, mark);
     gfp_column column = gfp_column_of(cells, codes);
-    column.reading = style.reading, column.lost_na = lost_na;
+    column.reading = style.reading, column.lost_na = lost_na, column.written = written;
     return column;
 }
 

@@ -112,7 +112,7 @@ static void take_traits(gfp_task *task, column_digest *column, const gfp_column 
     own->type = GFP_MAX(own->type, from->type);
     own->reading = GFP_MAX(own->reading, from->reading);
     own->is_from_frame |= from->is_from_frame;
-    own->has_semicolons |= from->has_semicolons;
+    own->has_semicolons |= from->has_semicolons, own->written |= from->written;
     if (is_coarser) summarise_again(task, column);
 }
 

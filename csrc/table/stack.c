@@ -23,6 +23,7 @@ static gfp_column stack_columns(gfp_task *task, gfp_data *into, const gfp_column
     column.type = GFP_MAX(parts[0]->type, parts[1]->type), column.reading = parts[0]->reading;
     column.is_from_frame = parts[0]->is_from_frame && parts[1]->is_from_frame;
     column.has_semicolons = parts[0]->has_semicolons;
+    column.written = parts[0]->written | parts[1]->written;
     return column;
 }
 

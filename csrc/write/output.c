@@ -7,12 +7,22 @@
 
 #define FLUSH_BYTES 65536
 
+gfp_output gfp_output_to(gfp_task *task, const gfp_sink *sink) {
+    gfp_output out = {task, sink, {0}};
+    GFP_RESERVE(task, task, out.bytes, 1);
+    return out;
+}
+
 void gfp_put(gfp_output *out, gfp_span text) {
     GFP_EXTEND(out->task, out->task, out->bytes, text.bytes, text.size);
 }
 
 void gfp_put_string(gfp_output *out, const char *text) {
     gfp_put(out, gfp_span_of(text));
+}
+
+void gfp_put_strings(gfp_output *out, const char *const *texts) {
+    while (*texts) gfp_put_string(out, *texts++);
 }
 
 void gfp_put_integer(gfp_output *out, int64_t value) {
@@ -72,6 +82,25 @@ void gfp_put_json_string(gfp_output *out, gfp_span text) {
     gfp_put_string(out, "\"");
 }
 
+void gfp_put_json_texts(gfp_output *out, const gfp_texts *texts) {
+    gfp_put_string(out, "[");
+    for (size_t k = 0; k < texts->size; k++)
+        gfp_put_string(out, k ? "," : ""), gfp_put_json_string(out, gfp_text_at(texts, k));
+    gfp_put_string(out, "]");
+}
+
+void gfp_put_json_number(gfp_output *out, double number) {
+    gfp_put_string(out, isfinite(number) ? gfp_format_number(number).text : "null");
+}
+
+void gfp_put_quoted(gfp_output *out, gfp_span text, char quote) {
+    GFP_APPEND(out->task, out->task, out->bytes, quote);
+    for (size_t at = 0; at < text.size; at++)
+        for (int k = 0; k <= (text.bytes[at] == quote); k++)
+            GFP_APPEND(out->task, out->task, out->bytes, text.bytes[at]);
+    GFP_APPEND(out->task, out->task, out->bytes, quote);
+}
+
 void gfp_quote_cell(gfp_output *out, size_t start) {
     gfp_span cell = {out->bytes.at + start, out->bytes.size - start};
     size_t first = 0;
@@ -83,12 +112,10 @@ void gfp_quote_cell(gfp_output *out, size_t start) {
         needs_quotes |= cell.bytes[at] == ',' || cell.bytes[at] == '"' || cell.bytes[at] == ';';
     if (!needs_quotes) return;
     gfp_mark mark = gfp_arena_mark(out->task);
-    cell.bytes = memcpy(GFP_PUSH(out->task, char, cell.size), cell.bytes, cell.size);
+    char *copy = GFP_PUSH(out->task, char, cell.size + 1);
+    copy[0] = '\'', memcpy(copy + 1, cell.bytes, cell.size);
     out->bytes.size = start;
-    gfp_put_string(out, is_formula ? "\"'" : "\"");
-    for (size_t at = 0; at < cell.size; at++)
-        gfp_put(out, cell.bytes[at] == '"' ? gfp_span_of("\"\"") : (gfp_span){cell.bytes + at, 1});
-    gfp_put_string(out, "\"");
+    gfp_put_quoted(out, (gfp_span){copy + !is_formula, cell.size + is_formula}, '"');
     gfp_arena_rewind(out->task, mark);
 }
 
@@ -102,5 +129,5 @@ void gfp_flush(gfp_output *out) {
 
 void gfp_end_line(gfp_output *out) {
     gfp_put_string(out, "\n");
-    if (out->bytes.size >= FLUSH_BYTES) gfp_flush(out);
+    if (out->sink && out->bytes.size >= FLUSH_BYTES) gfp_flush(out);
 }

@@ -9,7 +9,7 @@ from .._errors import InputError, LimitError
 from .._native import mining
 from .._native.data import Data
 from .._native.queries import Index
-from .._results.columnar import objects
+from .._results.lists import objects
 from .._sets import Counts, Floats, Mask, Sets
 from .onehot import Gaps, OneHot, pandas_for
 from .subsets import as_sets, by_length, less_one_item

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._errors import GFPError, InputError, LimitError
 from .._input.baskets import encode
-from .._results.columnar import objects
+from .._results.lists import objects
 from .._sets import Floats, Sets
 from .itemsets import MAX_ROWS
 from .measures import Evidence, Measures

@@ -50,7 +50,7 @@ _STORED_ARRAYS = {
     "others": np.float64,
     "counts": np.int64,
 }
-_STORED_TRAITS = ("type", "reading", "is_from_frame", "has_semicolons", "rounding")
+_STORED_TRAITS = ("type", "reading", "is_from_frame", "has_semicolons", "rounding", "written")
 
 
 def _fill_column(pack: Packer, column: Column, packed: Any) -> None:

@@ -78,6 +78,7 @@ class Packer:
                 "reading": READINGS.index(plan.reading),
                 "separator": plan.separator.encode() or b"\0",
                 "is_version_1": plan.is_version_1,
+                "written": plan.written,
                 "values": {} if plan.values is None else self.texts(plan.values),
             }
             for plan in schema.plans
@@ -131,6 +132,7 @@ def unpack_schema(schema: Any) -> Schema:
             plan.separator.decode().strip("\0"),
             plan.is_version_1,
             tuple(unpack_texts(plan.values)) if plan.values.offsets else None,
+            plan.written,
         )
         for plan in (schema.columns[k] for k in range(schema.n_columns))
     )

@@ -1,7 +1,7 @@
 """A gfp_result in NumPy arrays, and the calls that take one."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import IO, Any
 
@@ -10,10 +10,14 @@ from numpy.typing import NDArray
 
 from .._schema import Schema
 from .._sets import Codes, Counts, Floats, Sets
-from .call import callback, ffi, invoke, lib
+from .call import callback, ffi, invoke, lib, make, text_of
 from .marshal import Packer, unpack_lists, unpack_schema, unpack_texts, view
 
-FORMATS = ("text", "csv", "jsonl")
+FORMATS = ("text", "csv", "jsonl", "sql", "html")
+
+# Counts sets among the labelled rows, or with a class among its rows alone. If the last
+# argument is true, a row counts only for the first set that it holds.
+Tally = Callable[[Sets, str | None, bool], Counts]
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +103,9 @@ def pack_result(pack: Packer, found: Found, names: Names | None = None) -> Any:
         "total": found.total,
         "antecedent_count": pack.array(found.antecedent_count, np.int64),
         "consequent": pack.array(found.consequent, np.uint32),
-        "consequent_names": pack.texts(names.consequents) if names else {},
+        "consequent_names": pack.texts(names.consequents)
+        if names
+        else {"size": len(found.consequent_count)},
         "consequent_count": pack.array(found.consequent_count, np.int64),
         "covered": pack.array(found.covered, np.int64),
         "reached": pack.array(found.reached, np.int64),
@@ -107,10 +113,15 @@ def pack_result(pack: Packer, found: Found, names: Names | None = None) -> Any:
         "intercept": found.intercept or 0,
         "unmatched_rate": math.nan if found.unmatched_rate is None else found.unmatched_rate,
         "holdout": pack_result(pack, found.holdout, names) if found.holdout else ffi.NULL,
+        "classes": pack.texts(found.classes),
     }
     if names:
-        fields |= {"classes": pack.texts(found.classes), "notes": pack.texts(found.notes)}
-        fields |= {"schema": pack.schema(found.schema)} if found.schema else {}
+        fields["notes"] = pack.texts(found.notes)
+    if names and found.schema:
+        fields |= {
+            "schema": pack.schema(found.schema),
+            "missing": pack.texts_pointer(found.schema.missing),
+        }
     return pack.new("gfp_result *", fields)
 
 
@@ -123,6 +134,59 @@ def measure(rules: Found, name: str) -> Floats:
         pack.array(values, np.float64),
     )
     return values
+
+
+def held_up(rules: Found) -> NDArray[np.bool_]:
+    pack = Packer()
+    packed = pack_result(pack, rules)
+    return np.array([lib.gfp_held_up(packed, k) for k in range(len(rules.sets))], np.bool_)
+
+
+def require_score(rules: Found) -> None:
+    pack = Packer()
+    invoke(lib.gfp_check_score, pack_result(pack, rules))
+
+
+def as_sql(rules: Found, names: Names, is_score: bool) -> list[str]:
+    pack = Packer()
+    return unpack_texts(
+        make("gfp_texts", lib.gfp_rules_as_sql, pack_result(pack, rules, names), is_score)
+    )
+
+
+@callback
+def on_tally(tally: Any, sets: Any, only: Any, is_exclusive: bool, counts: Any) -> bool:
+    name = text_of(only) if only else None
+    view(counts, sets.size, np.int64)[:] += ffi.from_handle(tally)(
+        unpack_lists(sets), name, is_exclusive
+    )
+    return True
+
+
+def _pack_tally(pack: Packer, tally: Tally) -> Any:
+    return pack.new("gfp_tally *", [lib.on_tally, pack.keep(ffi.new_handle(tally))])
+
+
+def recount(rules: Found, tally: Tally) -> Found:
+    pack = Packer()
+    packed = pack_result(pack, rules)
+    packed.notes = pack.texts(rules.notes)
+    result = make("gfp_result", lib.gfp_recount, packed, _pack_tally(pack, tally))
+    # It borrows the names, the sets and the weights, so only what is its own is kept.
+    counted = _unpack_found(result, result)
+    return replace(
+        counted,
+        sets=rules.sets,
+        consequent=rules.consequent,
+        weight=rules.weight,
+        schema=rules.schema,
+    )
+
+
+def unmatched_rate(rules: Found, tally: Tally) -> float:
+    pack, rate = Packer(), ffi.new("double *")
+    invoke(lib.gfp_unmatched_rate, pack_result(pack, rules), _pack_tally(pack, tally), rate)
+    return float(rate[0])
 
 
 def order_of(found: Found, item_counts: Counts | None = None) -> Counts:

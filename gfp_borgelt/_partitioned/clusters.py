@@ -8,17 +8,20 @@ from collections.abc import Hashable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, reduce
-from typing import Any
+from typing import Any, TypeVar
 
 from .._errors import InputError, require
 from .._input.rows import Options, Rows
-from .partitions import Partitions, Work, as_part
+from .._native import queries
+from .partitions import Partitions, PerRow, Work, as_part
+
+AnyWork = TypeVar("AnyWork", bound=Work)
 
 MERGED_AT_ONCE = 8
 _PRINTED_LIST = r"""\[(['"\d -].*|np\..*)?\]|[({]['"][^:]*[)}]|\((\d+, ?)+\d*\)|\{[\d, ]+\}"""
 
 
-def _for_workers(work: Work) -> Work:
+def _for_workers(work: AnyWork) -> AnyWork:
     """The scheduler already runs a task per core."""
     return replace(work, run=replace(work.run, threads=work.run.threads or 1, progress=False))
 
@@ -59,6 +62,16 @@ def _on_partition(work: Work, partition: Any, options: Options, lists: list[Hash
     return work.on_remote(_with_lists(partition, lists), options)
 
 
+def _values_for(work: PerRow, batches: Iterable[Any], options: Options) -> Any:
+    return work.on(as_part(batch, replace(options, run=work.run)) for batch in batches)
+
+
+def _check_early(work: PerRow, sample: Rows | None) -> None:
+    """A column that is absent is an error now, rather than when the result is computed."""
+    if sample is not None:
+        queries.match(sample.data, work.query, work.run)
+
+
 class DaskPartitions(Partitions):
     def __init__(self, frame: Any, options: Options, memory: int) -> None:
         if not hasattr(frame, "to_delayed") or not hasattr(frame, "dtypes"):
@@ -83,6 +96,26 @@ class DaskPartitions(Partitions):
                 for first in range(0, len(results), MERGED_AT_ONCE)
             ]
         return results[0].compute()
+
+    def per_row(self, work: PerRow, options: Options) -> Any:
+        _check_early(work, self.sample(options))
+        sent, lists, pandas = (
+            _for_workers(work),
+            _printed_lists(self._head),
+            require("pandas", "A Dask frame"),
+        )
+
+        def labelled(values: Any, index: Any) -> Any:
+            return (
+                pandas.Series(values, index, name="score")
+                if sent.rules
+                else pandas.DataFrame(values, index, sent.names)
+            )
+
+        return self._frame.map_partitions(
+            lambda part: labelled(_values_for(sent, _with_lists(part, lists), options), part.index),
+            meta=labelled(sent.merged([]), self._frame._meta.index),
+        )
 
     @cached_property
     def _head(self) -> Any:
@@ -129,6 +162,27 @@ class SparkPartitions(Partitions):
             "result binary",
         )
         return merged(row[0] for row in stage.collect())
+
+    def per_row(self, work: PerRow, options: Options) -> Any:
+        """Spark's rows have no order, so the values become columns of the frame."""
+        _check_early(work, self.sample(options))
+        sent, types = _for_workers(work), require("pyspark.sql.types", "A Spark frame")
+        if taken := sorted(set(work.names) & {name.lower() for name in self._frame.columns}):
+            raise InputError(f"The frame has a column {taken[0]!r} already: rename or drop it.")
+
+        def extended(batch: Any) -> Any:
+            arrow = require("pyarrow", "A Spark frame")
+            values = _values_for(sent, [batch], options).reshape(batch.num_rows, len(sent.names))
+            return arrow.RecordBatch.from_arrays(
+                [*batch.columns, *map(arrow.array, values.T)], [*batch.schema.names, *sent.names]
+            )
+
+        kind = types.DoubleType() if work.rules else types.BooleanType()
+        added = [types.StructField(name, kind) for name in work.names]
+        return self._frame.mapInArrow(
+            lambda batches: map(extended, batches),
+            types.StructType([*self._frame.schema.fields, *added]),
+        )
 
     def sample(self, options: Options) -> Rows | None:
         if hasattr(type(self._frame), "toArrow"):

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._arguments import Run
 from .._errors import GFPError, InputError
@@ -14,10 +15,11 @@ from .._input.rows import Options, Rows
 from .._input.sources import is_file
 from .._items import to_name
 from .._native import data as native
-from .._native import mining
+from .._native import mining, queries
 from .._native.data import Data
 from .._native.partitions import digest
 from .._native.queries import Counter, Query, Target, first_notes
+from .._native.results import Found
 from .._sets import NO_ITEM, Counts
 
 # Turns a partition's rows into the data that the library sees.
@@ -110,6 +112,32 @@ class Tally(Work):
 
 
 @dataclass(frozen=True)
+class PerRow(Work):
+    """Each row's score, or with no rules its matches."""
+
+    query: Query
+    rules: Found | None
+
+    @property
+    def names(self) -> list[str]:
+        return ["score"] if self.rules else [f"rule_{k + 1}" for k in range(len(self.query.sets))]
+
+    def on(self, parts: Iterable[Rows]) -> NDArray[Any]:
+        return self.merged(
+            [
+                queries.score(block, self.query, self.rules, self.run)
+                if self.rules
+                else queries.match(block, self.query, self.run)
+                for block in self._blocks(parts)
+            ]
+        )
+
+    def merged(self, results: list[NDArray[Any]]) -> NDArray[Any]:
+        nothing = np.zeros(0) if self.rules else np.zeros((0, len(self.query.sets)), np.bool_)
+        return np.concatenate([nothing, *results])
+
+
+@dataclass(frozen=True)
 class LabelColumn:
     """The view of a column that stands beside a list-valued one. With a class, it is the baskets of
     the labelled rows, with an item added to those of the class. Without, it is the column alone."""
@@ -165,6 +193,10 @@ class Partitions(ABC):
     @abstractmethod
     def sample(self, options: Options) -> Rows | None:
         """A few rows, or none, that show the layout and the columns."""
+
+    def per_row(self, work: PerRow, options: Options) -> Any:
+        """An array, or whatever keeps the values where the rows are."""
+        return self.fold(work, options)
 
     def is_text(self) -> bool:
         """Whether reading the rows again would cost more than keeping them in a temporary file."""

@@ -20,7 +20,7 @@ from .._native.queries import Query, Target
 from .._native.results import Found
 from .._schema import Schema
 from .._sets import Counts
-from .partitions import Feed, LabelColumn, Partitions, Summary, Tally, View, Work
+from .partitions import Feed, LabelColumn, Partitions, PerRow, Summary, Tally, View, Work
 
 
 class Job:
@@ -129,6 +129,19 @@ class Job:
             )
         return found, vocabulary, [from_name(name) for name in names.consequents]
 
+    def _named(self, asked: Query, vocabulary: Vocabulary) -> Query:
+        if self._sample is not None and self._is_table():
+            names, schema = query_for(self._sample, asked.sets, vocabulary).names, self._origin
+        else:
+            names, schema = [to_name(item) for item in as_items(vocabulary.items)], Schema()
+        return replace(asked, names=names, schema=schema)
+
+    def per_row(self, rules: Found, vocabulary: Vocabulary, is_score: bool) -> Any:
+        work = PerRow(
+            self._run, None, self._named(Query(rules.sets), vocabulary), rules if is_score else None
+        )
+        return self._partitions.per_row(work, self._options)
+
     def count(
         self,
         asked: Query,
@@ -138,11 +151,7 @@ class Job:
         classes: tuple[str, ...],
     ) -> Counts:
         """Among the labelled rows, or those of the class `only`."""
-        if self._sample is not None and self._is_table():
-            names, schema = query_for(self._sample, asked.sets, vocabulary).names, self._origin
-        else:
-            names, schema = [to_name(item) for item in as_items(vocabulary.items)], Schema()
-        query = replace(asked, names=names, schema=schema)
+        query = self._named(asked, vocabulary)
         if target is not None and not is_labels(target) and self._is_beside(target):
             self._view = LabelColumn(target, only or classes[0])
             query = replace(

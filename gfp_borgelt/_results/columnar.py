@@ -3,13 +3,16 @@
 import io
 import operator
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
+from functools import partial
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arguments import choice
+from .._errors import require
 from .._files import FilePath, replacing
 from .._items import Vocabulary, from_json, to_json
 from .._native import results as native
@@ -17,6 +20,7 @@ from .._native.results import Found, Names
 from .._schema import Schema
 from .._sets import Sets
 from .._storage import Arrays, Saved, sets_as_arrays
+from .lists import arrow_lists, frozensets, polars_lists
 
 SHOWN = 10
 
@@ -29,41 +33,10 @@ def frozen(values: NDArray[Any]) -> NDArray[Any]:
     return view
 
 
-def objects(values: Iterable[Any]) -> NDArray[np.object_]:
-    return np.fromiter(values, object)
-
-
-def plain_items(items: Sequence[Hashable]) -> list[Any]:
-    """For a column that holds one type: mixed items become text."""
-    return (
-        list(items) if set(map(type, items)) in ({int}, {float}, {bool}) else list(map(str, items))
-    )
-
-
-def polars_lists(polars: Any, sets: Sets, items: Sequence[Hashable]) -> Any:
-    cells, lengths = (
-        polars.Series("item", plain_items(items) or [""]).gather(sets.items),
-        sets.lengths,
-    )
-    if not len(cells):
-        return polars.Series([[]] * len(sets), dtype=polars.List(cells.dtype))
-    if lengths.min() == lengths.max():
-        return cells.reshape((len(sets), -1)).arr.to_list()
-    owners = polars.Series(
-        "set", np.repeat(np.arange(len(sets), dtype=np.uint32), lengths)
-    ).set_sorted()
-    lists = (
-        polars.DataFrame([owners, cells]).group_by("set", maintain_order=True).agg("item")["item"]
-    )
-    if lengths.all():
-        return lists
-    places = np.where(lengths > 0, np.cumsum(lengths > 0) - 1, len(lists))
-    return lists.append(polars.Series([[]], dtype=lists.dtype)).gather(places)
-
-
 class Columnar(ABC):
     """Results as arrays. No Python object is made per result until one is asked for."""
 
+    _SORTABLE: ClassVar[tuple[str, ...]]
     _found: Found
     _vocabulary: Vocabulary
     _consequents: Sequence[Hashable] = ()
@@ -119,21 +92,116 @@ class Columnar(ABC):
             [str(item) for item in self._consequents],
         )
 
-    def _frozensets(self) -> NDArray[np.object_]:
-        """Sets of one length at a time, so that no list is made for any."""
-        sets = self._found.sets
-        items, made = objects(self._vocabulary.items), np.full(len(sets), None)
-        lengths = sets.lengths
-        for length in np.flatnonzero(np.bincount(lengths)).tolist():
-            own = np.flatnonzero(lengths == length)
-            columns = [items[sets.items[sets.offsets[own] + k]].tolist() for k in range(length)]
-            made[own] = objects(
-                map(frozenset, zip(*columns, strict=True) if length else [()] * len(own))
-            )
-        return made
+    @abstractmethod
+    def _columns(self, lists: Callable[[Sets, Sequence[Hashable]], Any]) -> dict[str, Any]:
+        """Those of a frame. `lists` makes a column of sets."""
+
+    def _sort_keys(self, by: str) -> NDArray[Any]:
+        return np.asarray(self._found.sets.lengths if by == "length" else getattr(self, by))
+
+    def sort(self: Same, by: str, descending: bool = True) -> Same:
+        """Put the results in the order of a column. Ties keep their order, and NaN comes last.
+
+        Parameters
+        ----------
+        by
+            The name of a measure or a count, such as "lift" or "count", or "length".
+        descending
+            Whether the largest comes first. The best p-value is the smallest, so pass False there.
+
+        Returns
+        -------
+        Rules or Itemsets
+            The same results in the new order.
+
+        Examples
+        --------
+        >>> found = gfp.frequent_itemsets([["a", "b"], ["a"]], min_count=1)
+        >>> found.sort("count", descending=False).count.tolist()
+        [1, 1, 2]
+        """
+        choice("by", by, self._SORTABLE)
+        keys = self._sort_keys(by)
+        return self._select(np.argsort(-keys if descending else keys, kind="stable"))
+
+    def to_pandas(self) -> Any:
+        """Make a pandas frame, with mlxtend's columns first and each set as a frozenset.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each result.
+
+        Examples
+        --------
+        >>> list(gfp.frequent_itemsets([["a"]], min_count=1).to_pandas())
+        ['support', 'itemsets', 'count']
+        """
+        pandas = require("pandas", "to_pandas")
+        return pandas.DataFrame(
+            self._columns(lambda sets, items: pandas.Series(frozensets(sets, items), dtype=object))
+        )
+
+    def to_polars(self) -> Any:
+        """Make a Polars frame with the columns of `to_pandas`, and each set as a list.
+
+        Returns
+        -------
+        polars.DataFrame
+            A row for each result.
+
+        Examples
+        --------
+        >>> gfp.frequent_itemsets([["a"]], min_count=1).to_polars().row(0)
+        (1.0, ['a'], 1)
+        """
+        polars = require("polars", "to_polars")
+        return polars.DataFrame(self._columns(partial(polars_lists, polars)))
+
+    def to_arrow(self) -> Any:
+        """Make an Arrow table with the columns of `to_pandas`, and each set as a list.
+
+        Returns
+        -------
+        pyarrow.Table
+            A row for each result.
+
+        Examples
+        --------
+        >>> gfp.frequent_itemsets([["a"]], min_count=1).to_arrow().to_pylist()
+        [{'support': 1.0, 'itemsets': ['a'], 'count': 1}]
+        """
+        arrow = require("pyarrow", "to_arrow")
+        return arrow.table(self._columns(partial(arrow_lists, arrow)))
+
+    def to_parquet(self, path: FilePath) -> None:
+        """Write the table of `to_arrow` as a Parquet file.
+
+        Parameters
+        ----------
+        path
+            The file, which is replaced only once the new one is complete.
+
+        Examples
+        --------
+        >>> gfp.frequent_itemsets([["a"]], min_count=1).to_parquet("itemsets.parquet")
+        """
+        table = self.to_arrow()
+        with replacing(path) as stream:
+            require("pyarrow.parquet", "to_parquet").write_table(table, stream)
 
     def to_csv(self, path: FilePath) -> None:
-        """Writes what `gfp --format csv` does. Items are joined by " & "."""
+        """Write the CSV file that the command writes, with items joined by " & ".
+
+        Parameters
+        ----------
+        path
+            The file, which is replaced only once the new one is complete.
+
+        Examples
+        --------
+        >>> gfp.frequent_itemsets([["a"]], min_count=1).to_csv("itemsets.csv")
+        """
         with replacing(path) as stream:
             native.write(self._found, self._names(), "csv", stream)
 

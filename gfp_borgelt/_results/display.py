@@ -4,6 +4,8 @@ import html
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from .._native.results import held_up
+
 SHOWN = 20
 
 
@@ -12,6 +14,10 @@ def _texts(result: Any) -> list[str]:
         " & ".join(map(str, items))
         for items in result._found.sets.as_lists(result._vocabulary.items)
     ]
+
+
+def _percents(shares: Iterable[float]) -> list[str]:
+    return [f"{share:.1%}" if share == share else "-" for share in shares]
 
 
 def _table(noun: str, size: int, header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -32,24 +38,25 @@ def _table(noun: str, size: int, header: Sequence[str], rows: Iterable[Sequence[
 
 def rules_table(rules: Any) -> str:
     top = rules[:SHOWN]
-    rows = (
-        (
-            text,
-            str(rule.consequent),
-            f"{rule.antecedent_count:,}",
-            f"{rule.count:,}",
-            f"{rule.confidence:.1%}",
-            f"{rule.lift:.2f}",
-            f"{rule.recall:.1%}",
-        )
-        for text, rule in zip(_texts(top), top, strict=True)
-    )
-    return _table(
-        "rules",
-        len(rules),
-        ("antecedent", "consequent", "matched", "count", "confidence", "lift", "recall"),
-        rows,
-    )
+    columns = {
+        "antecedent": _texts(top),
+        "consequent": [str(rule.consequent) for rule in top],
+        "matched": [f"{count:,}" for count in top.antecedent_count],
+        "count": [f"{count:,}" for count in top.count],
+        "confidence": _percents(top.confidence),
+        "lift": [f"{lift:.2f}" for lift in top.lift],
+        "recall": _percents(top.recall),
+    }
+    if top.covered is not None:
+        columns["covered"] = _percents(top.covered)
+    if top.holdout is not None:
+        columns["held out"] = [
+            rate if held else f"{rate}, did not hold up"
+            for rate, held in zip(
+                _percents(top.holdout.confidence), held_up(top._found), strict=True
+            )
+        ]
+    return _table("rules", len(rules), list(columns), zip(*columns.values(), strict=True))
 
 
 def itemsets_table(itemsets: Any) -> str:

@@ -1,13 +1,13 @@
 """A list of itemsets."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _storage
-from .._errors import InputError, require, warn
+from .._errors import InputError, warn
 from .._files import FilePath
 from .._input.baskets import encode
 from .._input.frames import Frame, is_sparse
@@ -15,8 +15,8 @@ from .._input.opening import open_rows
 from .._input.rows import Options
 from .._items import Vocabulary, is_missing
 from .._native.results import Found
-from .._sets import NO_ITEM, Counts, Floats
-from .columnar import Columnar, frozen, polars_lists, restore_shared
+from .._sets import NO_ITEM, Counts, Floats, Sets
+from .columnar import Columnar, frozen, restore_shared
 from .display import itemsets_table
 
 
@@ -26,11 +26,18 @@ class Itemsets(Columnar):
     Mined ones also have the columns `count` and `support`. A slice, a boolean mask or an array of
     positions selects some of them.
 
+    Parameters
+    ----------
+    iterable_of_itemsets
+        Lists or sets of items, a column of them, or a boolean matrix with one itemset in each row.
+
     Examples
     --------
     >>> Itemsets([["milk"], ["milk", "bread"]])[0]
     frozenset({'milk'})
     """
+
+    _SORTABLE = ("count", "support", "length")
 
     def __init__(self, iterable_of_itemsets: Iterable[Iterable[Hashable]]) -> None:
         given: Any = iterable_of_itemsets
@@ -96,25 +103,26 @@ class Itemsets(Columnar):
         """The share of rows that hold each itemset."""
         return self.count / self.total
 
-    def _columns(self, itemsets: Any) -> dict[str, Any]:
+    def _columns(self, lists: Callable[[Sets, Sequence[Hashable]], Any]) -> dict[str, Any]:
+        itemsets = lists(self._found.sets, self._vocabulary.items)
         if self._found.count is None:
             return {"itemsets": itemsets}
         return {"support": self.support, "itemsets": itemsets, "count": self.count}
 
-    def to_pandas(self) -> Any:
-        """A frame with mlxtend's columns `support` and `itemsets`, and `count`."""
-        pandas = require("pandas", "to_pandas")
-        return pandas.DataFrame(self._columns(pandas.Series(self._frozensets(), dtype=object)))
-
-    def to_polars(self) -> Any:
-        """The same columns, with itemsets as lists."""
-        polars = require("polars", "to_polars")
-        return polars.DataFrame(
-            self._columns(polars_lists(polars, self._found.sets, self._vocabulary.items))
-        )
-
     def save(self, path: FilePath) -> None:
-        """Writes a file that `gfp.load` opens."""
+        """Write a file that `gfp.load` opens.
+
+        Parameters
+        ----------
+        path
+            The file, which is replaced only once the new one is complete.
+
+        Examples
+        --------
+        >>> gfp.Itemsets([["milk"]]).save("saved.gfp")
+        >>> len(gfp.load("saved.gfp"))
+        1
+        """
         _storage.save(path, "itemsets", *self._stored())
 
     def _repr_html_(self) -> str:

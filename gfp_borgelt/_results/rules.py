@@ -1,85 +1,42 @@
 """A list of rules."""
 
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, overload
 
-import numpy as np
 from numpy.typing import NDArray
 
 from .. import _storage
-from .._arguments import Engine, Progress, Run
-from .._conditions import Condition, Meanings
-from .._counting import Tally, Wanted, query_on
-from .._errors import InputError, require
+from .._arguments import Engine, Progress, Run, whole
+from .._conditions import Meanings
+from .._counting import Wanted, per_row, tally_for
+from .._errors import InputError
 from .._files import FilePath, replacing
-from .._items import from_json, to_json
-from .._native import queries
-from .._native.results import Found, measure
-from .._sets import CHUNK, Counts, Floats, Mask, Sets
-from .columnar import Columnar, frozen, objects, polars_lists, restore_shared
+from .._input.targets import class_texts
+from .._native import results as native
+from .._native.results import Found, Tally
+from .._sets import CHUNK
+from . import dialects, saving, selecting
 from .display import rules_table
-from .evaluation import recount, unmatched_rate
-from .page import page_for
-from .plot import draw
+from .measured import Measured
+from .plot import Kind, draw
+from .rule import Rule, rule_with
 
-_EXTRA_COLUMNS = (
-    "recall",
-    "odds_ratio",
-    "confidence_low",
-    "confidence_high",
-    "p_value",
-    "count",
-    "antecedent_count",
-)
+__all__ = ["Rule", "Rules", "restore_rules"]  # earlier pickles look for Rule here
 
 
-class _HasConditions:
-    """Keeps the conditions out of a rule's fields, which are all plain values."""
-
-    __slots__ = ("_meanings",)
-    _meanings: Meanings | tuple[Condition, ...]
-
-
-@dataclass(frozen=True, slots=True)
-class Rule(_HasConditions):
-    """One rule. `antecedent_count` rows match it, and `count` of them hold the consequent."""
-
-    antecedent: frozenset[Hashable]
-    consequent: Hashable
-    count: int
-    antecedent_count: int
-    support: float
-    confidence: float
-    lift: float
-    recall: float
-    p_value: float
-
-    @property
-    def conditions(self) -> tuple[Condition, ...]:
-        """The antecedent as `Condition` values, in the order of the data's columns."""
-        if not hasattr(self, "_meanings"):
-            raise AttributeError("Only a rule that comes from a Rules has its conditions.")
-        known = self._meanings
-        return known if isinstance(known, tuple) else known.of(self.antecedent)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        values = tuple(getattr(self, field.name) for field in fields(self))
-        return (_rule, (self.conditions, *values)) if hasattr(self, "_meanings") else (Rule, values)
-
-
-def _rule(meanings: Meanings | tuple[Condition, ...], *values: Any) -> Rule:
-    rule = Rule(*values)
-    object.__setattr__(rule, "_meanings", meanings)
-    return rule
-
-
-class Rules(Columnar):
+class Rules(Measured):
     """Rules in order of confidence, then count. Iterating yields `Rule` records.
 
     Each measure is a read-only NumPy column. A slice, a boolean mask or an array of positions
     selects some of the rules.
+
+    Examples
+    --------
+    >>> rules = gfp.explain("examples/machines.csv", "failure")
+    >>> len(rules), len(rules[rules.confidence > 0.8])
+    (3, 1)
     """
 
     # Counts in the rows that mined rules came from, for the score of a row that matches none.
@@ -100,7 +57,7 @@ class Rules(Columnar):
         """With all that a score needs."""
         if self._tally is None:
             return self._found
-        return replace(self._found, unmatched_rate=unmatched_rate(self._found, self._tally))
+        return replace(self._found, unmatched_rate=native.unmatched_rate(self._found, self._tally))
 
     def __getstate__(self) -> dict[str, Any]:
         return {
@@ -129,7 +86,7 @@ class Rules(Columnar):
             self.p_value,
         )
         return map(
-            partial(_rule, Meanings(self._found.sets, self._vocabulary, self._found.schema)),
+            partial(rule_with, Meanings(self._found.sets, self._vocabulary, self._found.schema)),
             antecedents,
             self._each_consequent(),
             *(column.tolist() for column in numbers),
@@ -142,99 +99,8 @@ class Rules(Columnar):
     def __getitem__(self, key: Any) -> Any:
         return self._pick(key)
 
-    def _column(self, name: str) -> NDArray[Any]:
-        return frozen(getattr(self._found, name))
-
-    def _measure(self, name: str) -> Floats:
-        return frozen(measure(self._found, name))
-
     def _each_consequent(self) -> Iterator[Hashable]:
         return map(self._consequents.__getitem__, self._column("consequent"))
-
-    @property
-    def count(self) -> Counts:
-        """The rows that hold the antecedent and the consequent."""
-        return self._column("count")
-
-    @property
-    def antecedent_count(self) -> Counts:
-        """The rows that hold the antecedent."""
-        return self._column("antecedent_count")
-
-    @property
-    def consequent_count(self) -> Counts:
-        """The rows that hold the consequent."""
-        return frozen(self._found.consequent_count[self._column("consequent")])
-
-    @cached_property
-    def support(self) -> Floats:
-        """count / total"""
-        return self._measure("support")
-
-    @cached_property
-    def confidence(self) -> Floats:
-        """count / antecedent_count"""
-        return self._measure("confidence")
-
-    @cached_property
-    def lift(self) -> Floats:
-        """The confidence as a multiple of the consequent's base rate."""
-        return self._measure("lift")
-
-    @cached_property
-    def recall(self) -> Floats:
-        """count / consequent_count"""
-        return self._measure("recall")
-
-    @cached_property
-    def leverage(self) -> Floats:
-        """The support, less what independence would give."""
-        return self._measure("leverage")
-
-    @cached_property
-    def conviction(self) -> Floats:
-        """(1 - base rate) / (1 - confidence)"""
-        return self._measure("conviction")
-
-    @cached_property
-    def odds_ratio(self) -> Floats:
-        """The odds of the consequent with the antecedent, over those without it."""
-        return self._measure("odds_ratio")
-
-    @cached_property
-    def confidence_low(self) -> Floats:
-        """The lower end of Wilson's 95% interval for the confidence."""
-        return self._measure("confidence_low")
-
-    @cached_property
-    def confidence_high(self) -> Floats:
-        """The upper end of that interval."""
-        return self._measure("confidence_high")
-
-    @cached_property
-    def p_value(self) -> Floats:
-        """Fisher's one-sided p-value, not corrected for the search."""
-        return self._measure("p_value")
-
-    @property
-    def covered(self) -> Floats | None:
-        """From `explain`: the share of the class that each rule or one above it matches."""
-        return None if self._found.covered is None else self._found.covered / self.consequent_count
-
-    @property
-    def reached(self) -> Floats | None:
-        """From `explain`: the share of all rows that each rule or one above it matches."""
-        return None if self._found.reached is None else self._found.reached / max(self.total, 1)
-
-    @property
-    def weight(self) -> Floats | None:
-        """From `explain`: what each rule adds to the log-odds of a row that matches it."""
-        return None if self._found.weight is None else self._column("weight")
-
-    @property
-    def intercept(self) -> float | None:
-        """From `explain`: the log-odds of a row that matches no rule."""
-        return self._found.intercept
 
     @property
     def holdout(self) -> "Rules | None":
@@ -242,24 +108,109 @@ class Rules(Columnar):
         held = self._found.holdout
         return self._of(held, self._vocabulary, self._consequents) if held else None
 
-    def _scoring(self) -> Found:
-        if len(self._found.classes) != 1:
-            raise InputError(
-                "A score needs rules for one class: use explain, or minority_report with one "
-                "positive value."
-            )
-        if self._settled.weight is None and self._settled.unmatched_rate is None:
-            raise InputError(
-                "These rules were saved without the rate among rows that match none: call "
-                "evaluate on labelled rows first, and score with its result."
-            )
-        return self._settled
+    def _wanted(self, *more: Any) -> Wanted:
+        return Wanted.of(self._vocabulary, self._found.schema, self._found.sets.items, *more)
 
-    def score(self, data: Any) -> Floats:
-        run, found = Run(progress=None), self._scoring()
-        wanted = Wanted.of(self._vocabulary, found.schema, found.sets.items)
-        rows, query = query_on(data, wanted, found.sets, None, run, "score")
-        return queries.score(rows.data, query, found, run)
+    def filter(self, antecedent: Any = None, consequent: Any = None) -> "Rules":
+        """Keep the rules whose sides hold the given items.
+
+        Parameters
+        ----------
+        antecedent
+            An item or a condition, or a list of them, which must all be in the antecedent.
+        consequent
+            The item or class that the rules must predict.
+
+        Returns
+        -------
+        Rules
+            Those rules, in the same order.
+
+        Examples
+        --------
+        >>> baskets = [["tea", "jam"], ["tea", "jam", "bun"], ["tea", "bun"], ["ice"]]
+        >>> rules = gfp.association_rules(baskets, min_count=1, min_confidence=0.5)
+        >>> [rule.consequent for rule in rules.filter(antecedent=["bun", "jam"])]
+        ['tea']
+        """
+        return self._select(selecting.with_sides(self, antecedent, consequent))
+
+    def recommend(self, basket: Any, n: int = 5) -> "Rules":
+        """Choose the items that go best with a basket.
+
+        An item's best rule is the first of these rules that predicts it and that the basket
+        matches. So the choice is by confidence, unless you `sort` by another measure first.
+
+        Parameters
+        ----------
+        basket
+            The items that the basket has.
+        n
+            The most items to recommend.
+
+        Returns
+        -------
+        Rules
+            The best rule for each item that the basket lacks, with that item as its consequent.
+
+        Examples
+        --------
+        >>> baskets = [["tea", "jam"], ["tea", "jam", "bun"], ["tea", "bun"], ["ice"]]
+        >>> rules = gfp.association_rules(baskets, min_count=1, min_confidence=0.5)
+        >>> [rule.consequent for rule in rules.recommend(["jam"])]
+        ['tea', 'bun']
+        """
+        return self._select(selecting.best_for(self, basket)[: whole("n", n, 0)])
+
+    def matches(self, data: Any) -> Any:
+        """Find which rows match which rules.
+
+        Parameters
+        ----------
+        data
+            Rows in any form. They need only the columns that the rules use.
+
+        Returns
+        -------
+        numpy.ndarray
+            Booleans, with a row for each row of the data and a column for each rule. A Dask frame
+            gives a lazy frame of the columns rule_1, rule_2 and so on, and a Spark frame comes back
+            with those columns added.
+
+        Examples
+        --------
+        >>> rules = gfp.explain("examples/machines.csv", "failure")
+        >>> rules.matches("examples/machines.csv").shape
+        (5000, 3)
+        """
+        return per_row(data, self._wanted(), self._found, is_score=False)
+
+    def score(self, data: Any) -> Any:
+        """Estimate the probability of the class for each row.
+
+        For rules from `explain`, it is the logistic function of `intercept` plus the `weight` of
+        each rule that the row matches. For mined rules, it is the best confidence that the row
+        matches, or else the class's rate among the rows that matched no rule.
+
+        Parameters
+        ----------
+        data
+            Rows in any form. They need only the columns that the rules use.
+
+        Returns
+        -------
+        numpy.ndarray
+            One float64 for each row. A Dask frame gives a lazy series, and a Spark frame comes back
+            with the column score added.
+
+        Examples
+        --------
+        >>> rules = gfp.explain("examples/machines.csv", "failure")
+        >>> rules.score("examples/machines.csv").mean().round(4).item()
+        0.0364
+        """
+        native.require_score(self._settled)
+        return per_row(data, self._wanted(), self._settled, is_score=True)
 
     def evaluate(
         self,
@@ -272,110 +223,146 @@ class Rules(Columnar):
         max_results: int | None = None,
         progress: Progress = None,
     ) -> "Rules":
-        """The same rules in the same order, counted on other rows with the original bins.
+        """Count the same rules on other rows, to see whether they hold there.
 
-        Class rules need `target`. `positive` names the classes if the new labels write them in
-        another way. Association rules take neither.
+        Parameters
+        ----------
+        data
+            Rows in any form. They are read with the original bins and types.
+        target
+            For class rules, the outcome in these rows: a column, a condition, an item, or one label
+            for each row. Ordinary rules take none.
+        positive
+            The classes, if these labels write them in another way.
+        engine, threads, max_results, progress
+            How to run, as for `count`.
+
+        Returns
+        -------
+        Rules
+            The same rules in the same order, with the counts and measures of these rows.
+
+        Examples
+        --------
+        >>> rules = gfp.explain("examples/machines.csv", "failure")
+        >>> rules.evaluate("examples/machines.csv", "failure").total
+        5000
         """
-        found, tally = recount(
-            self, data, target, positive, Run.of(engine, threads, max_results, progress)
-        )
+        run, found = Run.of(engine, threads, max_results, progress), self._found
+        classes = class_texts(positive) or found.classes
+        if found.classes and target is None:
+            raise InputError("These are class rules: pass the target of the new data.")
+        if len(classes) != len(found.classes):
+            raise InputError(
+                f"These rules have {len(found.classes)} class(es): give as many positive values."
+            )
+        wanted = self._wanted([] if classes else found.consequent)
+        tally = tally_for(data, wanted, run, target if classes else None, classes)
+        found = native.recount(replace(found, classes=classes), tally)
         return self._of(found, self._vocabulary, self._consequents)._counted_by(tally)
 
-    def matches(self, data: Any) -> Mask:
-        """A boolean array of rows by rules: whether the row holds the rule's antecedent."""
-        run = Run(progress=None)
-        wanted = Wanted.of(self._vocabulary, self._found.schema, self._found.sets.items)
-        rows, query = query_on(data, wanted, self._found.sets, None, run, "matches")
-        return queries.match(rows.data, query, run)
+    def sql(self, dialect: str | None = None) -> list[str]:
+        """Write each rule as a condition for a WHERE clause.
 
-    def _columns(self, antecedents: Any, consequents: Any) -> dict[str, Any]:
-        with np.errstate(invalid="ignore"):
-            supports = {
-                "antecedent support": self.antecedent_count / self.total,
-                "consequent support": self.consequent_count / self.total,
-            }
-        names = (
-            "support",
-            "confidence",
-            "lift",
-            "leverage",
-            "conviction",
-            *_EXTRA_COLUMNS,
-            *(() if self.covered is None else ("covered",)),
-        )
-        return {"antecedents": antecedents, "consequents": consequents, **supports} | {
-            name: getattr(self, name) for name in names
-        }
+        Parameters
+        ----------
+        dialect
+            A database that sqlglot knows, such as "duckdb", "postgres", "sqlite", "spark",
+            "bigquery" or "snowflake". This needs the `sql` extra. By default it is standard SQL.
 
-    def to_pandas(self) -> Any:
-        """A frame with mlxtend's columns and names, and the other measures after them."""
-        pandas = require("pandas", "to_pandas")
-        consequents = objects(frozenset([item]) for item in self._consequents)[
-            self._column("consequent")
-        ]
-        return pandas.DataFrame(
-            self._columns(
-                pandas.Series(self._frozensets(), dtype=object),
-                pandas.Series(consequents, dtype=object),
-            )
-        )
+        Returns
+        -------
+        list of str
+            One expression for each rule, which is true in the rows that `matches` marks.
 
-    def to_polars(self) -> Any:
-        """The same columns, with antecedents and consequents as lists."""
+        Examples
+        --------
+        >>> rules = gfp.explain("examples/machines.csv", "failure")
+        >>> print(rules.sql()[1])
+        "material" = 'titanium' AND "wear" > 200
+        """
+        return dialects.translated(native.as_sql(self._found, self._names(), False), dialect)
 
-        polars = require("polars", "to_polars")
-        heads = Sets(np.arange(len(self) + 1), self._column("consequent"))
-        return polars.DataFrame(
-            self._columns(
-                polars_lists(polars, self._found.sets, self._vocabulary.items),
-                polars_lists(polars, heads, self._consequents),
-            )
-        )
+    def score_sql(self, dialect: str | None = None) -> str:
+        """Write `score` as one SQL expression.
+
+        Parameters
+        ----------
+        dialect
+            As for `sql`.
+
+        Returns
+        -------
+        str
+            An expression that gives each row's score.
+
+        Examples
+        --------
+        >>> rules = gfp.explain("examples/machines.csv", "failure")
+        >>> query = f"SELECT *, {rules.score_sql()} AS risk FROM machines"
+        """
+        return dialects.translated(native.as_sql(self._settled, self._names(), True), dialect)[0]
 
     def to_html(self, path: FilePath) -> None:
-        """Writes one self-contained page: the top rules, a picture, and a sortable table."""
-        with replacing(path) as stream:
-            stream.write(page_for(self).encode())
+        """Write a report: one page that loads nothing, and that you can send to someone.
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draws confidence against recall with Matplotlib, and returns the axes."""
-        return draw(self, ax)
+        Parameters
+        ----------
+        path
+            The file, which is replaced only once the new one is complete.
+
+        Examples
+        --------
+        >>> gfp.explain("examples/machines.csv", "failure").to_html("report.html")
+        """
+        with replacing(path) as stream:
+            native.write(self._found, self._names(), "html", stream)
+
+    def plot(self, ax: Any = None, kind: Kind = "scatter") -> Any:
+        """Draw the rules with Matplotlib. This needs the `plot` extra.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. By default a new figure is made.
+        kind
+            "scatter" shows each rule's confidence against its recall. "bars" shows the first
+            rules' rates. "coverage" shows what each rule from `explain` adds. "graph" and "matrix"
+            show which items go together.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> rules = gfp.explain("examples/machines.csv", "failure")
+        >>> rules.plot(kind="bars").figure.savefig("bars.png")
+        """
+        return draw(self, ax, kind)
 
     def save(self, path: FilePath) -> None:
-        """Writes a file that `gfp.load` opens."""
-        stored, arrays = self._stored()
-        stored |= {
-            "consequents": [to_json(item) for item in self._consequents],
-            "classes": self._found.classes,
-        }
-        more = {
-            name: getattr(self._found, name)
-            for name in ("antecedent_count", "consequent", "consequent_count", "covered")
-        }
-        _storage.save(path, "rules", stored, {**arrays, **more})
+        """Write a file that `gfp.load` opens, as do `gfp evaluate` and `gfp score`.
+
+        Parameters
+        ----------
+        path
+            The file, which is replaced only once the new one is complete.
+
+        Examples
+        --------
+        >>> gfp.explain("examples/machines.csv", "failure").save("saved.gfp")
+        >>> len(gfp.load("saved.gfp"))
+        3
+        """
+        fields, arrays = self._stored()
+        more_fields, more_arrays = saving.stored(self._settled, self._consequents)
+        _storage.save(path, "rules", fields | more_fields, {**arrays, **more_arrays})
 
     def _repr_html_(self) -> str:
         return rules_table(self)
 
 
 def restore_rules(saved: _storage.Saved) -> Rules:
-    found, vocabulary = restore_shared(saved)
-    consequents, size = [from_json(item) for item in saved.fields["consequents"]], len(found.sets)
-    classes = tuple(map(str, saved.fields["classes"]))
-    consequent = saved.codes("consequent", size, len(consequents))
-    sizes = saved.counts("consequent_count", len(consequents), found.total)
-    matched = saved.counts("antecedent_count", size, found.total)
-    count = saved.counts("count", size, np.minimum(matched, sizes[consequent]))
-    _storage.expect((matched - count <= found.total - sizes[consequent]).all(), "counts")
-    _storage.expect(len(consequents) == (len(classes) or len(vocabulary)), "consequents")
-    covered = saved.counts("covered", size, found.total) if saved.has("covered") else None
-    found = replace(
-        found,
-        antecedent_count=matched,
-        consequent=consequent,
-        consequent_count=sizes,
-        classes=classes,
-        covered=covered,
-    )
-    return Rules._of(found, vocabulary, consequents)
+    return Rules._of(*saving.restored(saved))

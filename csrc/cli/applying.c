@@ -1,0 +1,117 @@
+#include "cli/applying.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "cli/console.h"
+
+/* A row of a block takes about this many bits, so as many rules double the memory. */
+#define BITS_PER_ROW 240
+#define SCORED_BLOCK_BYTES ((size_t)16 << 20)
+
+gfp_result *load_rules(arguments *args, input_file *saved) {
+    gfp_result *rules;
+    check(gfp_load(&console.call, &saved->source, &rules));
+    if (!rules->consequent)
+        die(EXIT_DATA, "%s holds itemsets, not rules: make rules with explain or rules.",
+            saved->source.name);
+    const gfp_schema *coding = &rules->schema;
+    gfp_read_options *read = &args->read;
+    bool has_names = false;
+    for (size_t k = 0; k < coding->n_columns; k++)
+        has_names |=
+            coding->columns[k].name[0] != 'c' || atol(coding->columns[k].name + 1) != (long)k + 1;
+    if (!read->schema.layout && !read->item && coding->layout >= GFP_TABLE)
+        read->schema.layout = GFP_TABLE;
+    if (!read->header && has_names) read->header = GFP_HEADER;
+    if (!read->missing) read->missing = rules->missing;
+    read->keeps_empty_rows = args->command == SCORE;
+    return rules;
+}
+
+static gfp_query query_for(const gfp_result *rules) {
+    return (gfp_query){.sets = rules->sets, .names = rules->names, .schema = &rules->schema};
+}
+
+typedef struct {
+    rows *all;
+    gfp_query query;
+    gfp_target target;
+} counting;
+
+static bool count_sets(void *user, const gfp_lists *sets, const char *only, bool is_exclusive,
+                       int64_t *counts) {
+    const counting *in = user;
+    gfp_query query = in->query;
+    gfp_target target = in->target;
+    const uint64_t offsets[] = {0, only ? strlen(only) + 1 : 0};
+    if (only) target.positive = (gfp_texts){1, offsets, only};
+    query.sets = *sets, query.target = target.name ? &target : NULL;
+    query.positive_only = only, query.is_exclusive = is_exclusive;
+    count_in_rows(in->all, &query, counts);
+    return true;
+}
+
+/* A consequent is `target=class`, or else the target alone. */
+static const char *target_of(const arguments *args, const gfp_result *rules) {
+    static char name[1024];
+    if (args->target.name || !rules->classes.size) return args->target.name;
+    const char *consequent = rules->consequent_names.bytes, *value = rules->classes.bytes;
+    size_t size = strlen(consequent), cut = strlen(value) + 1;
+    if (strcmp(consequent, value) == 0 || size >= sizeof name)
+        die(EXIT_USAGE, "These rules do not name their target: give it with --target NAME.");
+    if (size > cut && consequent[size - cut] == '=' &&
+        strcmp(consequent + size - cut + 1, value) == 0)
+        size -= cut;
+    return memcpy(name, consequent, size);
+}
+
+gfp_result *evaluate_rules(const arguments *args, gfp_result *rules, rows *all) {
+    size_t n_given = args->target.positive.size;
+    if (!rules->classes.size && (args->target.name || n_given))
+        die(EXIT_USAGE, "These are ordinary rules, so they take no --target or --positive.");
+    if (n_given && n_given != rules->classes.size)
+        die(EXIT_USAGE, "These rules have %zu class(es): give as many --positive values.",
+            rules->classes.size);
+    counting in = {all, query_for(rules), {.name = target_of(args, rules)}};
+    in.target.positive = rules->classes = n_given ? args->target.positive : rules->classes;
+    gfp_result *counted;
+    gfp_tally tally = {count_sets, &in};
+    check(gfp_recount(&console.call, rules, &tally, &counted));
+    if (!counted->weight && (args->saves || args->format == GFP_FORMAT_SQL))
+        check(gfp_unmatched_rate(&console.call, counted, &tally, &counted->unmatched_rate));
+    return counted;
+}
+
+void settle_score(const arguments *args, gfp_result *rules, rows *all) {
+    if (rules->weight || !(args->saves || args->format == GFP_FORMAT_SQL)) return;
+    counting in = {all, query_for(rules), {.name = args->target.name, .positive = rules->classes}};
+    in.query.is_part = true;
+    check(gfp_unmatched_rate(&console.call, rules, &(gfp_tally){count_sets, &in},
+                             &rules->unmatched_rate));
+}
+
+size_t write_scores(const arguments *args, const gfp_result *rules, rows *all,
+                    output_file *output) {
+    gfp_call *call = &console.call;
+    gfp_query query = query_for(rules);
+    gfp_sink sink = {output_write, output};
+    if (all->data) {
+        check(gfp_write_scores(call, all->data, &query, rules, args->format, true, &sink));
+        return gfp_data_describe(all->data).n_rows;
+    }
+    size_t budget = all->stream.memory / 3 < SCORED_BLOCK_BYTES ? all->stream.memory / 3
+                                                                : SCORED_BLOCK_BYTES,
+           n_rows = 0;
+    gfp_reader *reader;
+    check(gfp_reader_open(call, &all->stream.input->source, &args->read, &reader));
+    for (gfp_data *block;; gfp_free(block)) {
+        check(gfp_reader_next(call, reader, 1 + budget / (1 + rules->sets.size / BITS_PER_ROW),
+                              &block));
+        if (!block) break;
+        check(gfp_write_scores(call, block, &query, rules, args->format, n_rows == 0, &sink));
+        n_rows += gfp_data_describe(block).n_rows;
+    }
+    gfp_free(reader);
+    return n_rows;
+}

@@ -1,0 +1,17 @@
+/* Applying finished rules to rows: evaluate and score. */
+#ifndef CLI_APPLYING_H
+#define CLI_APPLYING_H
+
+#include "cli/input_rows.h"
+
+/* Opens the saved rules, and sets the options to read new rows as theirs were read. */
+gfp_result *load_rules(arguments *args, input_file *saved);
+/* The result borrows from `rules`. */
+gfp_result *evaluate_rules(const arguments *args, gfp_result *rules, rows *all);
+/* Gives mined rules for one class what their score needs, from the rows that they were counted on.
+ */
+void settle_score(const arguments *args, gfp_result *rules, rows *all);
+/* Returns the number of rows. */
+size_t write_scores(const arguments *args, const gfp_result *rules, rows *all, output_file *output);
+
+#endif

@@ -1,0 +1,127 @@
+#include "saved/saved.h"
+#include "saved/zip.h"
+#include "util/text.h"
+#include "write/write.h"
+
+const char *const gfp_layout_names[] = {"any",  "baskets", "table", "onehot",
+                                        "long", "columns", NULL};
+const char *const gfp_role_names[] = {"guessed", "ignored", "text", "number",
+                                      "binned",  "flag",    NULL};
+const char *const gfp_type_names[] = {"any",      "category", "number", "time",
+                                      "duration", "flag",     "list",   NULL};
+const char *const gfp_reading_names[] = {"any", "month-first", "day-first", NULL};
+
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__,
+               "Arrays are saved as they are in memory.");
+
+static void add_array(gfp_task *task, gfp_zip *zip, const char *name, const void *values,
+                      size_t size) {
+    size_t width = gfp_ends_with(gfp_span_of(name), "32") ? 4 : 8;
+    if (values)
+        GFP_APPEND(task, task, *zip, (gfp_zip_member){gfp_span_of(name), {values, size * width}});
+}
+
+static void add_arrays(gfp_task *task, gfp_zip *zip, const gfp_result *result) {
+    size_t n = result->sets.size, n_consequents = result->consequent_names.size;
+    add_array(task, zip, "sets.offsets.i64", result->sets.offsets, n + 1);
+    add_array(task, zip, "sets.items.u32",
+              result->sets.items ? (const void *)result->sets.items : "", result->sets.offsets[n]);
+    add_array(task, zip, "count.i64", result->count, n);
+    add_array(task, zip, "antecedent_count.i64", result->antecedent_count, n);
+    add_array(task, zip, "consequent.u32", result->consequent, n);
+    add_array(task, zip, "consequent_count.i64", result->consequent_count, n_consequents);
+    add_array(task, zip, "covered.i64", result->covered, n);
+    add_array(task, zip, "reached.i64", result->reached, n);
+    add_array(task, zip, "weight.f64", result->weight, n);
+    const gfp_result *held = result->holdout;
+    if (!held) return;
+    add_array(task, zip, "holdout.count.i64", held->count, n);
+    add_array(task, zip, "holdout.antecedent_count.i64", held->antecedent_count, n);
+    add_array(task, zip, "holdout.consequent_count.i64", held->consequent_count, n_consequents);
+    add_array(task, zip, "holdout.covered.i64", held->covered, n);
+    add_array(task, zip, "holdout.reached.i64", held->reached, n);
+}
+
+static void put_key(gfp_output *out, const char *key) {
+    GFP_PUT_ALL(out, ",\"", key, "\":");
+}
+
+static void put_text(gfp_output *out, const char *key, const char *text) {
+    put_key(out, key), gfp_put_json_string(out, gfp_span_of(text));
+}
+
+static void put_texts_or_null(gfp_output *out, const char *key, const gfp_texts *texts) {
+    put_key(out, key);
+    if (texts)
+        gfp_put_json_texts(out, texts);
+    else
+        gfp_put_string(out, "null");
+}
+
+static void put_plan(gfp_output *out, const gfp_column_plan *plan) {
+    gfp_put_string(out, "{\"bins\":"), gfp_put_integer(out, plan->bins);
+    put_text(out, "name", plan->name), put_text(out, "role", gfp_role_names[plan->role]);
+    put_text(out, "type", gfp_type_names[plan->type]),
+        put_text(out, "reading", gfp_reading_names[plan->reading]);
+    put_text(out, "separator", (char[]){plan->separator, 0});
+    put_texts_or_null(out, "values", plan->values.offsets ? &plan->values : NULL);
+    put_key(out, "is_version_1"), gfp_put_string(out, plan->is_version_1 ? "true" : "false");
+    put_key(out, "written"), gfp_put_integer(out, plan->written);
+    put_key(out, "edges"), gfp_put_string(out, plan->edges ? "[" : "null");
+    for (size_t k = 0; plan->edges && k < plan->n_edges; k++)
+        gfp_put_string(out, k ? "," : ""), gfp_put_json_number(out, plan->edges[k]);
+    gfp_put_string(out, plan->edges ? "]}" : "}");
+}
+
+static void put_coding(gfp_output *out, const gfp_result *result) {
+    const gfp_schema *coding = &result->schema;
+    put_key(out, "schema");
+    if (!coding->layout) return gfp_put_string(out, "null");
+    gfp_put_string(out, "{\"bins\":"), gfp_put_integer(out, coding->bins);
+    put_text(out, "layout", gfp_layout_names[coding->layout]),
+        put_texts_or_null(out, "missing", result->missing);
+    put_key(out, "columns"), gfp_put_string(out, "[");
+    for (size_t k = 0; k < coding->n_columns; k++)
+        gfp_put_string(out, k ? "," : ""), put_plan(out, coding->columns + k);
+    gfp_put_string(out, "]}");
+}
+
+static void put_rule_fields(gfp_output *out, const gfp_result *rules) {
+    put_texts_or_null(out, "consequents", &rules->consequent_names),
+        put_texts_or_null(out, "classes", &rules->classes);
+    put_texts_or_null(out, "notes", &rules->notes);
+    if (rules->weight)
+        put_key(out, "intercept"), gfp_put_json_number(out, rules->intercept);
+    else if (rules->classes.size == 1)
+        put_key(out, "unmatched_rate"), gfp_put_json_number(out, rules->unmatched_rate);
+    if (rules->holdout) put_key(out, "holdout.total"), gfp_put_integer(out, rules->holdout->total);
+}
+
+static void put_members(gfp_output *out, const gfp_zip *zip) {
+    gfp_text_builder *builder = gfp_text_builder_new(out->task, out->task);
+    for (size_t k = 0; k < zip->size; k++) gfp_text_add(out->task, builder, zip->at[k].name);
+    gfp_texts names = gfp_texts_of(builder);
+    const uint32_t *order = gfp_sort_texts(out->task, &names);
+    put_key(out, "members"), gfp_put_string(out, "[");
+    for (size_t k = 0; k < zip->size; k++)
+        gfp_put_string(out, k ? "," : ""), gfp_put_json_string(out, zip->at[order[k]].name);
+    gfp_put_string(out, "]");
+}
+
+void gfp_save_result(gfp_task *task, const gfp_result *result, const gfp_sink *sink) {
+    gfp_require_names(task, result);
+    gfp_zip zip = {0};
+    add_array(task, &zip, GFP_SAVED_DOCUMENT, "", 0);
+    add_arrays(task, &zip, result);
+    gfp_output document = gfp_output_to(task, NULL), out = gfp_output_to(task, sink);
+    gfp_put_string(&document, "{\"version\":"), gfp_put_integer(&document, GFP_SAVED_VERSION);
+    put_text(&document, "format", GFP_SAVED_FORMAT),
+        put_text(&document, "kind", result->consequent ? "rules" : "itemsets");
+    put_members(&document, &zip), put_texts_or_null(&document, "items", &result->names);
+    put_key(&document, "total"), gfp_put_integer(&document, result->total);
+    put_coding(&document, result);
+    if (result->consequent) put_rule_fields(&document, result);
+    gfp_put_string(&document, "}");
+    zip.at[0].bytes = (gfp_span){document.bytes.at, document.bytes.size};
+    gfp_zip_write(&out, &zip);
+}

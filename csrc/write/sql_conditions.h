@@ -1,0 +1,13 @@
+/* The items of rules as conditions in standard SQL. */
+#ifndef GFP_SQL_CONDITIONS_H
+#define GFP_SQL_CONDITIONS_H
+
+#include "write/output.h"
+
+/* One text per name of the rules, and an empty one if no antecedent has it. Any two may be joined
+ * by AND. With `tells`, the user hears what the SQL takes for granted. */
+gfp_texts gfp_sql_conditions(gfp_task *task, const gfp_result *rules, bool tells);
+/* A literal that any database reads as that number. */
+void gfp_put_sql_number(gfp_output *out, double number, bool is_floating);
+
+#endif

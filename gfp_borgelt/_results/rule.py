@@ -1,0 +1,71 @@
+"""One rule."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, fields
+from typing import Any
+
+from .._conditions import Condition, Meanings
+
+
+class _HasConditions:
+    """Keeps the conditions out of a rule's fields, which are all plain values."""
+
+    __slots__ = ("_meanings",)
+    _meanings: Meanings | tuple[Condition, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Rule(_HasConditions):
+    """One rule: rows that hold the antecedent tend to hold the consequent.
+
+    Attributes
+    ----------
+    antecedent
+        The items or conditions that a row must hold to match the rule.
+    consequent
+        The class or the item that the rule predicts.
+    count
+        The rows that hold both.
+    antecedent_count
+        The rows that match the rule.
+    support, confidence, lift, recall, p_value
+        The measures of the same names in `Rules`.
+
+    Examples
+    --------
+    >>> rule = gfp.association_rules([["a", "b"], ["a"]], min_count=1)[0]
+    >>> rule.antecedent, rule.consequent, rule.confidence
+    (frozenset({'b'}), 'a', 1.0)
+    """
+
+    antecedent: frozenset[Hashable]
+    consequent: Hashable
+    count: int
+    antecedent_count: int
+    support: float
+    confidence: float
+    lift: float
+    recall: float
+    p_value: float
+
+    @property
+    def conditions(self) -> tuple[Condition, ...]:
+        """The antecedent as `Condition` values, in the order of the data's columns."""
+        if not hasattr(self, "_meanings"):
+            raise AttributeError("Only a rule that comes from a Rules has its conditions.")
+        known = self._meanings
+        return known if isinstance(known, tuple) else known.of(self.antecedent)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        values = tuple(getattr(self, field.name) for field in fields(self))
+        return (
+            (rule_with, (self.conditions, *values))
+            if hasattr(self, "_meanings")
+            else (Rule, values)
+        )
+
+
+def rule_with(meanings: Meanings | tuple[Condition, ...], *values: Any) -> Rule:
+    rule = Rule(*values)
+    object.__setattr__(rule, "_meanings", meanings)
+    return rule
