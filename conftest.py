@@ -8,6 +8,8 @@ import pytest
 
 import gfp_borgelt
 
+pytest_plugins = ["tests.spark_session"]
+
 
 @pytest.fixture(autouse=True)
 def _example_folder(request, doctest_namespace):

@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import partial
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -127,8 +128,20 @@ def query_on(
             f"The result was fitted with missing={list(wanted.coding.missing or ())}, but these "
             "rows were read without it: give it here too."
         )
+    items, given = rows.vocabulary, wanted.vocabulary.items
+    if (
+        isinstance(given, range)
+        and items
+        and not any(isinstance(item, Real) for item in items.items)
+    ):
+        if not rows.onehot or len(items) != len(given):
+            warn(
+                f"These itemsets mark {len(given):,} columns by position, but this data's items "
+                f"are names such as {items.items[0]!r}, so they count 0: list their items by name."
+            )
+        else:
+            wanted = replace(wanted, vocabulary=items)
     query = query_for(rows, sets, wanted.vocabulary, schema=wanted.coding)
-    items = rows.vocabulary
     if items is None or not (unknown := unknown_items(wanted.vocabulary, query)):
         return rows, query
     layout = wanted.coding and wanted.coding.layout

@@ -6,14 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ._arguments import Engine, Progress, Run, listed, share, significance, whole
+from ._arguments import Engine, Progress, Run, share, significance, whole
 from ._errors import InputError
-from ._input.columns import holds_lists
-from ._input.frames import Frame, aligned
-from ._input.lazy import Lazy
+from ._input.frames import aligned
 from ._input.naming import items_of
 from ._input.opening import open_rows
-from ._input.rows import Options, Rows
+from ._input.rows import Options
 from ._items import Vocabulary, from_name
 from ._mining import class_rules, coded, labelled_rows
 from ._native import mining
@@ -45,19 +43,8 @@ def _holding_out(options: ExplainOptions, holdout: Any, n_rows: int, index: Any)
     return replace(options, held_out=mask)
 
 
-def _opening(data: Any, ignore: Any, run: Run) -> tuple[Any, Options]:
-    """A frame stays a table, so that a rule may use a flag that is false, or a list and a
-    column."""
-    if (lazy := Lazy.of(data)) is not None:
-        data = lazy.whole(lazy.names)
-    options = replace(Options.asked(None, None, ignore, None, None), run=run)
-    frame = Frame.of(data)
-    columns = [] if frame is None else frame.columns
-    is_sparse = any(hasattr(getattr(column, "array", None), "sp_values") for column in columns)
-    is_baskets = any(map(holds_lists, columns)) and len(columns) - len(options.ignore) <= 2
-    if frame is not None and not is_sparse and not is_baskets:
-        options = replace(options, schema=replace(options.schema, layout="columns"))
-    return data, options
+def _options(ignore: Any, run: Run) -> Options:
+    return replace(Options.asked(None, None, ignore, None, None), run=run, prefers_columns=True)
 
 
 def explain(
@@ -121,15 +108,9 @@ def explain(
         Run.of(engine, threads, max_results, progress),
         _limits(max_rules, max_len, alpha, seed),
     )
-    data, options = _opening(data, ignore, run)
-    rows, outcome = labelled_rows(data, target, positive, options, "explain")
+    rows, outcome = labelled_rows(data, target, positive, _options(ignore, run), "explain")
     limits = _holding_out(limits, holdout, rows.data.n_rows, rows.index)
     return class_rules(rows, outcome, *mining.explain(rows.data, outcome.target, limits, run))
-
-
-def _side(data: Any, ignore: Any, run: Run) -> Rows:
-    data, options = _opening(data, ignore, run)
-    return open_rows(data, replace(options, is_part=True), "compare")
 
 
 def compare(
@@ -174,8 +155,8 @@ def compare(
         Run.of(engine, threads, max_results, progress),
         _limits(max_rules, max_len, alpha, seed),
     )
-    ignore = listed(ignore)
-    first, second = _side(baseline, ignore, run), _side(other, ignore, run)
+    options = replace(_options(ignore, run), is_part=True)
+    first, second = (open_rows(data, options, "compare") for data in (baseline, other))
     limits = _holding_out(limits, holdout, first.data.n_rows + second.data.n_rows, None)
     found, names = mining.explain(first.data, second.data, limits, run)
     if first.vocabulary is None:

@@ -320,3 +320,87 @@ def test_a_lazy_frame_computes_only_the_columns_needed():
     frame = polars.LazyFrame({"a": [1, 5], "b": ["x", "y"]})
     frame = frame.with_columns(fails=polars.col("b").cast(int))
     assert gfp.count(frame, [["a>2"]]).tolist() == [1]
+
+
+def counted(cells, condition, sep=","):
+    text = f"x{sep}g\n" + "".join(f"{cell}{sep}a\n" for cell in cells)
+    return gfp.count(gfp.read(io.StringIO(text)), [[condition]])[0]
+
+
+def test_accounting_spellings():
+    assert counted(["10.50", "20.00-", "$ -", "$5.00-"], "x<=0") == 3
+    assert counted(["$1,250", "$750"], "x>1000", ";") == 1
+
+
+@pytest.mark.parametrize(
+    ("cells", "condition", "count", "said"),
+    [
+        (["750 €", "1.250 €"], "x>1000", 1, "'1.250 €' is read as 1250"),
+        (["750", "1.250"], "x>1000", 0, "set decimal"),
+        ([f"59:{k:02}" for k in range(20)], "x>1h", 20, "hours and minutes"),
+        ([*range(20), "see note"], "x>9", 10, "'see note'"),
+    ],
+)
+def test_a_doubtful_reading_is_said(cells, condition, count, said):
+    with pytest.warns(gfp.GFPWarning, match=said):
+        assert counted(cells, condition, ";") == count
+
+
+def test_arff_dates_are_read_as_declared():
+    text = (
+        '@relation r\n@attribute d date "%s"\n@attribute s {a}\n@data\n01/02/2024,a\n03/02/2024,a\n'
+    )
+    assert [
+        gfp.count(gfp.read(io.StringIO(text % form)), [["month(d)=2"]])[0]
+        for form in ("dd/MM/yyyy", "MM/dd/yyyy")
+    ] == [2, 0]
+
+
+def test_printed_python_sets_are_lists():
+    assert rows("x,g\n\"frozenset({'a', 'b'})\",p\nset(),q\n") == [
+        ["g=p", "x has a", "x has b"],
+        ["g=q"],
+    ]
+
+
+def test_a_workbook_gives_percentages_and_codes_as_it_shows_them(tmp_path):
+    book = pytest.importorskip("openpyxl").Workbook()
+    for row in (["rate", "zip"], [0.07, 501]):
+        book.active.append(row)
+    book.active["A2"].number_format, book.active["B2"].number_format = "0%", "00000"
+    book.save(tmp_path / "a.xlsx")
+    assert list(gfp.read(tmp_path / "a.xlsx")) == [{"rate=7", "zip=00501"}]
+
+
+def test_a_matrix_of_itemsets_marks_the_columns_of_a_named_frame():
+    masks = np.array([[True, False], [True, True]])
+    assert gfp.count(pd.DataFrame({"z": [True, True], "b": [True, False]}), masks).tolist() == [
+        2,
+        1,
+    ]
+    with pytest.warns(gfp.GFPWarning, match="by position"):
+        gfp.count([["z", "b"]], masks)
+
+
+def test_rarer_types_of_arrow_and_polars():
+    spans = pa.table(
+        {"d": pa.array([(0, 0, 5 * 10**9), (0, 1, 0), None], pa.month_day_nano_interval())}
+    )
+    assert gfp.count(spans, [["d>90s"], ["d is missing"]]).tolist() == [1, 1]
+    polars = pytest.importorskip("polars")
+    assert gfp.count(
+        polars.DataFrame({"a": polars.Series([1, 2, None], dtype=polars.Int128)}), [["a>1"]]
+    ) == [1]
+
+
+def test_a_stream_that_is_used_up_is_pointed_out():
+    stream = pa.table({"a": ["x"]}).to_reader()
+    assert gfp.count(stream, [["a=x"]]) == [1]
+    with pytest.warns(gfp.GFPWarning, match="only once"):
+        gfp.count(stream, [["a=x"]])
+
+
+def test_explain_keeps_the_columns_beside_a_list_in_a_file(tmp_path):
+    lines = [{"plan": "ab"[k % 2], "tags": ["xy"[k // 2 % 2]], "y": k % 4 == 0} for k in range(200)]
+    (tmp_path / "a.jsonl").write_text("\n".join(map(json.dumps, lines)))
+    assert gfp.explain(tmp_path / "a.jsonl", "y")[0].antecedent == {"plan=a", "tags has x"}

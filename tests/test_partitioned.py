@@ -1,7 +1,6 @@
 """Every driver gives exactly the in-memory result."""
 
 import os
-import shutil
 import subprocess
 import sys
 from itertools import pairwise
@@ -9,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import listed, records, run
+from helpers import MACHINES, listed, records, run
 
 import gfp_borgelt as gfp
 
@@ -70,23 +69,6 @@ def cluster():
         distributed.Client(local) as client,
     ):
         yield client
-
-
-@pytest.fixture(scope="module")
-def spark():
-    sql = pytest.importorskip("pyspark.sql", reason="pyspark is not installed")
-    if not shutil.which("java"):
-        pytest.skip("Java is not installed")
-    os.environ |= {"PYSPARK_PYTHON": sys.executable, "SPARK_LOCAL_IP": "127.0.0.1"}
-    settings = {
-        "spark.ui.enabled": "false",
-        "spark.driver.host": "127.0.0.1",
-        "spark.sql.execution.arrow.maxRecordsPerBatch": "500",
-    }
-    # The second number lets a failed task be tried again.
-    session = sql.SparkSession.builder.master("local[2,3]").config(map=settings).getOrCreate()
-    yield session
-    session.stop()
 
 
 def as_files(frame, folder, suffix):
@@ -345,3 +327,11 @@ def test_the_binary_streams_files_and_pipes(tmp_path):
         "not offered for explain"
         in run("explain", path, "--target=y", "--memory=64K", status=2).stderr
     )
+
+
+def test_a_spark_frame_gets_scores_and_matches_as_columns(spark):
+    frame, rules = pd.read_csv(MACHINES), gfp.explain(MACHINES, "failure")
+    parts = spark.createDataFrame(frame.assign(place=frame.index)).repartition(3)
+    found = rules.matches(rules.score(parts)).toPandas().sort_values("place")
+    assert np.array_equal(found.score, rules.score(frame))
+    assert np.array_equal(found[["rule_1", "rule_2", "rule_3"]], rules.matches(frame))

@@ -3,7 +3,6 @@
 import csv
 import gc
 import json
-import shutil
 
 import numpy as np
 import oracle
@@ -178,62 +177,43 @@ def test_text_stays_text_in_csv_notebooks_and_terminals(hostile, tmp_path):
     ) == sorted(HOSTILE)
 
 
-@pytest.fixture(scope="module")
-def browser():
-    if not (path := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("Chromium is not installed")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
-
-
-def opened(browser, rules, path):
-    rules.to_html(path)
-    page, troubles = browser.new_page(), []
-    page.on("pageerror", lambda error: troubles.append(error))
-    page.on("request", lambda request: request.url == path.as_uri() or troubles.append(request))
-    page.goto(path.as_uri())
-    assert troubles == []
-    return page
-
-
-def test_text_stays_text_in_the_page(browser, hostile, tmp_path):
-    page = opened(browser, hostile, tmp_path / "rules.html")
-    assert page.evaluate("window.broken") is None
-    assert sorted(page.locator("#rows td:first-child").all_text_contents()) == sorted(
-        f"{item} → =y" for item in HOSTILE
-    )
-
-
-def test_the_page_sorts_and_filters_100000_rules(browser, tmp_path):
-    chance = np.random.default_rng(0)
-    frame = pd.DataFrame(
-        chance.random((3000, 40)) < 0.4, columns=[f"item{k:02}" for k in range(40)]
-    )
-    rules = gfp.minority_report(frame, chance.random(3000) < 0.2, min_count=2, max_len=4)[:100_000]
-    page = opened(browser, rules, tmp_path / "rules.html")
-    assert (
-        page.inner_text("#position") == "1 to 50 of 100,000"
-        and page.locator("#rows tr").count() == 50
-    )
-    page.click("th >> text=Matched")
-    assert page.inner_text("#rows td:nth-child(2)") == f"{rules.antecedent_count.max():,}"
-    page.fill("#words", "item07 ITEM31")
-    page.click("#next")
-    assert (
-        page.inner_text("#position")
-        == f"51 to 100 of {sum({'item07', 'item31'} <= rule.antecedent for rule in rules):,}"
-    )
-    assert (
-        opened(browser, rules[:0], tmp_path / "none.html").inner_text("#position")
-        == "No rule matches."
-    )
-
-
 def test_only_the_documented_names_are_public():
-    assert {name for name in vars(gfp) if not name.startswith("_")} - {"sklearn"} == set(
+    assert {name for name in vars(gfp) if not name.startswith("_")} - {"sklearn", "mlxtend"} == set(
         gfp.__all__
     )
 
 
 def test_listed_rules_are_plain_python(rules):
     assert json.dumps([entry[1:] for entry in listed(rules[:1])]).startswith('[["failure=yes", ')
+
+
+def test_arrow_and_parquet_have_the_columns_of_the_frames(rules, tmp_path):
+    parquet = pytest.importorskip("pyarrow.parquet")
+    for result in (rules, rules[:0], gfp.frequent_itemsets([[1, 2], [1]], min_count=1)):
+        result.to_parquet(tmp_path / "result.parquet")
+        expected = result.to_polars().to_dicts()
+        assert repr(result.to_arrow().to_pylist()) == repr(expected)
+        assert repr(parquet.read_table(tmp_path / "result.parquet").to_pylist()) == repr(expected)
+
+
+@pytest.mark.parametrize("descending", [True, False])
+@pytest.mark.parametrize("by", ["lift", "count", "recall"])
+def test_sorting_keeps_ties_in_order(rules, by, descending):
+    expected = sorted(rules, key=lambda rule: getattr(rule, by), reverse=descending)
+    assert list(rules.sort(by, descending)) == expected
+    with pytest.raises(gfp.InputError, match="lift"):
+        rules.sort("life")
+
+
+def test_filter_and_recommend_follow_their_definitions():
+    chance = np.random.default_rng(0)
+    baskets = [set(chance.choice(list("abcdefgh"), 4).tolist()) for _ in range(200)]
+    rules = gfp.association_rules(baskets, min_count=3, min_confidence=0.1)
+    kept = [rule for rule in rules if {"a", "b"} <= rule.antecedent and rule.consequent == "c"]
+    assert list(rules.filter(["a", "b"], "c")) == kept != []
+    assert len(rules.filter("z")) == 0 and len(rules.filter()) == len(rules)
+    best = {}
+    for rule in rules:
+        if rule.antecedent <= {"a", "b", "z"} and rule.consequent not in "ab":
+            best.setdefault(rule.consequent, rule)
+    assert list(rules.recommend(["a", "b", "z"], n=4)) == list(best.values())[:4] != []

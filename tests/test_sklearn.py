@@ -1,8 +1,10 @@
+import numpy as np
 import pandas as pd
 import pytest
 from helpers import MACHINES
 
 pytest.importorskip("sklearn")
+from sklearn.impute import SimpleImputer
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
@@ -33,19 +35,29 @@ def test_a_pipeline_learns_from_a_frame_with_text(steps):
     assert scores.min() > 0.55
 
 
-def test_a_row_scores_the_highest_confidence_that_it_matches():
-    frame = pd.read_csv(MACHINES)
-    model = RuleClassifier().fit(frame.drop(columns="failure"), frame["failure"])
-    row = {
-        "line": "A",
-        "shift": "day",
-        "material": "titanium",
-        "torque": 90,
-        "wear": 230,
-        "temperature": 20,
-    }
-    scores = model.predict_proba(
-        pd.DataFrame([row, row | {"torque": 1}, row | {"torque": 1, "wear": 1}])
-    )[:, 1]
-    assert scores[:2] == pytest.approx(model.rules_[0].confidence[:2]) and 0 < scores[2] < 0.01
+def test_probabilities_are_scores_and_weights_are_repeats():
+    frame, weights = pd.read_csv(MACHINES), np.arange(5000) % 3
+    features, repeated = frame.drop(columns="failure"), frame.index.repeat(weights)
+    model = RuleClassifier().fit(features, frame["failure"], sample_weight=weights)
+    plain = RuleClassifier().fit(features.loc[repeated], frame["failure"][repeated])
+    assert np.array_equal(model.predict_proba(features)[:, 1], model.rules_[0].score(features))
+    assert model.predict_proba(features) == pytest.approx(plain.predict_proba(features))
     assert model.rules_[0][0].consequent == "yes"
+    with pytest.raises(ValueError, match="whole numbers"):
+        model.fit(features, frame["failure"], sample_weight=weights / 2)
+
+
+def test_features_are_named_after_the_columns_before_an_earlier_step():
+    frame = pd.read_csv(MACHINES)
+    steps = make_pipeline(SimpleImputer(), RuleFeatures()).fit(
+        frame[["wear", "torque"]], frame["failure"]
+    )
+    assert steps.get_feature_names_out()[0].startswith("torque>")
+
+
+def test_the_estimators_survive_finding_no_rule():
+    features, labels = np.arange(200).reshape(-1, 1) % 2, np.arange(200) // 2 % 4 == 0
+    for steps in ([RuleClassifier()], [RuleFeatures(), LogisticRegression()]):
+        assert make_pipeline(*steps).fit(features, labels).predict_proba(features)[
+            :, 1
+        ] == pytest.approx(0.25, abs=1e-3)

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import MACHINES, listed, records, run
+from helpers import listed
 from scipy import stats
 
 import gfp_borgelt as gfp
@@ -145,64 +145,3 @@ def test_permutations_are_seeded_and_the_same_every_way(every_way):
         for way in every_way()
     ]
     assert found[0] and all(other == found[0] for other in found)
-
-
-def test_explain_finds_the_planted_causes_with_true_counts(every_way):
-    frame = pd.read_csv(MACHINES)
-    rules = gfp.explain(frame, "failure")
-    assert [sorted(item.split(">")[0] for item in rule.antecedent) for rule in rules] == [
-        ["torque"],
-        ["material=titanium", "wear"],
-        ["line=C", "shift=night", "temperature"],
-    ]
-    failed, covered = frame["failure"] == "yes", np.zeros(len(frame), bool)
-    for number, rule in enumerate(rules):
-        matched = frame.eval(
-            " and ".join(
-                item if ">" in item else "{} == '{}'".format(*item.split("="))
-                for item in rule.antecedent
-            )
-        )
-        covered |= matched
-        assert (rule.count, rule.antecedent_count) == ((matched & failed).sum(), matched.sum())
-        assert rules.covered[number] == (covered & failed).sum() / failed.sum()
-        assert (rules.matches(frame)[:, number] == matched).all()
-    assert listed(records("explain", MACHINES, "--target", "failure")) == listed(rules)
-    assert all(listed(gfp.explain(frame, "failure", **way)) == listed(rules) for way in every_way())
-
-
-def test_each_explained_rule_has_cases_of_its_own_and_limits_hold():
-    chance = np.random.default_rng(0)
-    frame = pd.DataFrame(chance.normal(size=(8000, 5))).mask(chance.random((8000, 5)) < 0.05)
-    labels = (frame.sum(axis=1) + chance.normal(size=8000) > 4).to_numpy()
-    rules = gfp.explain(frame, labels, max_rules=6, max_len=3)
-    cases = rules.matches(frame)[labels]
-    assert len(rules) == 6 and max(len(rule.antecedent) for rule in rules) <= 3
-    assert cases[cases.sum(axis=1) == 1].any(axis=0).all()
-    assert listed(rules.evaluate(frame, labels)) == listed(rules)
-
-
-def test_explain_finds_a_cut_in_a_thin_tail():
-    values = np.random.default_rng(0).permutation(20_000) + 0.5
-    (rule,) = gfp.explain(pd.DataFrame({"x": values}), values > 19_980)
-    assert (rule.antecedent, rule.count, rule.confidence) == ({"x>19980"}, 20, 1)
-
-
-def test_weights_explain_as_repeated_rows_do():
-    frame = pd.read_csv(MACHINES)
-    weights = np.arange(len(frame)) % 3
-    assert listed(gfp.explain(gfp.Transactions(frame, weights=weights), "failure")) == listed(
-        gfp.explain(frame.loc[frame.index.repeat(weights)], "failure")
-    )
-
-
-def test_a_column_that_gives_the_class_away_is_pointed_out():
-    frame = pd.read_csv(MACHINES)
-    frame["repair"] = np.where(frame["failure"] == "yes", frame["line"], "none")
-    with pytest.warns(gfp.GFPWarning, match="leak in 'repair':"):
-        gfp.explain(frame, "failure")
-
-
-def test_explain_says_when_nothing_is_significant():
-    done = run("explain", "-", "--target", "y", stdin="x,y\n" + "a,0\nb,0\na,1\nb,1\n" * 9)
-    assert done.stdout == "" and "Nothing is significant" in done.stderr

@@ -11,12 +11,15 @@
  * chosen on the panel of bench/quality.py and on planted causes. */
 #define RANKING_CHARGE 0.25
 #define STRICT_CHARGE 0.7
-#define STRICT_MARGIN 1.5
+#define STRICT_MARGIN 3.0
 #define LENIENT_CHARGE 0.3
 /* Rules that share more of their rows than this, by Jaccard's index, are near-copies. */
 #define MAX_OVERLAP 0.75
 /* A rule must add this share of what the rules before it gained. */
 #define MIN_SHARE 0.005
+/* In standard deviations. Noise after one planted cause passes this in about one run in fifty. */
+#define DIFFUSE_SIGNAL 3.5
+#define SIGNAL_PER_SHARE 12
 #define LARGE_BEAM 3
 /* Up to this many cells, the beam is wide and each rule is searched for a second time. */
 #define SMALL_CELLS 2e6
@@ -167,7 +170,7 @@ static bool has_diffuse_signal(gfp_task *task, const booster *in, const trial *n
     double signal = gfp_signal_left(task, &hunt),
            share = next->gain / (in->model->fit.likelihood - in->likelihood_of_nothing);
     gfp_arena_rewind(task, mark);
-    return signal > 2.5 || share > 0.15 || (signal > 0.5 && share > 0.08);
+    return signal + SIGNAL_PER_SHARE * share > DIFFUSE_SIGNAL;
 }
 
 static uint64_t *new_mask(gfp_task *task, const booster *in) {

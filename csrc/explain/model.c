@@ -4,8 +4,10 @@
 
 #include "count/set_rows.h"
 
-/* A normal prior on each weight, with a variance of 2, keeps a pure rule's weight finite. */
+/* A penalty on each weight keeps that of a pure rule finite. It is a square for small weights, and
+ * grows in a line beyond the bend (pseudo-Huber), or two nested rules would gain by sharing one. */
 #define RIDGE 0.5
+#define BEND 2.0
 #define MAX_STEPS 60
 #define MAX_STEP 2.0
 
@@ -49,9 +51,12 @@ static void assess(gfp_task *task, const gfp_group *groups, size_t n_groups, uin
     gfp_mark mark = gfp_arena_mark(task);
     double *curvature = GFP_ZEROS(task, double, n *n);
     fit->likelihood = step[0] = 0;
-    for (uint32_t k = 1; k < n; k++)
-        step[k] = -RIDGE * fit->weight[k], curvature[k * n + k] = RIDGE,
-        fit->likelihood += step[k] * fit->weight[k] / 2;
+    for (uint32_t k = 1; k < n; k++) {
+        double root = sqrt(1 + fit->weight[k] * fit->weight[k] / (BEND * BEND));
+        step[k] = -RIDGE * fit->weight[k] / root,
+        curvature[k * n + k] = RIDGE / (root * root * root);
+        fit->likelihood -= RIDGE * BEND * BEND * (root - 1);
+    }
     for (const gfp_group *group = groups; group < groups + n_groups; group++) {
         uint32_t terms[GFP_MAX_RULES + 2], size = terms_of(group, terms);
         double odds = log_odds(fit, terms, size), small = exp(-fabs(odds)),

@@ -57,6 +57,21 @@ static gfp_span take_nominal(gfp_span values, char *room, gfp_declaration *decla
     return first;
 }
 
+/* Only a pattern that does not start with four digits of a year leaves any doubt. */
+static void take_date_pattern(gfp_task *task, gfp_span name, gfp_span pattern,
+                              gfp_declaration *declared) {
+    pattern = gfp_span_from(pattern, gfp_place_of_any(pattern, "dMy"));
+    if (!pattern.size || gfp_starts_with(pattern, "yyyy")) return;
+    declared->type = pattern.bytes[0] == 'y' ? GFP_TYPE_CATEGORY : GFP_TYPE_TIME;
+    if (declared->type == GFP_TYPE_TIME)
+        declared->reading = pattern.bytes[0] == 'd' ? GFP_COMMA_DAY_FIRST : GFP_POINT_MONTH_FIRST;
+    else
+        gfp_note(task,
+                 "The dates in '%.*s' start with a year of two digits, so they are kept as text: "
+                 "write four to use them as dates.",
+                 GFP_QUOTE(name));
+}
+
 static void add_attribute(gfp_task *task, gfp_reader *reader, gfp_span rest, size_t line) {
     gfp_mark mark = gfp_arena_mark(task);
     char *room = GFP_PUSH(task, char, rest.size + 1);
@@ -72,6 +87,9 @@ static void add_attribute(gfp_task *task, gfp_reader *reader, gfp_span rest, siz
     gfp_text_add(task, reader->header, name);
     bool is_nominal = gfp_take(&rest, "{");
     gfp_declaration declared = {.has_exact_values = is_nominal};
+    if (!is_nominal && gfp_starts_folded(rest, "date"))
+        take_date_pattern(task, name, gfp_span_from(gfp_span_to(rest, gfp_place_of(rest, "%")), 4),
+                          &declared);
     gfp_text_add(task, reader->defaults,
                  is_nominal ? take_nominal(rest, room, &declared) : gfp_span_of("0"));
     GFP_APPEND(task, reader, reader->declared, declared);

@@ -75,6 +75,8 @@ static void refuse_other_formats(gfp_task *task, const gfp_decoder *decoder) {
         if (decoder->n_raw >= formats[k].size &&
             memcmp(decoder->raw, formats[k].magic, formats[k].size) == 0)
             gfp_fail(task, GFP_BAD_INPUT, "%.200s %s.", decoder->name, formats[k].what);
+    if (decoder->n_raw >= 512 && memcmp(decoder->raw + 257, "ustar", 5) == 0 && !decoder->raw[256])
+        gfp_fail(task, GFP_BAD_INPUT, "%.200s is a tar archive: unpack it first.", decoder->name);
 }
 
 /* Without a mark, UTF-16 shows in the zero byte of each ASCII character. */

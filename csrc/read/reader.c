@@ -122,7 +122,7 @@ static void begin_delimited(gfp_task *task, gfp_reader *reader) {
     if (packed)
         gfp_free(sample), sample = gfp_sample_best(task, reader->decoder, reader->missing, true);
     if (layout != GFP_BASKETS && options->header != GFP_NO_HEADER && gfp_is_orange(sample))
-        reader->format = GFP_ORANGE;
+        reader->format = GFP_ORANGE, reader->is_converted = declared;
     reader->shape = reader->format == GFP_ORANGE
                         ? (gfp_shape){.is_table = true,
                                       .has_header = true,
@@ -205,6 +205,7 @@ static void describe(gfp_task *task, const gfp_reader *reader, gfp_data *data) {
              shape->has_header ? "header" : "no header", notes,
              !shape->is_table && shape->has_row_names ? ", first column skipped" : "",
              gfp_decoder_encoding(reader->decoder));
+    if (reader->is_converted) strcpy(text, ", through gfp-convert");
     gfp_describe(task, data,
                  reader->options.item ? "long"
                  : data->matrix       ? "baskets"

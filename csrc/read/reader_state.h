@@ -18,6 +18,7 @@ typedef enum { GFP_DELIMITED, GFP_ORANGE, GFP_ARFF, GFP_SPMF, GFP_LIBSVM } gfp_f
 /* What a header says of a column. */
 typedef struct {
     gfp_type type;
+    gfp_reading reading;
     bool is_ignored;
     bool has_exact_values; /* NA and the like are values */
 } gfp_declaration;
@@ -31,7 +32,8 @@ struct gfp_reader {
     gfp_file_format format;
     size_t n_blocks;
     bool has_rows, ended;
-    bool is_padded; /* the first rows have a space beside most separators */
+    bool is_converted; /* gfp-convert wrote it from typed columns */
+    bool is_padded;    /* the first rows have a space beside most separators */
 
     gfp_text_builder *header;             /* tables: a name per column */
     gfp_text_builder *defaults;           /* ARFF: what a sparse row leaves out */
@@ -50,8 +52,8 @@ struct gfp_reader {
 
 static inline bool gfp_repeats_header(const gfp_reader *reader, const gfp_splitter *record) {
     gfp_texts names = gfp_texts_of(reader->header);
-    if (!reader->shape.has_header || reader->format == GFP_ARFF || names.size < 2 ||
-        record->cells.size != names.size)
+    if (!reader->shape.has_header || reader->format == GFP_ARFF || reader->is_converted ||
+        names.size < 2 || record->cells.size != names.size)
         return false;
     for (size_t k = 0; k < names.size; k++)
         if (!gfp_span_equal(record->cells.at[k], gfp_text_at(&names, k))) return false;

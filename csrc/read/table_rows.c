@@ -204,6 +204,7 @@ static void finish_column(gfp_task *task, size_t k, void *shared) {
     gfp_column_tally(task, task, rows->table->columns + k, rows->n_rows, rows->table->weights);
 
     rows->table->columns[k].has_semicolons = reader->splitter->separator == ';';
+    rows->table->columns[k].is_from_frame = reader->is_converted;
     if (reader->is_padded) rows->table->columns[k].written |= GFP_HAD_PADDING;
 }
 
@@ -226,7 +227,8 @@ static gfp_schema schema_for(gfp_task *task, const gfp_reader *reader, const gfp
         if (declared.is_ignored || declared.type)
             plans[n++] = (gfp_column_plan){.name = name.bytes,
                                            .role = declared.is_ignored ? GFP_IGNORED : GFP_GUESSED,
-                                           .type = declared.type};
+                                           .type = declared.type,
+                                           .reading = declared.reading};
     }
     if (left_out.n_shown && !reader->n_blocks)
         gfp_note(task,

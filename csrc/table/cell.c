@@ -49,7 +49,7 @@ static gfp_span take_unit(gfp_span *text) {
 typedef struct {
     gfp_span digits, unit;
     int n_minuses;
-    bool has_brackets;
+    bool may_be_label; /* (1) or 1- */
 } decorated;
 
 /* The sign may stand on either side of the unit. */
@@ -57,7 +57,9 @@ static decorated undecorated(gfp_span text) {
     decorated found = {.unit = gfp_span_of("")};
     for (int round = 0; round < 2; round++) {
         if (text.size > 2 && text.bytes[0] == '(' && gfp_take_end(&text, ")"))
-            text = gfp_span_from(text, 1), found.has_brackets = true, found.n_minuses++;
+            text = gfp_span_from(text, 1), found.may_be_label = true, found.n_minuses++;
+        else if (text.size > 1 && gfp_take_end(&text, "-"))
+            found.may_be_label = true, found.n_minuses++;
         else if (gfp_take(&text, "-") || gfp_take(&text, "\u2212") || gfp_take(&text, "\u2013"))
             found.n_minuses++;
         else
@@ -101,9 +103,17 @@ static bool read_decorated(gfp_cell *cell) {
     if (mark > 4 && mark < parts.digits.size)
         *(parts.digits.bytes[mark] == ',' ? &cell->number : &cell->other) = NAN;
     if (isnan(cell->number) && isnan(cell->other)) return false;
-    bool may_be_label = parts.has_brackets && !parts.unit.size && mark == parts.digits.size;
+    bool may_be_label = parts.may_be_label && !parts.unit.size && mark == parts.digits.size;
     cell->kind = GFP_KIND_NUMBER | GFP_DECORATED | (may_be_label ? GFP_VERY_DOUBTFUL : 0);
     return true;
+}
+
+/* A currency sign and a dash. */
+static bool is_accounting_zero(gfp_span text) {
+    if (text.size > 8 || gfp_place_of(text, "-") == text.size) return false;
+    decorated parts = undecorated(text);
+    return parts.n_minuses == 1 && !parts.digits.size && parts.unit.size &&
+           parts.unit.bytes[0] != '%';
 }
 
 /* ---- Any cell ------------------------------------------------------------------------------- */
@@ -138,6 +148,8 @@ gfp_cell gfp_read_cell(gfp_span text) {
             n_marks += text.bytes[at] == '.' || text.bytes[at] == ',';
     if (n_digits == 0 && gfp_is_one_of(text, "true|false"))
         return (gfp_cell){GFP_KIND_FLAG, text.size == 4, text.size == 4, text};
+    if (n_digits == 0 && is_accounting_zero(text))
+        return (gfp_cell){GFP_KIND_NUMBER | GFP_DECORATED, 0, 0, text};
     cell.number = gfp_parse_number(text, '.');
     /* With a decimal comma, a point has three digits after it. */
     bool is_plain_fraction = n_marks == 1 && n_digits + 1 == text.size && !isnan(cell.number) &&

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "table/guesses.h"
+#include "util/calendar.h"
 #include "util/parallel.h"
 #include "util/text.h"
 
@@ -40,6 +41,11 @@ static gfp_reading majority(gfp_votes votes) {
                                         : GFP_COMMA_DAY_FIRST;
 }
 
+static bool is_money(const gfp_column *column, uint32_t value) {
+    gfp_span unit = gfp_unit_of(gfp_text_at(&column->values, value));
+    return unit.size && unit.bytes[0] != '%';
+}
+
 gfp_reading gfp_fit_reading(const gfp_data *table, uint32_t index, gfp_type type) {
     const gfp_column *column = table->columns + index;
     gfp_type scale = type == GFP_TYPE_TIME ? type : GFP_TYPE_NUMBER;
@@ -51,11 +57,36 @@ gfp_reading gfp_fit_reading(const gfp_data *table, uint32_t index, gfp_type type
         all.first += other == GFP_POINT_MONTH_FIRST, all.second += other == GFP_COMMA_DAY_FIRST;
     }
     if (majority(all)) return majority(all);
-    /* In a file of semicolons the day comes first, and whichever mark a number has is its decimal
-     * one. */
+    /* Money has no three decimals. Otherwise, in a file of semicolons the day comes first, and
+     * whichever mark a number has is its decimal one. */
     bool has_comma = fabs(column->numbers[own.example]) > fabs(column->others[own.example]);
+    if (scale == GFP_TYPE_NUMBER && is_money(column, own.example))
+        return has_comma ? GFP_POINT_MONTH_FIRST : GFP_COMMA_DAY_FIRST;
     return column->has_semicolons && (scale == GFP_TYPE_TIME || has_comma) ? GFP_COMMA_DAY_FIRST
                                                                            : GFP_POINT_MONTH_FIRST;
+}
+
+/* A value such as 1.250 that nothing in the table settles, where both readings are likely; or
+ * GFP_NONE. */
+static uint32_t open_decimal(const gfp_data *table, const gfp_column *column) {
+    gfp_votes own = gfp_votes_of(column, GFP_TYPE_NUMBER);
+    if (column->reading || !own.either) return GFP_NONE;
+    bool is_dotted_money = is_money(column, own.example) &&
+                           fabs(column->numbers[own.example]) < fabs(column->others[own.example]);
+    if (!column->has_semicolons && !is_dotted_money) return GFP_NONE;
+    for (size_t k = 0; k < table->column_names.size; k++)
+        if (majority(gfp_votes_of(table->columns + k, GFP_TYPE_NUMBER))) return GFP_NONE;
+    return own.example;
+}
+
+/* A value such as 59:05 that is no time of day, or GFP_NONE. */
+static uint32_t may_be_minutes(const gfp_column *column) {
+    for (uint32_t value = 0; value < column->values.size; value++) {
+        gfp_span text = gfp_text_at(&column->values, value);
+        if (text.size == 5 && text.bytes[2] == ':' && column->numbers[value] > GFP_DAY)
+            return value;
+    }
+    return GFP_NONE;
 }
 
 static gfp_findings fit_column(gfp_task *task, const gfp_data *table, uint32_t index,
@@ -71,6 +102,12 @@ static gfp_findings fit_column(gfp_task *task, const gfp_data *table, uint32_t i
     gfp_findings found = gfp_guess_column(task, column, plan, n_bins);
     if (plan->type == GFP_TYPE_TIME && dates.either && !dates.first == !dates.second)
         found.flags |= GFP_HAS_OPEN_DATE_ORDER, found.ambiguous = dates.example;
+    uint32_t doubt = plan->type == GFP_TYPE_NUMBER     ? open_decimal(table, column)
+                     : plan->type == GFP_TYPE_DURATION ? may_be_minutes(column)
+                                                       : GFP_NONE;
+    if (doubt != GFP_NONE)
+        found.flags |= plan->type == GFP_TYPE_NUMBER ? GFP_HAS_OPEN_DECIMAL : GFP_MAY_BE_MINUTES,
+            found.ambiguous = doubt;
     gfp_arena_rewind(task, mark);
     return found;
 }
@@ -116,7 +153,8 @@ static void tell_finding(gfp_task *task, const gfp_column *columns, const gfp_co
     case GFP_HAS_OPEN_DATE_ORDER:
         return gfp_note(
             task,
-            "The dates in %s do not show whether the day or the month comes first: '%.*s' is read "
+            "The dates in %s do not settle whether the day or the month comes first: '%.*s' is "
+            "read "
             "with the %s first. To choose, give the type day-first or month-first in {types}.",
             names, TEXT_OF(found->ambiguous),
             plans[first].reading == GFP_COMMA_DAY_FIRST ? "day" : "month");
@@ -125,6 +163,19 @@ static void tell_finding(gfp_task *task, const gfp_column *columns, const gfp_co
                         "The numbers in %s have different units, so each text is a category. To "
                         "drop the units, give the type number in {types}.",
                         names);
+    case GFP_HAS_OPEN_DECIMAL:
+        return gfp_note(task,
+                        "The numbers in %s do not settle their decimal mark: '%.*s' is read as %s. "
+                        "To choose, set {decimal}.",
+                        names, TEXT_OF(found->ambiguous),
+                        gfp_format_number(gfp_number_of(gfp_cell_at(column, found->ambiguous),
+                                                        plans[first].reading))
+                            .text);
+    case GFP_MAY_BE_MINUTES:
+        return gfp_note(task,
+                        "In %s, '%.*s' is read as hours and minutes. For minutes and seconds, "
+                        "write 0: before it.",
+                        names, TEXT_OF(found->ambiguous));
     case GFP_BINS_CODES:
         return gfp_note(task,
                         "Taken as quantities, though they look like codes: %s. To make each value "
@@ -142,7 +193,10 @@ gfp_column_plan gfp_fit_type(gfp_task *task, const gfp_data *table, uint32_t col
                              gfp_column_plan asked, bool tell) {
     if (gfp_is_fitted(&asked)) return asked;
     gfp_findings found = fit_column(task, table, column, &asked, 0);
-    for (unsigned flag = GFP_MERGES_TEXTS; tell && flag <= GFP_HAS_OPEN_DATE_ORDER; flag *= 4)
+    if (found.stray != GFP_NONE && asked.type >= GFP_TYPE_NUMBER && asked.type <= GFP_TYPE_DURATION)
+        found.flags |= GFP_HAS_STRAYS;
+    found.flags &= ~(unsigned)(GFP_KEEPS_TEXTS_APART | GFP_HAS_MIXED_UNITS);
+    for (unsigned flag = 1; tell && flag <= GFP_MAY_HOLD_LISTS; flag *= 2)
         tell_finding(task, table->columns + column, &asked, &found, 1, flag);
     return asked;
 }

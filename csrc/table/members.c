@@ -5,6 +5,8 @@
 #define TELLING_VALUES 2000
 
 static bool take_brackets(gfp_span *text) {
+    if (gfp_is_one_of(*text, "set()|frozenset()")) return text->size = 0, true;
+    if (gfp_ends_with(*text, "})") && gfp_take(text, "frozenset(")) text->size--;
     const char *open = text->size >= 2 && text->bytes[0] ? strchr("[]{}()", text->bytes[0]) : NULL;
     if (!open || !strchr("[{(", *open) || text->bytes[text->size - 1] != open[1]) return false;
     gfp_span inside = gfp_trim((gfp_span){text->bytes + 1, text->size - 2});

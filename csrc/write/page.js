@@ -58,17 +58,19 @@ function addSql(parent, sql) {
   });
 }
 
-// Draws axes for shares from 0, and returns how to place a share on each.
+// Draws axes for shares from 0, or by powers of ten from a `least`, and returns how to place a share on each.
 function addAxes(parent, label, aspect, across, up) {
   parent.replaceChildren();
   const width = Math.max(parent.clientWidth, 280), height = Math.max(width * aspect, 250);
   const svg = add(parent, "svg", "", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": label });
-  const [xTicks, yTicks] = [across, up].map(({ most }) => {
+  const [xTicks, yTicks] = [across, up].map(({ most, least }) => {
+    if (least) return [0, 1, 2, 3, 4, 5, 6, 7, 8, 9].map((power) => 10 ** (power - 9)).filter((share) => 10 * share > least && share < 10 * most);
     const power = 10 ** Math.floor(Math.log10((most || 1) / 5));
     const step = power * [1, 2, 5, 10].find((size) => (most || 1) / (size * power) <= 5.001);
     return Array.from({ length: Math.ceil((most || 1) / step - 1e-9) + 1 }, (_, tick) => tick * step);
   });
-  const x = (share) => 60 + (share / xTicks.at(-1)) * (width - 84);
+  const along = (share) => (across.least ? Math.log(share / xTicks[0]) / Math.log(xTicks.at(-1) / xTicks[0]) : share / xTicks.at(-1));
+  const x = (share) => 60 + (share && along(share)) * (width - 84);
   const y = (share) => height - 46 - (share / yTicks.at(-1)) * (height - 70);
   const tick = (share) => +(100 * share).toPrecision(3) + "%", middle = { "text-anchor": "middle" };
   for (const share of xTicks) add(svg, "text", tick(share), { x: x(share), y: y(0) + 18, ...middle });
@@ -128,7 +130,7 @@ function drawCurve() {
   series.forEach(([from, kind, name], place) => {
     const group = add(svg, "g", "", { class: kind }), spots = points(from).map(([rows, cases]) => [x(rows), y(cases)]);
     add(group, "polyline", "", { points: [[x(0), y(0)], ...spots].join(" ") });
-    if (data.holdout) add(group, "text", `\u25CF ${name}`, { x: x(0) + 125 * place, y: 13 });
+    if (data.holdout) add(group, "text", `\u25CF ${name}`, { x: x(0) + 140 * place, y: 13 });
     let last = [-Infinity, 0];
     spots.forEach(([left, top], rule) => {
       add(group, "circle", "", { cx: left, cy: top, r: 4 });
@@ -170,7 +172,7 @@ function drawTable() {
   for (const rule of shown.slice(first, first + PAGE)) {
     const row = add(byId("rows"), "tr"), words = add(row, "td");
     addConditions(words, rule, " & ");
-    if (!hasOneClass) words.append(" \u2192 "), add(words, "b", consequentOf(rule));
+    if (!hasOneClass) words.append(" "), add(words, "b", `\u2192 ${consequentOf(rule)}`);
     for (const column of columns.slice(1)) add(row, "td", column.show(column.value(rule)));
     addSql(add(row, "td"), sqlOf(rule));
   }
@@ -183,11 +185,12 @@ function drawTable() {
 // The points are on a canvas, which stays quick with any number of them.
 function drawPicture() {
   const reach = data.classes.length ? recall : (rule) => data.count[rule] / data.total;
-  const { svg, x, y, width, height, addChance } = addAxes(byId("picture"), "Each rule as a point", 0.95,
-    { name: data.classes.length ? "Share of cases matched (recall)" : "Share of rows with both sides", most: greatest(shown.map(reach)) },
+  const most = greatest(shown.map(reach)), least = shown.reduce((low, rule) => Math.min(low, reach(rule) || low), most);
+  const { x, y, width, height, addChance } = addAxes(byId("picture"), "Each rule as a point", 0.95,
+    { name: data.classes.length ? "Share of cases matched (recall)" : "Share of rows with both sides", most, least: most > 20 * least ? least : 0 },
     { name: "Rate", most: greatest(shown.map((rule) => confidence(rule))) });
   if (hasOneClass) addChance(baseRate(), baseRate());
-  const canvas = byId("picture").insertBefore(document.createElement("canvas"), svg);
+  const canvas = add(byId("picture"), "canvas");
   const pen = Object.assign(canvas, { width: 2 * width, height: 2 * height }).getContext("2d");
   const lifts = Float64Array.from(shown, (rule) => lift(rule) || 0).sort(), strong = lifts[Math.floor(0.9 * lifts.length)];
   const isStrong = (rule) => !hasOneClass && lift(rule) >= strong, size = shown.length > 300 ? 6 : 12;

@@ -132,7 +132,8 @@ def _explain_failure(rows: list[Any], numbers: dict[Hashable, int]) -> NoReturn:
         numbers.update(dict.fromkeys(chain.from_iterable(rows), 0))
     except TypeError as error:
         raise InputError(
-            f"Items must be hashable, such as strings, numbers or tuples ({error})."
+            f"Items must be hashable, such as strings, numbers or tuples ({error}): "
+            "make each item one value, such as a record's name."
         ) from error
     raise InputError(
         "The rows changed while they were being read, or memory ran out: pass a copy of them."

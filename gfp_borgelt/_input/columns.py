@@ -206,6 +206,17 @@ def _has_arrow_strings(series: Any) -> bool:
     )
 
 
+def _from_intervals(name: str, cells: list[Any]) -> Column:
+    """A month is 30 days, as in the databases that have such a type."""
+    spans = [
+        np.nan
+        if cell is None
+        else (30 * cell.months + cell.days) * 86400e6 + cell.nanoseconds // 1000
+        for cell in cells
+    ]
+    return Column(name, np.array(spans, np.float64), type="duration")
+
+
 def _from_series(name: str, values: Any) -> Column:
     import narwhals
 
@@ -217,6 +228,10 @@ def _from_series(name: str, values: Any) -> Column:
         if _has_arrow_strings(series):
             return Column(name, type=kind, arrow=series.to_native())
         return _from_objects(name, series.to_list(), kind)
+    if dtype in (narwhals.Int128, narwhals.UInt128):
+        return _from_objects(name, values)
+    if str(getattr(values, "type", "")) == "month_day_nano_interval":
+        return _from_intervals(name, values.to_pylist())
     if dtype.is_integer() and series.null_count():
         return _with_gaps(name, values, series.to_numpy(), True)
     if (

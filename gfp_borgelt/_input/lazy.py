@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any
 
-from .._errors import require
+from .._errors import require, warn
 from .columns import library_of
 from .frames import Frame
 
@@ -56,7 +56,7 @@ class Lazy:
             reader = require("pyarrow", "An Arrow stream").RecordBatchReader.from_stream(data)
             return cls(
                 reader.schema.names,
-                lambda names: reader.read_all().select(names),
+                lambda names: _whole_stream(reader).select(names),
                 lambda names: (batch.select(names) for batch in reader),
                 is_repeatable=False,
             )
@@ -90,6 +90,15 @@ def is_lazy(data: Any) -> bool:
     return (
         is_known and Frame.of(data) is None and any(hasattr(type(data), name) for name in methods)
     )
+
+
+def _whole_stream(reader: Any) -> Any:
+    if not (table := reader.read_all()).num_rows:
+        warn(
+            "The Arrow stream gave no rows. It can be read only once: to use it again, pass a "
+            "table."
+        )
+    return table
 
 
 def _exactly(names: list[str]) -> Any:

@@ -11,7 +11,7 @@ from .._arguments import Run
 from .._errors import InputError, require, warn
 from .._native.reader import Dialect
 from .._schema import Schema
-from .columns import CodedStrings, cells_of, is_pandas, library_of
+from .columns import CodedStrings, cells_of, holds_lists, is_pandas, library_of
 from .convert import from_array, from_frame, is_boolean_frame
 from .folders import listing
 from .frames import Frame, is_sparse
@@ -24,6 +24,18 @@ from .sources import dialect_for, is_file, opened, rows_of, with_partition
 
 def is_distributed(data: Any) -> bool:
     return library_of(data) in ("dask", "dask_expr", "pyspark")
+
+
+def _has_use_as_table(data: Any, options: Options) -> bool:
+    if (frame := Frame.of(data)) is None:
+        return False
+    is_sparse = any(
+        hasattr(getattr(column, "array", None), "sp_values") for column in frame.columns
+    )
+    is_baskets = (
+        any(map(holds_lists, frame.columns)) and len(frame.columns) - len(options.ignore) <= 2
+    )
+    return not is_sparse and not is_baskets
 
 
 def open_rows(data: Any, options: Options, purpose: str = "This") -> Rows:
@@ -49,6 +61,8 @@ def open_rows(data: Any, options: Options, purpose: str = "This") -> Rows:
             "The long layout needs its columns named: use Transactions.from_long(frame, "
             "transaction=..., item=...)."
         )
+    if options.prefers_columns and layout == "any" and _has_use_as_table(data, options):
+        options = replace(options, schema=replace(options.schema, layout="columns"))
     if is_boolean_frame(data) and options.allows_onehot and not isinstance(options.weights, str):
         return from_cells(data.to_numpy(), data.columns.tolist(), options, data.index)
     if (frame := Frame.of(data)) is not None:

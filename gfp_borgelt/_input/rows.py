@@ -42,6 +42,8 @@ class Options:
     weights: Any = None
     # A part of larger data keeps its columns and names its items, to agree with the other parts.
     is_part: bool = False
+    # A frame stays a table if it can, so that a rule may use a false flag, or a list and a column.
+    prefers_columns: bool = False
     run: Run | None = None
     target: Hashable = None  # the column that has the labels, which need not be one-hot
     needed: frozenset[str] | None = None  # if set, no other column need be read

@@ -155,11 +155,13 @@ class Source:
     def _parquet(self, memory: int, needs: Callable[[str], bool]) -> Iterator[Frame]:
         parquet = require("pyarrow.parquet", "Reading Parquet")
         arrow = require("pyarrow", "Reading Parquet")
+        # Arrow's threads may still hold a Python file when the interpreter exits.
+        source = os.path.expanduser(self.name) if self._size else self.stream
         try:
             # pandas may have saved its index too.
             fields = [
                 field
-                for field in parquet.ParquetFile(self.stream).schema_arrow
+                for field in parquet.ParquetFile(source).schema_arrow
                 if not field.name.startswith("__index_level_")
             ]
             names = [field.name for field in fields]
@@ -170,7 +172,7 @@ class Source:
                 for field in fields
                 if str(field.type) in ("string", "large_string", "string_view")
             ]
-            file = parquet.ParquetFile(self.stream, read_dictionary=strings)
+            file = parquet.ParquetFile(source, read_dictionary=strings)
             n_rows = max(memory // (BYTES_PER_PARQUET_CELL * max(len(read), 8)), 1)
             for batch in (
                 _read_ahead(file.iter_batches(n_rows, columns=read))

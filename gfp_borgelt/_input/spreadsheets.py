@@ -14,7 +14,13 @@ MAX_CELLS = 1 << 28
 MIN_DATA_ROWS = 20
 
 
-def _text(value: Any) -> Any:
+def _text(cell: Any) -> Any:
+    value = cell.value
+    if type(value) in (int, float) and (shown := cell.number_format) != "General":
+        if shown.endswith("%"):
+            return f"{value * 100:.15g}%"
+        if type(value) is int and set(shown) == {"0"}:
+            return str(value).zfill(len(shown))
     is_day = isinstance(value, datetime.datetime) and value.time() == datetime.time()
     return value.date() if is_day else value
 
@@ -22,7 +28,7 @@ def _text(value: Any) -> Any:
 def _rows(sheet: Any, most: int | None = None) -> list[list[Any]]:
     # Some writers state a wrong size for the sheet.
     sheet.reset_dimensions()
-    rows = [list(map(_text, row)) for row in islice(sheet.iter_rows(values_only=True), most)]
+    rows = [list(map(_text, row)) for row in islice(sheet.iter_rows(), most)]
     for row in rows:
         while row and row[-1] is None:
             row.pop()
@@ -32,7 +38,10 @@ def _rows(sheet: Any, most: int | None = None) -> list[list[Any]]:
 def _chosen(sheets: list[Any], sheet: str | int | None, name: str) -> Any:
     titles = [each.title for each in sheets]
     if sheet is not None and (str(sheet) in titles or not str(sheet).isdecimal()):
-        return sheets[find_name(titles, str(sheet), "sheet")]
+        try:
+            return sheets[find_name(titles, str(sheet), "sheet")]
+        except InputError:
+            raise InputError(f"{name} has no sheet {sheet!r}: choose from {titles}.") from None
     if int(sheet or 0) >= len(sheets):
         raise InputError(f"{name} has only the sheets {titles}, from number 0: set sheet to one.")
     if sheet is None and len(sheets) > 1:

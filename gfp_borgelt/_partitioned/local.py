@@ -120,8 +120,9 @@ class Files(Partitions):
                     columns = set(rows.labels) if columns is None else columns
                     if set(rows.labels) != columns:
                         raise InputError(
-                            f"{path} does not have the same columns as the files before it: "
-                            "make them agree, or set header."
+                            f"{path} does not have the same columns as the files before it, as "
+                            f"{min(set(rows.labels) ^ columns)!r} shows: make them agree"
+                            + (", or set header." if reader else ".")
                         )
                     yield rows, (sum(sizes[:number]) + source.position()) / max(sum(sizes), 1)
 

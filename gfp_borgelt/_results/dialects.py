@@ -7,6 +7,8 @@ from .._errors import InputError, require
 
 _ALIASES = {"postgresql": "postgres", "mssql": "tsql", "sqlserver": "tsql", "pyspark": "spark"}
 _HAVE_DOW = ("duckdb", "postgres", "redshift")
+# These put the value of a variable in place of ${name}, even inside a string.
+_SUBSTITUTE = ("spark", "databricks", "hive")
 _SQLITE_PARTS = {"HOUR": "%H", "DOW": "%w", "MONTH": "%m"}
 _A_SUNDAY = "1600-01-02"
 
@@ -51,6 +53,9 @@ def _for_sqlite(exp: Any, node: Any) -> Any:
 def _portable(exp: Any, dialect: str, node: Any) -> Any:
     if isinstance(node, exp.EQ) and isinstance(node.expression, exp.Any) and dialect != "postgres":
         node = exp.ArrayContains(this=node.expression.this.unnest(), expression=node.this)
+    if isinstance(node, exp.Literal) and "${" in node.name and dialect.startswith(_SUBSTITUTE):
+        parts = node.name.replace("${", "$\0{").split("\0")
+        return exp.Anonymous(this="CONCAT", expressions=list(map(exp.Literal.string, parts)))
     if dialect == "sqlite":
         return _for_sqlite(exp, node)
     if isinstance(node, exp.Extract) and node.name.upper() == "DOW" and dialect not in _HAVE_DOW:

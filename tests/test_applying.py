@@ -1,0 +1,179 @@
+"""Saved rules, evaluated and scored by either front end."""
+
+import csv
+import json
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+import tables
+from helpers import MACHINES, ROOT, listed, records, run
+from released import saved
+
+import gfp_borgelt as gfp
+
+pytestmark = pytest.mark.filterwarnings("ignore::gfp_borgelt.GFPWarning")
+WAYS = {
+    "explain": (
+        ["explain", "--target=failure", "--holdout=20%"],
+        lambda path: gfp.explain(path, "failure", holdout=0.2),
+    ),
+    "mined": (
+        ["rules", "--target=failure", "--min-count=25"],
+        lambda path: gfp.minority_report(path, "failure", min_count=25),
+    ),
+    "ordinary": (
+        ["rules", "--min-count=400"],
+        lambda path: gfp.association_rules(path, min_count=400),
+    ),
+}
+
+
+@pytest.fixture
+def halves(tmp_path):
+    frame = pd.read_csv(MACHINES)
+    frame[:3000].to_csv(tmp_path / "first.csv", index=False)
+    frame[3000:].iloc[:, ::-1].to_csv(tmp_path / "second.csv", index=False)
+    return tmp_path / "first.csv", tmp_path / "second.csv"
+
+
+@pytest.mark.parametrize("way", ["explain", "mined", "ordinary"])
+@pytest.mark.parametrize("streams", [[], ["--memory=256K"]])
+def test_either_front_end_opens_what_the_other_saved(way, streams, halves, tmp_path):
+    (first, second), (arguments, mine) = halves, WAYS[way]
+    rules, target = mine(first), None if way == "ordinary" else "failure"
+    rules.save(tmp_path / "python.gfp")
+    run(*arguments, first, *(streams if way == "mined" else []), "-o", tmp_path / "command.gfp")
+    for name in ("python.gfp", "command.gfp"):
+        loaded = gfp.load(tmp_path / name)
+        pd.testing.assert_frame_equal(loaded.to_pandas(), rules.to_pandas())
+        assert loaded.sql() == rules.sql() != []
+        assert listed(records("evaluate", tmp_path / name, second, *streams)) == listed(
+            rules.evaluate(second, target)
+        )
+        if target:
+            scored = records("score", tmp_path / name, second, *streams)
+            assert (
+                [row["score"] for row in scored]
+                == rules.score(second).tolist()
+                == loaded.score(second).tolist()
+            )
+            assert [row["rules"] for row in scored] == [
+                (np.flatnonzero(row) + 1).tolist() for row in rules.matches(second)
+            ]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_every_type_of_column_goes_through_a_saved_file(seed, tmp_path):
+    rows, kinds = tables.random_table(seed)
+    path, types = tables.write_csv(rows, tmp_path / "rows.csv"), tables.types_of(kinds)
+    rules = gfp.minority_report(gfp.read(path, types=types), "y", min_count=6, max_len=2)
+    rules.save(tmp_path / "rules.gfp")
+    run("evaluate", tmp_path / "rules.gfp", path, "-o", tmp_path / "again.gfp")
+    again = gfp.load(tmp_path / "again.gfp")
+    assert list(again) == list(rules) and again.score(path).tolist() == rules.score(path).tolist()
+    assert [rule.conditions for rule in again] == [rule.conditions for rule in rules]
+
+
+def test_a_condition_as_the_target_is_remembered_with_its_value(tmp_path):
+    text = "a,ms\n" + "".join(f"{'xy'[k >= 90]},{k}\n" for k in range(100))
+    run("explain", "-", "--target=ms>p90", "-o", tmp_path / "slow.gfp", stdin=text)
+    (rule,) = records("evaluate", tmp_path / "slow.gfp", "-", stdin="a,ms\ny,95\ny,5\nx,1000\n")
+    assert (rule["consequent"], rule["count"], rule["antecedent_count"], rule["recall"]) == (
+        "ms>89",
+        1,
+        2,
+        0.5,
+    )
+
+
+def test_score_has_a_record_for_an_empty_row_and_remembers_missing(tmp_path):
+    text = "a,b,y\n" + "-,p,1\nu,p,0\nu,q,0\n" * 20
+    run("explain", "-", "--target=y", "--missing=-", "-o", tmp_path / "rules.gfp", stdin=text)
+    done = run("score", tmp_path / "rules.gfp", "-", stdin="a,b\nu,p\n,\n-,q\n")
+    assert [row["rules"] for row in csv.DictReader(done.stdout.splitlines())] == ["", "1", "1"]
+    assert (
+        "no column 'a'"
+        in run("score", tmp_path / "rules.gfp", "-", stdin="b,c\np,1\n", status=1).stderr
+    )
+
+
+def test_the_score_of_mined_rules_is_the_best_confidence_or_the_rate_of_the_rest():
+    frame = pd.read_csv(MACHINES)
+    rules = gfp.minority_report(frame, "failure", min_count=20, min_confidence=0.3)
+    for chosen in (rules, rules.sort("count")[:5], rules[:0]):
+        matches = chosen.matches(frame)
+        rest = (frame.failure == "yes")[~matches.any(axis=1)].mean()
+        best = np.where(
+            matches.any(axis=1), (matches * chosen.confidence).max(axis=1, initial=0), rest
+        )
+        assert chosen.score(frame) == pytest.approx(best, rel=1e-12)
+    with pytest.raises(gfp.InputError, match="one class"):
+        gfp.association_rules([["a", "b"]], min_count=1).score([["a"]])
+
+
+@pytest.mark.parametrize("way", ["explain", "mined"])
+def test_scans_and_dask_frames_are_scored_in_parts(way):
+    rules, frame = WAYS[way][1](MACHINES), pd.read_csv(MACHINES)
+    scores, matches = rules.score(frame), rules.matches(frame)
+    for data in (gfp.scan(MACHINES, memory="100K"), gfp.scan([frame[:7], frame[:0], frame[7:]])):
+        assert np.array_equal(rules.score(data), scores) and np.array_equal(
+            rules.matches(data), matches
+        )
+    parts = pytest.importorskip("dask.dataframe").from_pandas(frame, npartitions=3)
+    assert np.array_equal(parts.assign(risk=rules.score(parts)).compute().risk, scores)
+    assert np.array_equal(rules.matches(parts).compute(), matches)
+    with pytest.raises(gfp.InputError, match="torque"):
+        rules.score(parts.drop(columns="torque"))
+
+
+def test_baskets_are_scored_in_parts():
+    baskets = [["a", 1, "y"], ["a"], [1], ["b", "y"], []] * 4
+    rules = gfp.minority_report(baskets, "y", min_count=1)
+    assert rules.score(gfp.scan([baskets[:3], baskets[3:]])).tolist() == [1, 0.5, 0.5, 1, 0] * 4
+
+
+@pytest.mark.parametrize("layout", ["table", "onehot"])
+@pytest.mark.parametrize("kind", ["rules", "explain", "association"])
+def test_the_command_opens_format_version_1(layout, kind, tmp_path):
+    path, data = ROOT / "tests" / "samples" / f"{layout}-{kind}-v1.gfp", tmp_path / "rows.csv"
+    saved.rows(layout, 1).to_csv(data, index=False)
+    expected = gfp.load(path).evaluate(data, None if kind == "association" else "y")
+    assert listed(records("evaluate", path, data)) == listed(expected) and expected.count.any()
+
+
+def test_the_command_refuses_a_damaged_or_newer_file(tmp_path):
+    path = tmp_path / "rules.gfp"
+    run("explain", MACHINES, "--target=failure", "-o", path)
+    whole = path.read_bytes()
+    with zipfile.ZipFile(path) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    for damaged in (b"", whole[:-1], whole.replace(b"torque", b"torqua"), MACHINES.read_bytes()):
+        path.write_bytes(damaged)
+        assert "save it again" in run("score", path, MACHINES, status=1).stderr
+    with zipfile.ZipFile(path, "w") as archive:
+        members["gfp.json"] = json.dumps(json.loads(members["gfp.json"]) | {"version": 3})
+        for name, content in members.items():
+            archive.writestr(name, content)
+    assert "upgrade" in run("score", path, MACHINES, status=1).stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "start"),
+    [
+        ("a.HTML", b"<!doctype"),
+        ("a.sql", b"SELECT"),
+        ("a.gfp", b"PK"),
+        ("a.txt", b" 1."),
+        ("a.1", b" 1."),
+        ("a", b" 1."),
+        ("a.xlsx", None),
+        ("a.json", None),
+    ],
+)
+def test_the_ending_chooses_the_format(name, start, tmp_path):
+    done = run(
+        "explain", MACHINES, "--target=failure", "-o", tmp_path / name, status=0 if start else 2
+    )
+    assert (tmp_path / name).read_bytes().startswith(start) if start else "--format" in done.stderr

@@ -1,0 +1,223 @@
+"""The short list: what it finds, what it promises, and the questions that it takes."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import MACHINES, listed, records, run
+
+import gfp_borgelt as gfp
+
+pytestmark = pytest.mark.filterwarnings("ignore::gfp_borgelt.GFPWarning")
+
+
+def deliveries(seed, n=6000):
+    chance = np.random.default_rng(seed)
+    return chance, pd.DataFrame(
+        {
+            "depot": chance.choice(list("ABCDEFGH"), n),
+            "weight": np.where(chance.random(n) < 0.08, np.nan, chance.gamma(3, 9, n)),
+            "age": chance.integers(18, 80, n),
+            "signed": chance.random(n) < 0.9,
+            "tags": [
+                chance.choice(
+                    ["red", "cold", "big", "glass", "late"], chance.integers(3), replace=False
+                ).tolist()
+                for _ in range(n)
+            ],
+            "at": pd.Timestamp("2024-01-01")
+            + pd.to_timedelta(chance.integers(200 * 86400, size=n), "s"),
+        }
+    )
+
+
+CAUSES = {
+    "missing": (lambda rows: rows.weight.isna(), ["weight is missing"]),
+    "not equal": (lambda rows: (rows.depot != "C") & (rows.age > 70), ["depot!=C", "age>70"]),
+    "set": (lambda rows: rows.depot.isin(["B", "E", "G"]), ["depot in {B, E, G}"]),
+    "interval": (lambda rows: rows.age.between(31, 40), ["30<age<=40"]),
+    "false flag": (lambda rows: ~rows.signed, ["signed=False"]),
+    "member": (lambda rows: rows.tags.map(lambda tags: "glass" in tags), ["tags has glass"]),
+    "window": (
+        lambda rows: rows["at"].between("2024-03-10", "2024-03-25"),
+        None,
+    ),
+    "night": (lambda rows: ~rows["at"].dt.hour.between(5, 21), None),
+    "weekend": (lambda rows: rows["at"].dt.weekday > 4, ["weekday(at) in {Sat, Sun}"]),
+}
+
+
+@pytest.mark.parametrize("cause", CAUSES)
+def test_each_kind_of_planted_cause_comes_back_as_one_rule(cause):
+    (chance, frame), (holds, texts) = deliveries(1), CAUSES[cause]
+    labels = chance.random(len(frame)) < np.where(holds(frame), 0.6, 0.01)
+    rules = gfp.explain(frame, labels)
+    assert len(rules) == 1 and (rules.matches(frame)[:, 0] != holds(frame)).mean() < 0.002
+    assert texts in (None, list(map(str, rules[0].conditions)))
+
+
+def test_noise_gives_a_rule_no_more_often_than_alpha():
+    chance, frame = deliveries(2, 400)
+    data = gfp.Transactions(frame)
+    assert (
+        sum(len(gfp.explain(data, chance.random(400) < 0.15, alpha=0.2)) > 0 for _ in range(150))
+        <= 30
+    )
+
+
+def test_the_score_is_calibrated_and_follows_its_formula():
+    chance, frame = deliveries(3, 20_000)
+    odds = -4 + 2 * (frame.age > 60) + 1.5 * (frame.depot == "A") + 2 * ~frame.signed
+    labels = chance.random(len(frame)) < (truth := 1 / (1 + np.exp(-odds)))
+    rules = gfp.explain(frame, labels)
+    scores = rules.score(frame)
+    assert scores == pytest.approx(
+        1 / (1 + np.exp(-rules.intercept - rules.matches(frame) @ rules.weight))
+    )
+    assert np.abs(scores - truth).mean() < 0.01 and scores.mean() == pytest.approx(labels.mean())
+
+
+def test_no_rule_is_a_range_of_identifiers():
+    frame = pd.DataFrame({"order_id": np.arange(3000) + 10_000, "x": np.arange(3000) % 7})
+    assert len(gfp.explain(frame, frame.index > 2800)) == 0
+
+
+@pytest.mark.parametrize(
+    ("target", "holds"),
+    [
+        ("age>70", lambda rows: rows.age > 70),
+        ("weight>p90", lambda rows: rows.weight > rows.weight.quantile(0.9)),
+        ("depot in {A, B}", lambda rows: rows.depot.isin(["A", "B"])),
+        ("weight is missing", lambda rows: rows.weight.isna()),
+    ],
+)
+def test_any_target_may_be_a_condition(target, holds):
+    chance, frame = deliveries(4, 2000)
+    column, labels = target.split()[0].split(">")[0], holds(frame)
+    frame = frame.drop(columns="tags").assign(hint=labels ^ (chance.random(2000) < 0.1))
+    known = frame if "missing" in target else frame.dropna(subset=column)
+    for rules in (
+        gfp.explain(frame, target),
+        gfp.minority_report(frame, target, min_count=40, max_len=1),
+    ):
+        assert (rules.total, rules.consequent_count[0]) == (len(known), labels.sum())
+        assert all(condition.column != column for rule in rules for condition in rule.conditions)
+        assert np.array_equal(rules.count, rules.matches(frame)[labels].sum(axis=0))
+        assert listed(rules.evaluate(frame, target)) == listed(rules)
+
+
+def test_a_numeric_target_gets_a_condition_to_try():
+    with pytest.raises(gfp.InputError, match=r"'torque>[\d.]+', which is 'torque>p99'"):
+        gfp.explain(MACHINES, "torque")
+
+
+def test_the_common_class_shows_what_protects():
+    rules = gfp.explain(MACHINES, "failure", positive="no")
+    assert len(rules) and (rules.lift > 1).all() and rules[0].consequent == "failure=no"
+
+
+def test_compare_finds_what_changed_and_names_the_date(tmp_path):
+    (_, before), (chance, after) = deliveries(5, 3000), deliveries(6, 3000)
+    after["at"] += pd.Timedelta(days=200)
+    after.loc[(after.depot == "D") & (chance.random(3000) < 0.8), "signed"] = False
+    with pytest.warns(gfp.GFPWarning, match="merely separates.*'at'"):
+        rules = gfp.compare(before, after)
+    assert rules[0].antecedent == {"depot=D", "signed=False"}
+    assert rules.count[0] == ((after.depot == "D") & ~after.signed).sum() and rules.total == 6000
+    for name, frame in (("before.csv", before), ("after.csv", after)):
+        frame.to_csv(tmp_path / name, index=False)
+    assert listed(
+        records("explain", tmp_path / "after.csv", "--against", tmp_path / "before.csv")
+    ) == listed(rules)
+
+
+def test_held_out_rows_have_no_say_and_are_counted_apart():
+    frame = pd.read_csv(MACHINES)
+    mask = frame.index % 3 == 0
+    rules, alone = gfp.explain(frame, "failure", holdout=mask), gfp.explain(frame[~mask], "failure")
+    checked = alone.evaluate(frame[mask], "failure")
+    assert listed(rules) == listed(alone) and np.array_equal(rules.weight, alone.weight)
+    assert listed(rules.holdout) == listed(checked) and np.array_equal(
+        rules.holdout.covered, checked.covered
+    )
+    by_share = gfp.explain(frame, "failure", holdout=0.3, seed=7)
+    written = records("explain", MACHINES, "--target=failure", "--holdout=30%", "--seed=7")
+    assert (
+        by_share.holdout.total == 1500
+        and [rule["holdout_count"] for rule in written] == by_share.holdout.count.tolist()
+    )
+
+
+def test_a_rule_that_does_not_hold_up_is_marked():
+    frame = pd.read_csv(MACHINES)
+    mask = frame.index >= 3500
+    frame.loc[mask & (frame.torque > 60), "failure"] = "no"
+    rules = gfp.explain(frame, "failure", holdout=mask)
+    expected = ["torque" not in str(rule.antecedent) for rule in rules]
+    assert rules.to_pandas().held_up.tolist() == expected != [True] * 3
+    assert ["did not hold up" not in line for line in repr(rules).splitlines()[1:]] == expected
+
+
+def test_an_ignored_column_is_in_no_rule():
+    assert "torque" not in repr(gfp.explain(MACHINES, "failure", ignore="torque"))
+
+
+def test_explain_finds_the_planted_causes_with_true_counts(every_way):
+    frame = pd.read_csv(MACHINES)
+    rules = gfp.explain(frame, "failure")
+    assert [sorted(item.split(">")[0] for item in rule.antecedent) for rule in rules] == [
+        ["torque"],
+        ["material=titanium", "wear"],
+        ["line=C", "shift=night", "temperature"],
+    ]
+    failed, covered = frame["failure"] == "yes", np.zeros(len(frame), bool)
+    for number, rule in enumerate(rules):
+        matched = frame.eval(
+            " and ".join(
+                item if ">" in item else "{} == '{}'".format(*item.split("="))
+                for item in rule.antecedent
+            )
+        )
+        covered |= matched
+        assert (rule.count, rule.antecedent_count) == ((matched & failed).sum(), matched.sum())
+        assert rules.covered[number] == (covered & failed).sum() / failed.sum()
+        assert (rules.matches(frame)[:, number] == matched).all()
+    assert listed(records("explain", MACHINES, "--target", "failure")) == listed(rules)
+    assert all(listed(gfp.explain(frame, "failure", **way)) == listed(rules) for way in every_way())
+
+
+def test_no_rule_is_a_near_copy_and_limits_hold():
+    chance = np.random.default_rng(0)
+    frame = pd.DataFrame(chance.normal(size=(8000, 5))).mask(chance.random((8000, 5)) < 0.05)
+    labels = (frame.sum(axis=1) + chance.normal(size=8000) > 4).to_numpy()
+    rules = gfp.explain(frame, labels, max_rules=6, max_len=3)
+    rows = rules.matches(frame).astype(int)
+    shared, sizes = rows.T @ rows, rows.sum(axis=0)
+    assert len(rules) == 6 and max(len(rule.antecedent) for rule in rules) <= 3
+    assert np.triu(shared / (sizes + sizes[:, None] - shared), 1).max() <= 0.75
+    assert listed(rules.evaluate(frame, labels)) == listed(rules)
+
+
+def test_explain_finds_a_cut_in_a_thin_tail():
+    values = np.random.default_rng(0).permutation(20_000) + 0.5
+    (rule,) = gfp.explain(pd.DataFrame({"x": values}), values > 19_980)
+    assert (rule.antecedent, rule.count, rule.confidence) == ({"x>19980"}, 20, 1)
+
+
+def test_weights_explain_as_repeated_rows_do():
+    frame = pd.read_csv(MACHINES)
+    weights = np.arange(len(frame)) % 3
+    assert listed(gfp.explain(gfp.Transactions(frame, weights=weights), "failure")) == listed(
+        gfp.explain(frame.loc[frame.index.repeat(weights)], "failure")
+    )
+
+
+def test_a_column_that_gives_the_class_away_is_pointed_out():
+    frame = pd.read_csv(MACHINES)
+    frame["repair"] = np.where(frame["failure"] == "yes", frame["line"], "none")
+    with pytest.warns(gfp.GFPWarning, match="leak in 'repair':"):
+        gfp.explain(frame, "failure")
+
+
+def test_explain_says_when_nothing_is_significant():
+    done = run("explain", "-", "--target", "y", stdin="x,y\n" + "a,0\nb,0\na,1\nb,1\n" * 9)
+    assert done.stdout == "" and "Nothing is significant" in done.stderr
