@@ -101,7 +101,7 @@ def test_text_stays_text_in_the_page(browser, tmp_path):
 
 def test_no_p_value_reads_as_zero(browser, tmp_path):
     rules = gfp.association_rules([["a", "b"]] * 2000 + [[]] * 2000, min_count=1)
-    page = opened(browser, rules, tmp_path / "rules.html", 360)
+    page = opened(browser, rules, tmp_path / "rules.html")
     # One over 4000 choose 2000.
     assert page.inner_text("#rows td:nth-child(7)") == "6.0e-1203"
 

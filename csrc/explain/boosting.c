@@ -132,7 +132,7 @@ static trial best_rule(gfp_task *task, booster *in, const gfp_draft *former, uin
             *closest = trials[k].rule;
     }
     if (best.worth > -INFINITY) {
-        gfp_round_cuts(task, &hunt, &best.rule.draft);
+        gfp_make_readable(task, &hunt, &best.rule.draft);
         best = try_rule(task, in, &hunt, best.rule.draft, rows);
     }
     gfp_arena_rewind(task, mark);

@@ -11,6 +11,8 @@
 /* A cut fits about as well as the best if it loses no more log-likelihood than this. */
 #define ROUNDING_SLACK 1.0
 #define ROUNDING_SHARE 0.003
+/* A value in a set must add that slack, and this share of its rule's gain. */
+#define MEMBER_SHARE 0.02
 
 gfp_hunt gfp_hunt_for(gfp_task *task, const gfp_features *features, const gfp_model *model,
                       uint32_t max_len, uint32_t width) {
@@ -213,10 +215,33 @@ static double move_cut(const gfp_hunt *hunt, const gfp_feature *feature, const g
     return value;
 }
 
-void gfp_round_cuts(gfp_task *task, const gfp_hunt *hunt, gfp_draft *rule) {
+/* Rare values get into a set by luck, and each makes it harder to read. */
+static void trim_set(gfp_task *task, const gfp_hunt *hunt, gfp_draft *rule, uint32_t k) {
+    gfp_mark mark = gfp_arena_mark(task);
+    gfp_clause *set = rule->clauses + k;
+    gfp_selection rows = select_rows(task, hunt, rule, GFP_NONE);
+    gfp_sums *histogram, sums = {0, 0};
+    for (size_t at = 0; at < rows.size; at++) sums += rows.sums[at];
+    gfp_histograms(task, hunt->features, set->feature, 1, select_rows(task, hunt, rule, k),
+                   &histogram);
+    for (uint32_t at = set->n_bins; at-- > 0 && set->n_bins > 1;) {
+        gfp_sums own = histogram[set->bins[at]],
+                 without = set->kind == GFP_ONE_OF ? sums - own : sums + own;
+        double gain = gfp_gain_of(&hunt->merit, sums);
+        if (gain - gfp_gain_of(&hunt->merit, without) > ROUNDING_SLACK + MEMBER_SHARE * gain)
+            continue;
+        memmove(set->bins + at, set->bins + at + 1, (--set->n_bins - at) * sizeof *set->bins);
+        sums = without;
+    }
+    gfp_arena_rewind(task, mark);
+}
+
+void gfp_make_readable(gfp_task *task, const gfp_hunt *hunt, gfp_draft *rule) {
     for (uint32_t k = 0; k < rule->length; k++) {
         gfp_clause *clause = rule->clauses + k;
         const gfp_feature *feature = hunt->features->list.at + clause->feature;
+        if ((clause->kind == GFP_ONE_OF || clause->kind == GFP_NONE_OF) && clause->n_bins > 1)
+            trim_set(task, hunt, rule, k);
         if (clause->kind != GFP_RANGE || feature->has_edges || feature->part) continue;
         gfp_mark mark = gfp_arena_mark(task);
         uint32_t n_places = feature->first_place[feature->n_ordered];

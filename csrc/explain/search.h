@@ -36,6 +36,6 @@ uint32_t gfp_search_rules(gfp_task *task, const gfp_hunt *hunt, gfp_draft *found
 /* Chooses each clause again, given the others, and drops any that no longer pays. */
 void gfp_retune(gfp_task *task, const gfp_hunt *hunt, gfp_draft *rule);
 /* Moves each cut off the bins, to the roundest value that fits about as well as the best. */
-void gfp_round_cuts(gfp_task *task, const gfp_hunt *hunt, gfp_draft *rule);
+void gfp_make_readable(gfp_task *task, const gfp_hunt *hunt, gfp_draft *rule);
 
 #endif
