@@ -15,6 +15,7 @@
 #include "rules/measures.h"
 #include "rules/partitioned.h"
 #include "rules/scores.h"
+#include "rules/top_itemsets.h"
 #include "table/digest.h"
 #include "table/export.h"
 #include "table/meaning.h"
@@ -170,7 +171,7 @@ gfp_status gfp_score(gfp_call *call, const gfp_data *data, const gfp_query *quer
 
 gfp_status gfp_frequent_itemsets(gfp_call *call, const gfp_data *data,
                                  const gfp_itemset_options *options, gfp_result **out) {
-    MAKE(gfp_find_itemsets(task, data, options));
+    MAKE(gfp_itemsets_asked(task, data, options));
 }
 
 gfp_status gfp_visit_itemsets(gfp_call *call, const gfp_data *data,
@@ -251,5 +252,6 @@ gfp_status gfp_order_items(gfp_call *call, const gfp_texts *names, const gfp_sch
 gfp_status gfp_write_itemsets(gfp_call *call, const gfp_data *data,
                               const gfp_itemset_options *options, const gfp_line_style *style,
                               const gfp_sink *sink, int64_t *n_lines) {
-    RUN(*n_lines = gfp_write_lines(task, data, options, style, sink));
+    RUN((gfp_check_streamed(task, options),
+         *n_lines = gfp_write_lines(task, data, options, style, sink)));
 }

@@ -310,6 +310,8 @@ gfp_status gfp_data_items(gfp_call *call, const gfp_data *data, gfp_result **out
 
 typedef enum { GFP_MIN_SUPPORT, GFP_MIN_COUNT, GFP_MIN_CLASS_SUPPORT } gfp_threshold_kind;
 
+/* In options, one that is all zeros was not given. Unless `top` makes up for it, the call then
+ * fails with a message that proposes one. So does a call that finds more than max_results. */
 typedef struct {
     gfp_threshold_kind kind;
     double share;
@@ -330,8 +332,8 @@ typedef struct {
     double alpha; /* 0 for no test of significance */
     gfp_correction correction;
     uint64_t seed;
-    /* Only the best `top` rules by that measure, best first. The threshold may then be left zero.
-     */
+    /* Only the best `top` rules by that measure, best first. By GFP_P_VALUE or GFP_LEVERAGE they
+     * need no threshold. INT64_MAX sorts all the rules. */
     int64_t top;
     gfp_measure by;
     double min_lift;
@@ -339,10 +341,11 @@ typedef struct {
     const gfp_query *antecedent, *consequent; /* ordinary rules: one set that the side must hold */
 } gfp_rule_options;
 
-/* Every rule for the target's classes that meets the options, by confidence and then by count. */
+/* Every rule for the target's classes that meets the options, by confidence and then by count. If
+ * there is none, a note proposes a threshold. */
 gfp_status gfp_minority_report(gfp_call *call, const gfp_data *data, const gfp_target *target,
                                const gfp_rule_options *options, gfp_result **out);
-/* The rules with any one item as the consequent. Uses the threshold, min_confidence and max_len. */
+/* The same with any one item as the consequent. It does not use optimal and alpha. */
 gfp_status gfp_association_rules(gfp_call *call, const gfp_data *data,
                                  const gfp_rule_options *options, gfp_result **out);
 
@@ -374,6 +377,7 @@ typedef struct {
     const gfp_query *containing; /* one set, or NULL */
     int64_t top; /* only this many, the most frequent; the threshold may then be left zero */
     uint32_t min_len;
+    bool proposes; /* a threshold, also in a note on an empty result and beyond max_results */
 } gfp_itemset_options;
 
 /* The itemsets that reach the threshold, by descending count. */
@@ -383,7 +387,8 @@ gfp_status gfp_frequent_itemsets(gfp_call *call, const gfp_data *data,
 /* Takes one itemset at a time, on a helper thread if itemsets may be very long. Returns false to
  * stop with GFP_CANCELLED. */
 typedef bool (*gfp_visitor)(void *user, const uint32_t *items, uint32_t size, int64_t count);
-/* Hands over the frequent itemsets of baskets as they are found, whatever their number. */
+/* Hands over the frequent itemsets of baskets as they are found, whatever their number. Like
+ * gfp_write_itemsets, it needs a threshold, and refuses top and min_len. */
 gfp_status gfp_visit_itemsets(gfp_call *call, const gfp_data *data,
                               const gfp_itemset_options *options, gfp_visitor visit, void *user);
 

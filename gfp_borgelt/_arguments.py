@@ -64,6 +64,10 @@ def byte_count(memory: Any) -> int:
     return min(size, LARGEST_INT64)
 
 
+class Default(str):
+    """A default that can be told from the same text given by the caller."""
+
+
 @dataclass(frozen=True)
 class Threshold:
     name: str
@@ -76,6 +80,10 @@ class Threshold:
             raise InputError(f"Give exactly one of {', '.join(given)}.")
         (name,) = names
         return cls(name, (whole if name == "min_count" else share)(name, given[name]))
+
+    @classmethod
+    def if_any(cls, **given: Any) -> "Threshold | None":
+        return None if all(value is None for value in given.values()) else cls.one_of(**given)
 
 
 @dataclass(frozen=True)

@@ -1,17 +1,4 @@
-"""The public counting and mining functions.
-
-They share these options:
-
-engine
-    "auto", "fptree" or "bitmap". All give the same result.
-threads
-    By default, the CPUs that this process may use.
-max_results
-    More results than this, 20 million by default, raise LimitError.
-progress
-    None shows a bar on a terminal or in a notebook after a second. True and False force it on and
-    off. A function is called with the phase, and the share done or None.
-"""
+"""The public counting and mining functions."""
 
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
@@ -20,6 +7,9 @@ from typing import Any, Literal
 import numpy as np
 
 from ._arguments import (
+    LARGEST_INT32,
+    LARGEST_INT64,
+    Default,
     Engine,
     Progress,
     Run,
@@ -31,6 +21,7 @@ from ._arguments import (
     significance,
     whole,
 )
+from ._conditions import Condition
 from ._counting import Wanted, tally_for, tally_on
 from ._errors import warn
 from ._input.convert import tell_unused
@@ -40,7 +31,8 @@ from ._input.rows import Options, Rows
 from ._input.targets import Outcome, class_texts, is_labels, outcome_for, own_column
 from ._items import Vocabulary
 from ._native import mining
-from ._native.mining import CORRECTIONS, KINDS, RuleOptions
+from ._native.mining import CORRECTIONS, KINDS, MEASURES, RuleOptions
+from ._native.queries import Query
 from ._native.results import Found, Names
 from ._partitioned.passes import Job
 from ._partitioned.scan import partitions_for, unless_small
@@ -48,6 +40,8 @@ from ._results.itemsets import Itemsets
 from ._results.rules import Rules
 from ._schema import Schema
 from ._sets import Counts, Sets
+
+_P_VALUE, _LIFT = Default("p_value"), Default("lift")
 
 
 def coded(rows: Rows, found: Found) -> Found:
@@ -79,6 +73,31 @@ def class_rules(rows: Rows, outcome: Outcome, found: Found, names: Names) -> Rul
     return Rules._of(coded(rows, found), items_of(rows, names), consequents)
 
 
+def _ranked(
+    options: RuleOptions, top: int | None, by: str, min_lift: float | None, min_len: int
+) -> RuleOptions:
+    """With the options that both kinds of rules share. `by` without `top` sorts all the rules."""
+    measure = choice("by", by, (*MEASURES, "count"))
+    return replace(
+        options,
+        top=bound("top", top, LARGEST_INT64 - 1) or (0 if type(by) is Default else LARGEST_INT64),
+        by=MEASURES.index("support") if by == "count" else measure,
+        min_lift=0 if min_lift is None else share("min_lift", min_lift),
+        min_len=whole("min_len", min_len, most=LARGEST_INT32),
+    )
+
+
+def _holding(rows: Rows, wanted: Any) -> Query | None:
+    """One item or several, as one set. A condition is the item that prints as it does."""
+    items = [
+        str(item) if isinstance(item, Condition) and item.column is not None else item
+        for item in listed(wanted)
+    ]
+    if not items:
+        return None
+    return query_for(rows, Sets.of([len(items)], range(len(items))), Vocabulary(items))
+
+
 def count(
     data: Any,
     itemsets: Iterable[Iterable[Hashable]],
@@ -89,11 +108,33 @@ def count(
     max_results: int | None = None,
     progress: Progress = None,
 ) -> Counts:
-    """How many rows hold each itemset, in the order given.
+    """Count the rows that hold each of some itemsets.
 
-    An unknown item gives 0, and the empty itemset the number of rows. Counts below `min_count` are
-    pruned and read 0. On a table, an item may be any condition, as a text such as
-    "age>30" or as a `Condition`.
+    Parameters
+    ----------
+    data
+        A path, a data frame, baskets, a 0/1 matrix, `Transactions`, or a `scan`.
+    itemsets
+        The itemsets, or an `Itemsets`. On a table, an item may be any condition, as a text such as
+        "age>30" or as a `Condition`.
+    min_count
+        Counts below this are pruned, and read 0.
+    engine
+        "auto", "fptree" or "bitmap". All give the same result.
+    threads
+        By default, the CPUs that this process may use.
+    max_results
+        In the mining functions, more results than this raise `LimitError`. The default is
+        20 million.
+    progress
+        None shows a bar on a terminal or in a notebook after a second. True and False force it on
+        and off. A function is called with the phase, and the share done or None.
+
+    Returns
+    -------
+    numpy.ndarray
+        One int64 for each itemset, in the order given. An unknown item gives 0, and the empty
+        itemset the number of rows.
 
     Examples
     --------
@@ -121,28 +162,60 @@ def minority_report(
     alpha: float | None = None,
     correction: Literal["bonferroni", "permutation"] = "bonferroni",
     seed: int = 0,
+    top: int | None = None,
+    by: str = _P_VALUE,
+    min_lift: float | None = None,
+    min_len: int = 1,
     engine: Engine = "auto",
     threads: int | None = None,
     max_results: int | None = None,
     progress: Progress = None,
 ) -> Rules:
-    """All the rules whose consequent is a rare class.
+    """Find all the rules whose consequent is a rare class, or the best of them.
 
     Parameters
     ----------
+    data
+        A path, a data frame, baskets, a 0/1 matrix, `Transactions`, or a `scan`.
     target
-        A column, an item of baskets, or one label per row.
+        A column, a condition such as "latency>500", an item of baskets, or one label for each row.
     positive
-        The class, or a list of classes. By default True or 1, or else the rarer of two values.
+        The class, or a list of classes. By default it is True or 1, or else the rarer of two
+        values.
     min_support, min_count, min_class_support
-        Exactly one: the rows that hold a rule, as a share of all rows, a number, or a share of the
-        class's rows.
+        The threshold: the rows that hold a rule, as a share of all rows, a number, or a share of
+        the class's rows. Give one of them, unless `top` makes up for it. The error for a missing
+        threshold proposes one.
+    min_confidence
+        The least share of a rule's rows that are in the class.
     max_len
         The most items in an antecedent.
     optimal
         Keep a rule only if every shorter antecedent inside it has lower confidence.
-    alpha, correction, seed
+    alpha
         Keep only rules that are significant at this family-wise error.
+    correction
+        How `alpha` is corrected for the search: "bonferroni" or "permutation".
+    seed
+        Chooses the shuffles of "permutation".
+    top
+        Keep only this many rules, the best by `by`. By "p_value" or "leverage", that needs no
+        threshold.
+    by
+        The measure to rank by: "p_value", "leverage", "lift", "confidence", "support", "count",
+        "recall", "conviction", "odds_ratio", "confidence_low" or "confidence_high". If it is given
+        without `top`, all the rules are sorted by it.
+    min_lift
+        The least ratio of a rule's confidence to the share of the class.
+    min_len
+        The fewest items in an antecedent.
+    engine, threads, max_results, progress
+        How to run, as for `count`.
+
+    Returns
+    -------
+    Rules
+        In order of confidence and then of count; or with `top` or `by`, best first.
 
     Examples
     --------
@@ -150,10 +223,12 @@ def minority_report(
     >>> rule = minority_report(rows, "fail", min_count=2)[0]
     >>> rule.antecedent, rule.count, rule.antecedent_count
     (frozenset({'hot'}), 2, 3)
+    >>> minority_report(rows, "fail", top=1).p_value.round(2).tolist()
+    [0.3]
     """
     run = Run.of(engine, threads, max_results, progress)
     options = RuleOptions(
-        Threshold.one_of(
+        Threshold.if_any(
             min_support=min_support, min_count=min_count, min_class_support=min_class_support
         ),
         share("min_confidence", min_confidence),
@@ -163,6 +238,7 @@ def minority_report(
         choice("correction", correction, CORRECTIONS),
         whole("seed", seed, 0, 2**64 - 1),
     )
+    options = _ranked(options, top, by, min_lift, min_len)
     if alpha is None and correction != "bonferroni":
         warn("correction has no effect without alpha: give alpha too, such as 0.05.")
     if not is_labels(target) and (alpha is None or correction == "bonferroni"):
@@ -186,44 +262,74 @@ def frequent_itemsets(
     min_support: float | None = None,
     min_count: int | None = None,
     max_len: int | None = None,
-    kind: Literal["all", "closed", "maximal"] = "all",
+    kind: Literal["all", "closed", "maximal", "generators"] = "all",
     containing: Any = (),
     method: Literal["growth", "levelwise"] = "growth",
+    top: int | None = None,
+    min_len: int = 1,
     engine: Engine = "auto",
     threads: int | None = None,
     max_results: int | None = None,
     progress: Progress = None,
 ) -> Itemsets:
-    """The itemsets that reach a threshold, in order of count.
+    """Find the itemsets that reach a threshold, or the most frequent ones.
 
     Parameters
     ----------
+    data
+        A path, a data frame, baskets, a 0/1 matrix, or `Transactions`.
+    min_support, min_count
+        The threshold: the rows that hold an itemset, as a share of all rows or as a number. Give
+        one of them, or `top`. The error for a missing threshold proposes one.
+    max_len
+        The most items in an itemset.
     kind
         "closed" keeps those with no superset of the same count, and "maximal" those with no
-        frequent superset. Supersets beyond `max_len` count too.
+        frequent superset. Supersets beyond `max_len` count too. "generators" keeps those with no
+        subset of the same count.
     containing
-        Items that every result must have.
+        An item, or a list of items, that every result must have.
     method
         "growth" is FP-growth. "levelwise" counts Apriori's candidates, and gives the same result.
+    top
+        Keep only this many itemsets, the most frequent.
+    min_len
+        The fewest items in an itemset.
+    engine, threads, max_results, progress
+        How to run, as for `count`.
+
+    Returns
+    -------
+    Itemsets
+        In order of count, and then with the shorter first.
 
     Examples
     --------
     >>> frequent_itemsets([["a", "b"], ["a", "b"], ["a"]], min_count=2).count.tolist()
     [3, 2, 2]
+    >>> [sorted(found) for found in frequent_itemsets([["a", "b"], ["a"]], top=1, min_len=2)]
+    [['a', 'b']]
     """
     run = Run.of(engine, threads, max_results, progress)
-    threshold = Threshold.one_of(min_support=min_support, min_count=min_count)
+    threshold = Threshold.if_any(min_support=min_support, min_count=min_count)
     longest = bound("max_len", max_len)
     which = choice("kind", kind, KINDS)
     levelwise = bool(choice("method", method, ("growth", "levelwise")))
-    rows, required = open_rows(data, Options(run=run), "frequent_itemsets"), listed(containing)
+    most, shortest = bound("top", top, LARGEST_INT64), whole("min_len", min_len, most=LARGEST_INT32)
+    rows = open_rows(data, Options(run=run), "frequent_itemsets")
     tell_unused(rows)
-    query = (
-        query_for(rows, Sets.of([len(required)], range(len(required))), Vocabulary(required))
-        if required
-        else None
+    found, names = mining.itemsets(
+        rows.data,
+        threshold,
+        longest,
+        run,
+        which,
+        levelwise,
+        _holding(rows, containing),
+        top=most,
+        min_len=shortest,
+        proposes=True,
     )
-    found, names = mining.itemsets(rows.data, threshold, longest, run, which, levelwise, query)
     return Itemsets._of(coded(rows, found), items_of(rows, names))
 
 
@@ -234,26 +340,75 @@ def association_rules(
     min_count: int | None = None,
     min_confidence: float = 0.8,
     max_len: int | None = None,
+    top: int | None = None,
+    by: str = _LIFT,
+    min_lift: float | None = None,
+    min_len: int = 1,
+    antecedent: Any = None,
+    consequent: Any = None,
     engine: Engine = "auto",
     threads: int | None = None,
     max_results: int | None = None,
     progress: Progress = None,
 ) -> Rules:
-    """The rules with any one item as the consequent. `max_len` bounds the antecedent.
+    """Find the rules with any one item as the consequent, or the best of them.
+
+    Parameters
+    ----------
+    data
+        A path, a data frame, baskets, a 0/1 matrix, or `Transactions`.
+    min_support, min_count
+        The threshold: the rows that hold both sides of a rule, as a share of all rows or as a
+        number. Give one of them, unless `top` makes up for it. The error for a missing threshold
+        proposes one.
+    min_confidence
+        The least share of the rows with the antecedent that also hold the consequent. It applies
+        with `top` too.
+    max_len
+        The most items in an antecedent.
+    top
+        Keep only this many rules, the best by `by`. By "p_value" or "leverage", that needs no
+        threshold.
+    by
+        The measure to rank by, as for `minority_report`. If it is given without `top`, all the
+        rules are sorted by it.
+    min_lift
+        The least ratio of a rule's confidence to the share of the rows that hold its consequent.
+    min_len
+        The fewest items in an antecedent.
+    antecedent
+        An item, or a list of items, that every antecedent must hold. An item may be a `Condition`.
+    consequent
+        The item that every rule must have as its consequent.
+    engine, threads, max_results, progress
+        How to run, as for `count`.
+
+    Returns
+    -------
+    Rules
+        In order of confidence and then of count; or with `top` or `by`, best first.
 
     Examples
     --------
     >>> [rule.consequent for rule in association_rules([["a", "b"], ["a"]], min_count=1)]
     ['a']
+    >>> rows = [["tea", "milk"], ["tea", "milk"], ["tea", "jam"], ["jam"]]
+    >>> best = association_rules(rows, antecedent="tea", min_confidence=0, top=1, by="leverage")
+    >>> best[0].consequent
+    'milk'
     """
     run = Run.of(engine, threads, max_results, progress)
     options = RuleOptions(
-        Threshold.one_of(min_support=min_support, min_count=min_count),
+        Threshold.if_any(min_support=min_support, min_count=min_count),
         share("min_confidence", min_confidence),
         bound("max_len", max_len),
     )
+    options = _ranked(options, top, by, min_lift, min_len)
     rows = open_rows(data, Options(run=run), "association_rules")
     tell_unused(rows)
-    found, names = mining.association_rules(rows.data, options, run)
+    given, then = (
+        None if side is None else _holding(rows, side) for side in (antecedent, consequent)
+    )
+    found, names = mining.association_rules(rows.data, options, given, then, run)
     vocabulary = items_of(rows, names)
     return Rules._of(coded(rows, found), vocabulary, vocabulary.items)

@@ -302,3 +302,22 @@ gfp_search gfp_search_of(gfp_task *task, gfp_rows rows, int64_t min_count, uint3
     search.max_len = max_len ? GFP_MIN(max_len, longest) : longest;
     return search;
 }
+
+gfp_search gfp_search_within(gfp_task *task, const gfp_search *search, gfp_rows rows,
+                             uint32_t excluded) {
+    uint32_t n_items = rows.matrix->n_items, size = 0,
+             *item = GFP_PUSH(task, uint32_t, search->ranking.size),
+             *rank = memset(GFP_PUSH(task, uint32_t, n_items), 0xFF, n_items * sizeof *rank);
+    int64_t *per_item = GFP_ZEROS(task, int64_t, n_items),
+            *count = GFP_PUSH(task, int64_t, search->ranking.size);
+    gfp_rows_tally(task, rows, per_item);
+    for (uint32_t k = 0; k < search->ranking.size; k++) {
+        uint32_t each = search->ranking.item[k];
+        if (each == excluded || per_item[each] < search->min_count) continue;
+        item[size] = each, count[size] = per_item[each], rank[each] = size++;
+    }
+    return (gfp_search){rows,
+                        {size, item, count, rank},
+                        search->min_count,
+                        GFP_MIN(search->max_len, GFP_MAX(size, 1))};
+}

@@ -187,17 +187,6 @@ gfp_tree *gfp_mine_generators(gfp_task *task, const gfp_search *search, bool lev
 
 /* ---- With required items -------------------------------------------------------------------- */
 
-/* The rows that hold all the base items but one. */
-static gfp_rows rows_without(gfp_task *task, const gfp_matrix *matrix, const uint32_t *base,
-                             uint32_t n_base, uint32_t skip) {
-    gfp_rows rows = {matrix, NULL};
-    uint32_t *others = GFP_PUSH(task, uint32_t, n_base);
-    memcpy(others, base, n_base * sizeof *base);
-    others[skip] = base[n_base - 1];
-    if (n_base > 1) rows.mask = gfp_rows_holding(task, rows, others, n_base - 1);
-    return rows;
-}
-
 /* Counts sets of the search's ranks in other rows, which rank the items differently. */
 static void count_in(gfp_task *task, gfp_rows rows, const gfp_search *search, const gfp_lists *sets,
                      int64_t *counts) {
@@ -210,12 +199,12 @@ static void count_in(gfp_task *task, gfp_rows rows, const gfp_search *search, co
 }
 
 void gfp_keep_generators_with(gfp_task *task, gfp_tree *tree, const gfp_search *search,
-                              const uint32_t *base, uint32_t n_base) {
+                              gfp_required base) {
     int64_t *counts = GFP_RAW(task, task, int64_t, tree->size);
     gfp_lists sets = sets_of(task, counts, tree, search->ranking.size);
-    for (uint32_t skip = 0; skip < n_base; skip++) {
+    for (uint32_t skip = 0; skip < base.size; skip++) {
         gfp_mark mark = gfp_arena_mark(task);
-        count_in(task, rows_without(task, search->rows.matrix, base, n_base, skip), search, &sets,
+        count_in(task, gfp_rows_without(task, search->rows.matrix, base, skip), search, &sets,
                  counts);
         for (uint32_t node = 0; node < tree->size; node++)
             if (counts[node] == tree->count[node]) tree->target[node] = false;

@@ -4,6 +4,7 @@
 #define GFP_GENERATORS_H
 
 #include "fpgrowth/growth.h"
+#include "itemsets/required.h"
 #include "rows/tree.h"
 
 /* The frequent generators as the targets of a tree, the root included. */
@@ -11,6 +12,6 @@ gfp_tree *gfp_mine_generators(gfp_task *task, const gfp_search *search, bool lev
 /* The search was over the rows that hold the `base` items. Keeps the targets that are still
  * generators when those items are added to them. */
 void gfp_keep_generators_with(gfp_task *task, gfp_tree *tree, const gfp_search *search,
-                              const uint32_t *base, uint32_t n_base);
+                              gfp_required base);
 
 #endif

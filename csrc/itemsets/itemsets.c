@@ -1,33 +1,11 @@
 #include "itemsets/itemsets.h"
 
-#include "count/query.h"
 #include "fpgrowth/frequent.h"
 #include "itemsets/condensed.h"
 #include "itemsets/generators.h"
 #include "itemsets/levels.h"
 #include "itemsets/order.h"
 #include "itemsets/threshold.h"
-#include "table/hints.h"
-#include "table/items.h"
-
-/* The items that every result must have. */
-typedef struct {
-    uint32_t *at, size;
-    bool known;
-} required;
-
-static required required_items(gfp_task *task, const gfp_items *items, const gfp_query *query) {
-    if (!query || query->sets.size == 0) return (required){NULL, 0, true};
-    const uint32_t *ids = gfp_query_ids(task, query, &items->names, items->matrix->n_items);
-    required base = {GFP_PUSH(task, uint32_t, gfp_list_length(&query->sets, 0)), 0, true};
-    bool *listed = GFP_ZEROS(task, bool, items->matrix->n_items);
-    for (uint32_t k = 0; k < gfp_list_length(&query->sets, 0); k++) {
-        uint32_t id = ids[gfp_list_at(&query->sets, 0)[k]];
-        base.known &= id != GFP_NONE;
-        if (id != GFP_NONE && !listed[id]) listed[id] = true, base.at[base.size++] = id;
-    }
-    return base;
-}
 
 /* Its targets are the itemsets wanted. `max_len` is negative for no bound, and may be 0. */
 static gfp_tree *mine(gfp_task *task, gfp_search search, const gfp_itemset_options *options,
@@ -46,7 +24,8 @@ static gfp_tree *mine(gfp_task *task, gfp_search search, const gfp_itemset_optio
     if (bounded) search.max_len = (uint32_t)max_len + is_condensed;
     if (search.max_len == 0) search.ranking.size = 0, search.max_len = 1;
     if (kind == GFP_GENERATORS) return gfp_mine_generators(task, &search, options->levelwise);
-    int64_t limit = kind == GFP_ALL ? task->run->max_results : gfp_search_limit(task);
+    int64_t limit =
+        kind == GFP_ALL && options->min_len <= 1 ? task->run->max_results : gfp_search_limit(task);
     gfp_tree *tree = options->levelwise ? gfp_mine_tree_by_levels(task, &search, limit)
                                         : gfp_mine_tree(task, &search, limit);
     tree->target = NULL;
@@ -54,7 +33,8 @@ static gfp_tree *mine(gfp_task *task, gfp_search search, const gfp_itemset_optio
     return tree;
 }
 
-static gfp_lists with_required(gfp_task *task, void *owner, const gfp_lists *sets, required base) {
+static gfp_lists with_required(gfp_task *task, void *owner, const gfp_lists *sets,
+                               gfp_required base) {
     gfp_list_builder *longer = gfp_list_builder_new(task, owner);
     for (size_t set = 0; set < sets->size; set++) {
         GFP_EXTEND(task, longer, longer->items, base.at, base.size);
@@ -64,37 +44,53 @@ static gfp_lists with_required(gfp_task *task, void *owner, const gfp_lists *set
     return gfp_lists_of(longer);
 }
 
-gfp_result *gfp_find_itemsets(gfp_task *task, const gfp_data *data,
-                              const gfp_itemset_options *options) {
-    int64_t min_count = gfp_least_count(task, &options->threshold, data->total, -1);
-    gfp_hint_at_layout(task, data);
-    const gfp_items *items = gfp_items_of(task, data, GFP_NONE, true);
-    gfp_result *result = gfp_result_for(task, items, data->total);
+gfp_result *gfp_itemsets_among(gfp_task *task, const gfp_items *items, int64_t total,
+                               int64_t min_count, const gfp_itemset_options *options) {
+    gfp_result *result = gfp_result_for(task, items, total);
     result->count = GFP_NEW(task, result, int64_t, 0);
-    required base = required_items(task, items, options->containing);
-    gfp_rows rows = {items->matrix, NULL};
-    if (base.size) rows.mask = gfp_rows_holding(task, rows, base.at, base.size);
-    if (!base.known || gfp_rows_weight(rows) < min_count ||
+    gfp_required base = gfp_required_items(task, items, options->containing);
+    gfp_rows rows = gfp_rows_with(task, items->matrix, base);
+    if (base.is_unknown || gfp_rows_weight(rows) < min_count ||
         (options->max_len && base.size > options->max_len))
         return result;
 
     gfp_search search = gfp_search_of(task, rows, min_count, 0, base.at, base.size);
+    /* The other kinds, and the levels, depend on the counts of shorter itemsets. */
+    if (options->min_len > 1 && options->kind == GFP_ALL && !options->levelwise)
+        search = gfp_search_within(task, &search, gfp_rows_of_length(task, rows, options->min_len),
+                                   GFP_NONE);
     gfp_tree *tree = mine(task, search, options,
                           options->max_len ? (int64_t)(options->max_len - base.size) : -1);
     if (options->kind == GFP_GENERATORS && base.size)
-        gfp_keep_generators_with(task, tree, &search, base.at, base.size);
+        gfp_keep_generators_with(task, tree, &search, base);
     gfp_phase(task, "ordering", 0);
     uint32_t *lengths = gfp_tree_lengths(task, tree), *nodes = GFP_PUSH(task, uint32_t, tree->size);
     size_t n = 0;
     for (uint32_t node = base.size ? 0 : 1; node < tree->size; node++)
-        if (!tree->target || tree->target[node]) nodes[n++] = node;
+        if ((!tree->target || tree->target[node]) && lengths[node] + base.size >= options->min_len)
+            nodes[n++] = node;
     gfp_check_limit(task, n);
     gfp_order_positions(task, nodes, n, tree->count, NULL, lengths);
+    if (options->top) n = (size_t)GFP_MIN((int64_t)n, options->top);
     result->count = gfp_gather_counts(task, result, tree->count, nodes, n);
     result->sets = gfp_tree_sets(task, base.size ? (void *)tree : result, tree, lengths, nodes, n,
                                  search.ranking.item);
     if (base.size) result->sets = with_required(task, result, &result->sets, base);
     return result;
+}
+
+gfp_result *gfp_find_itemsets(gfp_task *task, const gfp_data *data,
+                              const gfp_itemset_options *options) {
+    int64_t min_count = gfp_least_count(task, &options->threshold, data->total, -1);
+    return gfp_itemsets_among(task, gfp_items_of(task, data, GFP_NONE, true), data->total,
+                              min_count, options);
+}
+
+void gfp_check_streamed(gfp_task *task, const gfp_itemset_options *options) {
+    if (options->top || options->min_len > 1)
+        gfp_fail(task, GFP_BAD_ARGUMENT,
+                 "{top} and {min_len} are not offered for itemsets that are handed over as they "
+                 "are found: use gfp_frequent_itemsets.");
 }
 
 /* ---- One at a time -------------------------------------------------------------------------- */
@@ -145,6 +141,7 @@ static void require_baskets(gfp_task *task, const gfp_data *data) {
 void gfp_stream_itemsets(gfp_task *task, const gfp_data *data, const gfp_itemset_options *options,
                          gfp_visitor visit, void *user) {
     require_baskets(task, data);
+    gfp_check_streamed(task, options);
     if (options->kind != GFP_ALL || options->containing || options->levelwise) {
         task->run->max_results = INT32_MAX;
         const gfp_result *result = gfp_find_itemsets(task, data, options);

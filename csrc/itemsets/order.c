@@ -127,20 +127,28 @@ void gfp_rule_list_end(gfp_task *task, gfp_rule_list *rules, uint32_t consequent
 }
 
 void gfp_rule_list_order(gfp_task *task, const gfp_rule_list *rules, gfp_result *result) {
-    gfp_lists found = gfp_lists_of(rules->sets);
-    uint32_t *order = gfp_identity(task, found.size),
-             *consequents = GFP_RAW(task, result, uint32_t, found.size);
-    gfp_order_positions(task, order, found.size, rules->count.at, rules->antecedent_count.at,
-                        lengths_of(task, &found));
-    gfp_list_builder *sets = gfp_list_builder_new(task, result);
-    for (size_t k = 0; k < found.size; k++) {
-        gfp_list_add(task, sets, gfp_list_at(&found, order[k]), gfp_list_length(&found, order[k]));
-        consequents[k] = rules->consequent.at[order[k]];
+    gfp_result found = {.sets = gfp_lists_of(rules->sets),
+                        .count = rules->count.at,
+                        .antecedent_count = rules->antecedent_count.at,
+                        .consequent = rules->consequent.at};
+    uint32_t *order = gfp_identity(task, found.sets.size);
+    gfp_order_positions(task, order, found.sets.size, found.count, found.antecedent_count,
+                        lengths_of(task, &found.sets));
+    gfp_take_rules(task, &found, order, found.sets.size, result);
+}
+
+void gfp_take_rules(gfp_task *task, const gfp_result *from, const uint32_t *positions, size_t n,
+                    gfp_result *to) {
+    uint32_t *consequents = GFP_RAW(task, to, uint32_t, n);
+    gfp_list_builder *sets = gfp_list_builder_new(task, to);
+    for (size_t k = 0; k < n; k++) {
+        gfp_list_add(task, sets, gfp_list_at(&from->sets, positions[k]),
+                     gfp_list_length(&from->sets, positions[k]));
+        consequents[k] = from->consequent[positions[k]];
         gfp_poll(task, 100);
     }
-    result->sets = gfp_lists_of(sets);
-    result->consequent = consequents;
-    result->count = gfp_gather_counts(task, result, rules->count.at, order, found.size);
-    result->antecedent_count =
-        gfp_gather_counts(task, result, rules->antecedent_count.at, order, found.size);
+    to->sets = gfp_lists_of(sets);
+    to->consequent = consequents;
+    to->count = gfp_gather_counts(task, to, from->count, positions, n);
+    to->antecedent_count = gfp_gather_counts(task, to, from->antecedent_count, positions, n);
 }

@@ -29,5 +29,8 @@ void gfp_rule_list_end(gfp_task *task, gfp_rule_list *rules, uint32_t consequent
                        int64_t antecedent_count);
 /* Gives the result the rules, in order. */
 void gfp_rule_list_order(gfp_task *task, const gfp_rule_list *rules, gfp_result *result);
+/* Gives `to` the rules of `from` at the first n positions. The two may be the same. */
+void gfp_take_rules(gfp_task *task, const gfp_result *from, const uint32_t *positions, size_t n,
+                    gfp_result *to);
 
 #endif

@@ -40,3 +40,21 @@ int64_t gfp_least_count(gfp_task *task, const gfp_threshold *threshold, int64_t 
     }
     return low;
 }
+
+bool gfp_has_threshold(const gfp_threshold *threshold) {
+    return threshold->kind != GFP_MIN_SUPPORT || threshold->share != 0 || threshold->count != 0;
+}
+
+int64_t gfp_least_count_or_one(gfp_task *task, const gfp_threshold *threshold, int64_t total,
+                               int64_t class_total) {
+    return gfp_has_threshold(threshold) ? gfp_least_count(task, threshold, total, class_total) : 1;
+}
+
+void gfp_check_sizes(gfp_task *task, int64_t top, uint32_t min_len, uint32_t max_len) {
+    if (top < 0)
+        gfp_fail(task, GFP_BAD_ARGUMENT, "{top} must be 1 or more, not %lld.", (long long)top);
+    if (max_len && min_len > max_len)
+        gfp_fail(task, GFP_BAD_ARGUMENT,
+                 "{min_len} is %u and {max_len} is %u: lower the first, or raise the second.",
+                 min_len, max_len);
+}

@@ -42,6 +42,18 @@ uint64_t *gfp_rows_holding(gfp_task *task, gfp_rows rows, const uint32_t *items,
     return mask;
 }
 
+gfp_rows gfp_rows_of_length(gfp_task *task, gfp_rows rows, uint32_t length) {
+    const gfp_matrix *matrix = rows.matrix;
+    if (length <= 1 || matrix->bits) return rows;
+    uint64_t *mask = GFP_ZEROS(task, uint64_t, matrix->words);
+    for (size_t row = 0; row < matrix->n_rows; row++) {
+        if (gfp_rows_have(rows, row) && gfp_list_length(&matrix->lists, row) >= length)
+            gfp_set_bit(mask, row);
+        gfp_poll(task, 2);
+    }
+    return (gfp_rows){matrix, mask};
+}
+
 static void list_word(gfp_task *task, gfp_rows rows, size_t word, gfp_list_builder *lists) {
     const gfp_matrix *matrix = rows.matrix;
     uint64_t selected = rows.mask ? rows.mask[word] : UINT64_MAX, next[65] = {0};

@@ -23,6 +23,9 @@ gfp_ranking gfp_rank_items(gfp_task *task, const int64_t *counts, uint32_t n_ite
 /* The mask of those of the rows that hold all the items. */
 uint64_t *gfp_rows_holding(gfp_task *task, gfp_rows rows, const uint32_t *items, size_t n_items);
 
+/* Leaves out rows with fewer than `length` items, where lists make that cheap to tell. */
+gfp_rows gfp_rows_of_length(gfp_task *task, gfp_rows rows, uint32_t length);
+
 /* One list of items per selected row, in a block of `owner`'s. */
 gfp_lists gfp_rows_lists(gfp_task *task, void *owner, gfp_rows rows);
 

@@ -4,8 +4,7 @@
 
 #include "rules/contrast.h"
 
-void gfp_check_rule_options(gfp_task *task, const gfp_rule_options *options);
-/* The rules of every class in `labels`. `how` needs only its count_others and user. */
+/* The rules of every class in `labels`. `how` needs only its last three fields. */
 gfp_result *gfp_class_rules(gfp_task *task, const gfp_data *data, const gfp_labels *labels,
                             const gfp_rule_options *options, gfp_contrast how);
 /* The same for rows that are all in memory. */

@@ -16,6 +16,7 @@ typedef struct gfp_contrast {
     void (*count_others)(gfp_task *task, const struct gfp_contrast *contrast,
                          const gfp_ranking *ranking, const gfp_tree *tree, int64_t *counts);
     const void *user;
+    bool is_partitioned; /* the matrix lacks the rows outside the class */
 } gfp_contrast;
 
 /* Antecedents: the targets of a tree that has their counts in the class. It owns `matched`. */

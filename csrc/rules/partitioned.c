@@ -2,6 +2,7 @@
 
 #include "count/query.h"
 #include "rules/class_rules.h"
+#include "rules/rule_options.h"
 #include "table/coding.h"
 #include "table/digest.h"
 #include "table/meaning.h"
@@ -214,6 +215,7 @@ gfp_result *gfp_class_rules_over(gfp_task *task, const gfp_partitions *partition
                      "leave out {positive}.");
     }
     from->target = &settled;
-    return gfp_class_rules(task, digest, labels, options,
-                           (gfp_contrast){.count_others = count_others, .user = from});
+    return gfp_class_rules(
+        task, digest, labels, options,
+        (gfp_contrast){.count_others = count_others, .user = from, .is_partitioned = true});
 }

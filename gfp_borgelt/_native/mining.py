@@ -14,19 +14,36 @@ from .marshal import Packer, unpack_lists, view
 from .queries import Query, Target, pack_query, pack_target
 from .results import Found, Names, unpack_result
 
-KINDS = ("all", "closed", "maximal")
+KINDS = ("all", "closed", "maximal", "generators")
 CORRECTIONS = ("bonferroni", "permutation")
+# What rules can be ranked by, in the order of gfp_measure.
+MEASURES = (
+    "support",
+    "confidence",
+    "lift",
+    "recall",
+    "leverage",
+    "conviction",
+    "odds_ratio",
+    "confidence_low",
+    "confidence_high",
+    "p_value",
+)
 
 
 @dataclass(frozen=True)
 class RuleOptions:
-    threshold: Threshold
+    threshold: Threshold | None
     min_confidence: float
     max_len: int
     optimal: bool = False
     alpha: float = 0
     correction: int = 0
     seed: int = 0
+    top: int = 0
+    by: int = 0
+    min_lift: float = 0
+    min_len: int = 0
 
 
 def _threshold_fields(threshold: Threshold) -> dict[str, Any]:
@@ -34,10 +51,18 @@ def _threshold_fields(threshold: Threshold) -> dict[str, Any]:
     return {"kind": getattr(lib, f"GFP_{threshold.name.upper()}"), field: threshold.value}
 
 
-def pack_rule_options(options: RuleOptions) -> Any:
-    return ffi.new(
-        "gfp_rule_options *", vars(options) | {"threshold": _threshold_fields(options.threshold)}
-    )
+def _threshold_option(threshold: Threshold | None) -> dict[str, Any]:
+    if threshold is None:
+        return {}
+    if threshold.value == 0:
+        # In options, zeros mean that no threshold was given. On its own, 0 is refused.
+        least_count(threshold, 1, 1)
+    return _threshold_fields(threshold)
+
+
+def pack_rule_options(options: RuleOptions, **sides: Any) -> Any:
+    threshold = _threshold_option(options.threshold)
+    return ffi.new("gfp_rule_options *", vars(options) | sides | {"threshold": threshold})
 
 
 def least_count(threshold: Threshold, total: int, class_total: int) -> int:
@@ -67,8 +92,14 @@ def class_rules(data: Data, target: Target, options: RuleOptions, run: Run) -> t
     )
 
 
-def association_rules(data: Data, options: RuleOptions, run: Run) -> tuple[Found, Names]:
-    return find(lib.gfp_association_rules, data.pointer, pack_rule_options(options), run=run)
+def association_rules(
+    data: Data, options: RuleOptions, antecedent: Query | None, consequent: Query | None, run: Run
+) -> tuple[Found, Names]:
+    pack = Packer()
+    packed = pack_rule_options(
+        options, antecedent=pack_query(pack, antecedent), consequent=pack_query(pack, consequent)
+    )
+    return find(lib.gfp_association_rules, data.pointer, packed, run=run)
 
 
 @dataclass(frozen=True)
@@ -97,15 +128,28 @@ def explain(
 
 def itemsets(
     data: Data,
-    threshold: Threshold,
+    threshold: Threshold | None,
     max_len: int,
     run: Run,
     kind: int = 0,
     levelwise: bool = False,
     containing: Query | None = None,
+    *,
+    top: int = 0,
+    min_len: int = 0,
+    proposes: bool = False,
 ) -> tuple[Found, Names]:
     pack = Packer()
-    options = [_threshold_fields(threshold), max_len, kind, levelwise, pack_query(pack, containing)]
+    options = {
+        "threshold": _threshold_option(threshold),
+        "max_len": max_len,
+        "kind": kind,
+        "levelwise": levelwise,
+        "containing": pack_query(pack, containing),
+        "top": top,
+        "min_len": min_len,
+        "proposes": proposes,
+    }
     return find(
         lib.gfp_frequent_itemsets, data.pointer, ffi.new("gfp_itemset_options *", options), run=run
     )

@@ -1,0 +1,512 @@
+/* A depth-first search over antecedents. The extensions of a set are sorted by falling count, and
+ * each may be followed only by those before it. So every rule below the k-th has at most its rows
+ * with the consequent, and at least the rows without it that hold all of the first k. The measure
+ * of those two counts bounds the branch.
+ *
+ * With no rows without the consequent, that is the bound of Hämäläinen's Kingfisher and Webb's OPUS
+ * Miner. The second count, which Bayardo's Dense-Miner also bounds, is what ends a branch on dense
+ * data, where the first extensions are in nearly every row. */
+#include "rules/top_search.h"
+
+#include <math.h>
+
+#include "rows/holders.h"
+#include "rules/rule_options.h"
+#include "util/parallel.h"
+
+/* Each count is made among the rows with the consequent, and for rules among all rows too. */
+enum { BOTH, MATCHED, N_SIDES };
+
+typedef struct {
+    uint32_t rank;
+    bool is_last; /* no longer set that holds it qualifies */
+    int64_t count[N_SIDES];
+    const uint64_t *column[N_SIDES];
+    double to_beat; /* the highest confidence among the subsets that were counted on the way */
+    int64_t fewest_others; /* no rule below it matches fewer rows without the consequent */
+} extension;
+
+/* The set on the path. Where the rows are sparse, the empty set has no columns. */
+typedef struct {
+    int64_t count[N_SIDES];
+    gfp_columns rows[N_SIDES];
+    extension *tail;
+    uint32_t n_tail;
+} node;
+
+typedef struct {
+    gfp_task *task;
+    gfp_top_goal goal;
+    gfp_top_list *list;
+    gfp_kernels kernels;
+    int n_sides;
+    const gfp_holders *holders[N_SIDES];
+    const gfp_holders **lacking; /* generators: per required item, the rows that hold the others */
+    double *laxest_bound;        /* per length: the highest of the bounds from there on */
+    uint32_t shortest, longest;  /* the lengths that this round offers */
+    uint32_t head;               /* the consequent's rank, or GFP_NONE */
+    int64_t positive, least;     /* its count, and the least count that could enter the list */
+    uint32_t *path, depth;       /* path[-1] is the head */
+} searcher;
+
+static uint32_t length_of(const searcher *s) {
+    return s->goal.required.size + s->depth;
+}
+
+static gfp_counts counts_of(const searcher *s, int64_t both, int64_t others) {
+    return (gfp_counts){both, both + others, s->positive, s->goal.total};
+}
+
+static int64_t others_of(const int64_t count[N_SIDES]) {
+    return count[MATCHED] - count[BOTH];
+}
+
+static double confidence_of(int64_t both, int64_t others) {
+    return (double)both / (double)(both + others);
+}
+
+static void spend(const searcher *s, size_t work) {
+    if (s->goal.budget) *s->goal.budget -= (int64_t)work;
+    gfp_poll(s->task, work);
+}
+
+static bool is_spent(const searcher *s) {
+    return s->goal.budget && *s->goal.budget < 0;
+}
+
+/* The rows of one side that hold the path. */
+static gfp_selection select_path(const searcher *s, int side) {
+    uint32_t has_head = side == BOTH && s->head != GFP_NONE;
+    return gfp_holders_select(s->task, s->holders[side], s->path - has_head, s->depth + has_head);
+}
+
+/* ---- What qualifies ------------------------------------------------------------------------- */
+
+/* `bounds` is NULL, or has the log of the largest p-value for each length. */
+static bool passes_filters(const searcher *s, gfp_counts counts, const double *bounds,
+                           uint32_t length) {
+    return counts.both >= s->goal.search.min_count && gfp_is_strong(counts, &s->goal.options) &&
+           (!bounds || gfp_log_p_value(counts) <= bounds[length]);
+}
+
+static const uint32_t *without(gfp_task *task, const uint32_t *set, uint32_t n, uint32_t skip) {
+    uint32_t *subset = memcpy(GFP_PUSH(task, uint32_t, n), set, n * sizeof *set);
+    memmove(subset + skip, subset + skip + 1, (n - skip - 1) * sizeof *set);
+    return subset;
+}
+
+static int64_t count_in(const searcher *s, const gfp_holders *rows, const uint32_t *set,
+                        uint32_t n) {
+    spend(s, rows->columns.at ? 20 + n * rows->columns.words / 4 : 20 + rows->paths.size / 8);
+    return gfp_holders_count(s->task, rows, set, n);
+}
+
+/* Whether a subset that lacks some of the items from `first` on has that confidence or more. */
+static bool has_stronger_subset(const searcher *s, const uint32_t *set, uint32_t n, uint32_t first,
+                                double confidence) {
+    gfp_mark mark = gfp_arena_mark(s->task);
+    int64_t *others = GFP_PUSH(s->task, int64_t, n);
+    bool found = false;
+    for (uint32_t k = first; k < n && !found; k++) {
+        const uint32_t *subset = without(s->task, set, n, k);
+        int64_t both = count_in(s, s->holders[BOTH], subset, n - 1);
+        others[k] = count_in(s, s->holders[MATCHED], subset, n - 1) - both;
+        found = confidence_of(both, others[k]) >= confidence;
+    }
+    for (uint32_t k = first; k + 1 < n && !found; k++)
+        found = confidence_of(count_in(s, s->holders[BOTH], set, k), others[k]) >= confidence &&
+                has_stronger_subset(s, without(s->task, set, n, k), n - 1, k, confidence);
+    gfp_arena_rewind(s->task, mark);
+    return found;
+}
+
+static bool is_generator(const searcher *s, int64_t count) {
+    gfp_mark mark = gfp_arena_mark(s->task);
+    bool is_rarer = true;
+    for (uint32_t k = 0; k < s->depth && is_rarer; k++)
+        is_rarer = count_in(s, s->holders[BOTH], without(s->task, s->path, s->depth, k),
+                            s->depth - 1) > count;
+    for (uint32_t k = 0; k < s->goal.required.size && is_rarer; k++)
+        is_rarer = count_in(s, s->lacking[k], s->path, s->depth) > count;
+    gfp_arena_rewind(s->task, mark);
+    return is_rarer;
+}
+
+/* The path and some more ranks as a rule, in the arena. */
+static gfp_top_rule rule_of(const searcher *s, const uint32_t *more, uint32_t n_more) {
+    const uint32_t *item_of = s->goal.search.ranking.item;
+    uint32_t has_head = s->head != GFP_NONE, n = s->depth + has_head + n_more,
+             *ranks = GFP_PUSH(s->task, uint32_t, n);
+    memcpy(ranks, s->path - has_head, (n - n_more) * sizeof *ranks);
+    for (uint32_t k = 0; k < n_more; k++) ranks[n - 1 - k] = more[k];
+    gfp_sort_items(s->task, ranks, n);
+    for (uint32_t k = 0; k < n / 2; k++) {
+        uint32_t low = ranks[k];
+        ranks[k] = ranks[n - 1 - k], ranks[n - 1 - k] = low;
+    }
+    return (gfp_top_rule){.length = length_of(s) + n_more,
+                          .consequent = has_head ? item_of[s->head] : s->goal.consequent,
+                          .head = s->head,
+                          .ranks = ranks,
+                          .n_ranks = n,
+                          .item_of = item_of};
+}
+
+/* Gives the list the set on the path, if it qualifies and beats the worst. */
+static void offer(const searcher *s, const int64_t count[N_SIDES]) {
+    gfp_counts counts = counts_of(s, count[BOTH], others_of(count));
+    uint32_t length = length_of(s);
+    if (length < s->shortest || length > s->longest) return;
+    gfp_standing standing = gfp_top_standing(s->task, s->list, counts, length);
+    if (standing == GFP_WORSE || !passes_filters(s, counts, s->goal.log_p_bounds, length)) return;
+    gfp_mark mark = gfp_arena_mark(s->task);
+    gfp_top_rule rule = rule_of(s, NULL, 0);
+    rule.counts = counts;
+    if ((standing == GFP_BETTER || gfp_top_wins_tie(s->list, &rule)) &&
+        !(s->goal.options.optimal &&
+          has_stronger_subset(s, s->path, s->depth, 0, gfp_measure_of(counts, GFP_CONFIDENCE))))
+        gfp_top_add(s->task, s->list, &rule);
+    gfp_arena_rewind(s->task, mark);
+}
+
+/* Moves the items that are in all its rows to the path. If there is another such item, which is
+ * not in the tail, then no set below is closed. */
+static bool close_path(searcher *s, node *set) {
+    uint32_t n_left = 0;
+    for (uint32_t k = 0; k < set->n_tail; k++)
+        if (set->tail[k].count[BOTH] == set->count[BOTH])
+            s->path[s->depth++] = set->tail[k].rank;
+        else
+            set->tail[n_left++] = set->tail[k];
+    set->n_tail = n_left;
+    gfp_mark mark = gfp_arena_mark(s->task);
+    gfp_selection rows = select_path(s, BOTH);
+    uint32_t n_everywhere = gfp_selection_tally(s->task, &rows, set->count[BOTH]).size;
+    spend(s, rows.paths.volume + n_everywhere * rows.of->columns.words);
+    gfp_arena_rewind(s->task, mark);
+    return n_everywhere == s->depth;
+}
+
+/* ---- Bounds --------------------------------------------------------------------------------- */
+
+static gfp_standing prospect(const searcher *s, int64_t both, int64_t others, uint32_t length) {
+    gfp_counts counts = counts_of(s, both, others);
+    return passes_filters(s, counts, s->laxest_bound, length)
+               ? gfp_top_prospect(s->task, s->list, counts, length)
+               : GFP_WORSE;
+}
+
+/* Raises the least count to what the list now asks of a rule that is never wrong. */
+static void raise_least(searcher *s) {
+    for (int64_t step = 1; step > 0 && s->least <= s->positive;) {
+        int64_t tried = s->least + GFP_MIN(step - 1, s->positive - s->least);
+        if (prospect(s, tried, 0, s->shortest) != GFP_WORSE) {
+            step /= 2;
+        } else {
+            if (tried == INT64_MAX) return;
+            s->least = tried + 1;
+            step += GFP_MIN(step, INT64_MAX - step);
+        }
+    }
+}
+
+/* Whether a rule could enter the list that holds the path, which ends with the k-th extension, and
+ * some of the extensions before that one. */
+static bool is_promising(const searcher *s, const node *parent, uint32_t k) {
+    const extension *last = parent->tail + k;
+    uint32_t length = GFP_MAX(length_of(s) + (s->goal.kind != GFP_CLOSED), s->shortest),
+             n_more = length - length_of(s);
+    if (n_more > k || last->count[BOTH] < s->least ||
+        (s->goal.options.optimal &&
+         confidence_of(last->count[BOTH], last->fewest_others) <= last->to_beat))
+        return false;
+    gfp_standing standing = prospect(s, last->count[BOTH], last->fewest_others, length);
+    if (standing != GFP_TIED) return standing == GFP_BETTER;
+    /* Of sets that are equal in all else, that with the rarest items comes first. */
+    gfp_mark mark = gfp_arena_mark(s->task);
+    uint32_t *ranks = GFP_PUSH(s->task, uint32_t, k);
+    for (uint32_t other = 0; other < k; other++) ranks[other] = parent->tail[other].rank;
+    gfp_sort_items(s->task, ranks, k);
+    gfp_top_rule first = rule_of(s, ranks + k - n_more, n_more);
+    bool wins = gfp_top_wins_tie(s->list, &first);
+    gfp_arena_rewind(s->task, mark);
+    return wins;
+}
+
+/* Two bounds: the other rows that hold every extension so far, and those that are left if each
+ * item that there is room for removes as many as the best. */
+static void bound_others(const searcher *s, node *set) {
+    uint64_t *rows[N_SIDES] = {NULL, NULL};
+    int64_t left = set->rows[BOTH].all && set->rows[MATCHED].all ? others_of(set->count) : 0,
+            most_removed = 0, room = s->longest - length_of(s) - 1;
+    for (extension *each = set->tail; each < set->tail + set->n_tail; each++) {
+        int64_t count[N_SIDES] = {0, 0}, others = others_of(each->count);
+        for (int side = 0; left > 0 && side < N_SIDES; side++) {
+            const gfp_columns *of = set->rows + side;
+            const uint64_t *before = rows[side] ? rows[side] : of->all;
+            if (!rows[side]) rows[side] = GFP_PUSH(s->task, uint64_t, of->words);
+            s->kernels.intersect(rows[side], before, each->column[side], of->words);
+            count[side] = gfp_columns_count(&s->kernels, of, rows[side], rows[side]);
+            spend(s, 8 + of->words / 2);
+        }
+        each->fewest_others = left = others_of(count);
+        if (most_removed <= others / room)
+            each->fewest_others = GFP_MAX(left, others - room * most_removed);
+        most_removed = GFP_MAX(most_removed, others_of(set->count) - others);
+    }
+}
+
+/* ---- Branches ------------------------------------------------------------------------------- */
+
+/* An optimal rule has no item that removes none of the rows without the consequent, and a
+ * generator none that removes no row. Nor then has any longer set. */
+static bool is_idle(const searcher *s, const int64_t with[N_SIDES], const int64_t before[N_SIDES]) {
+    return s->goal.options.optimal ? others_of(with) == others_of(before)
+                                   : s->goal.kind == GFP_GENERATORS && with[BOTH] == before[BOTH];
+}
+
+/* Counts the tail among the rows of one side that hold the path, which ends with `last`. */
+static void count_tail(const searcher *s, const node *parent, const extension *last, int side,
+                       node *set) {
+    gfp_task *task = s->task;
+    gfp_columns rows = parent->rows[side];
+    if (rows.all) {
+        uint64_t *mask = GFP_PUSH(task, uint64_t, rows.words);
+        s->kernels.intersect(mask, rows.all, last->column[side], rows.words);
+        rows.all = mask;
+    } else {
+        uint32_t *ranks = GFP_PUSH(task, uint32_t, set->n_tail);
+        for (uint32_t k = 0; k < set->n_tail; k++) ranks[k] = set->tail[k].rank;
+        gfp_selection selected = select_path(s, side);
+        rows = gfp_selection_columns(task, &selected, ranks, set->n_tail);
+        for (uint32_t k = 0; k < set->n_tail; k++) set->tail[k].column[side] = rows.at[k];
+        spend(s, 4 * selected.paths.volume);
+    }
+    set->rows[side] = rows;
+    uint32_t n_kept = 0;
+    for (uint32_t k = 0; k < set->n_tail; k++) {
+        extension each = set->tail[k];
+        int64_t count = gfp_columns_count(&s->kernels, &rows, rows.all, each.column[side]);
+        spend(s, 8 + rows.words / 4);
+        if (count < s->least) continue;
+        each.count[side] = count;
+        set->tail[n_kept++] = each;
+    }
+    set->n_tail = n_kept;
+}
+
+/* The path, which ends with the parent's k-th extension. */
+static node child_of(const searcher *s, const node *parent, uint32_t k) {
+    const extension *last = parent->tail + k;
+    node set = {{last->count[BOTH], last->count[MATCHED]}, .n_tail = k};
+    set.tail = memcpy(GFP_PUSH(s->task, extension, k), parent->tail, k * sizeof *last);
+    for (int side = 0; side < s->n_sides && set.n_tail; side++)
+        count_tail(s, parent, last, side, &set);
+    uint32_t n_kept = 0;
+    const extension *alone = parent->tail;
+    for (extension *each = set.tail; each < set.tail + set.n_tail; each++) {
+        while (alone->rank != each->rank) alone++;
+        if (s->n_sides == 1) each->count[MATCHED] = each->count[BOTH];
+        each->to_beat = GFP_MAX(each->to_beat, last->to_beat);
+        if (!is_idle(s, each->count, alone->count)) set.tail[n_kept++] = *each;
+    }
+    set.n_tail = n_kept;
+    return set;
+}
+
+/* Offers each extension, and keeps those that may be part of a longer set. */
+static void offer_tail(searcher *s, node *set) {
+    for (extension *each = set->tail; each < set->tail + set->n_tail; each++) {
+        double confidence = confidence_of(each->count[BOTH], others_of(each->count));
+        s->path[s->depth++] = each->rank;
+        each->is_last = each->count[BOTH] < s->least || is_idle(s, each->count, set->count) ||
+                        (s->goal.kind == GFP_GENERATORS && !is_generator(s, each->count[BOTH]));
+        if (!each->is_last && (!s->goal.options.optimal || confidence > each->to_beat))
+            offer(s, each->count);
+        s->depth--;
+        each->to_beat = GFP_MAX(each->to_beat, confidence);
+        each->is_last |= s->goal.options.optimal && each->to_beat == 1;
+        spend(s, 50);
+    }
+}
+
+static void sort_tail(const searcher *s, node *set) {
+    uint64_t *keys = GFP_PUSH(s->task, uint64_t, set->n_tail);
+    uint32_t *order = GFP_PUSH(s->task, uint32_t, set->n_tail), n = 0;
+    for (uint32_t k = 0; k < set->n_tail; k++)
+        if (!set->tail[k].is_last && set->tail[k].count[BOTH] >= s->least)
+            keys[n] = ~(uint64_t)set->tail[k].count[BOTH], order[n++] = k;
+    gfp_sort_keys(s->task, keys, order, n);
+    extension *sorted = GFP_PUSH(s->task, extension, n);
+    for (uint32_t k = 0; k < n; k++) sorted[k] = set->tail[order[k]];
+    set->tail = sorted, set->n_tail = n;
+}
+
+/* Cuts the columns down to the set's rows, if counting the pairs of its tail pays for that. */
+static void compact(const searcher *s, node *set, int side) {
+    gfp_columns *rows = set->rows + side;
+    uint32_t n = set->n_tail;
+    if (!rows->all || rows->scale || rows->words < 8 ||
+        !gfp_compaction_pays(&s->kernels, n, rows->words, (size_t)set->count[side], n * (n / 2.0)))
+        return;
+    const uint64_t **columns = GFP_PUSH(s->task, const uint64_t *, n);
+    for (uint32_t k = 0; k < n; k++) columns[k] = set->tail[k].column[side];
+    spend(s, n * rows->words);
+    *rows = gfp_columns_compact(s->task, &s->kernels, columns, n, rows->all, rows->words,
+                                (size_t)set->count[side]);
+    for (uint32_t k = 0; k < n; k++) set->tail[k].column[side] = rows->at[k];
+}
+
+/* The positions in the tail, with the best rules first, so that the threshold rises early. */
+static const uint32_t *best_first(const searcher *s, const node *set) {
+    uint64_t *keys = GFP_PUSH(s->task, uint64_t, set->n_tail);
+    uint32_t *order = GFP_PUSH(s->task, uint32_t, set->n_tail);
+    for (uint32_t k = 0; k < set->n_tail; k++) {
+        const int64_t *count = set->tail[order[k] = set->n_tail - 1 - k].count;
+        keys[k] =
+            ~gfp_number_key(gfp_top_merit(s->list, counts_of(s, count[BOTH], others_of(count))));
+    }
+    gfp_sort_keys(s->task, keys, order, set->n_tail);
+    return order;
+}
+
+static void search_below(searcher *s, node *set) {
+    bool is_closed = s->goal.kind == GFP_CLOSED;
+    if (is_closed && !close_path(s, set)) return;
+    if (is_closed) offer(s, set->count);
+    if (length_of(s) >= s->longest) return;
+    if (!is_closed) offer_tail(s, set);
+    raise_least(s);
+    if (!is_closed && length_of(s) + 1 == s->longest) return;
+    sort_tail(s, set);
+    for (int side = 0; side < s->n_sides; side++) compact(s, set, side);
+    if (s->n_sides > 1) bound_others(s, set);
+    const uint32_t *order = best_first(s, set), depth = s->depth;
+    for (uint32_t k = 0; k < set->n_tail && !is_spent(s); k++, s->depth = depth) {
+        s->path[s->depth++] = set->tail[order[k]].rank;
+        if (!is_promising(s, set, order[k])) continue;
+        gfp_mark mark = gfp_arena_mark(s->task);
+        node child = child_of(s, set, order[k]);
+        search_below(s, &child);
+        gfp_arena_rewind(s->task, mark);
+    }
+}
+
+/* ---- Consequents and rounds ----------------------------------------------------------------- */
+
+/* The empty path, with every item that is frequent enough beside the consequent as its tail. */
+static node root_of(const searcher *s, int64_t both) {
+    const gfp_holders *all = s->holders[s->n_sides - 1];
+    gfp_selection rows = select_path(s, BOTH);
+    gfp_rank_counts found = gfp_selection_tally(s->task, &rows, s->least);
+    spend(s, 2 * rows.paths.volume + found.size * rows.of->columns.words / 4);
+    node root = {{both, all->total},
+                 {rows.of->columns, all->columns},
+                 GFP_PUSH(s->task, extension, found.size),
+                 0};
+    root.rows[BOTH].all = rows.mask;
+    for (uint32_t k = 0; k < found.size; k++) {
+        uint32_t rank = found.rank[k];
+        if (rank == s->head) continue;
+        extension *each = root.tail + root.n_tail++;
+        *each = (extension){.rank = rank,
+                            .count = {found.count[k], all->count[rank]},
+                            .to_beat = confidence_of(both, all->total - both)};
+        for (int side = 0; side < s->n_sides; side++)
+            if (root.rows[side].all) each->column[side] = root.rows[side].at[rank];
+    }
+    return root;
+}
+
+static void search_consequent(searcher *s, uint32_t head) {
+    const gfp_holders *rows = s->holders[BOTH];
+    int64_t both = head == GFP_NONE ? rows->total : rows->count[head];
+    s->head = s->path[-1] = head, s->depth = 0;
+    s->positive = head == GFP_NONE ? both : s->goal.search.ranking.count[head];
+    if (is_spent(s) || prospect(s, both, 0, s->shortest) == GFP_WORSE) return;
+    s->least = s->goal.search.min_count;
+    raise_least(s);
+    gfp_mark mark = gfp_arena_mark(s->task);
+    node root = root_of(s, both);
+    if (s->goal.kind == GFP_ALL || (s->goal.kind == GFP_GENERATORS && is_generator(s, both)))
+        offer(s, root.count);
+    search_below(s, &root);
+    gfp_arena_rewind(s->task, mark);
+}
+
+/* The ranks, starting with the consequent that could have the best rule. */
+static const uint32_t *order_heads(searcher *s) {
+    const gfp_ranking *ranking = &s->goal.search.ranking;
+    uint32_t *heads = gfp_identity(s->task, ranking->size);
+    uint64_t *keys = GFP_PUSH(s->task, uint64_t, ranking->size);
+    for (uint32_t rank = 0; rank < ranking->size; rank++) {
+        int64_t both = s->holders[BOTH]->count[rank];
+        keys[rank] = ~gfp_number_key(
+            gfp_top_merit(s->list, (gfp_counts){both, both, ranking->count[rank], s->goal.total}));
+        gfp_poll(s->task, 200);
+    }
+    gfp_sort_keys(s->task, keys, heads, ranking->size);
+    return heads;
+}
+
+static void prepare(searcher *s, uint32_t max_len) {
+    gfp_task *task = s->task;
+    const gfp_top_goal *goal = &s->goal;
+    const gfp_ranking *ranking = &goal->search.ranking;
+    s->kernels = gfp_kernels_choose(task);
+    s->n_sides = goal->form == GFP_TOP_ITEMSETS ? 1 : N_SIDES;
+    s->path = GFP_PUSH(task, uint32_t, (size_t)ranking->size + 2) + 1;
+    s->holders[BOTH] = gfp_holders_of(task, goal->search.rows, ranking);
+    s->holders[MATCHED] = goal->form == GFP_TOP_CLASS_RULES
+                              ? gfp_holders_of(task, goal->labelled, ranking)
+                              : s->holders[BOTH];
+    s->lacking = GFP_PUSH(task, const gfp_holders *, goal->required.size);
+    for (uint32_t k = 0; goal->kind == GFP_GENERATORS && k < goal->required.size; k++)
+        s->lacking[k] = gfp_holders_of(
+            task, gfp_rows_without(task, goal->search.rows.matrix, goal->required, k), ranking);
+    if (!goal->log_p_bounds) return;
+    /* A length that no antecedent has is given an infinite bound. */
+    s->laxest_bound = GFP_PUSH(task, double, (size_t)max_len + 1);
+    double laxest = -INFINITY;
+    for (uint32_t length = max_len; length > 0; length--) {
+        if (isfinite(goal->log_p_bounds[length])) laxest = fmax(laxest, goal->log_p_bounds[length]);
+        s->laxest_bound[length] = laxest * (1 - 1e-9);
+    }
+}
+
+static uint32_t longest_set(const gfp_top_goal *goal) {
+    uint32_t longest =
+        GFP_MIN(goal->search.rows.matrix->longest, goal->search.ranking.size + goal->required.size);
+    return goal->options.max_len ? GFP_MIN(goal->options.max_len, longest) : longest;
+}
+
+/* The shortest sets are cheap, and searching them first keeps a low threshold from leading deep
+ * into a poor branch. So each of that many lengths has a round of its own. */
+#define SHORT_ROUNDS 3
+
+static void search_in_rounds(gfp_task *task, size_t job, void *shared) {
+    (void)job;
+    searcher *s = shared;
+    const gfp_top_goal *goal = &s->goal;
+    uint32_t max_len = longest_set(goal), n_heads = 1;
+    const uint32_t *heads =
+        goal->form == GFP_TOP_ORDINARY_RULES ? &goal->consequent : &(const uint32_t){GFP_NONE};
+    s->task = task;
+    prepare(s, max_len);
+    if (goal->form == GFP_TOP_ORDINARY_RULES && goal->consequent == GFP_NONE)
+        heads = order_heads(s), n_heads = goal->search.ranking.size;
+    s->shortest = GFP_MAX(GFP_MAX(goal->options.min_len, goal->required.size), 1);
+    for (int round = 0; s->shortest <= max_len; round++, s->shortest = s->longest + 1) {
+        s->longest = round < SHORT_ROUNDS ? s->shortest : max_len;
+        for (uint32_t k = 0; k < n_heads; k++) search_consequent(s, heads[k]);
+    }
+}
+
+/* One job, which has a stack to match its depth. */
+void gfp_search_top(gfp_task *task, const gfp_top_goal *goal, gfp_top_list *list) {
+    gfp_phase(task, "searching", 0);
+    gfp_parallel(task, (gfp_loop){.n_jobs = 1,
+                                  .run = search_in_rounds,
+                                  .shared = &(searcher){.goal = *goal, .list = list},
+                                  .depth = 2 * (size_t)longest_set(goal)});
+}
