@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from importlib import metadata
 from pathlib import Path
 
-from . import drop_in, files, frames, host, paper, programs, quality, speed
+from . import drop_in, files, frames, host, paper, programs, quality, speed, top
 from .harness import BINARY, OUT, Bench
 
 QUICK: list[Callable[[Bench], Iterator[str]]] = [
@@ -28,6 +28,7 @@ FULL = [
     quality.quality,
     quality.explain,
     drop_in.drop_in,
+    top.top,
     paper.ablation,
     speed.engines,
     speed.scaling,
@@ -46,6 +47,7 @@ PEERS = (
     "pyroaring",
     "rusket",
     "mlxtend",
+    "kingfisher-bnb",
     "pandas",
     "polars",
     "scikit-learn",

@@ -166,7 +166,7 @@ def test_filters_keep_the_rules_that_meet_them_in_the_same_order(seed):
     if len(rows) > 10:
         mine = partial(gfp.minority_report, data, random_labels(seed, len(rows)), min_count=1)
         expected = [rule for rule in mine() if rule.lift >= 1.2 and len(rule.antecedent) > 1]
-        assert listed(mine(min_lift=1.2, min_len=2)) == listed(expected)
+        assert listed(mine(min_lift=1.2, min_len=2)) == listed(iter(expected))
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -261,7 +261,7 @@ def test_sides_take_conditions():
     mine = partial(gfp.association_rules, gfp.read(MACHINES), min_count=20, min_confidence=0)
     rule = next(rule for rule in mine() if len(rule.antecedent) == 3)
     found = mine(antecedent=rule.conditions, consequent=rule.consequent, max_len=3)
-    assert listed(found) == listed([rule])
+    assert listed(found) == listed((rule,))
     night = gfp.Condition("shift", "==", "night")
     assert {rule.consequent for rule in mine(consequent=night)} == {"shift=night"}
     milk = gfp.Condition(None, "has", "milk")
@@ -306,8 +306,8 @@ def test_a_scan_proposes_a_threshold():
 
 
 def test_the_command_spells_a_proposal_with_flags():
-    told = run("rules", MACHINES, "--target=failure", "--min-count=120").stderr
-    assert re.search(r"--min-count \d+ gives .* --top 100 with --by p_value", told)
+    told = run("rules", MACHINES, "--target=failure", "--min-count=2000").stderr
+    assert re.search(r"--min-count \d+ gives .* --top 100 with --by p-value", told)
 
 
 def test_an_empty_result_blames_the_filter_that_caused_it():

@@ -2,6 +2,15 @@
 
 #include "rows/forms.h"
 
+/* Rough nanoseconds to fetch a row from a list and look at its items. */
+#define PER_LISTED_ROW 30
+
+/* Columns over all the paths, made when they are first wanted. */
+typedef struct gfp_kept_columns {
+    size_t words, n_more; /* the second: how many more there is room for */
+    const uint64_t **at;  /* per rank, or NULL */
+} gfp_kept_columns;
+
 /* A list takes 64 bits for each item of each row, and columns one bit for each cell. */
 static bool prefers_columns(gfp_task *task, gfp_rows rows, const gfp_holders *of) {
     const gfp_matrix *matrix = rows.matrix;
@@ -31,9 +40,15 @@ static void list_holders(gfp_task *task, gfp_holders *of) {
     of->first = next, of->path = path;
     of->slot = GFP_ZEROS(task, uint32_t, of->n_ranks);
     of->tally = GFP_ZEROS(task, uint64_t, of->n_ranks);
+    if (of->paths.weighted) return;
+    of->kept = GFP_NEW(task, task, gfp_kept_columns, 1);
+    of->kept->words = gfp_words(paths->size);
+    of->kept->n_more = (size_t)GFP_MAX_COLUMN_BYTES / 8 / (of->kept->words + 1);
+    of->kept->at = GFP_NEW(task, of->kept, const uint64_t *, of->n_ranks);
 }
 
-const gfp_holders *gfp_holders_of(gfp_task *task, gfp_rows rows, const gfp_ranking *ranking) {
+const gfp_holders *gfp_holders_of(gfp_task *task, gfp_rows rows, const gfp_ranking *ranking,
+                                  int64_t *budget) {
     int64_t *per_item = GFP_ZEROS(task, int64_t, rows.matrix->n_items),
             *count = GFP_PUSH(task, int64_t, ranking->size);
     gfp_rows_tally(task, rows, per_item);
@@ -41,7 +56,7 @@ const gfp_holders *gfp_holders_of(gfp_task *task, gfp_rows rows, const gfp_ranki
         count[rank] = per_item[ranking->item[rank]];
     gfp_holders *of = GFP_PUSH(task, gfp_holders, 1);
     *of = (gfp_holders){gfp_kernels_choose(task), ranking->size, gfp_rows_weight(rows),
-                        .count = count};
+                        .count = count, .budget = budget};
     if (prefers_columns(task, rows, of)) {
         of->columns = gfp_rows_columns(task, rows, 0, rows.matrix->n_rows, ranking);
     } else {
@@ -61,85 +76,125 @@ static uint32_t n_holders(const gfp_holders *of, uint32_t rank) {
     return of->first[rank + 1] - of->first[rank];
 }
 
-static gfp_paths select_paths(gfp_task *task, const gfp_holders *of, const uint32_t *ranks,
-                              uint32_t n) {
-    uint32_t rarest = ranks[0];
-    for (uint32_t k = 1; k < n; k++)
-        if (n_holders(of, ranks[k]) < n_holders(of, rarest)) rarest = ranks[k];
+static uint32_t rarest_of(const gfp_holders *of, gfp_ranks set) {
+    uint32_t rarest = set.at[0];
+    for (uint32_t k = 1; k < set.size; k++)
+        if (n_holders(of, set.at[k]) < n_holders(of, rarest)) rarest = set.at[k];
+    return rarest;
+}
+
+static gfp_paths paths_holding(gfp_task *task, const gfp_holders *of, gfp_ranks set) {
+    if (set.size == 0) return of->paths;
+    uint32_t rarest = rarest_of(of, set);
     gfp_path *kept = GFP_PUSH(task, gfp_path, n_holders(of, rarest));
     gfp_paths paths = {of->paths.items, kept, .weighted = of->paths.weighted};
     for (uint32_t at = of->first[rarest]; at < of->first[rarest + 1]; at++) {
         gfp_path each = of->paths.at[of->path[at]];
         uint32_t k = 0;
-        while (k < n &&
-               (ranks[k] == rarest || holds(paths.items + each.start, each.length, ranks[k])))
+        while (k < set.size &&
+               (set.at[k] == rarest || holds(paths.items + each.start, each.length, set.at[k])))
             k++;
-        if (k == n) kept[paths.size++] = each, paths.volume += each.length;
-        gfp_poll(task, 10);
+        if (k == set.size) kept[paths.size++] = each, paths.volume += each.length;
+        gfp_spend(task, of->budget, PER_LISTED_ROW);
     }
     return paths;
 }
 
-gfp_selection gfp_holders_select(gfp_task *task, const gfp_holders *of, const uint32_t *ranks,
-                                 uint32_t n) {
-    gfp_selection rows = {of, of->columns.all, of->paths};
-    if (n == 0) return rows;
-    if (!of->columns.at) {
-        rows.paths = select_paths(task, of, ranks, n);
-        return rows;
-    }
-    uint64_t *mask = GFP_PUSH(task, uint64_t, of->columns.words);
-    for (uint32_t k = 0; k < n; k++, rows.mask = mask)
-        of->kernels.intersect(mask, rows.mask, of->columns.at[ranks[k]], of->columns.words);
-    gfp_poll(task, n * (4 + of->columns.words / 4));
-    return rows;
+/* The set is not empty. */
+static const uint64_t *mask_holding(gfp_task *task, const gfp_holders *of,
+                                    const gfp_columns *columns, gfp_ranks set) {
+    uint64_t *mask = GFP_PUSH(task, uint64_t, columns->words);
+    const uint64_t *before = columns->all ? columns->all : columns->at[set.at[0]];
+    for (uint32_t k = 0; k < set.size; k++, before = mask)
+        of->kernels.intersect(mask, before, columns->at[set.at[k]], columns->words);
+    gfp_spend(task, of->budget, set.size * (4 + columns->words / 4));
+    return mask;
 }
 
-int64_t gfp_holders_count(gfp_task *task, const gfp_holders *of, const uint32_t *ranks,
-                          uint32_t n) {
-    if (n < 2) return n ? of->count[ranks[0]] : of->total;
+static bool keep_columns(gfp_task *task, const gfp_holders *of, gfp_ranks ranks) {
+    gfp_kept_columns *kept = of->kept;
+    for (const uint32_t *rank = ranks.at; rank < ranks.at + ranks.size; rank++) {
+        if (kept->at[*rank]) continue;
+        if (kept->n_more == 0) return false;
+        uint64_t *column = gfp_alloc_aligned(task, kept, kept->words, sizeof *column);
+        for (uint32_t at = of->first[*rank]; at < of->first[*rank + 1]; at++)
+            gfp_set_bit(column, of->path[at]);
+        kept->at[*rank] = column, kept->n_more--;
+        gfp_spend(task, of->budget, kept->words + 2 * (size_t)n_holders(of, *rank));
+    }
+    return true;
+}
+
+/* Even sparse rows have a few common items, which are asked for again and again. Their lists take
+ * longer to read than whole columns. `at` is NULL if the lists are better. */
+static gfp_columns columns_for(gfp_task *task, const gfp_holders *of, gfp_ranks set,
+                               gfp_ranks wanted) {
+    if (of->kept &&
+        ((size_t)set.size + wanted.size) * of->kept->words <
+            PER_LISTED_ROW * (size_t)n_holders(of, rarest_of(of, set)) &&
+        keep_columns(task, of, set) && keep_columns(task, of, wanted))
+        return (gfp_columns){of->kept->words, .at = of->kept->at};
+    return of->columns;
+}
+
+int64_t gfp_holders_count(gfp_task *task, const gfp_holders *of, gfp_ranks set) {
+    if (set.size < 2) return set.size ? of->count[set.at[0]] : of->total;
     gfp_mark mark = gfp_arena_mark(task);
-    gfp_selection rows = gfp_holders_select(task, of, ranks, n);
-    int64_t count = of->columns.at
-                        ? gfp_columns_count(&of->kernels, &of->columns, rows.mask, rows.mask)
-                        : gfp_paths_weight(&rows.paths);
+    gfp_columns columns = columns_for(task, of, set, (gfp_ranks){0});
+    int64_t count;
+    if (columns.at) {
+        const uint64_t *mask = mask_holding(task, of, &columns, set);
+        count = gfp_columns_count(&of->kernels, &columns, mask, mask);
+    } else {
+        gfp_paths paths = paths_holding(task, of, set);
+        count = gfp_paths_weight(&paths);
+    }
     gfp_arena_rewind(task, mark);
     return count;
 }
 
-gfp_rank_counts gfp_selection_tally(gfp_task *task, const gfp_selection *rows, int64_t least) {
-    const gfp_holders *of = rows->of;
+gfp_rank_counts gfp_holders_tally(gfp_task *task, const gfp_holders *of, gfp_ranks set,
+                                  int64_t least) {
+    const gfp_columns *columns = &of->columns;
     gfp_rank_counts found = {0, GFP_PUSH(task, uint32_t, (size_t)of->n_ranks + 1),
-                             GFP_PUSH(task, int64_t, of->n_ranks)};
-    uint32_t n_met =
-        of->columns.at ? of->n_ranks : gfp_paths_tally_sparse(&rows->paths, of->tally, found.rank);
-    gfp_poll(task, 2 * rows->paths.volume);
-    for (uint32_t k = 0; k < n_met; k++) {
-        uint32_t rank = of->columns.at ? k : found.rank[k];
-        int64_t count = 0;
-        if (!of->columns.at) {
-            count = (int64_t)of->tally[rank], of->tally[rank] = 0;
-        } else if (of->count[rank] >= least) {
-            count = gfp_columns_count(&of->kernels, &of->columns, rows->mask, of->columns.at[rank]);
-            gfp_poll(task, 4 + of->columns.words / 4);
+                             GFP_PUSH(task, int64_t, of->n_ranks), columns->all};
+    if (columns->at || set.size == 0) {
+        if (set.size) found.mask = mask_holding(task, of, columns, set);
+        for (uint32_t rank = 0; rank < of->n_ranks; rank++) {
+            int64_t count = of->count[rank];
+            if (count >= least && set.size) {
+                count = gfp_columns_count(&of->kernels, columns, found.mask, columns->at[rank]);
+                gfp_spend(task, of->budget, 4 + columns->words / 4);
+            }
+            if (count >= least) found.rank[found.size] = rank, found.count[found.size++] = count;
         }
+        return found;
+    }
+    gfp_paths paths = paths_holding(task, of, set);
+    for (uint32_t k = 0, n = gfp_paths_tally_sparse(&paths, of->tally, found.rank); k < n; k++) {
+        uint32_t rank = found.rank[k];
+        int64_t count = (int64_t)of->tally[rank];
+        of->tally[rank] = 0;
         if (count >= least) found.rank[found.size] = rank, found.count[found.size++] = count;
     }
+    gfp_spend(task, of->budget, paths.volume);
     return found;
 }
 
-gfp_columns gfp_selection_columns(gfp_task *task, const gfp_selection *rows, const uint32_t *ranks,
-                                  uint32_t n) {
-    const gfp_holders *of = rows->of;
-    if (of->columns.at) {
-        gfp_columns columns = {of->columns.words, of->columns.scale, rows->mask,
-                               GFP_PUSH(task, const uint64_t *, n)};
-        for (uint32_t k = 0; k < n; k++) columns.at[k] = of->columns.at[ranks[k]];
+gfp_columns gfp_holders_columns(gfp_task *task, const gfp_holders *of, gfp_ranks set,
+                                gfp_ranks wanted) {
+    gfp_columns whole = columns_for(task, of, set, wanted);
+    if (whole.at) {
+        gfp_columns columns = {whole.words, NULL, mask_holding(task, of, &whole, set),
+                               GFP_PUSH(task, const uint64_t *, wanted.size)};
+        for (uint32_t k = 0; k < wanted.size; k++) columns.at[k] = whole.at[wanted.at[k]];
         return columns;
     }
-    gfp_slots_set(of->slot, ranks, n);
-    gfp_paths paths = gfp_paths_filter(task, &rows->paths, of->slot);
-    gfp_columns columns = gfp_columns_from_paths(task, &paths, of->slot, n);
-    gfp_slots_clear(of->slot, ranks, n);
+    gfp_paths paths = paths_holding(task, of, set);
+    gfp_spend(task, of->budget, paths.volume + wanted.size);
+    gfp_slots_set(of->slot, wanted.at, wanted.size);
+    paths = gfp_paths_filter(task, &paths, of->slot);
+    gfp_columns columns = gfp_columns_from_paths(task, &paths, of->slot, wanted.size);
+    gfp_slots_clear(of->slot, wanted.at, wanted.size);
     return columns;
 }

@@ -1,6 +1,6 @@
 /* The rows that hold each ranked item, for a search that takes items in an order of its own. Dense
  * rows are bit columns. Sparse rows are a list per item, and become columns once an item has
- * selected a few of them. All of it lives in the arena, and serves one worker. */
+ * selected a few of them. It serves one worker, and lives in its arena and its task. */
 #ifndef GFP_HOLDERS_H
 #define GFP_HOLDERS_H
 
@@ -17,32 +17,40 @@ typedef struct {
     const uint32_t *first, *path; /* rank k is in the paths path[first[k]] to path[first[k + 1]] */
     uint32_t *slot;               /* per rank, all 0 between uses, as is the next */
     uint64_t *tally;
+    struct gfp_kept_columns *kept; /* sparse rows with no weights: columns of common items */
+    int64_t *budget;
 } gfp_holders;
 
-/* The ranking may come from other rows. */
-const gfp_holders *gfp_holders_of(gfp_task *task, gfp_rows rows, const gfp_ranking *ranking);
+/* Polls, and takes about `work` nanoseconds off the budget unless that is NULL. */
+static inline void gfp_spend(gfp_task *task, int64_t *budget, size_t work) {
+    if (budget) *budget -= (int64_t)work;
+    gfp_poll(task, work);
+}
 
-/* The rows that hold some ranks. */
+/* The ranking may come from other rows. The calls below spend the budget. */
+const gfp_holders *gfp_holders_of(gfp_task *task, gfp_rows rows, const gfp_ranking *ranking,
+                                  int64_t *budget);
+
+/* Distinct ranks. */
 typedef struct {
-    const gfp_holders *of;
-    const uint64_t *mask;
-    gfp_paths paths;
-} gfp_selection;
+    const uint32_t *at;
+    uint32_t size;
+} gfp_ranks;
 
-gfp_selection gfp_holders_select(gfp_task *task, const gfp_holders *of, const uint32_t *ranks,
-                                 uint32_t n);
-/* The count of a set of ranks. */
-int64_t gfp_holders_count(gfp_task *task, const gfp_holders *of, const uint32_t *ranks, uint32_t n);
+int64_t gfp_holders_count(gfp_task *task, const gfp_holders *of, gfp_ranks set);
 
 typedef struct {
     uint32_t size, *rank;
     int64_t *count;
+    const uint64_t *mask; /* if the rows are dense, those that hold the set */
 } gfp_rank_counts;
 
-/* The ranks that have a count of `least` or more in the selection, in any order. */
-gfp_rank_counts gfp_selection_tally(gfp_task *task, const gfp_selection *rows, int64_t least);
-/* One column for each of the ranks, in which only the selected rows are in use. */
-gfp_columns gfp_selection_columns(gfp_task *task, const gfp_selection *rows, const uint32_t *ranks,
-                                  uint32_t n);
+/* The ranks that have a count of `least` or more among the rows that hold the set, in any order. */
+gfp_rank_counts gfp_holders_tally(gfp_task *task, const gfp_holders *of, gfp_ranks set,
+                                  int64_t least);
+/* For sparse rows: one column for each of the `wanted` ranks, in which the rows that hold the set
+ * are in use. The set is not empty. */
+gfp_columns gfp_holders_columns(gfp_task *task, const gfp_holders *of, gfp_ranks set,
+                                gfp_ranks wanted);
 
 #endif

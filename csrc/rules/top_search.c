@@ -66,18 +66,17 @@ static double confidence_of(int64_t both, int64_t others) {
 }
 
 static void spend(const searcher *s, size_t work) {
-    if (s->goal.budget) *s->goal.budget -= (int64_t)work;
-    gfp_poll(s->task, work);
+    gfp_spend(s->task, s->goal.budget, work);
 }
 
 static bool is_spent(const searcher *s) {
     return s->goal.budget && *s->goal.budget < 0;
 }
 
-/* The rows of one side that hold the path. */
-static gfp_selection select_path(const searcher *s, int side) {
+/* What the rows of one side must hold. */
+static gfp_ranks path_of(const searcher *s, int side) {
     uint32_t has_head = side == BOTH && s->head != GFP_NONE;
-    return gfp_holders_select(s->task, s->holders[side], s->path - has_head, s->depth + has_head);
+    return (gfp_ranks){s->path - has_head, s->depth + has_head};
 }
 
 /* ---- What qualifies ------------------------------------------------------------------------- */
@@ -97,8 +96,7 @@ static const uint32_t *without(gfp_task *task, const uint32_t *set, uint32_t n, 
 
 static int64_t count_in(const searcher *s, const gfp_holders *rows, const uint32_t *set,
                         uint32_t n) {
-    spend(s, rows->columns.at ? 20 + n * rows->columns.words / 4 : 20 + rows->paths.size / 8);
-    return gfp_holders_count(s->task, rows, set, n);
+    return gfp_holders_count(s->task, rows, (gfp_ranks){set, n});
 }
 
 /* Whether a subset that lacks some of the items from `first` on has that confidence or more. */
@@ -180,9 +178,8 @@ static bool close_path(searcher *s, node *set) {
             set->tail[n_left++] = set->tail[k];
     set->n_tail = n_left;
     gfp_mark mark = gfp_arena_mark(s->task);
-    gfp_selection rows = select_path(s, BOTH);
-    uint32_t n_everywhere = gfp_selection_tally(s->task, &rows, set->count[BOTH]).size;
-    spend(s, rows.paths.volume + n_everywhere * rows.of->columns.words);
+    uint32_t n_everywhere =
+        gfp_holders_tally(s->task, s->holders[BOTH], path_of(s, BOTH), set->count[BOTH]).size;
     gfp_arena_rewind(s->task, mark);
     return n_everywhere == s->depth;
 }
@@ -277,10 +274,9 @@ static void count_tail(const searcher *s, const node *parent, const extension *l
     } else {
         uint32_t *ranks = GFP_PUSH(task, uint32_t, set->n_tail);
         for (uint32_t k = 0; k < set->n_tail; k++) ranks[k] = set->tail[k].rank;
-        gfp_selection selected = select_path(s, side);
-        rows = gfp_selection_columns(task, &selected, ranks, set->n_tail);
+        rows = gfp_holders_columns(task, s->holders[side], path_of(s, side),
+                                   (gfp_ranks){ranks, set->n_tail});
         for (uint32_t k = 0; k < set->n_tail; k++) set->tail[k].column[side] = rows.at[k];
-        spend(s, 4 * selected.paths.volume);
     }
     set->rows[side] = rows;
     uint32_t n_kept = 0;
@@ -397,14 +393,13 @@ static void search_below(searcher *s, node *set) {
 /* The empty path, with every item that is frequent enough beside the consequent as its tail. */
 static node root_of(const searcher *s, int64_t both) {
     const gfp_holders *all = s->holders[s->n_sides - 1];
-    gfp_selection rows = select_path(s, BOTH);
-    gfp_rank_counts found = gfp_selection_tally(s->task, &rows, s->least);
-    spend(s, 2 * rows.paths.volume + found.size * rows.of->columns.words / 4);
+    gfp_rank_counts found =
+        gfp_holders_tally(s->task, s->holders[BOTH], path_of(s, BOTH), s->least);
     node root = {{both, all->total},
-                 {rows.of->columns, all->columns},
+                 {s->holders[BOTH]->columns, all->columns},
                  GFP_PUSH(s->task, extension, found.size),
                  0};
-    root.rows[BOTH].all = rows.mask;
+    root.rows[BOTH].all = found.mask;
     for (uint32_t k = 0; k < found.size; k++) {
         uint32_t rank = found.rank[k];
         if (rank == s->head) continue;
@@ -456,14 +451,15 @@ static void prepare(searcher *s, uint32_t max_len) {
     s->kernels = gfp_kernels_choose(task);
     s->n_sides = goal->form == GFP_TOP_ITEMSETS ? 1 : N_SIDES;
     s->path = GFP_PUSH(task, uint32_t, (size_t)ranking->size + 2) + 1;
-    s->holders[BOTH] = gfp_holders_of(task, goal->search.rows, ranking);
+    s->holders[BOTH] = gfp_holders_of(task, goal->search.rows, ranking, goal->budget);
     s->holders[MATCHED] = goal->form == GFP_TOP_CLASS_RULES
-                              ? gfp_holders_of(task, goal->labelled, ranking)
+                              ? gfp_holders_of(task, goal->labelled, ranking, goal->budget)
                               : s->holders[BOTH];
     s->lacking = GFP_PUSH(task, const gfp_holders *, goal->required.size);
     for (uint32_t k = 0; goal->kind == GFP_GENERATORS && k < goal->required.size; k++)
         s->lacking[k] = gfp_holders_of(
-            task, gfp_rows_without(task, goal->search.rows.matrix, goal->required, k), ranking);
+            task, gfp_rows_without(task, goal->search.rows.matrix, goal->required, k), ranking,
+            goal->budget);
     if (!goal->log_p_bounds) return;
     /* A length that no antecedent has is given an infinite bound. */
     s->laxest_bound = GFP_PUSH(task, double, (size_t)max_len + 1);

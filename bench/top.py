@@ -1,0 +1,90 @@
+"""The best optimal class rules by p-value, with no threshold, beside `kingfisher-bnb`."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from importlib import import_module
+from typing import Any
+
+import gfp_borgelt as gfp
+
+from . import datasets
+from .harness import Bench, Trial, ratio, table
+
+WORKLOADS = ("mushroom", "adult", "retail")
+TOP = 100
+MAX_LEN = 4
+# So that the suite ends within three minutes.
+PEER_SECONDS = 55
+
+
+def _baskets(name: str) -> tuple[list[list[int]], int]:
+    """The rows and the class. Retail has none of its own, so its commonest item stands in."""
+    if name == "adult":
+        cells, labels = datasets.adult()
+        target, rows = cells.shape[1], datasets.as_lists(cells, labels)
+        return [
+            [target if item == datasets.CLASS else item for item in row] for row in rows
+        ], target
+    rows = datasets.fimi(name)
+    counts = Counter(item for row in rows for item in row)
+    return rows, 2 if name == "mushroom" else counts.most_common(1)[0][0]
+
+
+def _log_p_value(both: int, matched: int, positive: int, total: int) -> float:
+    """Fisher's test from the counts, since `Rules.p_value` rounds such small values to 0."""
+
+    def log_choose(n: int, k: int) -> float:
+        return math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)
+
+    terms = [
+        log_choose(positive, k) + log_choose(total - positive, matched - k)
+        for k in range(both, min(matched, positive) + 1)
+    ]
+    most = max(terms)
+    return most + math.log(sum(math.exp(t - most) for t in terms)) - log_choose(total, matched)
+
+
+def our_top(name: str) -> Trial:
+    rows, target = _baskets(name)
+
+    def answer(rules: gfp.Rules) -> float:
+        best = rules[0]
+        return _log_p_value(
+            best.count, best.antecedent_count, int(rules.consequent_count[0]), len(rows)
+        )
+
+    return Trial(
+        lambda: gfp.minority_report(rows, target, top=TOP, optimal=True, max_len=MAX_LEN), answer
+    )
+
+
+def kingfisher_top(name: str) -> Trial:
+    library, (rows, target) = import_module("kingfisher_bnb"), _baskets(name)
+    last_item = max(map(max, rows))
+
+    def work() -> Any:
+        """Its length counts the consequent too."""
+        return library.find_rules_from_data(
+            rows, last_item, q=TOP, l_max=MAX_LEN + 1, required_consequents=[target]
+        )
+
+    return Trial(work, lambda rules: min(rule.measure_value for rule in rules))
+
+
+def top(bench: Bench) -> Iterator[str]:
+    """The two differ in which rules are redundant, so only the best p-values are compared."""
+    limited = replace(bench, seconds_cap=min(bench.seconds_cap, PEER_SECONDS))
+    rows = []
+    for name in WORKLOADS:
+        ours, theirs = bench.time(our_top, name), limited.time(kingfisher_top, name)
+        if not (ours.trouble or theirs.trouble or math.isclose(ours.answer, theirs.answer)):
+            raise AssertionError(f"The best p-values differ: {ours.answer}, {theirs.answer}")
+        logs = ["-" if each.trouble else f"{each.answer:.3f}" for each in (ours, theirs)]
+        rows.append([name, ours, theirs, ratio(theirs.median, ours.median), *logs])
+    yield table(
+        f"The top {TOP} optimal class rules by p-value, of up to {MAX_LEN} items, from lists",
+        ["Data", "Time", "kingfisher-bnb", "Ratio", "Best log p", "Its best log p"],
+        rows,
+    )
