@@ -5,6 +5,8 @@ from helpers import by_itemset, random_rows, random_weights
 
 import gfp_borgelt as gfp
 
+pytestmark = pytest.mark.filterwarnings("ignore:No (rule|itemset) (was found|meets)")
+
 KINDS = ["all", "closed", "maximal"]
 
 

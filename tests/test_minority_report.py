@@ -6,6 +6,8 @@ from helpers import ENGINES, by_antecedent, listed, random_labels, random_rows, 
 
 import gfp_borgelt as gfp
 
+pytestmark = pytest.mark.filterwarnings("ignore:No (rule|itemset) (was found|meets)")
+
 TABLE_1 = [
     list(row) for row in ["facdgimp", "abcflmo", "bfhjo", "bcksp", "afcelpmn", "fm1", "c1", "b1"]
 ]

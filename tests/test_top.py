@@ -298,6 +298,24 @@ def test_a_proposed_threshold_gives_what_it_promises(mine):
     assert promised(too_much.value)[1] <= 30
 
 
+def test_a_proposal_adds_top_where_the_threshold_alone_would_be_too_slow():
+    rows = [[*range(40), "y"]] * 3 + [list(range(40))] * 3 + [["a", "y"]] * 2
+    mine = partial(gfp.minority_report, rows, "y", positive=True, min_confidence=1)
+    with pytest.raises(gfp.LimitError, match="min_count=2 with top=1000 gives 1 rule,"):
+        mine(min_count=1)
+    assert [rule.antecedent for rule in mine(min_count=2, top=1000)] == [{"a"}]
+
+
+def test_a_long_search_can_be_stopped():
+    def stop(phase, share):
+        if phase == "searching":
+            raise KeyboardInterrupt
+
+    noise = np.random.default_rng(0).random((2000, 200)) < 0.8
+    with pytest.raises(KeyboardInterrupt):
+        gfp.minority_report(noise, random_labels(0, 2000), top=10, progress=stop)
+
+
 def test_a_scan_proposes_a_threshold():
     with pytest.raises(gfp.InputError, match="at most") as missing:
         gfp.minority_report(gfp.scan(MACHINES), "failure")

@@ -26,10 +26,14 @@ static gfp_search search_for(gfp_task *task, const request *ask, int64_t min_cou
     return search;
 }
 
-static bool is_impossible(const request *ask, const gfp_search *search) {
-    return ask->antecedent.is_unknown || ask->consequent.is_unknown ||
-           (ask->options.max_len && ask->antecedent.size > ask->options.max_len) ||
-           (ask->consequent.size && search->ranking.rank[ask->consequent.at[0]] == GFP_NONE);
+/* Whether any rule can have the required sides, with that count. */
+static bool is_possible(const request *ask, int64_t min_count) {
+    if (ask->antecedent.is_unknown || ask->consequent.is_unknown ||
+        (ask->options.max_len && ask->antecedent.size > ask->options.max_len))
+        return false;
+    for (uint32_t k = 0; ask->consequent.size && k < ask->antecedent.size; k++)
+        if (ask->antecedent.at[k] == ask->consequent.at[0]) return false;
+    return !ask->consequent.size || ask->items->matrix->support[ask->consequent.at[0]] >= min_count;
 }
 
 /* ---- All the rules -------------------------------------------------------------------------- */
@@ -112,7 +116,7 @@ static void add_one_head(gfp_task *task, const request *ask, gfp_search all, uin
 static void find_all(gfp_task *task, const request *ask, gfp_result *result) {
     gfp_search search = search_for(task, ask, ask->min_count);
     gfp_rule_list *rules = gfp_rule_list_new(task);
-    if (!is_impossible(ask, &search)) {
+    if (is_possible(ask, ask->min_count)) {
         if (ask->consequent.size)
             add_one_head(task, ask, search, ask->consequent.at[0], rules);
         else
@@ -123,24 +127,17 @@ static void find_all(gfp_task *task, const request *ask, gfp_result *result) {
 
 /* ---- The best rules ------------------------------------------------------------------------- */
 
-static void search_top(gfp_task *task, const request *ask, int64_t min_count, gfp_top_list *list,
-                       int64_t *budget) {
+static gfp_top_goal goal_for(gfp_task *task, const void *user, uint32_t number, int64_t min_count) {
+    (void)number;
+    const request *ask = user;
     gfp_search search = search_for(task, ask, min_count);
-    if (is_impossible(ask, &search)) return;
-    gfp_top_goal goal = {
-        .form = GFP_TOP_ORDINARY_RULES,
-        .search = search,
-        .required = ask->antecedent,
-        .options = ask->options,
-        .total = ask->total,
-        .consequent = ask->consequent.size ? search.ranking.rank[ask->consequent.at[0]] : GFP_NONE,
-        .budget = budget};
-    gfp_search_top(task, &goal, list);
-}
-
-static void search_most_frequent(gfp_task *task, const void *user, gfp_top_list *list,
-                                 int64_t *budget) {
-    search_top(task, user, 1, list, budget);
+    uint32_t head = ask->consequent.size ? search.ranking.rank[ask->consequent.at[0]] : GFP_NONE;
+    return (gfp_top_goal){.form = GFP_TOP_ORDINARY_RULES,
+                          .search = search,
+                          .required = ask->antecedent,
+                          .options = ask->options,
+                          .total = ask->total,
+                          .consequent = head};
 }
 
 static gfp_result *mine(gfp_task *task, const void *user) {
@@ -154,7 +151,8 @@ static gfp_result *mine(gfp_task *task, const void *user) {
         gfp_copy(task, result, matrix->support, matrix->n_items, sizeof(int64_t));
     if (top && top <= task->run->max_results) {
         gfp_top_list *list = gfp_top_list_new(task, top, ask->options.by);
-        search_top(task, ask, ask->min_count, list, NULL);
+        gfp_top_goal goal = goal_for(task, ask, 0, ask->min_count);
+        if (is_possible(ask, ask->min_count)) gfp_search_top(task, &goal, list);
         gfp_top_finish(task, list, ask->antecedent, true, result);
     } else {
         find_all(task, ask, result);
@@ -183,7 +181,8 @@ gfp_result *gfp_find_associations(gfp_task *task, const gfp_data *data,
                  ask.consequent.size);
     return gfp_answer(task, &(gfp_question){.form = GFP_TOP_ORDINARY_RULES,
                                             .mine = mine,
-                                            .search = search_most_frequent,
+                                            .goal = goal_for,
+                                            .n_goals = is_possible(&ask, 1),
                                             .user = &ask,
                                             .items = items,
                                             .min_count = min_count,

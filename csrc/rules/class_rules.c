@@ -180,15 +180,12 @@ static gfp_result *find_top(gfp_task *task, const classes *all) {
 }
 
 /* The level that shuffles give depends on the threshold, so it is left out. */
-static void search_most_frequent(gfp_task *task, const void *user, gfp_top_list *list,
-                                 int64_t *budget) {
+static gfp_top_goal goal_to_propose(gfp_task *task, const void *user, uint32_t k,
+                                    int64_t min_count) {
     const classes *all = user;
-    for (uint32_t k = 0; k < all->size; k++) {
-        gfp_top_goal goal = goal_for(task, all, k, 1);
-        if (all->options->correction == GFP_BONFERRONI) bound_significance(task, all, &goal);
-        goal.budget = budget;
-        gfp_search_top(task, &goal, list);
-    }
+    gfp_top_goal goal = goal_for(task, all, k, min_count);
+    if (all->options->correction == GFP_BONFERRONI) bound_significance(task, all, &goal);
+    return goal;
 }
 
 /* Whether a rule with a count below `least` could be among the best, which `found` has so far. */
@@ -247,7 +244,8 @@ gfp_result *gfp_class_rules(gfp_task *task, const gfp_data *data, const gfp_labe
     classes all = {data, options, n, GFP_PUSH(task, gfp_contrast, n), GFP_PUSH(task, request, n)};
     gfp_question question = {.form = GFP_TOP_CLASS_RULES,
                              .mine = mine,
-                             .search = search_most_frequent,
+                             .goal = goal_to_propose,
+                             .n_goals = (uint32_t)n,
                              .user = &all,
                              .items = how.items,
                              .top = options->top,

@@ -8,13 +8,14 @@ typedef struct {
     gfp_top_form form;
     /* The result that was asked for, as a block owned by the task. */
     gfp_result *(*mine)(gfp_task *task, const void *user);
-    /* Searches for the same with no threshold, into a list that is ordered by count. */
-    void (*search)(gfp_task *task, const void *user, gfp_top_list *list, int64_t *budget);
+    /* The same as searches, one for each class, at another threshold. */
+    gfp_top_goal (*goal)(gfp_task *task, const void *user, uint32_t number, int64_t min_count);
+    uint32_t n_goals; /* 0 if nothing can qualify */
     const void *user;
     const gfp_items *items;
     int64_t min_count, top;
     bool lacks_threshold;
-    bool is_rough;       /* `search` also finds some that `mine` would not give */
+    bool is_rough;       /* the goals also take some that `mine` would not give */
     const char *unknown; /* the option that has an item which the data lacks, or NULL */
 } gfp_question;
 

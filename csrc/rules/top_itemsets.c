@@ -12,26 +12,18 @@ typedef struct {
     int64_t min_count, total;
 } request;
 
-static void search_top(gfp_task *task, const request *ask, int64_t min_count, gfp_top_list *list,
-                       int64_t *budget) {
+static gfp_top_goal goal_for(gfp_task *task, const void *user, uint32_t number, int64_t min_count) {
+    (void)number;
+    const request *ask = user;
     const gfp_itemset_options *options = ask->options;
-    gfp_required required = ask->required;
-    if (required.is_unknown) return;
-    gfp_rows rows = gfp_rows_with(task, ask->items->matrix, required);
-    gfp_top_goal goal = {.form = GFP_TOP_ITEMSETS,
-                         .search =
-                             gfp_search_of(task, rows, min_count, 0, required.at, required.size),
-                         .required = required,
-                         .options = {.min_len = options->min_len, .max_len = options->max_len},
-                         .total = ask->total,
-                         .kind = options->kind == GFP_MAXIMAL ? GFP_CLOSED : options->kind,
-                         .budget = budget};
-    gfp_search_top(task, &goal, list);
-}
-
-static void search_most_frequent(gfp_task *task, const void *user, gfp_top_list *list,
-                                 int64_t *budget) {
-    search_top(task, user, 1, list, budget);
+    gfp_rows rows = gfp_rows_with(task, ask->items->matrix, ask->required);
+    return (gfp_top_goal){
+        .form = GFP_TOP_ITEMSETS,
+        .search = gfp_search_of(task, rows, min_count, 0, ask->required.at, ask->required.size),
+        .required = ask->required,
+        .options = {.min_len = options->min_len, .max_len = options->max_len},
+        .total = ask->total,
+        .kind = options->kind == GFP_MAXIMAL ? GFP_CLOSED : options->kind};
 }
 
 /* The threshold decides what is maximal, so for those it cannot rise. */
@@ -43,7 +35,8 @@ static gfp_result *mine(gfp_task *task, const void *user) {
         return gfp_itemsets_among(task, ask->items, ask->total, ask->min_count, ask->options);
     }
     gfp_top_list *list = gfp_top_list_new(task, top, GFP_SUPPORT);
-    search_top(task, ask, ask->min_count, list, NULL);
+    gfp_top_goal goal = goal_for(task, ask, 0, ask->min_count);
+    if (!ask->required.is_unknown) gfp_search_top(task, &goal, list);
     gfp_result *result = gfp_result_for(task, ask->items, ask->total);
     gfp_top_finish(task, list, ask->required, false, result);
     return result;
@@ -59,7 +52,8 @@ gfp_result *gfp_itemsets_asked(gfp_task *task, const gfp_data *data,
                    data->total};
     gfp_question question = {.form = GFP_TOP_ITEMSETS,
                              .mine = mine,
-                             .search = search_most_frequent,
+                             .goal = goal_for,
+                             .n_goals = !ask.required.is_unknown,
                              .user = &ask,
                              .items = items,
                              .min_count = min_count,

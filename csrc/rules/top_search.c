@@ -10,12 +10,8 @@
 
 #include <math.h>
 
-#include "rows/holders.h"
-#include "rules/rule_options.h"
+#include "rules/top_path.h"
 #include "util/parallel.h"
-
-/* Each count is made among the rows with the consequent, and for rules among all rows too. */
-enum { BOTH, MATCHED, N_SIDES };
 
 typedef struct {
     uint32_t rank;
@@ -34,167 +30,17 @@ typedef struct {
     uint32_t n_tail;
 } node;
 
-typedef struct {
-    gfp_task *task;
-    gfp_top_goal goal;
-    gfp_top_list *list;
-    gfp_kernels kernels;
-    int n_sides;
-    const gfp_holders *holders[N_SIDES];
-    const gfp_holders **lacking; /* generators: per required item, the rows that hold the others */
-    double *laxest_bound;        /* per length: the highest of the bounds from there on */
-    uint32_t shortest, longest;  /* the lengths that this round offers */
-    uint32_t head;               /* the consequent's rank, or GFP_NONE */
-    int64_t positive, least;     /* its count, and the least count that could enter the list */
-    uint32_t *path, depth;       /* path[-1] is the head */
-} searcher;
-
-static uint32_t length_of(const searcher *s) {
-    return s->goal.required.size + s->depth;
-}
-
-static gfp_counts counts_of(const searcher *s, int64_t both, int64_t others) {
-    return (gfp_counts){both, both + others, s->positive, s->goal.total};
-}
-
-static int64_t others_of(const int64_t count[N_SIDES]) {
-    return count[MATCHED] - count[BOTH];
-}
-
-static double confidence_of(int64_t both, int64_t others) {
-    return (double)both / (double)(both + others);
-}
-
-static void spend(const searcher *s, size_t work) {
-    gfp_spend(s->task, s->goal.budget, work);
-}
-
-static bool is_spent(const searcher *s) {
-    return s->goal.budget && *s->goal.budget < 0;
-}
-
-/* What the rows of one side must hold. */
-static gfp_ranks path_of(const searcher *s, int side) {
-    uint32_t has_head = side == BOTH && s->head != GFP_NONE;
-    return (gfp_ranks){s->path - has_head, s->depth + has_head};
-}
-
-/* ---- What qualifies ------------------------------------------------------------------------- */
-
-/* `bounds` is NULL, or has the log of the largest p-value for each length. */
-static bool passes_filters(const searcher *s, gfp_counts counts, const double *bounds,
-                           uint32_t length) {
-    return counts.both >= s->goal.search.min_count && gfp_is_strong(counts, &s->goal.options) &&
-           (!bounds || gfp_log_p_value(counts) <= bounds[length]);
-}
-
-static const uint32_t *without(gfp_task *task, const uint32_t *set, uint32_t n, uint32_t skip) {
-    uint32_t *subset = memcpy(GFP_PUSH(task, uint32_t, n), set, n * sizeof *set);
-    memmove(subset + skip, subset + skip + 1, (n - skip - 1) * sizeof *set);
-    return subset;
-}
-
-static int64_t count_in(const searcher *s, const gfp_holders *rows, const uint32_t *set,
-                        uint32_t n) {
-    return gfp_holders_count(s->task, rows, (gfp_ranks){set, n});
-}
-
-/* Whether a subset that lacks some of the items from `first` on has that confidence or more. */
-static bool has_stronger_subset(const searcher *s, const uint32_t *set, uint32_t n, uint32_t first,
-                                double confidence) {
-    gfp_mark mark = gfp_arena_mark(s->task);
-    int64_t *others = GFP_PUSH(s->task, int64_t, n);
-    bool found = false;
-    for (uint32_t k = first; k < n && !found; k++) {
-        const uint32_t *subset = without(s->task, set, n, k);
-        int64_t both = count_in(s, s->holders[BOTH], subset, n - 1);
-        others[k] = count_in(s, s->holders[MATCHED], subset, n - 1) - both;
-        found = confidence_of(both, others[k]) >= confidence;
-    }
-    for (uint32_t k = first; k + 1 < n && !found; k++)
-        found = confidence_of(count_in(s, s->holders[BOTH], set, k), others[k]) >= confidence &&
-                has_stronger_subset(s, without(s->task, set, n, k), n - 1, k, confidence);
-    gfp_arena_rewind(s->task, mark);
-    return found;
-}
-
-static bool is_generator(const searcher *s, int64_t count) {
-    gfp_mark mark = gfp_arena_mark(s->task);
-    bool is_rarer = true;
-    for (uint32_t k = 0; k < s->depth && is_rarer; k++)
-        is_rarer = count_in(s, s->holders[BOTH], without(s->task, s->path, s->depth, k),
-                            s->depth - 1) > count;
-    for (uint32_t k = 0; k < s->goal.required.size && is_rarer; k++)
-        is_rarer = count_in(s, s->lacking[k], s->path, s->depth) > count;
-    gfp_arena_rewind(s->task, mark);
-    return is_rarer;
-}
-
-/* The path and some more ranks as a rule, in the arena. */
-static gfp_top_rule rule_of(const searcher *s, const uint32_t *more, uint32_t n_more) {
-    const uint32_t *item_of = s->goal.search.ranking.item;
-    uint32_t has_head = s->head != GFP_NONE, n = s->depth + has_head + n_more,
-             *ranks = GFP_PUSH(s->task, uint32_t, n);
-    memcpy(ranks, s->path - has_head, (n - n_more) * sizeof *ranks);
-    for (uint32_t k = 0; k < n_more; k++) ranks[n - 1 - k] = more[k];
-    gfp_sort_items(s->task, ranks, n);
-    for (uint32_t k = 0; k < n / 2; k++) {
-        uint32_t low = ranks[k];
-        ranks[k] = ranks[n - 1 - k], ranks[n - 1 - k] = low;
-    }
-    return (gfp_top_rule){.length = length_of(s) + n_more,
-                          .consequent = has_head ? item_of[s->head] : s->goal.consequent,
-                          .head = s->head,
-                          .ranks = ranks,
-                          .n_ranks = n,
-                          .item_of = item_of};
-}
-
-/* Gives the list the set on the path, if it qualifies and beats the worst. */
-static void offer(const searcher *s, const int64_t count[N_SIDES]) {
-    gfp_counts counts = counts_of(s, count[BOTH], others_of(count));
-    uint32_t length = length_of(s);
-    if (length < s->shortest || length > s->longest) return;
-    gfp_standing standing = gfp_top_standing(s->task, s->list, counts, length);
-    if (standing == GFP_WORSE || !passes_filters(s, counts, s->goal.log_p_bounds, length)) return;
-    gfp_mark mark = gfp_arena_mark(s->task);
-    gfp_top_rule rule = rule_of(s, NULL, 0);
-    rule.counts = counts;
-    if ((standing == GFP_BETTER || gfp_top_wins_tie(s->list, &rule)) &&
-        !(s->goal.options.optimal &&
-          has_stronger_subset(s, s->path, s->depth, 0, gfp_measure_of(counts, GFP_CONFIDENCE))))
-        gfp_top_add(s->task, s->list, &rule);
-    gfp_arena_rewind(s->task, mark);
-}
-
-/* Moves the items that are in all its rows to the path. If there is another such item, which is
- * not in the tail, then no set below is closed. */
-static bool close_path(searcher *s, node *set) {
-    uint32_t n_left = 0;
-    for (uint32_t k = 0; k < set->n_tail; k++)
-        if (set->tail[k].count[BOTH] == set->count[BOTH])
-            s->path[s->depth++] = set->tail[k].rank;
-        else
-            set->tail[n_left++] = set->tail[k];
-    set->n_tail = n_left;
-    gfp_mark mark = gfp_arena_mark(s->task);
-    uint32_t n_everywhere =
-        gfp_holders_tally(s->task, s->holders[BOTH], path_of(s, BOTH), set->count[BOTH]).size;
-    gfp_arena_rewind(s->task, mark);
-    return n_everywhere == s->depth;
-}
-
 /* ---- Bounds --------------------------------------------------------------------------------- */
 
-static gfp_standing prospect(const searcher *s, int64_t both, int64_t others, uint32_t length) {
+static gfp_standing prospect(const gfp_searcher *s, int64_t both, int64_t others, uint32_t length) {
     gfp_counts counts = counts_of(s, both, others);
-    return passes_filters(s, counts, s->laxest_bound, length)
+    return gfp_passes_filters(s, counts, s->laxest_bound, length)
                ? gfp_top_prospect(s->task, s->list, counts, length)
                : GFP_WORSE;
 }
 
 /* Raises the least count to what the list now asks of a rule that is never wrong. */
-static void raise_least(searcher *s) {
+static void raise_least(gfp_searcher *s) {
     for (int64_t step = 1; step > 0 && s->least <= s->positive;) {
         int64_t tried = s->least + GFP_MIN(step - 1, s->positive - s->least);
         if (prospect(s, tried, 0, s->shortest) != GFP_WORSE) {
@@ -209,7 +55,7 @@ static void raise_least(searcher *s) {
 
 /* Whether a rule could enter the list that holds the path, which ends with the k-th extension, and
  * some of the extensions before that one. */
-static bool is_promising(const searcher *s, const node *parent, uint32_t k) {
+static bool is_promising(const gfp_searcher *s, const node *parent, uint32_t k) {
     const extension *last = parent->tail + k;
     uint32_t length = GFP_MAX(length_of(s) + (s->goal.kind != GFP_CLOSED), s->shortest),
              n_more = length - length_of(s);
@@ -224,7 +70,7 @@ static bool is_promising(const searcher *s, const node *parent, uint32_t k) {
     uint32_t *ranks = GFP_PUSH(s->task, uint32_t, k);
     for (uint32_t other = 0; other < k; other++) ranks[other] = parent->tail[other].rank;
     gfp_sort_items(s->task, ranks, k);
-    gfp_top_rule first = rule_of(s, ranks + k - n_more, n_more);
+    gfp_top_rule first = gfp_path_rule(s, ranks + k - n_more, n_more);
     bool wins = gfp_top_wins_tie(s->list, &first);
     gfp_arena_rewind(s->task, mark);
     return wins;
@@ -232,7 +78,7 @@ static bool is_promising(const searcher *s, const node *parent, uint32_t k) {
 
 /* Two bounds: the other rows that hold every extension so far, and those that are left if each
  * item that there is room for removes as many as the best. */
-static void bound_others(const searcher *s, node *set) {
+static void bound_others(const gfp_searcher *s, node *set) {
     uint64_t *rows[N_SIDES] = {NULL, NULL};
     int64_t left = set->rows[BOTH].all && set->rows[MATCHED].all ? others_of(set->count) : 0,
             most_removed = 0, room = s->longest - length_of(s) - 1;
@@ -257,13 +103,14 @@ static void bound_others(const searcher *s, node *set) {
 
 /* An optimal rule has no item that removes none of the rows without the consequent, and a
  * generator none that removes no row. Nor then has any longer set. */
-static bool is_idle(const searcher *s, const int64_t with[N_SIDES], const int64_t before[N_SIDES]) {
+static bool is_idle(const gfp_searcher *s, const int64_t with[N_SIDES],
+                    const int64_t before[N_SIDES]) {
     return s->goal.options.optimal ? others_of(with) == others_of(before)
                                    : s->goal.kind == GFP_GENERATORS && with[BOTH] == before[BOTH];
 }
 
 /* Counts the tail among the rows of one side that hold the path, which ends with `last`. */
-static void count_tail(const searcher *s, const node *parent, const extension *last, int side,
+static void count_tail(const gfp_searcher *s, const node *parent, const extension *last, int side,
                        node *set) {
     gfp_task *task = s->task;
     gfp_columns rows = parent->rows[side];
@@ -292,7 +139,7 @@ static void count_tail(const searcher *s, const node *parent, const extension *l
 }
 
 /* The path, which ends with the parent's k-th extension. */
-static node child_of(const searcher *s, const node *parent, uint32_t k) {
+static node child_of(const gfp_searcher *s, const node *parent, uint32_t k) {
     const extension *last = parent->tail + k;
     node set = {{last->count[BOTH], last->count[MATCHED]}, .n_tail = k};
     set.tail = memcpy(GFP_PUSH(s->task, extension, k), parent->tail, k * sizeof *last);
@@ -311,14 +158,15 @@ static node child_of(const searcher *s, const node *parent, uint32_t k) {
 }
 
 /* Offers each extension, and keeps those that may be part of a longer set. */
-static void offer_tail(searcher *s, node *set) {
+static void offer_tail(gfp_searcher *s, node *set) {
     for (extension *each = set->tail; each < set->tail + set->n_tail; each++) {
         double confidence = confidence_of(each->count[BOTH], others_of(each->count));
         s->path[s->depth++] = each->rank;
-        each->is_last = each->count[BOTH] < s->least || is_idle(s, each->count, set->count) ||
-                        (s->goal.kind == GFP_GENERATORS && !is_generator(s, each->count[BOTH]));
+        each->is_last =
+            each->count[BOTH] < s->least || is_idle(s, each->count, set->count) ||
+            (s->goal.kind == GFP_GENERATORS && !gfp_path_is_generator(s, each->count[BOTH]));
         if (!each->is_last && (!s->goal.options.optimal || confidence > each->to_beat))
-            offer(s, each->count);
+            gfp_offer_path(s, each->count);
         s->depth--;
         each->to_beat = GFP_MAX(each->to_beat, confidence);
         each->is_last |= s->goal.options.optimal && each->to_beat == 1;
@@ -326,7 +174,7 @@ static void offer_tail(searcher *s, node *set) {
     }
 }
 
-static void sort_tail(const searcher *s, node *set) {
+static void sort_tail(const gfp_searcher *s, node *set) {
     uint64_t *keys = GFP_PUSH(s->task, uint64_t, set->n_tail);
     uint32_t *order = GFP_PUSH(s->task, uint32_t, set->n_tail), n = 0;
     for (uint32_t k = 0; k < set->n_tail; k++)
@@ -339,7 +187,7 @@ static void sort_tail(const searcher *s, node *set) {
 }
 
 /* Cuts the columns down to the set's rows, if counting the pairs of its tail pays for that. */
-static void compact(const searcher *s, node *set, int side) {
+static void compact(const gfp_searcher *s, node *set, int side) {
     gfp_columns *rows = set->rows + side;
     uint32_t n = set->n_tail;
     if (!rows->all || rows->scale || rows->words < 8 ||
@@ -354,7 +202,7 @@ static void compact(const searcher *s, node *set, int side) {
 }
 
 /* The positions in the tail, with the best rules first, so that the threshold rises early. */
-static const uint32_t *best_first(const searcher *s, const node *set) {
+static const uint32_t *best_first(const gfp_searcher *s, const node *set) {
     uint64_t *keys = GFP_PUSH(s->task, uint64_t, set->n_tail);
     uint32_t *order = GFP_PUSH(s->task, uint32_t, set->n_tail);
     for (uint32_t k = 0; k < set->n_tail; k++) {
@@ -366,10 +214,27 @@ static const uint32_t *best_first(const searcher *s, const node *set) {
     return order;
 }
 
-static void search_below(searcher *s, node *set) {
+/* Moves the items that are in all its rows to the path. If there is another such item, which is
+ * not in the tail, then no set below is closed. */
+static bool close_path(gfp_searcher *s, node *set) {
+    uint32_t n_left = 0;
+    for (uint32_t k = 0; k < set->n_tail; k++)
+        if (set->tail[k].count[BOTH] == set->count[BOTH])
+            s->path[s->depth++] = set->tail[k].rank;
+        else
+            set->tail[n_left++] = set->tail[k];
+    set->n_tail = n_left;
+    gfp_mark mark = gfp_arena_mark(s->task);
+    uint32_t n_everywhere =
+        gfp_holders_tally(s->task, s->holders[BOTH], path_of(s, BOTH), set->count[BOTH]).size;
+    gfp_arena_rewind(s->task, mark);
+    return n_everywhere == s->depth;
+}
+
+static void search_below(gfp_searcher *s, node *set) {
     bool is_closed = s->goal.kind == GFP_CLOSED;
     if (is_closed && !close_path(s, set)) return;
-    if (is_closed) offer(s, set->count);
+    if (is_closed) gfp_offer_path(s, set->count);
     if (length_of(s) >= s->longest) return;
     if (!is_closed) offer_tail(s, set);
     raise_least(s);
@@ -391,7 +256,7 @@ static void search_below(searcher *s, node *set) {
 /* ---- Consequents and rounds ----------------------------------------------------------------- */
 
 /* The empty path, with every item that is frequent enough beside the consequent as its tail. */
-static node root_of(const searcher *s, int64_t both) {
+static node root_of(const gfp_searcher *s, int64_t both) {
     const gfp_holders *all = s->holders[s->n_sides - 1];
     gfp_rank_counts found =
         gfp_holders_tally(s->task, s->holders[BOTH], path_of(s, BOTH), s->least);
@@ -413,7 +278,7 @@ static node root_of(const searcher *s, int64_t both) {
     return root;
 }
 
-static void search_consequent(searcher *s, uint32_t head) {
+static void search_consequent(gfp_searcher *s, uint32_t head) {
     const gfp_holders *rows = s->holders[BOTH];
     int64_t both = head == GFP_NONE ? rows->total : rows->count[head];
     s->head = s->path[-1] = head, s->depth = 0;
@@ -423,14 +288,15 @@ static void search_consequent(searcher *s, uint32_t head) {
     raise_least(s);
     gfp_mark mark = gfp_arena_mark(s->task);
     node root = root_of(s, both);
-    if (s->goal.kind == GFP_ALL || (s->goal.kind == GFP_GENERATORS && is_generator(s, both)))
-        offer(s, root.count);
+    if (s->goal.kind == GFP_ALL ||
+        (s->goal.kind == GFP_GENERATORS && gfp_path_is_generator(s, both)))
+        gfp_offer_path(s, root.count);
     search_below(s, &root);
     gfp_arena_rewind(s->task, mark);
 }
 
 /* The ranks, starting with the consequent that could have the best rule. */
-static const uint32_t *order_heads(searcher *s) {
+static const uint32_t *order_heads(gfp_searcher *s) {
     const gfp_ranking *ranking = &s->goal.search.ranking;
     uint32_t *heads = gfp_identity(s->task, ranking->size);
     uint64_t *keys = GFP_PUSH(s->task, uint64_t, ranking->size);
@@ -444,7 +310,7 @@ static const uint32_t *order_heads(searcher *s) {
     return heads;
 }
 
-static void prepare(searcher *s, uint32_t max_len) {
+static void prepare(gfp_searcher *s, uint32_t max_len) {
     gfp_task *task = s->task;
     const gfp_top_goal *goal = &s->goal;
     const gfp_ranking *ranking = &goal->search.ranking;
@@ -482,7 +348,7 @@ static uint32_t longest_set(const gfp_top_goal *goal) {
 
 static void search_in_rounds(gfp_task *task, size_t job, void *shared) {
     (void)job;
-    searcher *s = shared;
+    gfp_searcher *s = shared;
     const gfp_top_goal *goal = &s->goal;
     uint32_t max_len = longest_set(goal), n_heads = 1;
     const uint32_t *heads =
@@ -503,6 +369,6 @@ void gfp_search_top(gfp_task *task, const gfp_top_goal *goal, gfp_top_list *list
     gfp_phase(task, "searching", 0);
     gfp_parallel(task, (gfp_loop){.n_jobs = 1,
                                   .run = search_in_rounds,
-                                  .shared = &(searcher){.goal = *goal, .list = list},
+                                  .shared = &(gfp_searcher){.goal = *goal, .list = list},
                                   .depth = 2 * (size_t)longest_set(goal)});
 }
