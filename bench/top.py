@@ -16,7 +16,9 @@ WORKLOADS = ("mushroom", "adult", "retail")
 TOP = 100
 MAX_LEN = 4
 # So that the suite ends within three minutes.
-PEER_SECONDS = 55
+PEER_SECONDS = 45
+# Where the peer does not finish, its best rule is taken from a search with this least support.
+EASIER_SUPPORT = 0.02
 
 
 def _baskets(name: str) -> tuple[list[list[int]], int]:
@@ -60,14 +62,23 @@ def our_top(name: str) -> Trial:
     )
 
 
-def kingfisher_top(name: str) -> Trial:
+def kingfisher_top(name: str, min_support: float) -> Trial:
     library, (rows, target) = import_module("kingfisher_bnb"), _baskets(name)
-    last_item = max(map(max, rows))
+    least = max(math.ceil(min_support * len(rows)), 1)
+    counts = Counter(item for row in rows for item in row)
+    frequent = sorted(item for item, count in counts.items() if count >= least)
+    numbers = {item: number for number, item in enumerate(frequent)}
+    rows = [[numbers[item] for item in row if item in numbers] for row in rows]
 
     def work() -> Any:
         """Its length counts the consequent too."""
         return library.find_rules_from_data(
-            rows, last_item, q=TOP, l_max=MAX_LEN + 1, required_consequents=[target]
+            rows,
+            len(numbers) - 1,
+            q=TOP,
+            l_max=MAX_LEN + 1,
+            min_fr=least,
+            required_consequents=[numbers[target]],
         )
 
     return Trial(work, lambda rules: min(rule.measure_value for rule in rules))
@@ -78,11 +89,17 @@ def top(bench: Bench) -> Iterator[str]:
     limited = replace(bench, seconds_cap=min(bench.seconds_cap, PEER_SECONDS))
     rows = []
     for name in WORKLOADS:
-        ours, theirs = bench.time(our_top, name), limited.time(kingfisher_top, name)
-        if not (ours.trouble or theirs.trouble or math.isclose(ours.answer, theirs.answer)):
-            raise AssertionError(f"The best p-values differ: {ours.answer}, {theirs.answer}")
-        logs = ["-" if each.trouble else f"{each.answer:.3f}" for each in (ours, theirs)]
-        rows.append([name, ours, theirs, ratio(theirs.median, ours.median), *logs])
+        ours, theirs = bench.time(our_top, name), limited.time(kingfisher_top, name, 0)
+        checked, speedup, remark = theirs, ratio(theirs.median, ours.median), ""
+        if theirs.trouble.startswith("over"):
+            checked = limited.time(kingfisher_top, name, EASIER_SUPPORT, repeats=1)
+            remark = f" at a support of {EASIER_SUPPORT:.0%}"
+        if not (ours.trouble or checked.trouble or math.isclose(ours.answer, checked.answer)):
+            raise AssertionError(f"The best p-values differ: {ours.answer}, {checked.answer}")
+        our_log, its_log = (
+            "-" if each.trouble else f"{each.answer:.3f}" for each in (ours, checked)
+        )
+        rows.append([name, ours, theirs, speedup, our_log, its_log + remark])
     yield table(
         f"The top {TOP} optimal class rules by p-value, of up to {MAX_LEN} items, from lists",
         ["Data", "Time", "kingfisher-bnb", "Ratio", "Best log p", "Its best log p"],

@@ -279,7 +279,6 @@ CALLS = [
 
 def promised(message):
     count, size = re.search(r"min_count=(\d+) gives (?:at most )?([\d,]+)", str(message)).groups()
-    assert "top=" in str(message)
     return int(count), int(size.replace(",", ""))
 
 
@@ -294,6 +293,7 @@ def test_a_proposed_threshold_gives_what_it_promises(mine):
         assert len(mine(data, min_support=1)) == 0
     for message in missing.value, too_much.value, nothing[-1].message:
         count, size = promised(message)
+        assert "top=" in str(message)
         assert 0 < len(mine(data, min_count=count)) == size
     assert promised(too_much.value)[1] <= 30
 

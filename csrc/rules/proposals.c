@@ -10,6 +10,7 @@
 
 #define PROPOSED_TOP 100
 #define PROPOSED_RESULTS 1000
+#define FEW_RESULTS 10
 /* A search with no `top` goes through all the frequent itemsets, however few results they give.
  * This many are quick to count, and far below its limit. */
 #define MAX_ITEMSETS 1000000
@@ -85,7 +86,8 @@ static proposal propose(gfp_task *task, const gfp_question *question, int64_t bu
     size_t n = found->sets.size;
     /* The ties of the one that is too many go with it. */
     while (found->sets.size > most && n > 0 && found->count[n - 1] == found->count[most]) n--;
-    if (budget < 0) n = GFP_MIN(n, 1);
+    /* A search that was cut short may have passed over many results between those that it found. */
+    if (budget < 0) n = GFP_MIN(n, FEW_RESULTS);
     proposal made = {n ? found->count[n - 1] : 0, n, budget >= 0, found->sets.size > 0, false};
     for (uint32_t k = 0; n && k < question->n_goals && !made.needs_top; k++) {
         gfp_top_goal goal = question->goal(task, question->user, k, made.min_count);
@@ -97,24 +99,30 @@ static proposal propose(gfp_task *task, const gfp_question *question, int64_t bu
     return made;
 }
 
-/* The format takes one text, which comes first. */
+/* The format takes one text, which comes first. A rough question is one that `top` does not free
+ * from mining at a threshold. */
 static wording advice(gfp_task *task, const gfp_question *question, const char *cause,
                       proposal made) {
-    char threshold[200] = "", top[48] = "";
+    long long max_results = task->run->max_results;
+    bool of_itemsets = question->form == GFP_TOP_ITEMSETS;
+    char threshold[200] = "", with_top[48] = "", top[100] = "";
     if (made.needs_top)
-        snprintf(top, sizeof top, " with {top=%lld}",
-                 (long long)GFP_MIN(PROPOSED_RESULTS, task->run->max_results));
+        snprintf(with_top, sizeof with_top, " with {top=%lld}",
+                 GFP_MIN(PROPOSED_RESULTS, max_results));
     if (made.min_count)
-        snprintf(threshold, sizeof threshold, "{min_count=%lld}%s gives %s%s %s%s, or ",
-                 (long long)made.min_count, top,
-                 question->is_rough && made.is_complete ? "at most " : "",
-                 made.is_complete ? gfp_format_count((int64_t)made.n_results).text : "some",
+        snprintf(threshold, sizeof threshold, "{min_count=%lld}%s gives %s%s %s%s",
+                 (long long)made.min_count, with_top,
+                 !made.is_complete    ? "some"
+                 : question->is_rough ? "at most "
+                                      : "",
+                 made.is_complete ? gfp_format_count((int64_t)made.n_results).text : "",
                  noun_of(question), made.is_complete && made.n_results == 1 ? "" : "s");
+    if (!made.min_count || !question->is_rough)
+        snprintf(top, sizeof top, "%s{top=%lld}%s gives the %s with no threshold",
+                 made.min_count ? ", or " : "", GFP_MIN(PROPOSED_TOP, max_results),
+                 of_itemsets ? "" : " with {by=p_value}", of_itemsets ? "most frequent" : "best");
     wording out;
-    snprintf(out.text, sizeof out.text, "%%s%s %s{top=%lld}%s gives the %s with no threshold.",
-             cause, threshold, (long long)GFP_MIN(PROPOSED_TOP, task->run->max_results),
-             question->form == GFP_TOP_ITEMSETS ? "" : " with {by=p_value}",
-             question->form == GFP_TOP_ITEMSETS ? "most frequent" : "best");
+    snprintf(out.text, sizeof out.text, "%%s%s %s%s.", cause, threshold, top);
     return out;
 }
 
