@@ -330,8 +330,7 @@ static void check_rule_flags(const parser *in) {
     if (args->target.name && args->antecedent.size + args->consequent.size)
         die(EXIT_USAGE,
             "--antecedent and --consequent are for ordinary rules: leave out --target.");
-    if (in->has_measure && !options->top)
-        die(EXIT_USAGE, "--by chooses the measure for --top: give that too, such as --top 100.");
+    if (in->has_measure && !options->top) args->rules.top = INT64_MAX;
     if (!in->has_measure) args->rules.by = args->target.name ? GFP_P_VALUE : GFP_LIFT;
     if (!in->has_confidence && !args->target.name) args->rules.min_confidence = 0.8;
 }
