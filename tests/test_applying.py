@@ -177,3 +177,23 @@ def test_the_ending_chooses_the_format(name, start, tmp_path):
         "explain", MACHINES, "--target=failure", "-o", tmp_path / name, status=0 if start else 2
     )
     assert (tmp_path / name).read_bytes().startswith(start) if start else "--format" in done.stderr
+
+
+def test_codes_still_match_once_a_reader_has_dropped_their_zeros():
+    rules = gfp.explain(pd.DataFrame({"zip": ["02134", "10001"] * 30, "y": [1, 0] * 30}), "y")
+    assert rules.matches(pd.DataFrame({"zip": [2134, 10001]})).tolist() == [[True], [False]]
+
+
+def test_another_time_zone_and_a_blank_column_are_pointed_out():
+    frame = pd.DataFrame({"at": pd.date_range("2024", periods=999, freq="h", tz="Etc/GMT+5")})
+    rules = gfp.explain(frame, frame["at"].dt.hour > 21)
+    with pytest.warns(gfp.GFPWarning, match="'at' is in UTC"):
+        rules.matches(frame.assign(at=frame["at"].dt.tz_convert("UTC")))
+    with pytest.warns(gfp.GFPWarning, match="missing in all"):
+        rules.matches(frame.assign(at=None))
+
+
+def test_rules_on_baskets_refuse_a_table(tmp_path):
+    gfp.explain([["a", "y"], ["b"]] * 30, "y").save(tmp_path / "rules.gfp")
+    for command in ("score", "evaluate"):
+        assert "--transaction" in run(command, tmp_path / "rules.gfp", MACHINES, status=1).stderr

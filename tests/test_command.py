@@ -221,7 +221,8 @@ def test_a_printed_rule_can_be_counted():
 
 
 def test_ordinary_rules_take_the_options_of_the_package():
-    flags = "--min-count=20 --min-confidence=10% --min-lift=1.1 --min-len=2 --top=7 --by=odds-ratio --antecedent=line=C"
+    flags = "--min-count=20 --min-confidence=10% --min-lift=1.1 --min-len=2"
+    flags += " --top=7 --by=odds-ratio --antecedent=line=C"
     expected = gfp.association_rules(
         MACHINES,
         min_count=20,

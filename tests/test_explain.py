@@ -1,5 +1,7 @@
 """The short list: what it finds, what it promises, and the questions that it takes."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -84,6 +86,7 @@ def test_no_rule_is_a_range_of_identifiers():
 @pytest.mark.parametrize(
     ("target", "holds"),
     [
+        ("age==70", lambda rows: rows.age == 70),
         ("age>70", lambda rows: rows.age > 70),
         ("weight>p90", lambda rows: rows.weight > rows.weight.quantile(0.9)),
         ("depot in {A, B}", lambda rows: rows.depot.isin(["A", "B"])),
@@ -92,12 +95,12 @@ def test_no_rule_is_a_range_of_identifiers():
 )
 def test_any_target_may_be_a_condition(target, holds):
     chance, frame = deliveries(4, 2000)
-    column, labels = target.split()[0].split(">")[0], holds(frame)
+    column, labels = re.split("[ >=]", target)[0], holds(frame)
     frame = frame.drop(columns="tags").assign(hint=labels ^ (chance.random(2000) < 0.1))
     known = frame if "missing" in target else frame.dropna(subset=column)
     for rules in (
         gfp.explain(frame, target),
-        gfp.minority_report(frame, target, min_count=40, max_len=1),
+        gfp.minority_report(frame, target, min_count=10, max_len=1),
     ):
         assert (rules.total, rules.consequent_count[0]) == (len(known), labels.sum())
         assert all(condition.column != column for rule in rules for condition in rule.conditions)
@@ -221,3 +224,21 @@ def test_a_column_that_gives_the_class_away_is_pointed_out():
 def test_explain_says_when_nothing_is_significant():
     done = run("explain", "-", "--target", "y", stdin="x,y\n" + "a,0\nb,0\na,1\nb,1\n" * 9)
     assert done.stdout == "" and "Nothing is significant" in done.stderr
+
+
+def test_a_holdout_splits_weights_as_it_would_rows():
+    counted = pd.DataFrame(
+        {"depot": list("AABBCC"), "y": [1, 0] * 3, "w": [800, 200, 10, 990, 10, 990]}
+    )
+    rules = gfp.explain(gfp.Transactions(counted, weights="w"), "y", holdout=0.3)
+    repeated = gfp.explain(
+        counted.loc[counted.index.repeat(counted.w), ["depot", "y"]], "y", holdout=0.3
+    )
+    assert listed(rules.holdout) == listed(repeated.holdout) and rules.holdout.total == 900
+
+
+def test_a_window_of_days_is_one_condition():
+    frame = pd.DataFrame({"day": pd.date_range("2015", periods=4000)})
+    (rule,) = gfp.explain(frame, frame.day.between("2016-05-16", "2016-11-30"))
+    assert rule.conditions[0].op == "between" and len(rule.conditions) == 1
+    assert rule.recall == 1 and rule.confidence > 0.99

@@ -33,6 +33,18 @@ static gfp_query query_for(const gfp_result *rules) {
     return (gfp_query){.sets = rules->sets, .names = rules->names, .schema = &rules->schema};
 }
 
+/* Format version 1 kept no coding for one-hot data, whose items are a table's columns. */
+static void check_layout(const gfp_result *rules, const gfp_data *data) {
+    if (rules->schema.layout || !data || !gfp_data_describe(data).is_table) return;
+    gfp_texts columns = gfp_data_describe(data).names;
+    for (size_t k = 0; k < columns.size; k++)
+        if (rules->names.size &&
+            strcmp(columns.bytes + columns.offsets[k], rules->names.bytes) == 0)
+            return;
+    die(EXIT_DATA, "These rules are on baskets, but the file reads as a table: give --transaction "
+                   "and --item for a long file, or --layout baskets.");
+}
+
 typedef struct {
     rows *all;
     gfp_query query;
@@ -58,7 +70,7 @@ static const char *target_of(const arguments *args, const gfp_result *rules) {
     if (args->target.name || !rules->classes.size) return args->target.name;
     const char *consequent = rules->consequent_names.bytes, *value = rules->classes.bytes;
     size_t size = strlen(consequent), cut = strlen(value) + 1;
-    if (strcmp(consequent, value) == 0 || size >= sizeof name)
+    if (strcmp(consequent, value) == 0 || strcmp(consequent, "other") == 0 || size >= sizeof name)
         die(EXIT_USAGE, "These rules do not name their target: give it with --target NAME.");
     if (size > cut && consequent[size - cut] == '=' &&
         strcmp(consequent + size - cut + 1, value) == 0)
@@ -68,6 +80,8 @@ static const char *target_of(const arguments *args, const gfp_result *rules) {
 
 gfp_result *evaluate_rules(const arguments *args, gfp_result *rules, rows *all) {
     size_t n_given = args->target.positive.size;
+    gfp_data *sample = all->data ? NULL : stream_peek(&all->stream);
+    check_layout(rules, sample ? sample : all->data), gfp_free(sample);
     if (!rules->classes.size && (args->target.name || n_given))
         die(EXIT_USAGE, "These are ordinary rules, so they take no --target or --positive.");
     if (n_given && n_given != rules->classes.size)
@@ -109,6 +123,7 @@ size_t write_scores(const arguments *args, const gfp_result *rules, rows *all,
         check(gfp_reader_next(call, reader, 1 + budget / (1 + rules->sets.size / BITS_PER_ROW),
                               &block));
         if (!block) break;
+        check_layout(rules, block);
         check(gfp_write_scores(call, block, &query, rules, args->format, n_rows == 0, &sink));
         n_rows += gfp_data_describe(block).n_rows;
     }

@@ -12,6 +12,8 @@
 #include "util/sort.h"
 
 #define MIN_CLASS_ROWS 20
+/* A heavier row is split in proportion, and not one draw at a time. */
+#define MAX_DRAWN_WEIGHT 1000
 
 static gfp_explain_options checked(gfp_task *task, gfp_explain_options options,
                                    const gfp_target *target) {
@@ -36,29 +38,41 @@ static gfp_explain_options checked(gfp_task *task, gfp_explain_options options,
 
 /* ---- Rows ----------------------------------------------------------------------------------- */
 
-/* Knuth's selection sampling, in the class and outside it, so that both get their exact share. */
-static bool *draw_holdout(gfp_task *task, const gfp_labels *labels, size_t n_rows,
-                          const gfp_explain_options *options) {
-    bool *held = GFP_ZEROS(task, bool, n_rows);
-    double left[2] = {0, 0}, wanted[2];
-    for (size_t row = 0; row < n_rows; row++)
-        left[gfp_bit(labels->members[0], row)] +=
-            !labels->labelled || gfp_bit(labels->labelled, row);
-    for (int label = 0; label < 2; label++) wanted[label] = round(options->holdout * left[label]);
-    for (size_t row = 0; row < n_rows; row++) {
-        if (labels->labelled && !gfp_bit(labels->labelled, row)) continue;
+static int64_t weight_of(const gfp_data *data, size_t row) {
+    return data->weights ? data->weights[row] : 1;
+}
+
+/* The weight of each row that is held out, or NULL. Knuth's selection sampling, in the class and
+ * outside it, gives both their exact share. A weight is that many rows. */
+static const int64_t *held_weights(gfp_task *task, const gfp_data *data, const gfp_labels *labels,
+                                   const gfp_explain_options *options) {
+    if (!options->holdout && !options->held_out) return NULL;
+    int64_t *held = GFP_ZEROS(task, int64_t, data->n_rows);
+    double left[2] = {(double)(labels->total - labels->weights[0]), (double)labels->weights[0]};
+    double wanted[2] = {round(options->holdout * left[0]), round(options->holdout * left[1])};
+    uint64_t draw = gfp_mix(options->seed);
+    for (size_t row = 0; row < data->n_rows; row++, gfp_poll(task, 20)) {
+        int64_t weight =
+            labels->labelled && !gfp_bit(labels->labelled, row) ? 0 : weight_of(data, row);
         bool label = gfp_bit(labels->members[0], row);
-        double chance = (double)(gfp_mix(gfp_mix(options->seed) + row) >> 11) * 0x1p-53;
-        wanted[label] -= held[row] = chance * left[label]-- < wanted[label];
+        if (options->held_out)
+            held[row] = options->held_out[row] * weight;
+        else if (weight > MAX_DRAWN_WEIGHT)
+            held[row] = (int64_t)fmin(
+                floor(fmax(wanted[label], 0) / fmax(left[label], (double)weight) * (double)weight),
+                (double)(weight - 1));
+        else
+            for (int64_t k = 0; k < weight; k++)
+                held[row] += (double)(gfp_mix(draw++) >> 11) * 0x1p-53 * (left[label] - (double)k) <
+                             wanted[label] - (double)held[row];
+        wanted[label] -= (double)held[row], left[label] -= (double)weight;
     }
     return held;
 }
 
-/* The data in which only the rows with that value in `held` have a weight. */
-static gfp_data *part_of(gfp_task *task, const gfp_data *data, const bool *held, bool value) {
+static gfp_data *without_held(gfp_task *task, const gfp_data *data, const int64_t *held) {
     int64_t *weights = GFP_PUSH(task, int64_t, data->n_rows);
-    for (size_t row = 0; row < data->n_rows; row++)
-        weights[row] = held[row] != value ? 0 : data->weights ? data->weights[row] : 1;
+    for (size_t row = 0; row < data->n_rows; row++) weights[row] = weight_of(data, row) - held[row];
     return gfp_data_rederive(task, data, weights, NULL);
 }
 
@@ -66,9 +80,8 @@ static gfp_training training_on(gfp_task *task, const gfp_data *data, const gfp_
     uint64_t *active = GFP_ZEROS(task, uint64_t, gfp_words(data->n_rows));
     gfp_training training = {data->n_rows, active, labels->members[0], data->weights, 0, 0};
     for (size_t row = 0; row < data->n_rows; row++) {
-        int64_t weight = labels->labelled && !gfp_bit(labels->labelled, row) ? 0
-                         : data->weights                                     ? data->weights[row]
-                                                                             : 1;
+        int64_t weight =
+            labels->labelled && !gfp_bit(labels->labelled, row) ? 0 : weight_of(data, row);
         if (weight) gfp_set_bit(active, row);
         training.total += weight, training.class_total += weight * gfp_bit(training.members, row);
     }
@@ -201,6 +214,9 @@ static void say_why_empty(gfp_task *task, const gfp_features *features,
                  gfp_format_count(training->total).text, rule->bytes.at,
                  GFP_MIN(training->class_total, n_others) < MIN_CLASS_ROWS
                      ? "That is very few to learn from: try more rows, or a wider target."
+                 : features->data->matrix
+                     ? "Try more rows or a larger alpha. Rules on baskets use only items that are "
+                       "present: for absent ones, read the data with the layout table."
                      : "Try other columns, more rows, or a larger alpha.");
 }
 
@@ -208,9 +224,8 @@ gfp_result *gfp_explain_class(gfp_task *task, const gfp_data *data, const gfp_ta
                               gfp_explain_options options, bool drops_separators) {
     options = checked(task, options, target);
     const gfp_labels *labels = gfp_labels_of(task, data, target, false);
-    const bool *held =
-        options.holdout ? draw_holdout(task, labels, data->n_rows, &options) : options.held_out;
-    const gfp_data *learnt = held ? part_of(task, data, held, false) : data;
+    const int64_t *held = held_weights(task, data, labels, &options);
+    const gfp_data *learnt = held ? without_held(task, data, held) : data;
     gfp_training training = training_on(task, learnt, labels);
     if (!training.class_total)
         gfp_fail(task, GFP_BAD_INPUT,
@@ -232,7 +247,7 @@ gfp_result *gfp_explain_class(gfp_task *task, const gfp_data *data, const gfp_ta
     count_rules(task, result, data, labels, learnt->weights, result);
     if (held) {
         gfp_result *holdout = gfp_copy(task, result, result, 1, sizeof *result);
-        count_rules(task, result, data, labels, part_of(task, data, held, true)->weights, holdout);
+        count_rules(task, result, data, labels, held, holdout);
         result->holdout = holdout;
         if (!holdout->consequent_count[0])
             gfp_note(task, "No row of the class is held out, so the rules cannot be checked: use a "

@@ -13,6 +13,9 @@
 #define ROUNDING_SHARE 0.003
 /* A value in a set must add that slack, and this share of its rule's gain. */
 #define MEMBER_SHARE 0.02
+#define END_SLACK 2.0
+/* A set must add this share of its cost. */
+#define SET_SLACK 0.4
 
 gfp_hunt gfp_hunt_for(gfp_task *task, const gfp_features *features, const gfp_model *model,
                       uint32_t max_len, uint32_t width) {
@@ -167,6 +170,20 @@ uint32_t gfp_search_rules(gfp_task *task, const gfp_hunt *hunt, gfp_draft *found
 
 /* ---- One rule ------------------------------------------------------------------------------- */
 
+static gfp_draft without_clause(gfp_draft rule, uint32_t k) {
+    memmove(rule.clauses + k, rule.clauses + k + 1, (--rule.length - k) * sizeof *rule.clauses);
+    return rule;
+}
+
+static gfp_sums sums_of(gfp_task *task, const gfp_hunt *hunt, const gfp_draft *rule) {
+    gfp_mark mark = gfp_arena_mark(task);
+    gfp_selection rows = select_rows(task, hunt, rule, GFP_NONE);
+    gfp_sums sums = {0, 0};
+    for (size_t at = 0; at < rows.size; at++) sums += rows.sums[at];
+    gfp_arena_rewind(task, mark);
+    return sums;
+}
+
 void gfp_retune(gfp_task *task, const gfp_hunt *hunt, gfp_draft *rule) {
     for (uint32_t k = 0; k < rule->length; k++) {
         gfp_mark mark = gfp_arena_mark(task);
@@ -175,10 +192,7 @@ void gfp_retune(gfp_task *task, const gfp_hunt *hunt, gfp_draft *rule) {
         gfp_sums *histogram, all = {0, 0};
         gfp_histograms(task, hunt->features, clause->feature, 1, rows, &histogram);
         for (size_t at = 0; at < rows.size; at++) all += rows.sums[at];
-        gfp_draft shorter = *rule;
-        memmove(shorter.clauses + k, shorter.clauses + k + 1,
-                (--shorter.length - k) * sizeof *clause);
-        shorter = valued(hunt, shorter, all);
+        gfp_draft shorter = valued(hunt, without_clause(*rule, k), all);
         gfp_choice choice =
             gfp_best_clause(&hunt->merit, hunt->features, clause->feature, histogram);
         if (choice.worth > -INFINITY)
@@ -219,9 +233,7 @@ static double move_cut(const gfp_hunt *hunt, const gfp_feature *feature, const g
 static void trim_set(gfp_task *task, const gfp_hunt *hunt, gfp_draft *rule, uint32_t k) {
     gfp_mark mark = gfp_arena_mark(task);
     gfp_clause *set = rule->clauses + k;
-    gfp_selection rows = select_rows(task, hunt, rule, GFP_NONE);
-    gfp_sums *histogram, sums = {0, 0};
-    for (size_t at = 0; at < rows.size; at++) sums += rows.sums[at];
+    gfp_sums *histogram, sums = sums_of(task, hunt, rule);
     gfp_histograms(task, hunt->features, set->feature, 1, select_rows(task, hunt, rule, k),
                    &histogram);
     for (uint32_t at = set->n_bins; at-- > 0 && set->n_bins > 1;) {
@@ -236,7 +248,20 @@ static void trim_set(gfp_task *task, const gfp_hunt *hunt, gfp_draft *rule, uint
     gfp_arena_rewind(task, mark);
 }
 
-void gfp_make_readable(gfp_task *task, const gfp_hunt *hunt, gfp_draft *rule) {
+/* An end of an interval goes if it adds little. */
+static void open_ends(const gfp_hunt *hunt, const gfp_sums *below, uint32_t n_places,
+                      gfp_clause *range) {
+    if (range->low == 0 || range->high == n_places) return;
+    double gain = gfp_gain_of(&hunt->merit, below[range->high] - below[range->low]),
+           enough = gain - fmin(END_SLACK, 0.2 * gain);
+    if (gfp_gain_of(&hunt->merit, below[n_places] - below[range->low]) >= enough)
+        range->high = n_places;
+    else if (gfp_gain_of(&hunt->merit, below[range->high]) >= enough)
+        range->low = 0;
+}
+
+/* Returns the gain of the rule. */
+static double tidy_clauses(gfp_task *task, const gfp_hunt *hunt, gfp_draft *rule) {
     for (uint32_t k = 0; k < rule->length; k++) {
         gfp_clause *clause = rule->clauses + k;
         const gfp_feature *feature = hunt->features->list.at + clause->feature;
@@ -249,8 +274,23 @@ void gfp_make_readable(gfp_task *task, const gfp_hunt *hunt, gfp_draft *rule) {
                  *below = GFP_ZEROS(task, gfp_sums, (size_t)n_places + 1);
         for (uint32_t place = 0; place < n_places; place++)
             below[place + 1] = below[place] + own[place];
+        open_ends(hunt, below, n_places, clause);
         clause->low_cut = move_cut(hunt, feature, below, clause, true);
         clause->high_cut = move_cut(hunt, feature, below, clause, false);
         gfp_arena_rewind(task, mark);
+    }
+    return gfp_gain_of(&hunt->merit, sums_of(task, hunt, rule));
+}
+
+/* The search has coarse cuts, and may have mended a window of time with a month or a weekday. And
+ * some set of values fits almost any noise. */
+void gfp_make_readable(gfp_task *task, const gfp_hunt *hunt, gfp_draft *rule) {
+    double gain = tidy_clauses(task, hunt, rule);
+    for (uint32_t k = rule->length; k-- > 0 && rule->length > 1;) {
+        const gfp_clause *clause = rule->clauses + k;
+        if (!hunt->features->list.at[clause->feature].part && clause->n_bins < 2) continue;
+        gfp_draft shorter = without_clause(*rule, k);
+        double own = tidy_clauses(task, hunt, &shorter);
+        if (own >= gain - fmax(END_SLACK, SET_SLACK * clause->cost)) *rule = shorter, gain = own;
     }
 }

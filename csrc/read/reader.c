@@ -12,7 +12,7 @@
 #include "read/table_rows.h"
 #include "util/text.h"
 
-#define PADDING_BYTES 4096
+#define PADDING_BYTES 65536
 #define SAMPLE_BYTES (1 << 20)
 
 static void check_options(gfp_task *task, gfp_read_options *options) {
@@ -96,11 +96,15 @@ static void name_columns(gfp_task *task, gfp_reader *reader) {
 }
 
 static bool is_padded(const char *text, char separator) {
-    size_t n_separators = 0, n_padded = 0;
-    for (size_t at = 1; at < PADDING_BYTES && text[0] && text[at]; at++)
-        if (text[at] == separator)
-            n_separators++, n_padded += text[at - 1] == ' ' || text[at + 1] == ' ';
-    return separator != ' ' && 2 * n_padded > n_separators;
+    bool is_quoted = false;
+    for (size_t at = 0; separator != ' ' && at < PADDING_BYTES && text[at]; at++) {
+        is_quoted ^= text[at] == '"';
+        if (text[at] != ' ' || is_quoted) continue;
+        if (!at || text[at - 1] == separator || text[at - 1] == '\n' || text[at + 1] == separator ||
+            strchr("\r\n", text[at + 1]))
+            return true;
+    }
+    return false;
 }
 
 static void begin_delimited(gfp_task *task, gfp_reader *reader) {

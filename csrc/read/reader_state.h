@@ -33,7 +33,7 @@ struct gfp_reader {
     size_t n_blocks;
     bool has_rows, ended;
     bool is_converted; /* gfp-convert wrote it from typed columns */
-    bool is_padded;    /* the first rows have a space beside most separators */
+    bool is_padded;    /* some cell of the first rows has a space at an end */
 
     gfp_text_builder *header;             /* tables: a name per column */
     gfp_text_builder *defaults;           /* ARFF: what a sparse row leaves out */

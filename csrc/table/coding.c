@@ -210,16 +210,29 @@ typedef struct {
     gfp_fitting how;
 } fitting;
 
+/* Whether a database that loads the cell's text would keep it as text. */
+static bool stays_text(gfp_cell cell, bool is_from_frame) {
+    switch (gfp_kind_of(cell)) {
+    case GFP_KIND_FLAG:
+        return false;
+    case GFP_KIND_NUMBER:
+        return is_from_frame || cell.kind & GFP_DECORATED ||
+               memchr(cell.text.bytes, ',', cell.text.size);
+    case GFP_KIND_TIME:
+    case GFP_KIND_ZONED:
+        return cell.text.size < 10 || cell.text.bytes[4] != '-';
+    default:
+        return true;
+    }
+}
+
 static uint32_t how_written(const gfp_column *column, const gfp_column_plan *plan) {
-    uint32_t written = column->written;
+    uint32_t written = column->written, blanks = (2u << GFP_LAST_MISSING_BIT) - 2;
     if (plan->type == GFP_TYPE_CATEGORY || plan->type == GFP_TYPE_LIST) return written;
-    for (uint32_t value = 0; value < column->values.size; value++) {
+    written |= gfp_zones_of(column) | (written & blanks ? GFP_WAS_TEXT : 0);
+    for (uint32_t value = 0; value < column->values.size && !(written & GFP_WAS_TEXT); value++) {
         gfp_cell cell = gfp_cell_at(column, value);
-        if (gfp_kind_of(cell) == GFP_KIND_ZONED) written |= GFP_HAD_ZONES;
-        bool is_unusual =
-            cell.kind & GFP_DECORATED || gfp_kind_of(cell) < GFP_KIND_FLAG ||
-            (gfp_kind_of(cell) == GFP_KIND_NUMBER && memchr(cell.text.bytes, ',', cell.text.size));
-        if (cell.text.size && !(cell.kind & GFP_MERGED) && (column->is_from_frame || is_unusual))
+        if (cell.text.size && !(cell.kind & GFP_MERGED) && stays_text(cell, column->is_from_frame))
             written |= GFP_WAS_TEXT;
     }
     return written;

@@ -143,3 +143,12 @@ unsigned gfp_sample_depth(gfp_cell cell) {
                                           : gfp_text_key(cell.text) + cell.text.size;
     return gfp_lowest_bit(gfp_mix(key) | (uint64_t)1 << 63);
 }
+
+uint32_t gfp_zones_of(const gfp_column *column) {
+    uint32_t zones = 0;
+    for (size_t value = 0; value < column->values.size; value++)
+        if (column->kinds[value] == GFP_KIND_ZONED)
+            zones |= GFP_HAD_ZONES |
+                     (column->numbers[value] != column->others[value] ? GFP_HAD_OFFSETS : 0);
+    return zones;
+}

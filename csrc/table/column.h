@@ -56,4 +56,7 @@ static inline int gfp_sample_class(gfp_cell cell) {
 /* Whether the user listed the cell's number as missing, as in -999. */
 bool gfp_is_missing_number(gfp_cell_style style, gfp_cell cell);
 
+/* GFP_HAD_ZONES and GFP_HAD_OFFSETS, if they apply. */
+uint32_t gfp_zones_of(const gfp_column *column);
+
 #endif

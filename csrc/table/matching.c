@@ -9,6 +9,7 @@
 #include "util/text.h"
 
 #define FEW_VALUES 1000
+#define MANY_ROWS 50
 
 /* The conditions on one column. They are spread over layers, in each of which a value meets at most
  * one. The value after the last stands for a missing cell. A block that owns its parts. */
@@ -205,6 +206,10 @@ static gfp_typed typed_for(gfp_task *task, const matcher *match, uint32_t index,
     }
     if (match->query->is_part) return gfp_typed_as_fitted(column, &plan);
     if (!plan.reading) plan.reading = gfp_fit_reading(match->table, index, plan.type);
+    if (!column->values.size && match->table->n_rows >= MANY_ROWS)
+        gfp_note(task,
+                 "Column '%.80s' is missing in all these rows, so only 'is missing' holds for it.",
+                 column->name);
     gfp_typed typed = gfp_typed_anew(task, column, &plan, false);
     if (match->asked[index].reading) typed.plan.reading = match->asked[index].reading;
     return typed;
@@ -249,6 +254,17 @@ static void tell_mismatch(gfp_task *task, const matcher *match, column_tests *te
     tests->has_told = true;
 }
 
+static void tell_other_zone(gfp_task *task, column_tests *tests) {
+    uint32_t then = tests->typed.plan.written & (GFP_HAD_ZONES | GFP_HAD_OFFSETS),
+             now = tests->has_told ? then : gfp_zones_of(tests->typed.column);
+    if (then && now && then != now)
+        gfp_note(task,
+                 "Column '%.80s' is %s UTC, unlike in the original data, so its hours and days "
+                 "have moved: convert it to the original time zone.",
+                 tests->typed.column->name, now & GFP_HAD_OFFSETS ? "not in" : "in");
+    tests->has_told = true;
+}
+
 /* A value that the column lacks counts 0. These ones, as in a==x, a=>3 or a=x & b=y, or in another
  * case, were probably meant as something else. */
 static bool is_slip(gfp_task *task, column_tests *tests, const gfp_condition *test) {
@@ -272,10 +288,10 @@ static bool add_condition(gfp_task *task, matcher *match, gfp_span text, uint32_
         if ((index = gfp_lookup(match->own.index, name)) == GFP_NONE)
             index = gfp_match_name(&match->table->column_names, name);
         if (index == GFP_NONE)
-            gfp_fail(
-                task, GFP_BAD_INPUT,
-                "This data has no column '%.*s', which '%.*s' needs: add it, or give it that name.",
-                GFP_QUOTE(name), GFP_QUOTE(text));
+            gfp_fail(task, GFP_BAD_INPUT,
+                     "This data has no column '%.*s', which '%.*s' needs: add it, or give it that "
+                     "name in a header.",
+                     GFP_QUOTE(name), GFP_QUOTE(text));
     } else if (match->coding) {
         index = gfp_resolve(task, &match->own, text, &test);
     }
@@ -285,6 +301,7 @@ static bool add_condition(gfp_task *task, matcher *match, gfp_span text, uint32_
     column_tests *tests = tests_for(task, match, index, coded);
     gfp_type_operands(&test, &tests->typed.plan);
     if (!coded && is_slip(task, tests, &test)) return false;
+    if (coded && test.part && !match->query->is_part) tell_other_zone(task, tests);
     gfp_mark mark = gfp_arena_mark(task);
     if (test.op == GFP_HAS)
         place_member(task, match, tests, test.operands[0].text, item);

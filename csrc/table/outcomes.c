@@ -78,6 +78,18 @@ uint32_t gfp_flags_of_target(gfp_task *task, void *owner, const gfp_data *table,
     gfp_give(scope.index, owner);
     gfp_condition test;
     uint32_t index = gfp_resolve(task, &scope, text, &test);
+    if (gfp_place_of(text, " & ") < text.size && (index == GFP_NONE || test.op != GFP_EQUAL))
+        gfp_fail(task, GFP_BAD_ARGUMENT,
+                 "The {target} is one column or one condition, unlike '%.*s': add a column for the "
+                 "outcome.",
+                 GFP_QUOTE(text));
+    if (index == GFP_NONE &&
+        (gfp_place_of(text, " in (") < text.size || gfp_ends_with(text, " null")))
+        gfp_fail(task, GFP_BAD_ARGUMENT,
+                 "There is no column '%.*s'. A condition is written like %s.", GFP_QUOTE(text),
+                 "status in {500, 503}, or paid is missing");
+    if (index != GFP_NONE && test.op == GFP_EQUAL && gfp_starts_with(test.operands[0].text, "="))
+        test.operands[0] = gfp_read_cell(gfp_trim(gfp_span_from(test.operands[0].text, 1)));
     if (index == GFP_NONE && gfp_parse_condition(task, text, &test))
         gfp_require_name(task, &table->column_names, test.column, "column");
     if (index == GFP_NONE) return index;

@@ -103,6 +103,10 @@ static void index_forms(gfp_task *task, known_values *known, const gfp_texts *va
     for (uint32_t k = 0; k < values->size; k++) {
         gfp_cell cell = gfp_read_cell(gfp_text_at(values, k));
         known->text_of_folded[folded_code(task, known->folded, cell.text, true)] = k;
+        /* A frame's reader may have made the number 2134 of the code 02134. */
+        gfp_span digits = cell.text;
+        while (cell.kind == GFP_KIND_CODE && digits.size > 1 && gfp_take(&digits, "0")) continue;
+        if (digits.size < cell.text.size) cell = gfp_read_cell(digits);
         double key[] = {gfp_scale_of(cell.kind), cell.number};
         if (isnan(cell.number) || cell.kind & GFP_DECORATED) continue;
         size_t before = gfp_dictionary_texts(known->quantities).size;
@@ -176,11 +180,10 @@ static void tell_drift(gfp_task *task, const gfp_typed *typed, drift found, bool
                  GFP_QUOTE(name), GFP_QUOTE(now), nouns[plan->type]);
     else if (found.recased != GFP_NONE || is_mostly_new) {
         gfp_span was = gfp_text_at(&plan->values, found.recased != GFP_NONE ? found.was : 0);
-        gfp_note(
-            task,
-            "Column '%.*s' has new values such as '%.*s', where it had values such as '%.*s'. No "
-            "condition on the earlier values holds for them, so check that they are really new.",
-            GFP_QUOTE(name), GFP_QUOTE(now), GFP_QUOTE(was));
+        gfp_note(task,
+                 "Column '%.*s' has new values such as '%.*s', where it had values such as '%.*s'. "
+                 "They equal none of the earlier values, so check that they are really new.",
+                 GFP_QUOTE(name), GFP_QUOTE(now), GFP_QUOTE(was));
     }
 }
 

@@ -101,12 +101,12 @@ static void put_holdout(gfp_output *out, const gfp_result *rules) {
 
 static void put_data(gfp_output *out, const gfp_result *rules) {
     size_t n = rules->sets.size, start = out->bytes.size;
-    gfp_texts conditions = gfp_sql_conditions(out->task, rules, false);
+    gfp_texts cautions, conditions = gfp_sql_conditions(out->task, rules, &cautions);
     put_figures(out, rules);
     put_texts(out, "names", &rules->names), put_texts(out, "sql", &conditions);
     put_texts(out, "consequents", &rules->consequent_names),
         put_texts(out, "classes", &rules->classes);
-    put_texts(out, "notes", &rules->notes);
+    put_texts(out, "notes", &rules->notes), put_texts(out, "cautions", &cautions);
     put_columns(out, "used", &rules->schema, false),
         put_columns(out, "ignored", &rules->schema, true);
     put_counts(out, "offsets", (const int64_t *)rules->sets.offsets, n + 1);

@@ -51,6 +51,7 @@ function addSql(parent, sql) {
   const details = add(parent, "details");
   add(details, "summary", "SQL");
   const code = add(details, "pre", sql), button = add(details, "button", "Copy");
+  for (const caution of data.cautions) add(details, "p", caution, { class: "muted" });
   button.addEventListener("click", async () => {
     getSelection().selectAllChildren(code);
     const isCopied = await navigator.clipboard?.writeText(sql).then(() => true, () => false);
@@ -106,7 +107,7 @@ function addCard(rule, full) {
   addConditions(add(words, "div", "", { class: "conditions" }), rule, "and");
   const times = lift(rule) >= 0 ? `: ${lift(rule).toFixed(lift(rule) < 10 ? 1 : 0)} times the usual rate` : "";
   add(words, "p", `${whole(data.count[rule])} of the ${counted(data.matched[rule], "row")} that match are cases${times}.`);
-  if (data.covered) {
+  if (data.covered && positives(rule)) {
     const fresh = data.covered[rule] - (rule ? data.covered[rule - 1] : 0), share = percent(data.covered[rule] / positives(rule));
     add(words, "p", rule ? `It adds ${counted(fresh, "case")} to the rules above, for ${share} of all cases.` : `That is ${share} of all cases.`, { class: "muted" });
   }
@@ -148,7 +149,7 @@ function showShortList() {
   byId("key").textContent = `Each bar is the share of rows that are cases, from 0 to ${+(100 * full).toFixed(1)}%.`;
   for (const rule of all) addCard(rule, full);
   if (data.scoreSql) byId("scoring").hidden = false, addSql(byId("scoring"), data.scoreSql);
-  if (!data.reached) return;
+  if (!data.reached || !data.positives[0]) return;
   byId("coverage").hidden = false;
   drawCurve();
   addEventListener("resize", drawCurve);
@@ -242,7 +243,9 @@ function showLongList() {
 
 function summary() {
   if (!hasOneClass) return `A rule says that rows with the items on its left tend to have the one on its right. Click a heading to sort.`;
-  const held = data.holdout, start = `${whole(data.positives[0])} of the ${counted(data.total, "row")} are cases, so the usual rate is ${percent(baseRate())}.`;
+  const isComparison = data.consequents[0] === "other" && data.classes[0] === "True";
+  const held = data.holdout, start = (isComparison ? "The cases are the rows that were compared with the baseline. " : "") +
+    `${whole(data.positives[0])} of the ${counted(data.total, "row")} are cases, so the usual rate is ${percent(baseRate())}.`;
   if (!held?.covered || !all.length) return start;
   return `${start} In ${counted(held.total, "other row")} that were held out as a check, the rules cover ` +
     `${percent(held.covered.at(-1) / held.positives[0])} of cases in ${percent(held.reached.at(-1) / held.total)} of rows.`;

@@ -52,7 +52,7 @@ void gfp_put_score_sql(gfp_output *out, const gfp_result *rules, const gfp_texts
 }
 
 void gfp_put_query(gfp_output *out, const gfp_result *rules) {
-    gfp_texts conditions = gfp_sql_conditions(out->task, rules, true);
+    gfp_texts conditions = gfp_sql_conditions(out->task, rules, NULL);
     gfp_put_string(out, "SELECT\n  data.*");
     for (size_t rule = 0; rule < rules->sets.size; rule++, gfp_advance(out->task, 1)) {
         gfp_put_string(out, ","), gfp_end_line(out);
@@ -68,7 +68,7 @@ void gfp_put_query(gfp_output *out, const gfp_result *rules) {
 
 gfp_texts *gfp_sql_expressions(gfp_task *task, const gfp_result *rules, bool is_score) {
     if (is_score) gfp_require_score(task, rules);
-    gfp_texts conditions = gfp_sql_conditions(task, rules, true),
+    gfp_texts conditions = gfp_sql_conditions(task, rules, NULL),
               *all = GFP_NEW(task, task, gfp_texts, 1);
     gfp_text_builder *texts = gfp_text_builder_new(task, all);
     gfp_output out = gfp_output_to(task, NULL);

@@ -51,6 +51,14 @@ static void put_literal(translator *to, gfp_cell cell) {
     }
 }
 
+/* A column of codes may be numbers there, which cannot be trimmed or compared with an empty text.
+ */
+static bool may_be_numbers(const gfp_column_plan *plan) {
+    for (size_t k = 0; k < plan->values.size; k++)
+        if (isnan(gfp_parse_number(gfp_text_at(&plan->values, k), '.'))) return false;
+    return true;
+}
+
 /* Whether a database would hold that text of a missing cell as a value of this column. */
 static bool must_blank(const translator *to, size_t k) {
     gfp_span text = gfp_text_at(&to->missing, k);
@@ -59,18 +67,16 @@ static bool must_blank(const translator *to, size_t k) {
     if (to->plan.type != GFP_TYPE_CATEGORY &&
         !(to->plan.type == GFP_TYPE_LIST && to->plan.separator))
         return false;
-    /* A column of codes may be numbers there, which cannot be compared with an empty text. */
-    bool may_be_numbers =
-        to->plan.values.size && !isnan(gfp_parse_number(gfp_text_at(&to->plan.values, 0), '.'));
     return to->plan.written >> GFP_MIN(k, (size_t)GFP_LAST_MISSING_BIT) & 1 &&
-           (text.size || !may_be_numbers);
+           (text.size || !may_be_numbers(&to->plan));
 }
 
 /* The column as the coding reads it. Where no missing cell could meet the test anyway, that need
  * not be `blanked`. */
 static void put_column(translator *to, bool is_blanked) {
     gfp_output *out = &to->out;
-    bool trims = to->plan.type == GFP_TYPE_CATEGORY && to->plan.written & GFP_HAD_PADDING;
+    bool trims = to->plan.type == GFP_TYPE_CATEGORY && to->plan.written & GFP_HAD_PADDING &&
+                 !may_be_numbers(&to->plan);
     for (size_t k = 0; is_blanked && k < to->missing.size; k++)
         if (must_blank(to, k)) gfp_put_string(out, "NULLIF(");
     gfp_put_string(out, trims ? "TRIM(" : "");
@@ -167,23 +173,34 @@ static void put_condition(translator *to) {
         put_subject(to), gfp_put_string(&to->out, op == GFP_MISSING ? " IS NULL" : " IS NOT NULL");
 }
 
-static void tell_doubts(gfp_task *task, const gfp_schema *coding, const uint32_t *doubts) {
+static void add_doubt(gfp_task *task, gfp_text_builder *doubts, const char *before,
+                      gfp_listing *columns, const char *after) {
+    if (!columns->n_shown) return;
+    gfp_text_push(task, doubts, gfp_span_of(before)),
+        gfp_text_push(task, doubts, gfp_span_of(gfp_listing_end(columns)));
+    gfp_text_add(task, doubts, gfp_span_of(after));
+}
+
+static gfp_texts worded(gfp_task *task, const gfp_schema *coding, const uint32_t *doubts,
+                        bool has_bare_items) {
+    gfp_text_builder *words = gfp_text_builder_new(task, task);
     gfp_listing texts = {0}, zoned = {0};
     for (size_t k = 0; k < coding->n_columns; k++) {
         if (doubts[k] & GFP_WAS_TEXT) gfp_listing_add(&texts, gfp_span_of(coding->columns[k].name));
         if (doubts[k] & GFP_HAD_ZONES)
             gfp_listing_add(&zoned, gfp_span_of(coding->columns[k].name));
     }
-    if (texts.n_shown)
-        gfp_note(task,
-                 "The SQL takes these columns as numbers, times or flags, but they had text: %s. "
-                 "Convert them in the database first.",
-                 gfp_listing_end(&texts));
-    if (zoned.n_shown)
-        gfp_note(task,
-                 "The rules test the local time in %s: set the database's time zone to that of the "
-                 "data.",
-                 gfp_listing_end(&zoned));
+    add_doubt(task, words,
+              "The SQL takes these columns as numbers, times or intervals, with NULL for a missing "
+              "cell, but they had text: ",
+              &texts, ". Check that the database has converted them.");
+    add_doubt(task, words, "The SQL tests the local time in ", &zoned,
+              ": set the database's time zone to that of the data.");
+    if (has_bare_items)
+        gfp_text_add(task, words,
+                     gfp_span_of("Baskets have no column, so the SQL looks in an array named "
+                                 "items: select yours under that name."));
+    return gfp_texts_of(words);
 }
 
 static uint32_t doubts_about(const translator *to) {
@@ -193,7 +210,7 @@ static uint32_t doubts_about(const translator *to) {
     return to->plan.written & (GFP_WAS_TEXT | (is_local ? GFP_HAD_ZONES : 0));
 }
 
-gfp_texts gfp_sql_conditions(gfp_task *task, const gfp_result *rules, bool tells) {
+gfp_texts gfp_sql_conditions(gfp_task *task, const gfp_result *rules, gfp_texts *cautions) {
     const gfp_schema *coding = &rules->schema;
     bool *is_used = GFP_NEW(task, task, bool, rules->names.size), has_bare_items = false;
     for (uint64_t at = 0; rules->sets.size && at < rules->sets.offsets[rules->sets.size]; at++)
@@ -222,9 +239,9 @@ gfp_texts gfp_sql_conditions(gfp_task *task, const gfp_result *rules, bool tells
         gfp_arena_rewind(task, mark);
         gfp_poll(task, 500);
     }
-    if (tells) tell_doubts(task, coding, doubts);
-    if (tells && has_bare_items)
-        gfp_note(task, "Baskets have no column, so the SQL looks in an array named items: select "
-                       "yours under that name.");
+    gfp_texts words = worded(task, coding, doubts, has_bare_items);
+    if (cautions) *cautions = words;
+    for (size_t k = 0; !cautions && k < words.size; k++)
+        gfp_note(task, "%s", gfp_text_at(&words, k).bytes);
     return gfp_texts_of(texts);
 }

@@ -54,7 +54,8 @@ static gfp_span take_line(gfp_span *text, size_t width) {
     gfp_span rest = *text, line;
     for (size_t columns = 0; rest.size && (columns += take_character(&rest)) <= width;) {
         end = text->size - rest.size;
-        if (gfp_starts_with(rest, " ")) word_end = end;
+        if (rest.size && strchr(" <>=!", *rest.bytes) && !strchr("<>=!", rest.bytes[-1]))
+            word_end = end;
         if (gfp_starts_with(rest, " & ") || gfp_starts_with(rest, " -> ")) condition_end = end;
     }
     if (end < text->size) end = condition_end ? condition_end : word_end > end / 3 ? word_end : end;

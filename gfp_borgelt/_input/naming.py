@@ -65,5 +65,5 @@ def tell_slips(known: Vocabulary, unknown: list[Hashable]) -> None:
     if slips and texts:
         warn(
             f"{len(slips):,} item(s) count 0, such as {slips[0]!r}. This data's items are like "
-            f"{known.items[0]!r}."
+            f"{known.items[0]!r}: write both in the same way."
         )

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._errors import InputError
 from .._native import results as native
 from .._sets import Counts, Floats, Sets
 from .columnar import Columnar, frozen
@@ -31,7 +32,7 @@ _COLUMNS = (
 class Measured(Columnar):
     """The counts of rules, and all that follows from them."""
 
-    _SORTABLE = (*_COLUMNS, "consequent_count", "length")
+    _SORTABLE = (*_COLUMNS, "consequent_count", "weight", "length")
 
     def _column(self, name: str) -> NDArray[Any]:
         return frozen(getattr(self._found, name))
@@ -128,6 +129,8 @@ class Measured(Columnar):
 
     def _sort_keys(self, by: str) -> NDArray[Any]:
         """The strongest p-values all round to 0, unlike their logarithms."""
+        if by == "weight" and self.weight is None:
+            raise InputError("Only rules from explain have a weight: sort by another column.")
         return self._measure("log_p_value") if by == "p_value" else super()._sort_keys(by)
 
     def _columns(self, lists: Callable[[Sets, Sequence[Hashable]], Any]) -> dict[str, Any]:

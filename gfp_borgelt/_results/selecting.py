@@ -7,7 +7,7 @@ import numpy as np
 
 from .._arguments import listed
 from .._conditions import Condition
-from .._errors import InputError
+from .._errors import InputError, warn
 from .._input.naming import as_items, tell_slips
 from .._sets import Counts, Mask, Sets
 from .columnar import Columnar
@@ -36,7 +36,11 @@ def with_sides(rules: Columnar, antecedent: Any, consequent: Any) -> Mask:
     if consequent is not None and (items := _items(consequent, rules._consequents)):
         if len(items) > 1:
             raise InputError("A rule has one item as its consequent: filter by one at a time.")
-        kept &= _marks(items, rules._consequents)[found.consequent]
+        if not (marks := _marks(items, rules._consequents)).any() and found.classes:
+            warn(
+                f"No rule has the consequent {consequent!r}: these have {list(rules._consequents)}."
+            )
+        kept &= marks[found.consequent]
     return kept
 
 
