@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "count/set_rows.h"
+#include "rules/fisher.h"
 #include "table/bins.h"
 #include "util/bits.h"
 #include "util/parallel.h"
@@ -14,8 +16,7 @@
 /* A value in a set must add that slack, and this share of its rule's gain. */
 #define MEMBER_SHARE 0.02
 #define END_SLACK 2.0
-/* A set must add this share of its cost. */
-#define SET_SLACK 0.4
+#define PRODUCTIVE_P 0.01
 
 gfp_hunt gfp_hunt_for(gfp_task *task, const gfp_features *features, const gfp_model *model,
                       uint32_t max_len, uint32_t width) {
@@ -282,15 +283,35 @@ static double tidy_clauses(gfp_task *task, const gfp_hunt *hunt, gfp_draft *rule
     return gfp_gain_of(&hunt->merit, sums_of(task, hunt, rule));
 }
 
+/* Whether the clause raises the class's rate among the rows that meet the others. */
+static bool is_productive(gfp_task *task, const gfp_hunt *hunt, const gfp_draft *rule, uint32_t k) {
+    const gfp_training *training = hunt->model->training;
+    gfp_mark mark = gfp_arena_mark(task);
+    const uint64_t *all = gfp_rows_of_draft(task, hunt, rule, k),
+                   *own = gfp_rows_of_draft(task, hunt, rule, GFP_NONE);
+    gfp_counts counts = {0};
+    GFP_EACH_ROW(row, ((gfp_row_span){0, gfp_words(training->n_rows), all})) {
+        int64_t weight = training->weights ? training->weights[row] : 1,
+                in_class = weight * gfp_bit(training->members, row);
+        counts.total += weight, counts.positive += in_class;
+        counts.matched += weight * gfp_bit(own, row), counts.both += in_class * gfp_bit(own, row);
+    }
+    gfp_arena_rewind(task, mark);
+    return gfp_log_p_value(counts) < log(PRODUCTIVE_P);
+}
+
 /* The search has coarse cuts, and may have mended a window of time with a month or a weekday. And
  * some set of values fits almost any noise. */
 void gfp_make_readable(gfp_task *task, const gfp_hunt *hunt, gfp_draft *rule) {
     double gain = tidy_clauses(task, hunt, rule);
     for (uint32_t k = rule->length; k-- > 0 && rule->length > 1;) {
         const gfp_clause *clause = rule->clauses + k;
-        if (!hunt->features->list.at[clause->feature].part && clause->n_bins < 2) continue;
+        if (!hunt->features->list.at[clause->feature].part && clause->n_bins < 2 &&
+            clause->kind != GFP_NONE_OF)
+            continue;
         gfp_draft shorter = without_clause(*rule, k);
         double own = tidy_clauses(task, hunt, &shorter);
-        if (own >= gain - fmax(END_SLACK, SET_SLACK * clause->cost)) *rule = shorter, gain = own;
+        if (own >= gain - END_SLACK || !is_productive(task, hunt, rule, k))
+            *rule = shorter, gain = own;
     }
 }
