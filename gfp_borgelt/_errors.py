@@ -7,19 +7,57 @@ from typing import Any
 
 
 class GFPError(Exception):
-    """The base of this package's errors."""
+    """The base of this package's errors. Catch it to catch any of them.
+
+    Examples
+    --------
+    >>> issubclass(gfp.InputError, gfp.GFPError) and issubclass(gfp.LimitError, gfp.GFPError)
+    True
+    """
 
 
 class InputError(GFPError, ValueError):
-    """The data or an argument cannot be used. The message names the cause and the fix."""
+    """The data or an argument cannot be used. The message names the cause and the fix.
+
+    It is also a `ValueError`.
+
+    Examples
+    --------
+    >>> try:
+    ...     gfp.explain("examples/machines.csv", "colour")
+    ... except gfp.InputError as error:
+    ...     print("colour" in str(error))
+    True
+    """
 
 
 class LimitError(GFPError):
-    """A result, or the rows of a class, would be larger than is allowed."""
+    """A result, or the rows of a class, would be larger than is allowed.
+
+    The limits are `max_results` for a result, and `memory` for the class of a `scan`.
+
+    Examples
+    --------
+    >>> try:
+    ...     gfp.frequent_itemsets([["a", "b", "c"]], min_count=1, max_results=5)
+    ... except gfp.LimitError:
+    ...     print("too many")
+    too many
+    """
 
 
 class GFPWarning(UserWarning):
-    """Something that the user should know about a result, such as a column that was left out."""
+    """Something that you should know about a result, such as a column that was left out.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always", gfp.GFPWarning)
+    ...     rules = gfp.minority_report([["a"], ["b"], ["b"]], [1, 0, None], min_count=1)
+    >>> "missing" in str(caught[0].message)
+    True
+    """
 
 
 class _MissingFileError(InputError, FileNotFoundError):

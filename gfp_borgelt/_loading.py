@@ -17,5 +17,22 @@ _RESTORERS: dict[str, Callable[[_storage.Saved], Any]] = {
 
 
 def load(path: FilePath) -> Any:
-    """The `Rules`, `Itemsets` or `IncrementalMiner` that `save` wrote to the path."""
+    """Open a file that `save` wrote.
+
+    Parameters
+    ----------
+    path
+        The file. Its name may have any ending.
+
+    Returns
+    -------
+    Rules or Itemsets or IncrementalMiner
+        An object of the class that was saved.
+
+    Examples
+    --------
+    >>> gfp.frequent_itemsets([["tea"], ["tea", "jam"]], min_count=2).save("saved.gfp")
+    >>> list(gfp.load("saved.gfp"))
+    [frozenset({'tea'})]
+    """
     return _storage.load(path, _RESTORERS)

@@ -147,6 +147,12 @@ class RuleClassifier(_base.ClassifierMixin, _RuleEstimator):
         -------
         RuleClassifier
             The fitted estimator.
+
+        Examples
+        --------
+        >>> X, y = [[5]] * 90 + [[95]] * 10, [0] * 90 + [1] * 10
+        >>> len(RuleClassifier().fit(X, y).rules_[0])
+        1
         """
         self._learn(X, y, sample_weight)
         return self
@@ -163,6 +169,12 @@ class RuleClassifier(_base.ClassifierMixin, _RuleEstimator):
         -------
         numpy.ndarray
             A row for each row, and a column for each of `classes_`.
+
+        Examples
+        --------
+        >>> X, y = [[5]] * 90 + [[95]] * 10, [0] * 90 + [1] * 10
+        >>> RuleClassifier().fit(X, y).predict_proba([[5], [5], [95]]).shape
+        (3, 2)
         """
         _validation.check_is_fitted(self, "rules_")
         data = self._columns(X, reset=False)
@@ -186,6 +198,12 @@ class RuleClassifier(_base.ClassifierMixin, _RuleEstimator):
         -------
         numpy.ndarray
             One label for each row.
+
+        Examples
+        --------
+        >>> X, y = [[5]] * 90 + [[95]] * 10, [0] * 90 + [1] * 10
+        >>> RuleClassifier().fit(X, y).predict([[5], [95]]).tolist()
+        [0, 1]
         """
         best = self.predict_proba(X).argmax(axis=1)
         return _np.asarray(self.classes_[best])
@@ -226,6 +244,12 @@ class RuleFeatures(_base.TransformerMixin, _RuleEstimator):
         -------
         RuleFeatures
             The fitted transformer.
+
+        Examples
+        --------
+        >>> X, y = [[5]] * 90 + [[95]] * 10, [0] * 90 + [1] * 10
+        >>> len(RuleFeatures().fit(X, y).rules_[0])
+        1
         """
         self._learn(X, y, sample_weight)
         return self
@@ -242,6 +266,12 @@ class RuleFeatures(_base.TransformerMixin, _RuleEstimator):
         -------
         numpy.ndarray
             0 or 1, with a row for each row and a column for each rule.
+
+        Examples
+        --------
+        >>> X, y = [[5]] * 90 + [[95]] * 10, [0] * 90 + [1] * 10
+        >>> RuleFeatures().fit(X, y).transform([[5], [95]]).tolist()
+        [[0.0], [1.0]]
         """
         _validation.check_is_fitted(self, "rules_")
         data = self._columns(X, reset=False)
@@ -260,6 +290,12 @@ class RuleFeatures(_base.TransformerMixin, _RuleEstimator):
         -------
         numpy.ndarray
             One text for each feature.
+
+        Examples
+        --------
+        >>> X, y = [[5]] * 90 + [[95]] * 10, [0] * 90 + [1] * 10
+        >>> RuleFeatures().fit(X, y).get_feature_names_out(["wear"]).tolist()
+        ['wear=95 -> 1']
         """
         _validation.check_is_fitted(self, "rules_")
         renamed: dict[_Any, str] = {}

@@ -43,12 +43,30 @@ def _in_order(tracker: Tracker, numbers: Codes, min_confidence: float | None) ->
 class IncrementalMiner:
     """Frequent itemsets, or with a `target` class rules, kept exact as batches of rows arrive.
 
-    The options are those of `frequent_itemsets`, `minority_report` and `Transactions`. `target` is
-    a column or an item. The first batch fixes a table's bins, and the class unless `positive` does.
+    The first batch fixes a table's bins and types, and the class unless `positive` does.
+
+    Parameters
+    ----------
+    min_support, min_count, min_class_support
+        The threshold: the rows that must hold a result, as a share of all the rows so far, as a
+        number, or with a `target` as a share of the class's rows. Give exactly one.
+    max_len
+        The most items in an itemset, or in a rule's antecedent.
+    target
+        The column or item, in each batch, that rules predict. Without it, itemsets are kept.
+    positive
+        The class, or a list of classes. By default it is True or 1, or else the rarer of two
+        values.
+    min_confidence
+        The least share of a rule's rows that are in the class.
+    layout, bins, ignore, missing, types
+        How to read each batch, as for `Transactions`.
+    engine, threads, max_results, progress
+        How to run, as for `count`.
 
     Examples
     --------
-    >>> miner = IncrementalMiner(min_support=0.5)
+    >>> miner = gfp.IncrementalMiner(min_support=0.5)
     >>> miner.add([["a", "b"], ["a"]])
     >>> miner.add([["c"], ["a", "c"]])
     >>> list(miner.itemsets())
@@ -118,7 +136,20 @@ class IncrementalMiner:
         return f"<IncrementalMiner: {self.total:,} rows, {self._state.n_items:,} items>"
 
     def add(self, batch: Any) -> None:
-        """Adds rows in any form that `Transactions` takes. A failure changes nothing."""
+        """Add rows. If the call fails or is interrupted, the miner stays as it was.
+
+        Parameters
+        ----------
+        batch
+            Rows in any form that `Transactions` takes.
+
+        Examples
+        --------
+        >>> miner = gfp.IncrementalMiner(min_count=2)
+        >>> miner.add([["tea"], ["tea", "jam"]])
+        >>> miner.total
+        2
+        """
         with self._lock:
             self._state = self._state.plus(batch)
 
@@ -130,7 +161,20 @@ class IncrementalMiner:
         return state, [group.tracker for group in state.groups if group.tracker]
 
     def itemsets(self) -> Itemsets:
-        """What `frequent_itemsets` gives for all the rows so far."""
+        """Give the frequent itemsets of a miner that has no target.
+
+        Returns
+        -------
+        Itemsets
+            What `frequent_itemsets` gives for all the rows so far.
+
+        Examples
+        --------
+        >>> miner = gfp.IncrementalMiner(min_count=2)
+        >>> miner.add([["tea"], ["tea", "jam"]])
+        >>> list(miner.itemsets())
+        [frozenset({'tea'})]
+        """
         if self._state.settings.target is not None:
             raise InputError("This miner has a target, so it keeps class rules: call rules().")
         state, trackers = self._mined()
@@ -145,7 +189,21 @@ class IncrementalMiner:
         )
 
     def rules(self) -> Rules:
-        """What `minority_report` gives for all the rows so far."""
+        """Give the class rules of a miner that has a target.
+
+        Returns
+        -------
+        Rules
+            What `minority_report` gives for all the rows so far.
+
+        Examples
+        --------
+        >>> miner = gfp.IncrementalMiner(min_count=2, target="fail")
+        >>> miner.add([["hot", "fail"], ["cold"], ["cold"]])
+        >>> miner.add([["hot", "fail"], ["cold"]])
+        >>> miner.rules()[0].antecedent
+        frozenset({'hot'})
+        """
         settings = self._state.settings
         if settings.target is None:
             raise InputError(
@@ -189,7 +247,21 @@ class IncrementalMiner:
         )
 
     def save(self, path: FilePath) -> None:
-        """Writes a file that `gfp.load` opens. It holds all the rows."""
+        """Write a file that `gfp.load` opens as a miner that can go on. It holds all the rows.
+
+        Parameters
+        ----------
+        path
+            The file, which is replaced only once the new one is complete.
+
+        Examples
+        --------
+        >>> miner = gfp.IncrementalMiner(min_count=2)
+        >>> miner.add([["tea"], ["tea", "jam"]])
+        >>> miner.save("miner.gfp")
+        >>> gfp.load("miner.gfp").total
+        2
+        """
         _storage.save(path, "miner", *stored(self._state))
 
 

@@ -18,27 +18,31 @@ from .sources import dialect_for, is_file
 class Transactions:
     """Rows, encoded once for any number of calls. They never change, so threads may share them.
 
+    `len` gives the number of rows, and iterating yields each row's items as a frozenset.
+
     Parameters
     ----------
     data
         A path, an iterable of baskets, a 0/1 array or sparse matrix, or a data frame.
     weights
-        A whole number per row, or the name of a frame's column of them.
+        How many rows each row stands for: a whole number for each, or the name of a frame's
+        column of them.
     layout
         "baskets", "table" or "onehot", to override the guess.
     bins
-        A number of bins, or a dict from column to a number of bins or to edges. 0 means no bins.
+        How a column of numbers is cut into ranges: a number of bins, or a dict from column to a
+        number of bins or to a list of edges. 0 makes each value an item.
     ignore
         Columns, or items of baskets, to leave out.
     missing
         The texts that stand for a missing cell, instead of the usual ones.
     types
-        A dict from column to "category", "number", "time", "flag" or "list", to override the guess.
-        For dates, "day-first" and "month-first" also settle the order.
+        A dict from column to "category", "number", "time", "duration", "flag" or "list", to
+        override the guess. For dates, "day-first" and "month-first" also settle the order.
 
     Examples
     --------
-    >>> Transactions([["milk", "bread"], ["milk"]])
+    >>> gfp.Transactions([["milk", "bread"], ["milk"]])
     <Transactions: baskets, 2 rows, 2 items>
     """
 
@@ -58,7 +62,29 @@ class Transactions:
 
     @classmethod
     def from_long(cls, frame: Any, *, transaction: Any, item: Hashable) -> "Transactions":
-        """Baskets from a frame with one line per item. `transaction` is one column or several."""
+        """Group a frame that has one row for each item of a basket.
+
+        Parameters
+        ----------
+        frame
+            A pandas, Polars or Arrow frame. Its rows may be in any order.
+        transaction
+            The column, or a list of the columns, whose values say which basket a row belongs to.
+        item
+            The column that holds the items.
+
+        Returns
+        -------
+        Transactions
+            One basket for each distinct key.
+
+        Examples
+        --------
+        >>> import pandas
+        >>> lines = pandas.DataFrame({"order": [1, 2, 1], "product": ["tea", "tea", "jam"]})
+        >>> gfp.Transactions.from_long(lines, transaction="order", item="product")
+        <Transactions: baskets, 2 rows, 2 items>
+        """
         return wrap(open_long(frame, listed(transaction), item, Options()))
 
     def __len__(self) -> int:
@@ -123,26 +149,41 @@ def read(
     types: Types = None,
     sheet: str | int | None = None,
 ) -> Transactions:
-    """Reads baskets, a table or a long file: text, Parquet, JSON Lines or a workbook.
+    """Read a file of baskets or a table: text, Parquet, JSON Lines or a workbook.
 
     Whatever is not given is guessed, and the result's `description` says what was found.
 
     Parameters
     ----------
     path
-        A path, or an open file.
-    layout, bins, ignore, missing, types
-        As for `Transactions`.
-    sep, decimal
-        The separator and the decimal mark, one character each.
+        A path, or an open file. A folder of Parquet files is read as one table.
+    layout
+        "baskets", "table", "onehot" or "long", to override the guess.
+    sep
+        The character that separates the cells of a line.
     header
         Whether the first row names the columns. Without one they are c1, c2 and so on.
     encoding
         Any that Python knows. UTF-8, UTF-16 and Windows-1252 are detected.
+    bins, ignore, missing, types
+        As for `Transactions`.
     transaction, item
-        For the long layout: the key column or columns, and the item column.
+        For a file with one line for each item of a basket: the column or columns that identify
+        the basket, and the column of items.
+    decimal
+        The decimal mark, "." or ",".
     sheet
         A workbook's sheet, by name or by number from 0. By default, the first.
+
+    Returns
+    -------
+    Transactions
+        The rows, ready for any number of calls.
+
+    Examples
+    --------
+    >>> gfp.read("examples/machines.csv").description
+    'table, 5,000 rows, 7 columns, comma-separated, header, UTF-8'
     """
     if not is_file(path):
         raise InputError(

@@ -19,7 +19,13 @@ from .partitions import Partitions
 
 
 class Scan:
-    """Data that is read again for each pass. `gfp.scan` makes one."""
+    """Data that is read a block at a time, and again for each pass. `gfp.scan` makes one.
+
+    Examples
+    --------
+    >>> gfp.scan("examples/machines.csv", memory="64M")
+    <Scan: 64 MB of memory>
+    """
 
     _is_partitioned = True
 
@@ -44,7 +50,7 @@ def scan(
     decimal: str | None = None,
     types: Types = None,
 ) -> Scan:
-    """Data for `count`, `minority_report` and `Rules.evaluate` that is never held whole.
+    """Describe data that is too large to hold in memory, so that calls read it in blocks.
 
     Parameters
     ----------
@@ -53,9 +59,21 @@ def scan(
         function that yields batches afresh on each call; or a lazy, Dask or Spark frame, to give it
         these options.
     memory
-        The budget, such as "256M". A third of it is for the rows of the class.
+        The budget, as a number of bytes or a text such as "256M". A third of it is for the rows of
+        the class. Itemsets and results are outside it.
+    layout, sep, header, encoding, bins, ignore, missing, decimal, types
+        As for `read`, except that the long layout is refused.
 
-    The other options are those of `read`.
+    Returns
+    -------
+    Scan
+        Data for `count`, `minority_report`, `Rules.evaluate`, `Rules.score` and `Rules.matches`.
+
+    Examples
+    --------
+    >>> data = gfp.scan("examples/machines*.csv", memory="64M")
+    >>> gfp.count(data, [["line=C", "torque>62"]]).tolist()
+    [20]
     """
     source, budget = path_or_glob_or_batches, byte_count(memory)
     options = Options.asked(layout, bins, ignore, missing, types)
