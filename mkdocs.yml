@@ -11,6 +11,7 @@ theme:
   name: readthedocs
   highlightjs: false
   navigation_depth: 3
+extra_css: [site.css]
 
 validation:
   omitted_files: warn
@@ -32,6 +33,7 @@ plugins:
             allow_inspection: false
             docstring_style: numpy
             docstring_section_style: list
+            extensions: [docs/site_hooks.py:SeparateParameters]
             filters: ["!^_"]
             heading_level: 3
             inherited_members: true

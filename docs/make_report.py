@@ -10,7 +10,7 @@ from playwright.sync_api import sync_playwright
 import gfp_borgelt as gfp
 
 DOCS = Path(__file__).resolve().parent
-WIDTH = 1000
+WIDTH = 1040
 MARGIN = 12
 
 

@@ -1,12 +1,29 @@
-"""Makes the README the home page of the site that `mkdocs build` writes."""
+"""Adjustments to the site that `mkdocs build` writes."""
 
+import re
 from pathlib import Path
+from typing import Any
 
+import griffe
 from mkdocs.config.defaults import MkDocsConfig
 from mkdocs.structure.files import File, Files
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
+    """Makes the README the home page."""
     readme = (Path(config.docs_dir).parent / "README.md").read_text(encoding="utf-8")
     files.append(File.generated(config, "index.md", content=readme.replace("](docs/", "](")))
     return files
+
+
+class SeparateParameters(griffe.Extension):
+    """Repeats a shared description for each name, or all would get the first one's default."""
+
+    def on_instance(self, *, obj: griffe.Object, **_: Any) -> None:
+        if obj.docstring:
+            obj.docstring.value = re.sub(
+                r"^(\w+(?:, \w+)+)((?:\n    .*)+)",
+                lambda entry: "\n".join(name + entry[2] for name in entry[1].split(", ")),
+                obj.docstring.value,
+                flags=re.MULTILINE,
+            )

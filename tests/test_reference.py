@@ -81,5 +81,8 @@ def test_the_site_builds_with_no_warning_and_has_every_public_name(tmp_path):
     command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0 and "WARNING" not in done.stderr, done.stderr
-    anchors = re.findall(r'id="(gfp_borgelt[\w.]*)"', (tmp_path / "api.html").read_text("utf-8"))
-    assert sorted(set(PUBLIC) - set(anchors)) == []
+    page = (tmp_path / "api.html").read_text("utf-8")
+    assert sorted(set(PUBLIC) - set(re.findall(r'id="(gfp_borgelt[\w.]*)"', page))) == []
+    # Parameters that share a description keep their own defaults.
+    text = re.sub(r"<[^>]*>|\s", "", page)
+    assert "max_len(int,default:4)" in text and "max_len(int,default:10)" not in text
