@@ -98,11 +98,9 @@ def explain(
 
     Examples
     --------
-    >>> import pandas
-    >>> frame = pandas.DataFrame({"wear": list(range(100)) * 2})
-    >>> frame["fails"] = frame.wear > 90
-    >>> [str(condition) for condition in explain(frame, "fails")[0].conditions]
-    ['wear>90']
+    >>> rules = gfp.explain("examples/machines.csv", "failure")
+    >>> [str(condition) for condition in rules[1].conditions]
+    ['material=titanium', 'wear>200']
     """
     run, limits = (
         Run.of(engine, threads, max_results, progress),

@@ -404,3 +404,8 @@ def test_explain_keeps_the_columns_beside_a_list_in_a_file(tmp_path):
     lines = [{"plan": "ab"[k % 2], "tags": ["xy"[k // 2 % 2]], "y": k % 4 == 0} for k in range(200)]
     (tmp_path / "a.jsonl").write_text("\n".join(map(json.dumps, lines)))
     assert gfp.explain(tmp_path / "a.jsonl", "y")[0].antecedent == {"plan=a", "tags has x"}
+
+
+def test_distinct_decimals_with_a_comma_are_no_identifiers():
+    text = "x;y\n" + "".join(f"1,{100 + k};0,5\n" for k in range(100))
+    assert any(item.startswith("x=") for item in rows(text)[0])

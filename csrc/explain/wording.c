@@ -58,9 +58,11 @@ void gfp_word_clause(gfp_task *task, const gfp_features *features, const gfp_cla
                                operands};
     if (clause->kind == GFP_RANGE) word_range(feature, clause, &condition);
     if (clause->kind == GFP_ROUND_THE_CLOCK) {
-        condition.op = GFP_IN;
+        double before = feature->at[clause->low - 1], after = feature->at[clause->high];
+        bool lists_others = after - before - 1 < HOURS / 2;
+        condition.op = lists_others ? GFP_NOT_IN : GFP_IN;
         for (int hour = 0; hour < HOURS; hour++)
-            if (hour <= feature->at[clause->low - 1] || hour >= feature->at[clause->high])
+            if ((hour <= before || hour >= after) != lists_others)
                 operands[condition.n_operands++] = quantity(feature, hour);
     }
     gfp_quoting quoting = GFP_QUOTE_IF_NEEDED;

@@ -184,14 +184,13 @@ typedef struct {
     bool has_repeats, has_fractions; /* with both, the count stops early */
 } sampled;
 
-static sampled look_at_sample(const gfp_column *column, const profile *seen) {
+static sampled look_at_sample(const gfp_column *column, const profile *seen, gfp_reading reading) {
     sampled sample = {0};
     for (uint32_t value = 0;
          value < column->values.size && !(sample.has_repeats && sample.has_fractions); value++) {
         gfp_cell cell = gfp_cell_at(column, value);
         if (!column->counts[value] || !is_sampled(seen, cell)) continue;
-        double number =
-            gfp_kind_of(cell) == GFP_KIND_NUMBER ? gfp_number_of(cell, GFP_ANY_READING) : 0;
+        double number = gfp_kind_of(cell) == GFP_KIND_NUMBER ? gfp_number_of(cell, reading) : 0;
         sample.n_values++;
         sample.has_repeats |= column->counts[value] > 1;
         sample.has_fractions |=
@@ -227,7 +226,7 @@ static bool seem_to_be_codes(gfp_span name, sampled sample, const gfp_numbers *n
 static void guess_role(gfp_task *task, const gfp_column *column, gfp_column_plan *plan,
                        const profile *seen, const gfp_numbers *numbers, int n_bins, bool is_stated,
                        gfp_findings *found) {
-    sampled sample = look_at_sample(column, seen);
+    sampled sample = look_at_sample(column, seen, plan->reading);
     gfp_span name = gfp_span_of(column->name);
     bool has_many = n_bins > 0 && numbers->size > (size_t)GFP_MAX(GFP_MAX_UNBINNED, n_bins);
     bool is_time = plan->type == GFP_TYPE_TIME;

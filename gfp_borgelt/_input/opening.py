@@ -45,7 +45,8 @@ def open_rows(data: Any, options: Options, purpose: str = "This") -> Rows:
     if is_distributed(data) or getattr(data, "_is_partitioned", False) is True:
         raise InputError(
             f"{purpose} is not offered for a scan or a Dask or Spark frame, which is never "
-            "collected in silence: use count, minority_report or evaluate on it, or load a sample."
+            "collected in silence: use count, minority_report, evaluate, score or matches on it, "
+            "or load a sample."
         )
     if (lazy := Lazy.of(data)) is not None:
         data = lazy.whole(lazy.needed(options.needs))

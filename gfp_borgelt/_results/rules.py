@@ -27,7 +27,7 @@ __all__ = ["Rule", "Rules", "restore_rules"]  # earlier pickles look for Rule he
 
 
 class Rules(Measured):
-    """Rules in order of confidence, then count. Iterating yields `Rule` records.
+    """Rules, by default in order of confidence and then count. Iterating yields `Rule` records.
 
     Each measure is a read-only NumPy column. A slice, a boolean mask or an array of positions
     selects some of the rules.
