@@ -211,7 +211,11 @@ def test_filter_and_recommend_follow_their_definitions():
     rules = gfp.association_rules(baskets, min_count=3, min_confidence=0.1)
     kept = [rule for rule in rules if {"a", "b"} <= rule.antecedent and rule.consequent == "c"]
     assert list(rules.filter(["a", "b"], "c")) == kept != []
-    assert len(rules.filter("z")) == 0 and len(rules.filter()) == len(rules)
+    with pytest.warns(gfp.GFPWarning, match="'A'"):
+        assert len(rules.filter("A")) == 0 and len(rules.filter()) == len(rules)
+    with pytest.raises(gfp.InputError, match="mask"):
+        rules.filter(rules.lift > 1)
+    assert list(rules.recommend(pd.Series({"a": 1, "b": 0}))) == list(rules.recommend("a"))
     best = {}
     for rule in rules:
         if rule.antecedent <= {"a", "b", "z"} and rule.consequent not in "ab":

@@ -101,6 +101,9 @@ static void add_list(const parser *in, gfp_texts *texts) {
             *out++ = *at;
             continue;
         }
+        while (start < out && *start == ' ' &&
+               (texts == &in->args->antecedent || texts == &in->args->consequent))
+            start++;
         add_text(in, texts, start, (size_t)(out - start));
         if (!*at) return;
         start = out;

@@ -178,8 +178,8 @@ static void tell_empty(gfp_task *task, const gfp_question *question) {
         gfp_note(task, "No rule meets the options: lower the threshold or {min_confidence}, or "
                        "loosen another filter.");
     else
-        gfp_note(task, "No rule meets the options at any threshold: lower {min_confidence}, or "
-                       "loosen another filter.");
+        gfp_note(task, "No rule meets the options at any threshold: lower {min_confidence} or "
+                       "{min_lift}, or loosen another filter.");
 }
 
 gfp_result *gfp_answer(gfp_task *task, const gfp_question *question) {

@@ -79,7 +79,7 @@ def itemsets_frame(
             f"min_support is a share above 0 and up to 1, not {min_support}: "
             "divide a number of rows by len(df)."
         )
-    longest = bound("max_len", max_len or None)
+    longest = bound("max_len", None if max_len == float("inf") else max_len or None)
     run = Run(threads=threads, max_results=MAX_ROWS, progress=bool(verbose))
     try:
         sets, support = _search(OneHot.of("df", frame, null_values), least, longest, maximal, run)
