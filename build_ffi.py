@@ -20,8 +20,13 @@ void release_arrow_chunks(gfp_frame_column *);
 """
 
 
+def is_command(path: Path) -> bool:
+    """What prints, exits or handles signals stays out of the library."""
+    return "cli" in path.parts or path.name.startswith("program_")
+
+
 def declarations() -> str:
-    header = Path("csrc/gfp.h").read_text() + Path("csrc/gfp_private.h").read_text()
+    header = Path("csrc/gfp.h").read_text("utf-8") + Path("csrc/gfp_private.h").read_text("utf-8")
     header = re.sub(r"#ifdef __cplusplus.*?#endif", "", header, flags=re.DOTALL)
     return re.sub(r"^#.*$", "", header, flags=re.MULTILINE)
 
@@ -31,9 +36,10 @@ ffibuilder.cdef(declarations() + BINDING)
 ffibuilder.set_source(
     "gfp_borgelt._native._gfp",
     '#include "gfp_private.h"\nstatic const char *const VERSION = GFP_VERSION;\n'
-    + "".join(path.read_text() for path in sorted(Path("gfp_borgelt/_native").glob("*.c"))),
-    sources=sorted(str(path) for path in Path("csrc").rglob("*.c") if "cli" not in path.parts),
-    depends=sorted(str(path) for path in Path("csrc").rglob("*.h")),
+    + "".join(path.read_text("utf-8") for path in sorted(Path("gfp_borgelt/_native").glob("*.c"))),
+    sources=sorted(path.as_posix() for path in Path("csrc").rglob("*.c") if not is_command(path)),
+    depends=sorted(
+ path.as_posix() for pattern in ("*.h", "page.*") for path in Path("csrc").rglob(pattern)),
     include_dirs=["csrc"],
     libraries=["m"],
     extra_compile_args=[

@@ -43,7 +43,8 @@ def _header(frame: Frame) -> list[list[Any]]:
 def _convert(path: str, sheet: str | None, out: Any) -> None:
     text = io.TextIOWrapper(out, "utf-8", "backslashreplace", "", write_through=True)
     labels = None
-    for file, partition in listing([path]):
+    files: list[Any] = [(sys.stdin.buffer, {})] if path == "-" else listing([path])
+    for file, partition in files:
         with opened(file, Dialect(Schema(), sheet=sheet)) as source:
             if not source.has_frames and os.path.isdir(path):
                 raise InputError(
@@ -74,7 +75,7 @@ def _convert(path: str, sheet: str | None, out: Any) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="gfp-convert", description=__doc__)
-    parser.add_argument("file")
+    parser.add_argument("file", help="a file, a folder, or - for standard input")
     parser.add_argument("--sheet")
     parser.add_argument("--quiet", action="store_true")
     asked = parser.parse_args()

@@ -3,12 +3,26 @@
 import os
 import secrets
 import shutil
+import sys
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, TypeAlias
 
 FilePath: TypeAlias = str | os.PathLike[str]
+
+
+def _replace(temporary: Path, final: Path) -> None:
+    if sys.platform == "win32":
+        # An open file cannot be replaced, and virus scanners open each new one for a moment.
+        for milliseconds in (1, 4, 16, 64, 256):
+            with suppress(PermissionError):
+                return os.replace(temporary, final)
+            time.sleep(milliseconds / 1000)
+    elif final.exists():
+        shutil.copymode(final, temporary)
+    os.replace(temporary, final)
 
 
 @contextmanager
@@ -25,9 +39,7 @@ def replacing(path: FilePath) -> Iterator[IO[bytes]]:
             yield stream
             stream.flush()
             os.fsync(stream.fileno())
-        if final.exists():
-            shutil.copymode(final, temporary)
-        temporary.replace(final)
+        _replace(temporary, final)
     except OSError as error:
         error.filename = os.fspath(path)
         raise

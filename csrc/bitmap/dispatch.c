@@ -1,39 +1,35 @@
 #include "bitmap/kernels.h"
 
-#include <stdlib.h>
 #include <string.h>
 
-static const char *requested_isa(void) {
-    const char *name = getenv("GFP_ISA");
-    return name ? name : "";
+#include "bitmap/processor.h"
+
+typedef struct {
+    char name[41];
+} request;
+
+static request requested_isa(void) {
+    request isa;
+    gfp_environment("GFP_ISA", isa.name, sizeof isa.name);
+    return isa;
 }
 
-static bool allows(const char *name) {
-    return !*requested_isa() || strcmp(requested_isa(), name) == 0;
+static bool allows(const request *isa, const char *name) {
+    return !*isa->name || strcmp(isa->name, name) == 0;
 }
 
 static const gfp_kernels *best_kernels(void) {
+    request isa = requested_isa();
 #if defined(__x86_64__)
-    bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2") &&
-                __builtin_cpu_supports("popcnt");
-    if (avx2 && allows("avx512") && __builtin_cpu_supports("avx512f") &&
-        __builtin_cpu_supports("avx512bw"))
-        return __builtin_cpu_supports("avx512vpopcntdq") ? &gfp_kernels_avx512_popcount
-                                                         : &gfp_kernels_avx512;
-    if (avx2 && allows("avx2")) return &gfp_kernels_avx2;
+    unsigned features = gfp_processor_features();
+    if (features & GFP_HAS_AVX512 && allows(&isa, "avx512"))
+        return features & GFP_HAS_VECTOR_POPCOUNT ? &gfp_kernels_avx512_popcount
+                                                  : &gfp_kernels_avx512;
+    if (features & GFP_HAS_AVX2 && allows(&isa, "avx2")) return &gfp_kernels_avx2;
 #elif defined(__aarch64__)
-    if (allows("neon")) return &gfp_kernels_neon;
+    if (allows(&isa, "neon")) return &gfp_kernels_neon;
 #endif
-    return allows("portable") ? &gfp_kernels_portable : NULL;
-}
-
-/* AMD ran PEXT in microcode before Zen 3. */
-static bool has_slow_pext(void) {
-#if defined(__x86_64__)
-    return __builtin_cpu_is("amdfam15h") || __builtin_cpu_is("amdfam17h");
-#else
-    return false;
-#endif
+    return allows(&isa, "portable") ? &gfp_kernels_portable : NULL;
 }
 
 const char *gfp_isa(void) {
@@ -47,9 +43,9 @@ gfp_kernels gfp_kernels_choose(gfp_task *task) {
         gfp_fail(task, GFP_BAD_ARGUMENT,
                  "GFP_ISA=%.40s is not available on this CPU: unset it, or use one that the CPU "
                  "has of portable, avx2, avx512 and neon.",
-                 requested_isa());
+                 requested_isa().name);
     gfp_kernels kernels = *best;
-    if (has_slow_pext()) {
+    if (gfp_processor_features() & GFP_HAS_SLOW_PEXT) {
         kernels.gather = gfp_kernels_portable.gather;
         kernels.gather_per_word = gfp_kernels_portable.gather_per_word;
         kernels.gather_per_bit = gfp_kernels_portable.gather_per_bit;

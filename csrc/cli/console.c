@@ -1,11 +1,9 @@
 #include "cli/console.h"
 
-#include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <time.h>
-#include <unistd.h>
+#include <string.h>
 
 #define FIRST_REPORT 1.0
 #define LOG_INTERVAL 5.0
@@ -15,13 +13,16 @@ static double started, next_report = FIRST_REPORT;
 static bool has_progress_line;
 
 double console_seconds(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9 - started;
+    return gfp_seconds() - started;
+}
+
+static void show(const char *text) {
+    gfp_stream_write(stderr, text, strlen(text));
+    gfp_stream_flush(stderr, false);
 }
 
 void console_clear(void) {
-    if (has_progress_line) fputs("\r\033[K", stderr);
+    if (has_progress_line) show("\r\033[K");
     has_progress_line = false;
 }
 
@@ -34,11 +35,19 @@ void blank_controls(char *text) {
 }
 
 static void print_line(const char *format, va_list values) {
-    char text[2048];
+    char text[2048], line[sizeof text + 8];
     vsnprintf(text, sizeof text, format, values);
     blank_controls(text);
     console_clear();
-    fprintf(stderr, "gfp: %s\n", text);
+    snprintf(line, sizeof line, "gfp: %s\n", text);
+    show(line);
+}
+
+/* Worker threads may still be running. Exiting also ends a read that is waiting on a pipe. */
+_Noreturn static void stop(int status) {
+    const char *temporary = console.temporary;
+    if (temporary) gfp_path_remove(temporary);
+    gfp_program_exit(status);
 }
 
 void say(const char *format, ...) {
@@ -53,9 +62,7 @@ void die(int status, const char *format, ...) {
     va_start(values, format);
     print_line(format, values);
     va_end(values);
-    if (console.temporary) unlink(console.temporary);
-    /* Worker threads may still be running. */
-    _exit(status);
+    stop(status);
 }
 
 void check(gfp_status status) {
@@ -79,29 +86,20 @@ static void show_progress(gfp_call *call, const char *phase, double share) {
     (void)call;
     double now = console_seconds();
     if (console.quiet || now < next_report) return;
-    char pass[32], percent[16] = "";
+    char pass[32], percent[16] = "", line[256];
     snprintf(pass, sizeof pass, "pass %d", console.pass);
     if (console.pass_share > 0) phase = pass, share = console.pass_share;
     if (share >= 0) snprintf(percent, sizeof percent, " %d%%", (int)(100 * share));
-    has_progress_line = isatty(STDERR_FILENO);
-    fprintf(stderr, has_progress_line ? "\r\033[Kgfp: %s%s, %.0f s" : "gfp: %s%s, %.0f s\n", phase,
-            percent, now);
+    has_progress_line = gfp_terminal_width(stderr) > 0;
+    snprintf(line, sizeof line,
+             has_progress_line ? "\r\033[Kgfp: %s%s, %.0f s" : "gfp: %s%s, %.0f s\n", phase,
+             percent, now);
+    show(line);
     next_report = now + (has_progress_line ? 0.1 : LOG_INTERVAL);
-}
-
-/* Exiting here also ends a read that is waiting on a pipe. */
-static void stop(int signal_number) {
-    if (console.temporary) unlink(console.temporary);
-    _exit(128 + signal_number);
 }
 
 void console_start(void) {
     started = console_seconds();
     console.call = (gfp_call){.command_line = true, .progress = show_progress, .note = show_note};
-    signal(SIGINT, stop);
-    signal(SIGTERM, stop);
-    if (signal(SIGHUP, stop) == SIG_IGN) signal(SIGHUP, SIG_IGN);
-    /* These become errors from write. */
-    signal(SIGPIPE, SIG_IGN);
-    signal(SIGXFSZ, SIG_IGN);
+    gfp_program_start(stop);
 }

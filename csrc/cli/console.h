@@ -3,8 +3,9 @@
 #define CLI_CONSOLE_H
 
 #include "gfp.h"
+#include "util/program.h"
 
-#define PRINTF_LIKE(at) __attribute__((format(printf, at, at + 1)))
+#define PRINTF_LIKE(at) GFP_PRINTF(at)
 
 enum { EXIT_DATA = 1, EXIT_USAGE = 2 };
 

@@ -2,18 +2,20 @@
 #ifndef CLI_FILES_H
 #define CLI_FILES_H
 
-#include "cli/process.h"
-#include <stdio.h>
-#include <sys/stat.h>
-
 #include "gfp.h"
+#include "util/program.h"
+
+/* The POSIX spellings that commands.c uses. */
+#define st_size size
+#define st_mode is_regular
+#define S_ISREG(is_regular) (is_regular)
 
 typedef struct {
     gfp_source source;
     int descriptor;
-    struct stat status;
+    gfp_file_status status;
     int64_t start, n_read;
-    const char *path; /* for a converter */
+    const char *path; /* for a converter: `-` once the input is a copy */
     bool is_folder;
     const char *converter[8]; /* its command, if the text comes from one */
     child_process child;
@@ -36,7 +38,7 @@ typedef struct {
     FILE *stream;
     const char *name;
     char *final_path, *temporary_path;
-    size_t terminal_width; /* 0 unless it is a terminal */
+    size_t terminal_width; /* 0 unless it is a terminal, where COLUMNS overrides it */
 } output_file;
 
 /* Refuses, before any work is done, a path that cannot be written or that is the input. */

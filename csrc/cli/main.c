@@ -14,6 +14,7 @@ static bool has_word(int argc, char **argv, const char *word) {
 int main(int argc, char **argv) {
     static const char *const names[] = {"explain", "rules", "count", "itemsets"};
     static arguments args;
+    argv = gfp_program_arguments(&argc, argv);
     console_start();
     if (argc < 2)
         die(EXIT_USAGE,

@@ -1,8 +1,6 @@
-#define _GNU_SOURCE
 #include "util/memory.h"
 
 #include <stdlib.h>
-#include <sys/mman.h>
 
 /* Checked builds give every push its own block, so that sanitizers see its bounds. */
 #ifdef GFP_CHECKED
@@ -10,7 +8,6 @@
 #else
 #define CHUNK_BYTES (120 * 1024)
 #endif
-#define HUGE_PAGE ((size_t)2 << 20)
 
 typedef struct header {
     _Alignas(16) struct header **link; /* whatever points here */
@@ -65,17 +62,6 @@ void *gfp_give(void *block, void *owner) {
     return block;
 }
 
-/* Page faults cost more than the first pass over a large array does. */
-static void prefer_huge_pages(void *start, size_t bytes) {
-#ifdef MADV_HUGEPAGE
-    uintptr_t first = ((uintptr_t)start + HUGE_PAGE - 1) & ~(HUGE_PAGE - 1);
-    uintptr_t last = ((uintptr_t)start + bytes) & ~(HUGE_PAGE - 1);
-    if (first < last) madvise((void *)first, last - first, MADV_HUGEPAGE);
-#else
-    (void)start, (void)bytes;
-#endif
-}
-
 static void *adopt(header *block, void *owner) {
     if (!block) return NULL;
     block->child = NULL;
@@ -103,7 +89,7 @@ void *gfp_alloc(gfp_task *task, void *owner, size_t count, size_t size, bool zer
     void *block =
         zeroed ? gfp_try_alloc(owner, bytes) : adopt(malloc(sizeof(header) + bytes), owner);
     if (!block) fail_memory(task);
-    prefer_huge_pages(block, bytes);
+    gfp_prefer_huge_pages(block, bytes);
     return block;
 }
 

@@ -1,8 +1,5 @@
 #include "util/parallel.h"
 
-#include <pthread.h>
-#include <time.h>
-
 #include "util/memory.h"
 #include "util/threads.h"
 
@@ -21,12 +18,10 @@
 typedef struct gfp_team {
     gfp_loop loop;
     gfp_task *parent;
-    int size, n_started, n_finished;
+    int size, n_started;
     double recruit_at;
     atomic_size_t next_job;
-    pthread_mutex_t lock;
-    pthread_cond_t finished;
-    gfp_thread threads[];
+    gfp_thread *threads[];
 } gfp_team;
 
 int gfp_workers(gfp_task *task) {
@@ -49,12 +44,7 @@ static void guard(gfp_task *task, void (*body)(gfp_task *)) {
 }
 
 static void help(void *worker) {
-    gfp_team *team = ((gfp_task *)worker)->team;
     guard(worker, take_jobs);
-    pthread_mutex_lock(&team->lock);
-    team->n_finished++;
-    pthread_cond_signal(&team->finished);
-    pthread_mutex_unlock(&team->lock);
 }
 
 static void enlist(gfp_task *worker, gfp_team *team, int number) {
@@ -75,8 +65,9 @@ static void start_helpers(gfp_team *team, int first) {
         gfp_task *worker = gfp_try_alloc(team, sizeof *worker);
         if (!worker) break;
         enlist(worker, team, number);
-        if (!gfp_thread_start(team->threads + team->n_started, stack, help, worker)) break;
-        team->n_started++;
+        gfp_thread *thread = gfp_thread_start(stack, help, worker);
+        if (!thread) break;
+        team->threads[team->n_started++] = thread;
     }
 }
 
@@ -90,17 +81,8 @@ static void recruit_when_due(gfp_task *leader) {
 /* The calling thread keeps reporting progress, which is also how a host delivers Ctrl-C. */
 static void wait_for_helpers(gfp_task *leader) {
     gfp_team *team = leader->team;
-    for (bool done = team->n_started == 0; !done; gfp_poll_now(leader)) {
-        struct timespec deadline;
-        clock_gettime(CLOCK_REALTIME, &deadline);
-        deadline.tv_nsec += 20000000;
-        if (deadline.tv_nsec >= 1000000000) deadline.tv_sec++, deadline.tv_nsec -= 1000000000;
-        pthread_mutex_lock(&team->lock);
-        if (team->n_finished < team->n_started)
-            pthread_cond_timedwait(&team->finished, &team->lock, &deadline);
-        done = team->n_finished == team->n_started;
-        pthread_mutex_unlock(&team->lock);
-    }
+    for (int k = 0; k < team->n_started; gfp_poll_now(leader))
+        k += gfp_thread_wait(team->threads[k], 20);
 }
 
 static void lead(gfp_task *leader) {
@@ -121,13 +103,11 @@ void gfp_parallel(gfp_task *task, gfp_loop loop) {
     if (loop.n_jobs == 0) return;
     size_t size = loop.in_order ? 1 : (size_t)gfp_workers(task);
     size = GFP_MIN(size, loop.n_jobs);
-    gfp_team *team = gfp_alloc(task, task, 1, sizeof *team + size * sizeof(gfp_thread), true);
+    gfp_team *team = gfp_alloc(task, task, 1, sizeof *team + size * sizeof *team->threads, true);
     *team = (gfp_team){.loop = loop,
                        .parent = task,
                        .size = (int)size,
-                       .recruit_at = gfp_seconds() + SOLO_SECONDS,
-                       .lock = PTHREAD_MUTEX_INITIALIZER,
-                       .finished = PTHREAD_COND_INITIALIZER};
+                       .recruit_at = gfp_seconds() + SOLO_SECONDS};
     gfp_task *leader = GFP_NEW(task, team, gfp_task, 1);
     enlist(leader, team, 0);
     leader->on_calling_thread = task->on_calling_thread;
@@ -138,9 +118,7 @@ void gfp_parallel(gfp_task *task, gfp_loop loop) {
     }
 
     guard(leader, lead);
-    for (int k = 0; k < team->n_started; k++) pthread_join(team->threads[k].id, NULL);
-    pthread_cond_destroy(&team->finished);
-    pthread_mutex_destroy(&team->lock);
+    for (int k = 0; k < team->n_started; k++) gfp_thread_join(team->threads[k]);
     if (loop.heir)
         gfp_give(team, loop.heir);
     else

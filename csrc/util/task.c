@@ -3,13 +3,6 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
-#include <time.h>
-
-double gfp_seconds(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
-}
 
 void gfp_cancel(gfp_call *call) {
     __atomic_store_n(&call->cancel, 1, __ATOMIC_RELAXED);

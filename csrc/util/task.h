@@ -6,10 +6,10 @@
 #ifndef GFP_TASK_H
 #define GFP_TASK_H
 
-#include <setjmp.h>
 #include <stdatomic.h>
 
 #include "gfp_private.h"
+#include "util/system.h"
 
 #define GFP_DEFAULT_MAX_RESULTS 20000000
 #define GFP_REPORT_SECONDS 0.05
@@ -17,7 +17,6 @@
 #define GFP_MIN(a, b) ((a) < (b) ? (a) : (b))
 #define GFP_MAX(a, b) ((a) > (b) ? (a) : (b))
 #define GFP_COUNT_OF(array) (sizeof(array) / sizeof *(array))
-#define GFP_PRINTF(at) __attribute__((format(printf, at, at + 1)))
 
 /* What the threads of a call share. */
 typedef struct {
@@ -68,7 +67,5 @@ static inline void gfp_poll(gfp_task *task, size_t work) {
     task->work += (int64_t)work;
     if (task->work > 50000) gfp_poll_now(task);
 }
-
-double gfp_seconds(void);
 
 #endif

@@ -2,24 +2,23 @@
 #ifndef GFP_THREADS_H
 #define GFP_THREADS_H
 
-#include <pthread.h>
 #include <stdbool.h>
+#include <stddef.h>
 
-typedef struct {
-    pthread_t id;
-    void (*body)(void *);
-    void *argument;
-    unsigned long cpus[128 / sizeof(long)]; /* where its creator may run */
-} gfp_thread;
+typedef struct gfp_thread gfp_thread;
 
 /* Those that the process may run on. Reading a container's quota as well takes some 50
  * microseconds. */
 int gfp_available_cpus(bool heeds_quota);
 /* The quota of the control groups listed in the file `membership`, rounded up, or INT_MAX. */
 int gfp_cpus_in_quota(const char *membership, const char *mount);
-/* `thread` must stay in place until it is joined. False if it cannot start. */
-bool gfp_thread_start(gfp_thread *thread, size_t stack, void (*body)(void *), void *argument);
 
+/* NULL if it cannot start. */
+gfp_thread *gfp_thread_start(size_t stack, void (*body)(void *), void *argument);
+/* Whether it has ended. Waits for that, but no longer than `milliseconds`, which is below 1000. */
+bool gfp_thread_wait(gfp_thread *thread, int milliseconds);
+/* Waits until it has ended, and frees it. */
+void gfp_thread_join(gfp_thread *thread);
 /* Lets another thread run; `for_long` sleeps a moment. */
 void gfp_thread_pause(bool for_long);
 

@@ -25,7 +25,9 @@ def _files_in(folder: str) -> list[str]:
     return found
 
 
-def _partition(path: str, root: str) -> dict[str, str | None]:
+def _partition(path: str, roots: list[str]) -> dict[str, str | None]:
+    # On Windows, folders on different drives have no folder in common.
+    root = os.path.commonpath([root for root in roots if PurePath(path).is_relative_to(PurePath(root).anchor)])
     pairs = (part.partition("=") for part in PurePath(path).parent.relative_to(root).parts)
     return {
         unquote(key): None if value == _NO_VALUE else unquote(value)
@@ -52,6 +54,6 @@ def listing(patterns: Iterable[Any]) -> Listing:
             root = os.path.dirname(root)
         paths += dict.fromkeys(files)
         roots.append(os.path.abspath(root))
-    found = [_partition(os.path.abspath(path), os.path.commonpath(roots)) for path in paths]
+    found = [_partition(os.path.abspath(path), roots) for path in paths]
     keys = dict.fromkeys(key for partition in found for key in partition)
     return [(path, keys | partition) for path, partition in zip(paths, found, strict=True)]

@@ -1,4 +1,5 @@
-#include "cli/process.h"
+#ifndef _WIN32
+#include "util/program.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -13,19 +14,17 @@
 #include <mach-o/dyld.h>
 #endif
 
-#define PATH_BYTES 4096
-
 extern char **environ;
 
-static bool beside_this_program(const char *name, char path[PATH_BYTES]) {
-    memset(path, 0, PATH_BYTES);
+static bool beside_this_program(const char *name, char path[GFP_PATH_BYTES]) {
+    memset(path, 0, GFP_PATH_BYTES);
 #ifdef __APPLE__
-    bool is_known = _NSGetExecutablePath(path, &(uint32_t){PATH_BYTES / 2}) == 0;
+    bool is_known = _NSGetExecutablePath(path, &(uint32_t){GFP_PATH_BYTES / 2}) == 0;
 #else
-    bool is_known = readlink("/proc/self/exe", path, PATH_BYTES / 2) > 0;
+    bool is_known = readlink("/proc/self/exe", path, GFP_PATH_BYTES / 2) > 0;
 #endif
     char *slash = is_known ? strrchr(path, '/') : NULL;
-    return slash && snprintf(slash + 1, PATH_BYTES / 2, "%s", name) > 0;
+    return slash && snprintf(slash + 1, GFP_PATH_BYTES / 2, "%s", name) > 0;
 }
 
 bool child_start(child_process *child, const char *const *words, int input) {
@@ -42,7 +41,7 @@ bool child_start(child_process *child, const char *const *words, int input) {
     sigemptyset(&defaults), sigaddset(&defaults, SIGPIPE);
     posix_spawnattr_setsigdefault(&attributes, &defaults),
         posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGDEF);
-    char path[PATH_BYTES], *const *arguments = (char *const *)words;
+    char path[GFP_PATH_BYTES], *const *arguments = (char *const *)words;
     pid_t id;
     bool started = (beside_this_program(words[0], path) && access(path, X_OK) == 0 &&
                     posix_spawn(&id, path, &actions, &attributes, arguments, environ) == 0) ||
@@ -63,3 +62,4 @@ bool child_end(child_process *child, bool stops_it) {
     child->id = 0;
     return status == 0;
 }
+#endif

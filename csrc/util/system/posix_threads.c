@@ -1,0 +1,126 @@
+#ifndef _WIN32
+#define _GNU_SOURCE
+#include "util/threads.h"
+
+#include <pthread.h>
+#include <sched.h>
+#include <stdlib.h>
+#include <time.h>
+#include <unistd.h>
+
+struct gfp_thread {
+    pthread_t id;
+    void (*body)(void *);
+    void *argument;
+    /* POSIX has no join with a time limit. */
+    pthread_mutex_t lock;
+    pthread_cond_t ended;
+    bool has_ended;
+#ifdef __GLIBC__
+    cpu_set_t cpus; /* where its creator may run */
+#endif
+};
+
+static int cpus_in_affinity(void) {
+#ifdef CPU_COUNT
+    cpu_set_t cpus;
+    if (sched_getaffinity(0, sizeof cpus, &cpus) == 0) return CPU_COUNT(&cpus);
+#endif
+    long online = sysconf(_SC_NPROCESSORS_ONLN);
+    return online > 0 ? (int)online : 1;
+}
+
+int gfp_available_cpus(bool heeds_quota) {
+    int cpus = cpus_in_affinity(),
+        quota = heeds_quota && cpus > 1 ? gfp_cpus_in_quota("/proc/self/cgroup", "/sys/fs/cgroup")
+                                        : cpus;
+    return quota < cpus ? quota : cpus;
+}
+
+static void *run(void *argument) {
+    gfp_thread *thread = argument;
+    thread->body(thread->argument);
+    pthread_mutex_lock(&thread->lock);
+    thread->has_ended = true;
+    pthread_cond_signal(&thread->ended);
+    pthread_mutex_unlock(&thread->lock);
+    return NULL;
+}
+
+#ifdef __GLIBC__
+static void *run_anywhere(void *argument) {
+    gfp_thread *thread = argument;
+    sched_setaffinity(0, sizeof thread->cpus, &thread->cpus);
+    return run(thread);
+}
+
+/* Linux may queue a new thread behind its busy creator for milliseconds, as long as many whole jobs
+ * take. So it starts on another processor, and is then free to move. */
+static bool start_elsewhere(gfp_thread *thread, pthread_attr_t *attributes) {
+    cpu_set_t others;
+    int here = sched_getcpu();
+    if (here < 0 || sched_getaffinity(0, sizeof others, &others) != 0) return false;
+    thread->cpus = others;
+    CPU_CLR(here, &others);
+    return CPU_COUNT(&others) &&
+           pthread_attr_setaffinity_np(attributes, sizeof others, &others) == 0 &&
+           pthread_create(&thread->id, attributes, run_anywhere, thread) == 0;
+}
+#else
+static bool start_elsewhere(gfp_thread *thread, pthread_attr_t *attributes) {
+    return (void)thread, (void)attributes, false;
+}
+#endif
+
+static bool start_here(gfp_thread *thread, pthread_attr_t *attributes) {
+    return pthread_create(&thread->id, attributes, run, thread) == 0;
+}
+
+static bool start(gfp_thread *thread, size_t stack,
+                  bool (*create)(gfp_thread *, pthread_attr_t *)) {
+    pthread_attr_t attributes;
+    if (pthread_attr_init(&attributes) != 0) return false;
+    bool started =
+        pthread_attr_setstacksize(&attributes, stack) == 0 && create(thread, &attributes);
+    pthread_attr_destroy(&attributes);
+    return started;
+}
+
+gfp_thread *gfp_thread_start(size_t stack, void (*body)(void *), void *argument) {
+    gfp_thread *thread = malloc(sizeof *thread);
+    if (!thread) return NULL;
+    *thread = (gfp_thread){.body = body,
+                           .argument = argument,
+                           .lock = PTHREAD_MUTEX_INITIALIZER,
+                           .ended = PTHREAD_COND_INITIALIZER};
+    if (start(thread, stack, start_elsewhere) || start(thread, stack, start_here)) return thread;
+    free(thread);
+    return NULL;
+}
+
+bool gfp_thread_wait(gfp_thread *thread, int milliseconds) {
+    struct timespec deadline;
+    clock_gettime(CLOCK_REALTIME, &deadline);
+    deadline.tv_nsec += milliseconds * 1000000;
+    if (deadline.tv_nsec >= 1000000000) deadline.tv_sec++, deadline.tv_nsec -= 1000000000;
+    pthread_mutex_lock(&thread->lock);
+    if (!thread->has_ended) pthread_cond_timedwait(&thread->ended, &thread->lock, &deadline);
+    bool has_ended = thread->has_ended;
+    pthread_mutex_unlock(&thread->lock);
+    return has_ended;
+}
+
+void gfp_thread_join(gfp_thread *thread) {
+    pthread_join(thread->id, NULL);
+    pthread_cond_destroy(&thread->ended);
+    pthread_mutex_destroy(&thread->lock);
+    free(thread);
+}
+
+void gfp_thread_pause(bool for_long) {
+    if (for_long)
+        nanosleep(&(struct timespec){0, 100000}, NULL);
+    else
+        sched_yield();
+}
+#endif

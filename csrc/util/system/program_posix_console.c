@@ -1,0 +1,53 @@
+#ifndef _WIN32
+#include "util/program.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+static void (*stop)(int status);
+
+const char *gfp_last_error(void) {
+    return strerror(errno);
+}
+
+char **gfp_program_arguments(int *argc, char **argv) {
+    (void)argc;
+    return argv;
+}
+
+static void on_signal(int number) {
+    stop(128 + number);
+}
+
+void gfp_program_start(void (*on_stop)(int status)) {
+    stop = on_stop;
+    signal(SIGINT, on_signal);
+    signal(SIGTERM, on_signal);
+    if (signal(SIGHUP, on_signal) == SIG_IGN) signal(SIGHUP, SIG_IGN);
+    /* These become errors from write. */
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+}
+
+void gfp_program_exit(int status) {
+    _exit(status);
+}
+
+size_t gfp_terminal_width(FILE *stream) {
+    struct winsize window = {0};
+    if (!isatty(fileno(stream))) return 0;
+    return ioctl(fileno(stream), TIOCGWINSZ, &window) == 0 && window.ws_col ? window.ws_col : 80;
+}
+
+bool gfp_stream_write(FILE *stream, const char *bytes, size_t size) {
+    return fwrite(bytes, 1, size, stream) == size;
+}
+
+bool gfp_stream_flush(FILE *stream, bool waits_for_disk) {
+    return fflush(stream) == 0 &&
+           (!waits_for_disk || fsync(fileno(stream)) == 0 || errno == EINVAL);
+}
+#endif
