@@ -39,7 +39,8 @@ ffibuilder.set_source(
     + "".join(path.read_text("utf-8") for path in sorted(Path("gfp_borgelt/_native").glob("*.c"))),
     sources=sorted(path.as_posix() for path in Path("csrc").rglob("*.c") if not is_command(path)),
     depends=sorted(
- path.as_posix() for pattern in ("*.h", "page.*") for path in Path("csrc").rglob(pattern)),
+        path.as_posix() for pattern in ("*.h", "page.*") for path in Path("csrc").rglob(pattern)
+    ),
     include_dirs=["csrc"],
     libraries=["m"],
     extra_compile_args=[

@@ -16,6 +16,7 @@ from ._input.columns import cell_text, cells_of, holds_lists, is_series, printed
 from ._input.folders import listing
 from ._input.frames import Frame
 from ._input.sources import opened, with_partition
+from ._input.standard_input import StandardInput
 from ._native.reader import Dialect
 from ._schema import Schema
 
@@ -43,7 +44,8 @@ def _header(frame: Frame) -> list[list[Any]]:
 def _convert(path: str, sheet: str | None, out: Any) -> None:
     text = io.TextIOWrapper(out, "utf-8", "backslashreplace", "", write_through=True)
     labels = None
-    files: list[Any] = [(sys.stdin.buffer, {})] if path == "-" else listing([path])
+    is_standard = path == "/dev/stdin" and sys.stdin.seekable()
+    files: list[Any] = [(StandardInput(), {})] if is_standard else listing([path])
     for file, partition in files:
         with opened(file, Dialect(Schema(), sheet=sheet)) as source:
             if not source.has_frames and os.path.isdir(path):
@@ -75,7 +77,7 @@ def _convert(path: str, sheet: str | None, out: Any) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="gfp-convert", description=__doc__)
-    parser.add_argument("file", help="a file, a folder, or - for standard input")
+    parser.add_argument("file")
     parser.add_argument("--sheet")
     parser.add_argument("--quiet", action="store_true")
     asked = parser.parse_args()

@@ -3,7 +3,7 @@ import itertools
 import pytest
 from helpers import ENGINES, host_isas
 
-collect_ignore = ["fuzz_saved.py"]
+collect_ignore = ["fuzz_saved.py", "windows_console.py"]
 
 
 @pytest.fixture(scope="session")

@@ -3,7 +3,9 @@
 import json
 import os
 import random
+import shutil
 import subprocess
+import sys
 import sysconfig
 from pathlib import Path
 
@@ -14,9 +16,29 @@ MACHINES = ROOT / "examples" / "machines.csv"
 ENGINES = ["auto", "fptree", "bitmap"]
 # GFP_BINARY runs the command's tests on another build, and may start with an emulator.
 BINARY = os.environ.get("GFP_BINARY", "").split() or [
-    str(Path(sysconfig.get_path("scripts")) / "gfp")
+    str(Path(sysconfig.get_path("scripts")) / ("gfp.exe" if sys.platform == "win32" else "gfp"))
 ]
 ROW_COUNTS = [1, 2, 7, 63, 64, 65, 200, 511, 512, 513, 1100]
+
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs what only POSIX has")
+windows_only = pytest.mark.skipif(sys.platform != "win32", reason="is about Windows")
+
+
+def limited(name, most):
+    """The options of subprocess that put a limit, such as RLIMIT_AS, on the child."""
+    resource = pytest.importorskip("resource", reason="needs POSIX's resource limits")
+    return {"preexec_fn": lambda: resource.setrlimit(getattr(resource, name), (most, most))}
+
+
+def compiled(folder, program, patterns, *flags):
+    """Builds a program of tests/c with some files of csrc."""
+    core = ROOT / "csrc"
+    if not (shutil.which("cc") and core.exists()):
+        pytest.skip("needs cc and the C sources")
+    sources = [path for pattern in patterns.split() for path in core.glob(pattern)]
+    command = ["cc", f"-I{core}", ROOT / "tests" / "c" / program, *sources, *flags, "-pthread"]
+    subprocess.run([*command, "-o", folder / "probe"], check=True)
+    return folder / "probe"
 
 
 def run(*arguments, stdin=None, status=0, **options):
@@ -24,7 +46,7 @@ def run(*arguments, stdin=None, status=0, **options):
         [*BINARY, *map(str, arguments)],
         input=stdin,
         capture_output=True,
-        text=True,
+        encoding="utf-8",
         timeout=300,
         **options,
     )

@@ -1,13 +1,12 @@
 """The gfp binary."""
 
 import os
-import resource
 import signal
 import subprocess
 import time
 
 import pytest
-from helpers import BINARY, MACHINES, listed, records, run
+from helpers import BINARY, MACHINES, limited, listed, posix_only, records, run
 
 import gfp_borgelt as gfp
 
@@ -186,7 +185,8 @@ def test_fpgrowth_streams_and_ends_quietly_when_its_reader_does(tmp_path):
         assert process.wait(60) == 0 and "Cannot" not in process.stderr.read()
 
 
-@pytest.mark.parametrize(("stop", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
+@posix_only
+@pytest.mark.parametrize(("stop", "status"), [("SIGINT", 130), ("SIGKILL", -9)])
 def test_a_stopped_run_leaves_the_earlier_output(stop, status, tmp_path):
     (tmp_path / "out").write_text("earlier")
     with endless_run(tmp_path, tmp_path / "out") as process:
@@ -194,10 +194,10 @@ def test_a_stopped_run_leaves_the_earlier_output(stop, status, tmp_path):
             path.stat().st_size for path in tmp_path.glob("out.*")
         ):
             time.sleep(0.005)
-        process.send_signal(stop)
+        process.send_signal(signal.Signals[stop])
         assert process.wait(60) == status
     assert (tmp_path / "out").read_text() == "earlier"
-    assert stop == signal.SIGKILL or not list(tmp_path.glob("out.*"))
+    assert stop == "SIGKILL" or not list(tmp_path.glob("out.*"))
 
 
 def test_a_full_disk_leaves_the_earlier_output(tmp_path):
@@ -208,7 +208,7 @@ def test_a_full_disk_leaves_the_earlier_output(tmp_path):
         "-o",
         tmp_path / "out",
         status=1,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000)),
+        **limited("RLIMIT_FSIZE", 2000),
     )
     assert "Cannot write" in done.stderr and [path.read_text() for path in tmp_path.iterdir()] == [
         "earlier"

@@ -6,7 +6,6 @@ import io
 import json
 import lzma
 import os
-import resource
 import shutil
 import subprocess
 import sys
@@ -16,7 +15,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
-from helpers import BINARY, MACHINES, listed, records, run
+from helpers import BINARY, MACHINES, limited, listed, records, run
 
 import gfp_borgelt as gfp
 
@@ -217,7 +216,7 @@ def test_files_made_to_exhaust_memory_are_refused(filling, tmp_path):
             capture_output=True,
             text=True,
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30)),
+            **limited("RLIMIT_AS", 2 << 30),
         )
         assert ("1,000 times its size" if filling == b"\n" else "64 MB") in done.stderr
 

@@ -1,7 +1,6 @@
 """Living in someone else's process."""
 
 import multiprocessing
-import os
 import pickle
 import signal
 import subprocess
@@ -102,7 +101,7 @@ def test_huge_baskets_and_targets_work_on_a_small_stack(engine):
 def test_ctrl_c_stops_a_call_and_leaves_the_data_usable(threads):
     data = gfp.Transactions(np.random.default_rng(0).random((200_000, 200)) < 0.6)
     expected = gfp.count(data, [[0, 1]])
-    timer = threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT))
+    timer = threading.Timer(0.2, signal.raise_signal, [signal.SIGINT])
     with pytest.raises(KeyboardInterrupt):
         timer.start()
         gfp.frequent_itemsets(
@@ -150,7 +149,9 @@ def test_threads_share_one_transactions():
 
 
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
-@pytest.mark.parametrize("method", ["fork", "spawn"])
+@pytest.mark.parametrize(
+    "method", sorted({"fork", "spawn"} & {*multiprocessing.get_all_start_methods()})
+)
 def test_data_and_results_go_to_other_processes(method):
     data = gfp.read(MACHINES, bins={"wear": 3}, ignore="line")
     expected = listed(rules_of(data))

@@ -286,11 +286,13 @@ def test_bins_of_many_values_do_not_depend_on_the_blocks():
 
 def test_a_source_that_cannot_be_read_again_is_refused(tmp_path):
     once = iter(pieces(table()))
-    os.mkfifo(tmp_path / "pipe")
+    pipe = tmp_path / "pipe" if hasattr(os, "mkfifo") else os.devnull
+    if pipe != os.devnull:
+        os.mkfifo(pipe)
     for source, message in [
         (once, "only once"),
         (lambda: once, "same iterator"),
-        (tmp_path / "pipe", "not a regular file"),
+        (pipe, "not a regular file"),
         (tmp_path / "*.csv", "no file matches"),
     ]:
         with pytest.raises(gfp.InputError, match=message):

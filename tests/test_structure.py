@@ -17,14 +17,22 @@ LAYERS = [
     "itemsets",
     "rules",
     "explain",
+    "saved",
     "write",
     "api.c",
     "cli",
 ]
 FILES = {
-    path.relative_to(ROOT / "csrc").as_posix(): path.read_text()
+    path.relative_to(ROOT / "csrc").as_posix(): path.read_text("utf-8")
     for path in (ROOT / "csrc").rglob("*.[ch]")
 }
+# Standard C without its signals, clocks and threads, and the compiler's headers for processors.
+PORTABLE_HEADERS = {
+    *("assert", "ctype", "errno", "float", "inttypes", "limits", "math", "stdarg", "stdatomic"),
+    *("stdbool", "stddef", "stdint", "stdio", "stdlib", "string"),
+    *("arm_neon", "cpuid", "emmintrin", "immintrin"),
+}
+PORTABLE_MACROS = {"__aarch64__", "__x86_64__", "__SSE2__", "__cplusplus"}
 HEADERS = ("gfp.h", "gfp_private.h")
 
 
@@ -44,9 +52,44 @@ def test_a_file_includes_only_from_its_own_layer_or_below():
     ] == []
 
 
-def test_the_command_uses_only_the_public_header():
+def test_the_command_uses_only_the_public_header_and_its_own_view_of_the_system():
     used = {other for name in FILES if name.startswith("cli/") for other in includes(name)}
-    assert {other for other in used if not other.startswith("cli/")} == {"gfp.h"}
+    assert {other for other in used if not other.startswith("cli/")} == {"gfp.h", "util/program.h"}
+
+
+def test_only_one_folder_knows_the_operating_system():
+    portable = {name: text for name, text in FILES.items() if not name.startswith("util/system/")}
+    headers = {
+        (name, header)
+        for name, text in portable.items()
+        for header in re.findall(r"#\s*include <(.*)\.h>", text)
+    }
+    assert {pair for pair in headers if pair[1] not in PORTABLE_HEADERS} == set()
+    conditions = {
+        (name, macro)
+        for name, text in portable.items()
+        for line in re.findall(r"^\s*#\s*(?:el)?if\w*(.*)", text, re.MULTILINE)
+        for macro in re.findall(r"[A-Za-z_]\w*", line)
+        if not re.fullmatch(r"defined|GFP_\w+|\w+_H", macro)
+    }
+    assert {macro for _, macro in conditions} <= PORTABLE_MACROS, conditions
+    inner = {
+        (name, other) for name in portable for other in includes(name) if "util/system/" in other
+    }
+    assert inner == {("util/system.h", "util/system/toolchain.h")}
+
+
+def test_the_library_never_prints_exits_or_handles_signals():
+    forbidden = (
+        r"\b(printf|puts|perror|_?exit|abort|signal|sigaction|SetConsoleCtrlHandler)\("
+        r'|\b(stdout|stderr)\b|"util/program\.h"'
+    )
+    library = [
+        name
+        for name in FILES
+        if not name.startswith(("cli/", "util/program", "util/system/program_"))
+    ]
+    assert [name for name in library if re.search(forbidden, FILES[name])] == []
 
 
 def test_no_files_form_a_circle():

@@ -65,7 +65,7 @@ static void attach(input_file *input, int descriptor) {
 void input_open(input_file *input, const char *path) {
     bool is_standard = strcmp(path, "-") == 0;
     *input = (input_file){.source = {is_standard ? "standard input" : path, read_some, input, 0},
-                          .path = path};
+                          .path = is_standard ? "/dev/stdin" : path};
     attach(input, is_standard ? GFP_STANDARD_INPUT : gfp_file_open(path));
 }
 
@@ -89,7 +89,7 @@ void input_spool(input_file *input) {
             "Cannot copy %s into %s to read it twice: %s. Set TMPDIR to a folder with room.",
             input->source.name, folder, gfp_last_error());
     attach(input, gfp_file_of(stream));
-    input->path = "-", input->n_head = input->n_head_read = 0;
+    input->path = "/dev/stdin", input->n_head = input->n_head_read = 0;
 }
 
 static bool start_again(input_file *input) {

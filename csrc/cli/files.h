@@ -15,7 +15,7 @@ typedef struct {
     int descriptor;
     gfp_file_status status;
     int64_t start, n_read;
-    const char *path; /* for a converter: `-` once the input is a copy */
+    const char *path; /* for gfp-convert, which takes /dev/stdin on every system */
     bool is_folder;
     const char *converter[8]; /* its command, if the text comes from one */
     child_process child;

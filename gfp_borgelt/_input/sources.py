@@ -24,6 +24,7 @@ from .lazy import is_lazy
 from .long import Keys
 from .rows import Options, Rows
 from .spreadsheets import sheet_as_csv
+from .standard_input import open_path
 
 # A code in Arrow for this batch and the next, one in the library, and room for strings.
 BYTES_PER_PARQUET_CELL = 16
@@ -98,7 +99,7 @@ class Source:
             raw, self._is_text = streams.from_object(file)
         else:
             try:
-                raw = stack.enter_context(open(os.path.expanduser(file), "rb"))  # noqa: SIM115
+                raw = stack.enter_context(open_path(file))
             except OSError as error:
                 raise unreadable(self.name, error) from error
         self.position: Callable[[], int] = raw.tell

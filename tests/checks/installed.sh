@@ -14,11 +14,11 @@ set_up_wine() {
     cp -r "$WINDOWS_PYTHON" "$work/windows"
     # pip here reads each requirement's conditions as on Linux, so those of Windows are named.
     pip install --quiet --no-compile --upgrade --target "$work/windows/Lib/site-packages" --platform win_amd64 \
-        --python-version 3.11 --only-binary :all: cffi numpy narwhals tqdm pytest pytest-timeout colorama tzdata "$@"
+        --python-version 3.11 --only-binary :all: pip cffi numpy narwhals tqdm pytest pytest-timeout colorama tzdata "$@"
     wait "$booting"
 }
 
 # Python under Wine cannot use standard streams that are Linux files, so it is given pipes.
-windows_python() { : | wine "$work/windows/python.exe" "$@" 2>&1 | cat; }
+windows_python() { : | PYTHONUTF8=1 wine "$work/windows/python.exe" "$@" 2>&1 | cat; }
 
 stop_wine() { [[ ! -d $WINEPREFIX ]] || wineserver --kill || true; }

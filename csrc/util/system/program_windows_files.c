@@ -44,10 +44,7 @@ bool gfp_file_describe(int file, gfp_file_status *status) {
 
 int64_t gfp_file_read(int file, char *buffer, size_t capacity) {
     DWORD size, wanted = capacity < MAX_READ ? (DWORD)capacity : MAX_READ;
-    HANDLE handle = gfp_win32_handle(file);
-    /* An empty write to a pipe arrives as an empty read, and is not its end. */
-    while (ReadFile(handle, buffer, wanted, &size, NULL))
-        if (size || !wanted || GetFileType(handle) != FILE_TYPE_PIPE) return size;
+    if (ReadFile(gfp_win32_handle(file), buffer, wanted, &size, NULL)) return size;
     if (GetLastError() == ERROR_BROKEN_PIPE || GetLastError() == ERROR_HANDLE_EOF) return 0;
     return gfp_win32_failed(), -1;
 }

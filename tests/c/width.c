@@ -1,0 +1,6 @@
+/* Exits with the width that the command would lay its output out for. */
+#include "cli/files.h"
+
+int main(void) {
+    return (int)output_open(NULL).terminal_width;
+}
