@@ -19,6 +19,7 @@ LAYERS = [
     "explain",
     "saved",
     "write",
+    "saved",
     "api.c",
     "cli",
 ]

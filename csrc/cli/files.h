@@ -5,11 +5,6 @@
 #include "gfp.h"
 #include "util/program.h"
 
-/* The POSIX spellings that commands.c uses. */
-#define st_size size
-#define st_mode is_regular
-#define S_ISREG(is_regular) (is_regular)
-
 typedef struct {
     gfp_source source;
     int descriptor;

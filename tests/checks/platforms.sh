@@ -1,0 +1,27 @@
+# The long checks of other platforms: the tests on static musl binaries from both compilers, and,
+# under Wine, a build from source and the tests on the Windows wheel.
+set -euo pipefail
+root=$PWD
+work=$(mktemp -d)
+source release/targets.sh
+source tests/checks/installed.sh
+trap 'stop_wine; rm -rf "$work"' EXIT
+
+for target in linux-x86_64 linux-x86_64-zig; do
+    build_target $target
+    GFP_BINARY=$root/$(binary_for $target) pytest -q tests/test_{binary_differential,command,fpgrowth,processor,system}.py
+done
+
+fetch_windows_python
+TARGETS=windows-x86_64 bash release/build.sh "$work/dist"
+set_up_wine pandas polars pyarrow scipy openpyxl scikit-learn matplotlib hypothesis mlxtend duckdb sqlglot \
+    'dask[dataframe,distributed]' setuptools ziglang
+copy_tests "$work/copy"
+cd "$work/copy"
+install() { windows_python -m pip install --quiet --no-index --no-build-isolation --no-deps --force-reinstall "$@"; }
+
+install ../dist/*.tar.gz
+windows_python -m pytest -q tests/test_{count,system}.py
+install ../dist/*-win_amd64.whl
+# These need a POSIX shell, the C sources, or pyfim, which has no wheel for Windows.
+windows_python -m pytest -q tests --ignore=tests/test_{docs,structure,pyfim}.py
