@@ -19,6 +19,6 @@ set_up_wine() {
 }
 
 # Python under Wine cannot use standard streams that are Linux files, so it is given pipes.
-windows_python() { : | PYTHONUTF8=1 wine "$work/windows/python.exe" "$@" 2>&1 | cat; }
+windows_python() { : | PYTHONUTF8=1 PYTHONDONTWRITEBYTECODE= wine "$work/windows/python.exe" "$@" 2>&1 | cat; }
 
 stop_wine() { [[ ! -d $WINEPREFIX ]] || wineserver --kill || true; }
