@@ -386,7 +386,7 @@ def test_rarer_types_of_arrow_and_polars():
         {"d": pa.array([(0, 0, 5 * 10**9), (0, 1, 0), None], pa.month_day_nano_interval())}
     )
     assert gfp.count(spans, [["d>90s"], ["d is missing"]]).tolist() == [1, 1]
-    polars = pytest.importorskip("polars")
+    polars = pytest.importorskip("polars", "1.20", reason="needs a Polars with Int128")
     assert gfp.count(
         polars.DataFrame({"a": polars.Series([1, 2, None], dtype=polars.Int128)}), [["a>1"]]
     ) == [1]

@@ -1,6 +1,7 @@
 """One column of a frame, or one label per row, as the library takes it."""
 
 import json
+import re
 import sys
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
@@ -81,7 +82,9 @@ def factorize(values: Any) -> tuple[Codes, list[Hashable]]:
         distinct = series.drop_nulls().unique().to_list()
         if not distinct:
             return np.full(len(series), NO_ITEM, np.uint32), []
-        coded = series.replace_strict(distinct, range(len(distinct)), return_dtype=narwhals.Int64)
+        coded = series.replace_strict(
+            distinct, [*range(len(distinct))], return_dtype=narwhals.Int64
+        )
         return coded.fill_null(NO_ITEM).to_numpy().astype(np.uint32), distinct
     sets, distinct = encode(
         [values.tolist() if isinstance(values, np.ndarray) else list(values)], "value"
@@ -217,6 +220,10 @@ def _from_intervals(name: str, cells: list[Any]) -> Column:
     return Column(name, np.array(spans, np.float64), type="duration")
 
 
+def _clock_times(series: Any) -> Floats:
+    return _microseconds(series.dt.replace_time_zone(None).to_numpy())
+
+
 def _from_series(name: str, values: Any) -> Column:
     import narwhals
 
@@ -240,11 +247,13 @@ def _from_series(name: str, values: Any) -> Column:
         or (dtype == narwhals.Boolean and not series.null_count())
     ):
         return _from_array(name, series.to_numpy())
-    if getattr(dtype, "time_zone", None):
-        instants, local = (
-            _microseconds(times.dt.replace_time_zone(None).to_numpy())
-            for times in (series.dt.convert_time_zone("UTC"), series)
-        )
+    if zone := getattr(dtype, "time_zone", None):
+        instants = _clock_times(series.dt.convert_time_zone("UTC"))
+        # Older versions of PyArrow know a zone only by its name.
+        if fixed := re.fullmatch(r"([+-])(\d\d):(\d\d)", zone):
+            local = instants + int(f"{fixed[1]}1") * (int(fixed[2]) * 60 + int(fixed[3])) * 60e6
+        else:
+            local = _clock_times(series)
         return Column(name, instants, type="time", local_times=local)
     if dtype in (narwhals.Datetime, narwhals.Date, narwhals.Duration):
         return _from_array(name, series.to_numpy())

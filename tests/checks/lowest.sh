@@ -15,5 +15,6 @@ pip install --quiet --requirement "$work/lowest.txt" . pytest pytest-timeout pyt
 copy_tests "$work/copy"
 cd "$work/copy"
 # These compare with other programs, which set lowest versions of their own, or need the C sources.
+# The sample pickles hold arrays of NumPy 2, which the lowest NumPy cannot open.
 pytest -q --tb=short --numprocesses auto --dist loadfile tests \
-    --ignore=tests/test_{mlxtend,pyfim,structure,docs}.py --deselect=tests/test_released.py::test_c_program
+    --ignore=tests/test_{mlxtend,pyfim,structure,docs}.py --deselect=tests/test_released.py::test_c_program -k 'not (test_sample and pickle)'
