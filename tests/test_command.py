@@ -218,3 +218,29 @@ def test_a_full_disk_leaves_the_earlier_output(tmp_path):
 def test_a_printed_rule_can_be_counted():
     (found,) = records("count", MACHINES, "--itemsets", "-", stdin="line=C & wear=[191,inf]\n")
     assert found["itemset"] == ["line=C", "wear=[191,inf]"] and found["count"] > 0
+
+
+def test_ordinary_rules_take_the_options_of_the_package():
+    flags = "--min-count=20 --min-confidence=10% --min-lift=1.1 --min-len=2"
+    flags += " --top=7 --by=odds-ratio --antecedent=line=C"
+    expected = gfp.association_rules(
+        MACHINES,
+        min_count=20,
+        min_confidence=0.1,
+        min_lift=1.1,
+        min_len=2,
+        top=7,
+        by="odds_ratio",
+        antecedent="line=C",
+    )
+    assert (
+        listed(records("rules", MACHINES, *flags.split())) == listed(expected)
+        and len(expected) == 7
+    )
+    assert listed(records("rules", MACHINES, "--target=failure", "--top=5")) == listed(
+        gfp.minority_report(MACHINES, "failure", top=5)
+    )
+    found = records("itemsets", MACHINES, "--top=9", "--min-len=2", "--kind=generators")
+    assert [set(each["itemset"]) for each in found] == list(
+        gfp.frequent_itemsets(MACHINES, top=9, min_len=2, kind="generators")
+    )

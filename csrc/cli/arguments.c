@@ -101,6 +101,9 @@ static void add_list(const parser *in, gfp_texts *texts) {
             *out++ = *at;
             continue;
         }
+        while (start < out && *start == ' ' &&
+               (texts == &in->args->antecedent || texts == &in->args->consequent))
+            start++;
         add_text(in, texts, start, (size_t)(out - start));
         if (!*at) return;
         start = out;
@@ -330,8 +333,7 @@ static void check_rule_flags(const parser *in) {
     if (args->target.name && args->antecedent.size + args->consequent.size)
         die(EXIT_USAGE,
             "--antecedent and --consequent are for ordinary rules: leave out --target.");
-    if (in->has_measure && !options->top)
-        die(EXIT_USAGE, "--by chooses the measure for --top: give that too, such as --top 100.");
+    if (in->has_measure && !options->top) args->rules.top = INT64_MAX;
     if (!in->has_measure) args->rules.by = args->target.name ? GFP_P_VALUE : GFP_LIFT;
     if (!in->has_confidence && !args->target.name) args->rules.min_confidence = 0.8;
 }

@@ -64,8 +64,8 @@ static const gfp_query *set_of(const gfp_texts *names) {
 
 static gfp_result *find_itemsets(const arguments *args, const gfp_data *data) {
     gfp_itemset_options options = {
-        args->rules.threshold,     args->rules.max_len, args->kind,         args->levelwise,
-        set_of(&args->containing), args->rules.top,     args->rules.min_len};
+        args->rules.threshold,     args->rules.max_len, args->kind,          args->levelwise,
+        set_of(&args->containing), args->rules.top,     args->rules.min_len, .proposes = true};
     gfp_result *result;
     check(gfp_frequent_itemsets(&console.call, data, &options, &result));
     return result;

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "count/set_rows.h"
+#include "rules/fisher.h"
 #include "table/bins.h"
 #include "util/bits.h"
 #include "util/parallel.h"
@@ -11,6 +13,10 @@
 /* A cut fits about as well as the best if it loses no more log-likelihood than this. */
 #define ROUNDING_SLACK 1.0
 #define ROUNDING_SHARE 0.003
+/* A value in a set must add that slack, and this share of its rule's gain. */
+#define MEMBER_SHARE 0.02
+#define END_SLACK 2.0
+#define PRODUCTIVE_P 0.01
 
 gfp_hunt gfp_hunt_for(gfp_task *task, const gfp_features *features, const gfp_model *model,
                       uint32_t max_len, uint32_t width) {
@@ -165,6 +171,20 @@ uint32_t gfp_search_rules(gfp_task *task, const gfp_hunt *hunt, gfp_draft *found
 
 /* ---- One rule ------------------------------------------------------------------------------- */
 
+static gfp_draft without_clause(gfp_draft rule, uint32_t k) {
+    memmove(rule.clauses + k, rule.clauses + k + 1, (--rule.length - k) * sizeof *rule.clauses);
+    return rule;
+}
+
+static gfp_sums sums_of(gfp_task *task, const gfp_hunt *hunt, const gfp_draft *rule) {
+    gfp_mark mark = gfp_arena_mark(task);
+    gfp_selection rows = select_rows(task, hunt, rule, GFP_NONE);
+    gfp_sums sums = {0, 0};
+    for (size_t at = 0; at < rows.size; at++) sums += rows.sums[at];
+    gfp_arena_rewind(task, mark);
+    return sums;
+}
+
 void gfp_retune(gfp_task *task, const gfp_hunt *hunt, gfp_draft *rule) {
     for (uint32_t k = 0; k < rule->length; k++) {
         gfp_mark mark = gfp_arena_mark(task);
@@ -173,10 +193,7 @@ void gfp_retune(gfp_task *task, const gfp_hunt *hunt, gfp_draft *rule) {
         gfp_sums *histogram, all = {0, 0};
         gfp_histograms(task, hunt->features, clause->feature, 1, rows, &histogram);
         for (size_t at = 0; at < rows.size; at++) all += rows.sums[at];
-        gfp_draft shorter = *rule;
-        memmove(shorter.clauses + k, shorter.clauses + k + 1,
-                (--shorter.length - k) * sizeof *clause);
-        shorter = valued(hunt, shorter, all);
+        gfp_draft shorter = valued(hunt, without_clause(*rule, k), all);
         gfp_choice choice =
             gfp_best_clause(&hunt->merit, hunt->features, clause->feature, histogram);
         if (choice.worth > -INFINITY)
@@ -213,10 +230,44 @@ static double move_cut(const gfp_hunt *hunt, const gfp_feature *feature, const g
     return value;
 }
 
-void gfp_round_cuts(gfp_task *task, const gfp_hunt *hunt, gfp_draft *rule) {
+/* Rare values get into a set by luck, and each makes it harder to read. */
+static void trim_set(gfp_task *task, const gfp_hunt *hunt, gfp_draft *rule, uint32_t k) {
+    gfp_mark mark = gfp_arena_mark(task);
+    gfp_clause *set = rule->clauses + k;
+    gfp_sums *histogram, sums = sums_of(task, hunt, rule);
+    gfp_histograms(task, hunt->features, set->feature, 1, select_rows(task, hunt, rule, k),
+                   &histogram);
+    for (uint32_t at = set->n_bins; at-- > 0 && set->n_bins > 1;) {
+        gfp_sums own = histogram[set->bins[at]],
+                 without = set->kind == GFP_ONE_OF ? sums - own : sums + own;
+        double gain = gfp_gain_of(&hunt->merit, sums);
+        if (gain - gfp_gain_of(&hunt->merit, without) > ROUNDING_SLACK + MEMBER_SHARE * gain)
+            continue;
+        memmove(set->bins + at, set->bins + at + 1, (--set->n_bins - at) * sizeof *set->bins);
+        sums = without;
+    }
+    gfp_arena_rewind(task, mark);
+}
+
+/* An end of an interval goes if it adds little. */
+static void open_ends(const gfp_hunt *hunt, const gfp_sums *below, uint32_t n_places,
+                      gfp_clause *range) {
+    if (range->low == 0 || range->high == n_places) return;
+    double gain = gfp_gain_of(&hunt->merit, below[range->high] - below[range->low]),
+           enough = gain - fmin(END_SLACK, 0.2 * gain);
+    if (gfp_gain_of(&hunt->merit, below[n_places] - below[range->low]) >= enough)
+        range->high = n_places;
+    else if (gfp_gain_of(&hunt->merit, below[range->high]) >= enough)
+        range->low = 0;
+}
+
+/* Returns the gain of the rule. */
+static double tidy_clauses(gfp_task *task, const gfp_hunt *hunt, gfp_draft *rule) {
     for (uint32_t k = 0; k < rule->length; k++) {
         gfp_clause *clause = rule->clauses + k;
         const gfp_feature *feature = hunt->features->list.at + clause->feature;
+        if ((clause->kind == GFP_ONE_OF || clause->kind == GFP_NONE_OF) && clause->n_bins > 1)
+            trim_set(task, hunt, rule, k);
         if (clause->kind != GFP_RANGE || feature->has_edges || feature->part) continue;
         gfp_mark mark = gfp_arena_mark(task);
         uint32_t n_places = feature->first_place[feature->n_ordered];
@@ -224,8 +275,43 @@ void gfp_round_cuts(gfp_task *task, const gfp_hunt *hunt, gfp_draft *rule) {
                  *below = GFP_ZEROS(task, gfp_sums, (size_t)n_places + 1);
         for (uint32_t place = 0; place < n_places; place++)
             below[place + 1] = below[place] + own[place];
+        open_ends(hunt, below, n_places, clause);
         clause->low_cut = move_cut(hunt, feature, below, clause, true);
         clause->high_cut = move_cut(hunt, feature, below, clause, false);
         gfp_arena_rewind(task, mark);
+    }
+    return gfp_gain_of(&hunt->merit, sums_of(task, hunt, rule));
+}
+
+/* Whether the clause raises the class's rate among the rows that meet the others. */
+static bool is_productive(gfp_task *task, const gfp_hunt *hunt, const gfp_draft *rule, uint32_t k) {
+    const gfp_training *training = hunt->model->training;
+    gfp_mark mark = gfp_arena_mark(task);
+    const uint64_t *all = gfp_rows_of_draft(task, hunt, rule, k),
+                   *own = gfp_rows_of_draft(task, hunt, rule, GFP_NONE);
+    gfp_counts counts = {0};
+    GFP_EACH_ROW(row, ((gfp_row_span){0, gfp_words(training->n_rows), all})) {
+        int64_t weight = training->weights ? training->weights[row] : 1,
+                in_class = weight * gfp_bit(training->members, row);
+        counts.total += weight, counts.positive += in_class;
+        counts.matched += weight * gfp_bit(own, row), counts.both += in_class * gfp_bit(own, row);
+    }
+    gfp_arena_rewind(task, mark);
+    return gfp_log_p_value(counts) < log(PRODUCTIVE_P);
+}
+
+/* The search has coarse cuts, and may have mended a window of time with a month or a weekday. And
+ * some set of values fits almost any noise. */
+void gfp_make_readable(gfp_task *task, const gfp_hunt *hunt, gfp_draft *rule) {
+    double gain = tidy_clauses(task, hunt, rule);
+    for (uint32_t k = rule->length; k-- > 0 && rule->length > 1;) {
+        const gfp_clause *clause = rule->clauses + k;
+        if (!hunt->features->list.at[clause->feature].part && clause->n_bins < 2 &&
+            clause->kind != GFP_NONE_OF)
+            continue;
+        gfp_draft shorter = without_clause(*rule, k);
+        double own = tidy_clauses(task, hunt, &shorter);
+        if (own >= gain - END_SLACK || !is_productive(task, hunt, rule, k))
+            *rule = shorter, gain = own;
     }
 }
