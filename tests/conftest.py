@@ -2,6 +2,7 @@ import itertools
 
 import pytest
 from helpers import ENGINES, host_isas
+from spark_session import spark  # noqa: F401
 
 collect_ignore = ["fuzz_saved.py", "windows_console.py"]
 
