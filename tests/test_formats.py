@@ -293,7 +293,8 @@ def test_any_object_with_read():
 @pytest.mark.parametrize("kind", ["polars", "duckdb", "dataset", "stream"])
 def test_lazy_sources(kind, held, expected, tmp_path, monkeypatch):
     import duckdb
-    import polars
+
+    polars = pytest.importorskip("polars")
     import pyarrow.dataset
 
     monkeypatch.setattr("gfp_borgelt._input.lazy.HELD_BYTES", held)
@@ -314,7 +315,7 @@ def test_lazy_sources(kind, held, expected, tmp_path, monkeypatch):
 
 
 def test_a_lazy_frame_computes_only_the_columns_needed():
-    import polars
+    polars = pytest.importorskip("polars")
 
     frame = polars.LazyFrame({"a": [1, 5], "b": ["x", "y"]})
     frame = frame.with_columns(fails=polars.col("b").cast(int))

@@ -14,8 +14,8 @@ done
 
 fetch_windows_python
 TARGETS=windows-x86_64 bash release/build.sh "$work/dist"
-set_up_wine pandas polars pyarrow scipy openpyxl scikit-learn matplotlib hypothesis mlxtend duckdb sqlglot \
-    'dask[dataframe,distributed]' setuptools
+set_up_wine pandas pyarrow scipy openpyxl scikit-learn matplotlib hypothesis mlxtend duckdb sqlglot \
+    'dask[dataframe]' setuptools
 copy_tests "$work/copy"
 cd "$work/copy"
 install() { windows_python -m pip install --quiet --no-index --no-build-isolation --no-deps "$@"; }
@@ -23,5 +23,6 @@ install() { windows_python -m pip install --quiet --no-index --no-build-isolatio
 # With no compiler, a build from source must say what to do.
 { install ../dist/*.tar.gz || true; } | grep 'MSVC cannot compile'
 install ../dist/*-win_amd64.whl
-# These need a POSIX shell, the C sources, or pyfim, which has no wheel for Windows.
-windows_python -m pytest -q tests --ignore=tests/test_{docs,structure,pyfim}.py
+# These need a POSIX shell, the C sources, or pyfim, which has no wheel for Windows. The last three
+# need Polars, which takes 9 GB under Wine 8 and then fails to load. Dask's cluster hangs there.
+windows_python -m pytest -q tests --ignore=tests/test_{docs,structure,pyfim,coding,in_memory,results}.py
