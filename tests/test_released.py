@@ -37,6 +37,8 @@ def expected(program):
 
 @pytest.mark.parametrize("program", ["program.py", pytest.param("program.sh", marks=posix_only)])
 def test_script(program, tmp_path):
+    if program == "program.py":
+        pytest.importorskip("polars")
     interpreter = sys.executable if program.endswith(".py") else "sh"
     printed = output(tmp_path, interpreter, RELEASED / program, ROOT / "examples")
     assert lines(printed) == expected(program)

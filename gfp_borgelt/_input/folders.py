@@ -26,10 +26,11 @@ def _files_in(folder: str) -> list[str]:
 
 
 def _partition(path: str, roots: list[str]) -> dict[str, str | None]:
-    # On Windows, folders on different drives have no folder in common.
-    root = os.path.commonpath(
-        [root for root in roots if PurePath(path).is_relative_to(PurePath(root).anchor)]
-    )
+    # On Windows, folders on different drives have no folder in common, and a device is in none.
+    near = [root for root in roots if PurePath(path).is_relative_to(PurePath(root).anchor)]
+    if not near:
+        return {}
+    root = os.path.commonpath(near)
     pairs = (part.partition("=") for part in PurePath(path).parent.relative_to(root).parts)
     return {
         unquote(key): None if value == _NO_VALUE else unquote(value)
