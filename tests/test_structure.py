@@ -17,8 +17,8 @@ LAYERS = [
     "itemsets",
     "rules",
     "explain",
-    "saved",
     "write",
+    "saved",
     "saved",
     "api.c",
     "cli",
@@ -71,7 +71,7 @@ def test_only_one_folder_knows_the_operating_system():
         for name, text in portable.items()
         for line in re.findall(r"^\s*#\s*(?:el)?if\w*(.*)", text, re.MULTILINE)
         for macro in re.findall(r"[A-Za-z_]\w*", line)
-        if not re.fullmatch(r"defined|GFP_\w+|\w+_H", macro)
+        if not re.fullmatch(r"defined|GFP_\w+|FUZZING_\w+|\w+_H", macro)
     }
     assert {macro for _, macro in conditions} <= PORTABLE_MACROS, conditions
     inner = {
