@@ -2,8 +2,9 @@ import itertools
 
 import pytest
 from helpers import ENGINES, host_isas
+from spark_session import spark  # noqa: F401
 
-collect_ignore = ["fuzz_saved.py"]
+collect_ignore = ["fuzz_saved.py", "windows_console.py"]
 
 
 @pytest.fixture(scope="session")

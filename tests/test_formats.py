@@ -6,7 +6,6 @@ import io
 import json
 import lzma
 import os
-import resource
 import shutil
 import subprocess
 import sys
@@ -16,7 +15,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
-from helpers import BINARY, MACHINES, listed, records, run
+from helpers import BINARY, MACHINES, limited, listed, records, run
 
 import gfp_borgelt as gfp
 
@@ -217,7 +216,7 @@ def test_files_made_to_exhaust_memory_are_refused(filling, tmp_path):
             capture_output=True,
             text=True,
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30)),
+            **limited("RLIMIT_AS", 2 << 30),
         )
         assert ("1,000 times its size" if filling == b"\n" else "64 MB") in done.stderr
 
@@ -294,7 +293,8 @@ def test_any_object_with_read():
 @pytest.mark.parametrize("kind", ["polars", "duckdb", "dataset", "stream"])
 def test_lazy_sources(kind, held, expected, tmp_path, monkeypatch):
     import duckdb
-    import polars
+
+    polars = pytest.importorskip("polars")
     import pyarrow.dataset
 
     monkeypatch.setattr("gfp_borgelt._input.lazy.HELD_BYTES", held)
@@ -315,7 +315,7 @@ def test_lazy_sources(kind, held, expected, tmp_path, monkeypatch):
 
 
 def test_a_lazy_frame_computes_only_the_columns_needed():
-    import polars
+    polars = pytest.importorskip("polars")
 
     frame = polars.LazyFrame({"a": [1, 5], "b": ["x", "y"]})
     frame = frame.with_columns(fails=polars.col("b").cast(int))
@@ -387,7 +387,7 @@ def test_rarer_types_of_arrow_and_polars():
         {"d": pa.array([(0, 0, 5 * 10**9), (0, 1, 0), None], pa.month_day_nano_interval())}
     )
     assert gfp.count(spans, [["d>90s"], ["d is missing"]]).tolist() == [1, 1]
-    polars = pytest.importorskip("polars")
+    polars = pytest.importorskip("polars", "1.20", reason="needs a Polars with Int128")
     assert gfp.count(
         polars.DataFrame({"a": polars.Series([1, 2, None], dtype=polars.Int128)}), [["a>1"]]
     ) == [1]

@@ -11,7 +11,7 @@ import subprocess
 import sys
 
 import pytest
-from helpers import BINARY, ROOT
+from helpers import BINARY, ROOT, posix_only
 from released import saved
 
 RELEASED = ROOT / "tests" / "released"
@@ -35,8 +35,10 @@ def expected(program):
     return lines((RELEASED / f"{program}.out").read_text(encoding="utf-8"))
 
 
-@pytest.mark.parametrize("program", ["program.py", "program.sh"])
+@pytest.mark.parametrize("program", ["program.py", pytest.param("program.sh", marks=posix_only)])
 def test_script(program, tmp_path):
+    if program == "program.py":
+        pytest.importorskip("polars")
     interpreter = sys.executable if program.endswith(".py") else "sh"
     printed = output(tmp_path, interpreter, RELEASED / program, ROOT / "examples")
     assert lines(printed) == expected(program)

@@ -14,10 +14,10 @@ static bool should_stream(const arguments *args, const input_file *input) {
         args->command & (COUNT | EVALUATE) || (args->command == RULES && args->target.name);
     bool can = is_offered && !args->read.item &&
                !(args->rules.alpha && args->rules.correction == GFP_PERMUTATION);
-    uint64_t size = input->converter[0] ? TEXT_PER_PACKED_BYTE * (uint64_t)input->status.st_size
+    uint64_t size = input->converter[0] ? TEXT_PER_PACKED_BYTE * (uint64_t)input->status.size
                                         : (uint64_t)input->source.size;
     if (!args->memory) return can && size > DEFAULT_MEMORY;
-    bool must = !S_ISREG(input->status.st_mode) || size > args->memory / GROWTH_IN_MEMORY;
+    bool must = !input->status.is_regular || size > args->memory / GROWTH_IN_MEMORY;
     if (must && !is_offered)
         die(EXIT_USAGE,
             "Streaming is not offered for %s, and %s may not fit in --memory: leave that out, or "
