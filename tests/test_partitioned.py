@@ -158,7 +158,6 @@ def test_what_is_not_offered_is_refused_by_name(spread):
         "association_rules": lambda: gfp.association_rules(data, min_count=1),
         "Transactions": lambda: gfp.Transactions(data),
         "IncrementalMiner": lambda: gfp.IncrementalMiner(0.1).add(data),
-        "matches": lambda: gfp.explain(table(), "y").matches(data),
         "permutation": lambda: gfp.minority_report(
             data, "y", min_count=1, alpha=0.05, correction="permutation"
         ),

@@ -102,6 +102,12 @@ def test_files_of_format_version_2_still_open():
     miner = gfp.load(SAMPLES / "miner-v2.gfp")
     miner.add(frame)
     assert miner.rules().count.tolist() == [3, 3, 3]
+    explained = gfp.load(SAMPLES / "explain-v2.gfp")
+    assert (explained.count.tolist(), explained.holdout.count.tolist()) == (
+        [61, 36, 37],
+        [8, 9, 17],
+    )
+    assert explained.score(MACHINES)[0] == pytest.approx(0.004670001455939963)
 
 
 @pytest.mark.parametrize("name", ["itemsets", "rules", "miner"])

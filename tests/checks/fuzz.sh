@@ -1,7 +1,8 @@
 # Fuzzes each parser with libFuzzer. FUZZ_SECONDS is the time for each, and FUZZ names some of them.
 set -euo pipefail
 out=build/fuzz
-flags="-O1 -g -DGFP_CHECKED -fsanitize=address,undefined -fno-sanitize-recover=all"
+# The second macro skips a zip's checksums, which would refuse nearly every mutation.
+flags="-O1 -g -DGFP_CHECKED -DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION -fsanitize=address,undefined -fno-sanitize-recover=all"
 "${MAKE:-make}" -s -j2 BUILD=$out CC=clang CFLAGS="$flags -fsanitize=fuzzer-no-link" $out/libgfp.a
 clang $flags -fsanitize=fuzzer -Icsrc tests/c/fuzz.c csrc/cli/borgelt/{appearances,information}.c $out/libgfp.a -lm -o $out/fuzz
 
@@ -25,8 +26,9 @@ seed itemsets 2 '\1["a","\\ud83d\\ude00"]\n{"itemset":[1]}\n'
 seed itemsets 3 '\1itemset,count,support\na & b & y,1,1\n'
 seed appearances 1 '\0in\na out\n# c\nb none 1\n'
 seed information 1 '\1 (%%a, %%3S, %%L) %%%%'
+mkdir -p $out/loading && cp tests/samples/*.gfp $out/loading
 
-for name in ${FUZZ:-delimited arff itemsets appearances information saved}; do
+for name in ${FUZZ:-delimited arff itemsets loading appearances information saved}; do
     options=("$out/$name" -max_total_time="${FUZZ_SECONDS:-600}" -timeout=10 -artifact_prefix="$out/$name-" -verbosity=0 -print_funcs=0 -print_final_stats=1)
     echo "Fuzzing $name"
     if [[ $name == saved ]]; then
@@ -34,6 +36,6 @@ for name in ${FUZZ:-delimited arff itemsets appearances information saved}; do
         pip install --quiet atheris
         python tests/fuzz_saved.py "${options[@]}"
     else
-        GFP_FUZZ=$name $out/fuzz "${options[@]}" -max_len=2048
+        GFP_FUZZ=$name $out/fuzz "${options[@]}" -max_len="$([[ $name == loading ]] && echo 8192 || echo 2048)"
     fi
 done
