@@ -19,8 +19,8 @@ static bool succeeds(const gfp_call *call, gfp_status status) {
 static void write_and_free(gfp_call *call, gfp_result *result) {
     for (int format = 0; format <= GFP_FORMAT_HTML; format++)
         succeeds(call, gfp_write(call, result, format, &(gfp_sink){discard, NULL}));
-succeeds(call, gfp_write_for_terminal(call, result, 60, true, &(gfp_sink){discard, NULL}));
-succeeds(call, gfp_save(call, result, &(gfp_sink){discard, NULL}));
+    succeeds(call, gfp_write_for_terminal(call, result, 60, true, &(gfp_sink){discard, NULL}));
+    succeeds(call, gfp_save(call, result, &(gfp_sink){discard, NULL}));
     gfp_free(result);
 }
 
@@ -61,21 +61,23 @@ static void fuzz_arff(gfp_call *call, const uint8_t *bytes, size_t size) {
 }
 
 static gfp_data *data_of(gfp_call *call, const char *rows) {
-text_source text;
-gfp_reader *reader;
-gfp_data *data;
-gfp_read_options options = {0};
-if (gfp_reader_open(call, open_text(&text, rows, strlen(rows)), &options, &reader) || gfp_reader_next(call, reader, 0, &data)) abort();
-gfp_free(reader);
-return data;
+    text_source text;
+    gfp_reader *reader;
+    gfp_data *data;
+    gfp_read_options options = {0};
+    if (gfp_reader_open(call, open_text(&text, rows, strlen(rows)), &options, &reader) ||
+        gfp_reader_next(call, reader, 0, &data))
+        abort();
+    gfp_free(reader);
+    return data;
 }
 
 static void fuzz_itemsets(gfp_call *call, const uint8_t *bytes, size_t size) {
     const char *rows = bytes[0] % 2 ? "a,b c,y\na\nb c,a & b\n" : "a,y\n1.5,x\n2,z\n,x\n";
     text_source text;
-gfp_data *data = data_of(call, rows);
-gfp_result *sets;
-if (succeeds(call, gfp_read_itemsets(call, open_text(&text, bytes + 1, size - 1), NULL, data,
+    gfp_data *data = data_of(call, rows);
+    gfp_result *sets;
+    if (succeeds(call, gfp_read_itemsets(call, open_text(&text, bytes + 1, size - 1), NULL, data,
                                          &sets))) {
         int64_t *counts = calloc(sets->sets.size + 1, sizeof *counts);
         if (gfp_count(call, data, &(gfp_query){.sets = sets->sets, .names = sets->names}, counts))
@@ -83,18 +85,20 @@ if (succeeds(call, gfp_read_itemsets(call, open_text(&text, bytes + 1, size - 1)
         free(counts);
         write_and_free(call, sets);
     }
-gfp_free(data);
+    gfp_free(data);
 }
 
 static void fuzz_loading(gfp_call *call, const uint8_t *bytes, size_t size) {
-text_source text;
-gfp_result *rules;
-if (!succeeds(call, gfp_load(call, open_text(&text, bytes, size), &rules))) return;
-gfp_data *data = data_of(call, "line,shift,material,torque,wear,temperature\nC,night,titanium,70,,30\n");
-gfp_query query = {.sets = rules->sets, .names = rules->names, .schema = &rules->schema};
-succeeds(call, gfp_write_scores(call, data, &query, rules, GFP_FORMAT_CSV, true, &(gfp_sink){discard, NULL}));
-gfp_free(data);
-write_and_free(call, rules);
+    text_source text;
+    gfp_result *rules;
+    if (!succeeds(call, gfp_load(call, open_text(&text, bytes, size), &rules))) return;
+    gfp_data *data =
+        data_of(call, "line,shift,material,torque,wear,temperature\nC,night,titanium,70,,30\n");
+    gfp_query query = {.sets = rules->sets, .names = rules->names, .schema = &rules->schema};
+    succeeds(call, gfp_write_scores(call, data, &query, rules, GFP_FORMAT_CSV, true,
+                                    &(gfp_sink){discard, NULL}));
+    gfp_free(data);
+    write_and_free(call, rules);
 }
 
 static void fuzz_appearances(gfp_call *call, const uint8_t *bytes, size_t size) {
@@ -136,11 +140,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     static const struct {
         const char *name;
         void (*run)(gfp_call *, const uint8_t *, size_t);
-    } harnesses[] = {{"delimited", fuzz_file},
-                     {"arff", fuzz_arff},
-                     {"itemsets", fuzz_itemsets}, {"loading", fuzz_loading},
-                     {"appearances", fuzz_appearances},
-                     {"information", fuzz_information}};
+    } harnesses[] = {{"delimited", fuzz_file},          {"arff", fuzz_arff},
+                     {"itemsets", fuzz_itemsets},       {"loading", fuzz_loading},
+                     {"appearances", fuzz_appearances}, {"information", fuzz_information}};
     for (size_t k = 0; k < sizeof harnesses / sizeof *harnesses; k++) {
         if (!getenv("GFP_FUZZ") || strcmp(getenv("GFP_FUZZ"), harnesses[k].name) != 0) continue;
         if (size) harnesses[k].run(&(gfp_call){.threads = size % 16 ? 1 : 2}, bytes, size);
