@@ -159,4 +159,6 @@ def compare(
     found, names = mining.explain(first.data, second.data, limits, run)
     if first.vocabulary is None:
         return Rules._of(coded(first, found), items_of(first, names), names.consequents)
-    return Rules._of(found, Vocabulary(list(map(from_name, names.items or ()))), names.consequents)
+    return Rules._of(
+        coded(first, found), Vocabulary(list(map(from_name, names.items or ()))), names.consequents
+    )

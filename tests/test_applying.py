@@ -72,7 +72,10 @@ def test_every_type_of_column_goes_through_a_saved_file(seed, tmp_path):
     rules.save(tmp_path / "rules.gfp")
     run("evaluate", tmp_path / "rules.gfp", path, "-o", tmp_path / "again.gfp")
     again = gfp.load(tmp_path / "again.gfp")
-    assert list(again) == list(rules) and again.score(path).tolist() == rules.score(path).tolist()
+    assert (
+        list(again) == list(rules) != []
+        and again.score(path).tolist() == rules.score(path).tolist()
+    )
     assert [rule.conditions for rule in again] == [rule.conditions for rule in rules]
 
 
@@ -197,3 +200,65 @@ def test_rules_on_baskets_refuse_a_table(tmp_path):
     gfp.explain([["a", "y"], ["b"]] * 30, "y").save(tmp_path / "rules.gfp")
     for command in ("score", "evaluate"):
         assert "--transaction" in run(command, tmp_path / "rules.gfp", MACHINES, status=1).stderr
+
+
+def test_evaluate_gives_the_counts_that_pandas_does(halves, tmp_path):
+    run("explain", halves[0], "--target=failure", "-o", tmp_path / "rules.gfp")
+    run("evaluate", tmp_path / "rules.gfp", halves[1], "-o", tmp_path / "checked.gfp")
+    rules, frame = gfp.load(tmp_path / "checked.gfp"), pd.read_csv(halves[1])
+    matches, failed = rules.matches(frame), frame.failure == "yes"
+    so_far = np.logical_or.accumulate(matches, axis=1)
+    assert rules.count.tolist() == matches[failed].sum(axis=0).tolist() and rules.total == 2000
+    assert rules.covered == pytest.approx(
+        so_far[failed].mean(axis=0)
+    ) and rules.reached == pytest.approx(so_far.mean(axis=0))
+
+
+def test_a_column_beside_baskets_can_be_saved_and_evaluated(tmp_path):
+    text = "order,item,back\n" + "".join(
+        f"{k},{item},{int(k % 4 == 0)}\n" for k in range(80) for item in ("a", "bcde"[k % 4])
+    )
+    options = "--transaction=order", "--item=item"
+    run(
+        "rules",
+        "-",
+        *options,
+        "--target=back",
+        "--min-count=5",
+        "-o",
+        tmp_path / "r.gfp",
+        stdin=text,
+    )
+    assert (
+        listed(records("evaluate", tmp_path / "r.gfp", "-", *options, stdin=text))
+        == listed(gfp.load(tmp_path / "r.gfp"))
+        != []
+    )
+
+
+def test_no_score_is_better_than_a_stale_one(tmp_path):
+    path = tmp_path / "rows.csv"
+    path.write_bytes(MACHINES.read_bytes())
+    gfp.minority_report(path, "failure", min_count=25).save(tmp_path / "rules.gfp")
+    with pytest.raises(gfp.InputError, match="evaluate"):
+        gfp.load(tmp_path / "rules.gfp")[:2].score(path)
+    rules = gfp.minority_report(gfp.scan(path), "failure", min_count=25)
+    pd.read_csv(MACHINES)[:99].to_csv(path, index=False)
+    with pytest.warns(gfp.GFPWarning, match="without a score.*changed"):
+        rules.save(tmp_path / "rules.gfp")
+    assert list(gfp.load(tmp_path / "rules.gfp")) == list(rules)
+
+
+def test_a_miners_rules_score_as_those_of_a_fresh_run():
+    frame = pd.read_csv(MACHINES)[["material", "line", "shift", "failure"]]
+    miner = gfp.IncrementalMiner(min_count=20, min_confidence=0.06, target="failure")
+    for batch in (frame[frame.line == "C"], frame[frame.line != "C"]):
+        miner.add(batch)
+    fresh = gfp.minority_report(frame, "failure", min_count=20, min_confidence=0.06)
+    assert miner.rules().score(frame).tolist() == fresh.score(frame).tolist()
+
+
+def test_a_block_of_rows_never_guesses_the_targets_dates():
+    text = "at,a\n" + "01/04/2024,x\n" * 60_000 + "20/03/2024,y\n"
+    arguments = "rules", "-", "--target=at<=2024-03-31", "--min-count=1", "--memory=2M"
+    assert "day-first" in run(*arguments, stdin=text, status=1).stderr

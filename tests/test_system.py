@@ -126,7 +126,9 @@ def test_columns_overrides_the_width_of_a_terminal_and_of_nothing_else(tmp_path)
     import termios
 
     probe = compiled(
-        tmp_path, "width.c", "cli/files.c cli/console.c util/system/*posix*.c util/system/quota.c"
+        tmp_path,
+        "width.c",
+        "cli/output_file.c cli/console.c util/system/*posix*.c util/system/quota.c",
     )
 
     def width(output, columns):

@@ -3,6 +3,7 @@
 #define CLI_APPLYING_H
 
 #include "cli/input_rows.h"
+#include "cli/output_file.h"
 
 /* Opens the saved rules, and sets the options to read new rows as theirs were read. */
 gfp_result *load_rules(arguments *args, input_file *saved);

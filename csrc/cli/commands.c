@@ -7,7 +7,6 @@
 
 #include "cli/applying.h"
 #include "cli/console.h"
-#include "cli/converters.h"
 #include "cli/stream.h"
 
 static void report_unseen(const gfp_texts *names, const bool *seen) {

@@ -2,7 +2,7 @@
 #ifndef CLI_CONVERTERS_H
 #define CLI_CONVERTERS_H
 
-#include "cli/files.h"
+#include "cli/input_file.h"
 
 /* Starts a converter if the input needs one. From then on, reading the input gives its text. */
 void input_convert(input_file *input, const char *sheet, bool is_delimited);

@@ -2,7 +2,7 @@
 #ifndef CLI_STREAM_H
 #define CLI_STREAM_H
 
-#include "cli/files.h"
+#include "cli/input_file.h"
 
 typedef struct {
     input_file *input;

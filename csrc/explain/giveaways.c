@@ -3,7 +3,6 @@
 #include <math.h>
 
 #include "util/number.h"
-#include "util/parallel.h"
 #include "util/text.h"
 
 #define MIN_LEAK_ROWS 10

@@ -125,8 +125,14 @@ double gfp_rate_of_unmatched(gfp_task *task, const gfp_result *rules, const gfp_
         gfp_list_builder *sets = gfp_list_builder_new(task, task);
         for (size_t k = 0; k < n; k++)
             push_antecedent(task, sets, rules, order[k]), gfp_list_end(task, sets);
-        left[in_class] =
-            counts_of(task, task, tally, sets, in_class ? rules->classes.bytes : NULL, true)[n];
+        const int64_t *counts =
+            counts_of(task, task, tally, sets, in_class ? rules->classes.bytes : NULL, true);
+        int64_t total = left[in_class] = counts[n];
+        for (size_t k = 0; k < n; k++) total += counts[k];
+        if (total != (in_class ? rules->consequent_count[0] : rules->total))
+            gfp_fail(task, GFP_BAD_INPUT,
+                     "The data has changed since these rules were counted, so they have no score: "
+                     "evaluate them on labelled rows, and score with that result.");
     }
     return left[0] ? (double)left[1] / (double)left[0]
                    : (double)rules->consequent_count[0] / (double)GFP_MAX(rules->total, 1);

@@ -44,8 +44,9 @@ void gfp_require_score(gfp_task *task, const gfp_result *rules) {
                  "{positive} value.");
     if (!gfp_has_score(rules))
         gfp_fail(task, GFP_BAD_INPUT,
-                 "These rules were saved without the rate among rows that match none: evaluate "
-                 "them on labelled rows first, and score with that result.");
+                 "These rules lack the rate among the rows that match none of them, as do a "
+                 "selection of saved rules and format version 1: evaluate them on labelled rows, "
+                 "and score with that result.");
 }
 
 void gfp_score_rows(gfp_task *task, const gfp_data *data, const gfp_query *query,

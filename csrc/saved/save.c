@@ -110,6 +110,8 @@ static void put_members(gfp_output *out, const gfp_zip *zip) {
 
 void gfp_save_result(gfp_task *task, const gfp_result *result, const gfp_sink *sink) {
     gfp_require_names(task, result);
+    if (result->consequent_names.size && !result->consequent_names.offsets)
+        gfp_fail(task, GFP_BAD_ARGUMENT, "Only rules whose items have names can be saved.");
     gfp_zip zip = {0};
     add_array(task, &zip, GFP_SAVED_DOCUMENT, "", 0);
     add_arrays(task, &zip, result);

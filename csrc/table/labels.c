@@ -219,17 +219,12 @@ static void from_column(gfp_task *task, gfp_labels *labels, const gfp_data *data
 
 /* The column beside the baskets that the target names, unless an item has that name. */
 static const gfp_column *column_beside(gfp_task *task, const gfp_data *data,
-                                       const gfp_target *target, bool partial) {
+                                       const gfp_target *target) {
     if (!data->beside || !target->name ||
         gfp_match_name(&data->names, gfp_span_of(target->name)) != GFP_NONE)
         return NULL;
     uint32_t index = gfp_match_name(&data->beside->column_names, gfp_span_of(target->name));
     if (index == GFP_NONE) return NULL;
-    if (partial)
-        gfp_fail(task, GFP_BAD_ARGUMENT,
-                 "Streaming is not offered with '%.80s' as the target, as it is no item: read the "
-                 "file whole.",
-                 target->name);
     if (data->beside->columns[index].varies)
         gfp_fail(task, GFP_BAD_INPUT,
                  "Column '%.80s' differs within a basket, so it cannot be the target: give each "
@@ -313,7 +308,7 @@ gfp_labels *gfp_labels_of(gfp_task *task, const gfp_data *data, const gfp_target
     gfp_labels *labels = GFP_NEW(task, task, gfp_labels, 1);
     labels->column = labels->item = GFP_NONE;
     gfp_column column;
-    const gfp_column *beside = column_beside(task, data, target, partial);
+    const gfp_column *beside = column_beside(task, data, target);
     if (data->total == 0 && !partial)
         gfp_fail(task, GFP_BAD_INPUT, "The data has no rows, so the class has none.");
     if (target->labels) {

@@ -205,7 +205,15 @@ static gfp_typed typed_for(gfp_task *task, const matcher *match, uint32_t index,
         return gfp_typed_as_fitted(column, &plan);
     }
     if (match->query->is_part) return gfp_typed_as_fitted(column, &plan);
+    bool is_open = !plan.reading && !match->asked[index].reading && plan.type == GFP_TYPE_TIME &&
+                   gfp_has_open_dates(column);
     if (!plan.reading) plan.reading = gfp_fit_reading(match->table, index, plan.type);
+    if (is_open)
+        gfp_note(
+            task,
+            "Some dates in '%.80s' do not settle whether the day or the month comes first, and are "
+            "read with the %s first. To choose, give the type day-first or month-first in {types}.",
+            column->name, plan.reading == GFP_COMMA_DAY_FIRST ? "day" : "month");
     if (!column->values.size && match->table->n_rows >= MANY_ROWS)
         gfp_note(task,
                  "Column '%.80s' is missing in all these rows, so only 'is missing' holds for it.",

@@ -94,6 +94,12 @@ uint32_t gfp_flags_of_target(gfp_task *task, void *owner, const gfp_data *table,
         gfp_require_name(task, &table->column_names, test.column, "column");
     if (index == GFP_NONE) return index;
     const gfp_column *on = table->columns + index;
+    if (table->is_block && test.n_operands && !gfp_plans_asked(task, owner, table)[index].reading &&
+        gfp_has_open_dates(on))
+        gfp_fail(task, GFP_BAD_INPUT,
+                 "Some block of rows does not show whether the dates in '%.80s' have the day or "
+                 "the month first: give the type day-first or month-first in {types}.",
+                 on->name);
     gfp_column_plan plan = plan_of(task, owner, table, index);
     gfp_type_operands(&test, &plan);
     test.column = gfp_span_of(on->name);

@@ -76,6 +76,11 @@ gfp_votes gfp_votes_of(const gfp_column *column, gfp_type scale) {
     return votes;
 }
 
+bool gfp_has_open_dates(const gfp_column *column) {
+    gfp_votes votes = gfp_votes_of(column, GFP_TYPE_TIME);
+    return votes.either && !votes.first && !votes.second;
+}
+
 /* ---- Other rows ----------------------------------------------------------------------------- */
 
 /* A plan's texts: as they are, in lower case, and by the quantity that each reads as. */

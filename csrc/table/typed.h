@@ -52,4 +52,7 @@ typedef struct {
 
 gfp_votes gfp_votes_of(const gfp_column *column, gfp_type scale);
 
+/* Whether the column has dates such as 03/04/2024, and none that shows which comes first. */
+bool gfp_has_open_dates(const gfp_column *column);
+
 #endif

@@ -84,7 +84,7 @@ void gfp_put_json_string(gfp_output *out, gfp_span text) {
 
 void gfp_put_json_texts(gfp_output *out, const gfp_texts *texts) {
     gfp_put_string(out, "[");
-    for (size_t k = 0; k < texts->size; k++)
+    for (size_t k = 0; texts->offsets && k < texts->size; k++)
         gfp_put_string(out, k ? "," : ""), gfp_put_json_string(out, gfp_text_at(texts, k));
     gfp_put_string(out, "]");
 }

@@ -7,7 +7,7 @@
 #include "write/terminal.h"
 
 void gfp_require_names(gfp_task *task, const gfp_result *result) {
-    if (result->sets.size && !result->names.offsets)
+    if ((result->sets.size && !result->names.offsets))
         gfp_fail(task, GFP_BAD_ARGUMENT, "Only a result whose items have names can be written.");
 }
 

@@ -48,8 +48,10 @@ class History:
             blocks[-2:] = [joined(tuple(blocks[-2:]), n_items)]
         return History(tuple(blocks))
 
-    def count(self, sets: Sets, n_items: int, run: Run) -> Counts:
-        counter = Counter(Query(sets, ids=np.arange(n_items, dtype=np.uint32)), run)
+    def count(self, sets: Sets, n_items: int, run: Run, is_exclusive: bool = False) -> Counts:
+        counter = Counter(
+            Query(sets, ids=np.arange(n_items, dtype=np.uint32), is_exclusive=is_exclusive), run
+        )
         for block in self.blocks if len(sets) else ():
             counter.add(block)
         return counter.counts

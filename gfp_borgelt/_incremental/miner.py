@@ -17,7 +17,7 @@ from .._native.results import Found, order_of
 from .._results.itemsets import Itemsets
 from .._results.rules import Rules
 from .._schema import Bins, Layout, Types
-from .._sets import Codes, Sets
+from .._sets import Codes, Counts, Sets
 from .saving import restored, stored
 from .state import Settings, State
 from .tracker import Tracker
@@ -240,11 +240,14 @@ class IncrementalMiner:
                 f"The class {found.classes[0]!r} was the rarer in the first batch, but is no "
                 "longer. Set positive to choose the class."
             )
-        return Rules._of(
-            found.take(order_of(found)),
-            vocabulary,
-            state.encoding.consequents,
-        )
+
+        def tally(sets: Sets, only: str | None, is_exclusive: bool) -> Counts:
+            rows = state.rows if only is None else state.groups[0].rows
+            originals = np.argsort(numbers).astype(np.uint32)
+            return rows.count(sets.recoded(originals), state.n_items, settings.run, is_exclusive)
+
+        ordered = found.take(order_of(found))
+        return Rules._of(ordered, vocabulary, state.encoding.consequents)._counted_by(tally)
 
     def save(self, path: FilePath) -> None:
         """Write a file that `gfp.load` opens as a miner that can go on. It holds all the rows.

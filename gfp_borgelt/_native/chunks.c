@@ -39,7 +39,8 @@ static bool take_arrow_chunks(uintptr_t capsule, gfp_frame_column *column) {
     PyGILState_Release(lock);
     if (!stream || !take_formats(stream, column)) return false;
     for (;; column->n_chunks++) {
-        gfp_arrow_array *chunks = realloc((void *)column->chunks, (column->n_chunks + 1) * sizeof *chunks);
+        gfp_arrow_array *chunks =
+            realloc((void *)column->chunks, (column->n_chunks + 1) * sizeof *chunks);
         if (chunks) column->chunks = chunks;
         if (!chunks || stream->get_next(stream, chunks + column->n_chunks) != 0) return false;
         if (!chunks[column->n_chunks].release) return true;

@@ -51,6 +51,10 @@ class Found:
         taken: dict[str, Any] = {
             name: None if values is None else values[positions] for name, values in columns.items()
         }
+        if self.unmatched_rate is not None and not (
+            len(positions) >= len(self.sets) and len(np.unique(positions)) == len(self.sets)
+        ):
+            taken["unmatched_rate"] = None
         holdout = self.holdout and self.holdout.take(positions)
         return replace(self, sets=self.sets.take(positions), holdout=holdout, **taken)
 

@@ -11,7 +11,7 @@ from .. import _storage
 from .._arguments import Engine, Progress, Run, whole
 from .._conditions import Meanings
 from .._counting import Wanted, per_row, tally_for
-from .._errors import InputError
+from .._errors import InputError, warn
 from .._files import FilePath, replacing
 from .._input.targets import class_texts
 from .._native import results as native
@@ -59,9 +59,18 @@ class Rules(Measured):
             return self._found
         return replace(self._found, unmatched_rate=native.unmatched_rate(self._found, self._tally))
 
+    def _to_keep(self) -> Found:
+        """The file or the cluster that the rules came from may be gone, which must not lose
+        them."""
+        try:
+            return self._settled
+        except Exception as error:
+            warn(f"These rules are kept without a score, as their data cannot be counted: {error}")
+            return self._found
+
     def __getstate__(self) -> dict[str, Any]:
         return {
-            "_found": self._settled,
+            "_found": self._to_keep(),
             "_vocabulary": self._vocabulary,
             "_consequents": self._consequents,
         }
@@ -357,7 +366,7 @@ class Rules(Measured):
         3
         """
         fields, arrays = self._stored()
-        more_fields, more_arrays = saving.stored(self._settled, self._consequents)
+        more_fields, more_arrays = saving.stored(self._to_keep(), self._consequents)
         _storage.save(path, "rules", fields | more_fields, {**arrays, **more_arrays})
 
     def _repr_html_(self) -> str:

@@ -1,11 +1,11 @@
 /* Takes what a search finds: filters it, counts it and writes it. */
-#ifndef CLI_BORGELT_REPORT_H
-#define CLI_BORGELT_REPORT_H
+#ifndef CLI_REPORT_H
+#define CLI_REPORT_H
 
 #include "cli/borgelt/information.h"
 #include "cli/borgelt/spectrum.h"
 #include "cli/borgelt/transactions.h"
-#include "cli/files.h"
+#include "cli/output_file.h"
 
 typedef struct {
     const borgelt_options *options;

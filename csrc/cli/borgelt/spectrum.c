@@ -1,9 +1,10 @@
 #include "cli/borgelt/spectrum.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "cli/console.h"
-#include "cli/files.h"
+#include "cli/output_file.h"
 
 typedef struct spectrum_cell {
     long long size, count, n_results; /* an empty cell has no results */

@@ -6,7 +6,7 @@
 
 #include "cli/borgelt/appearances.h"
 #include "cli/console.h"
-#include "cli/files.h"
+#include "cli/output_file.h"
 
 static gfp_result *read_records(const char *path, const gfp_syntax *syntax,
                                 const borgelt_options *options) {

@@ -1,6 +1,6 @@
-/* The files that the command reads and writes. Each function exits on failure. */
-#ifndef CLI_FILES_H
-#define CLI_FILES_H
+/* A file that the command reads. Each function exits on failure. */
+#ifndef CLI_INPUT_FILE_H
+#define CLI_INPUT_FILE_H
 
 #include "gfp.h"
 #include "util/program.h"
@@ -28,21 +28,5 @@ const char *input_peek(input_file *input);
 bool input_run(input_file *input, const char *const *words);
 void input_rewind(input_file *input);
 void input_check_unchanged(const input_file *input);
-
-typedef struct {
-    FILE *stream;
-    const char *name;
-    char *final_path, *temporary_path;
-    size_t terminal_width; /* 0 unless it is a terminal, where COLUMNS overrides it */
-} output_file;
-
-/* Refuses, before any work is done, a path that cannot be written or that is the input. */
-void output_check(const char *path, const input_file *input);
-/* NULL or `-` is standard output. A regular file is replaced only by output_commit. */
-output_file output_open(const char *path);
-/* Fits gfp_sink. A reader that has gone away ends the process quietly. */
-bool output_write(void *output, const char *bytes, size_t size);
-/* `waits_for_disk` also guards against a loss of power. */
-void output_commit(output_file *output, bool waits_for_disk);
 
 #endif
