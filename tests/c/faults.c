@@ -107,7 +107,7 @@ static gfp_status find(gfp_call *call, task task, const gfp_data *data, gfp_resu
                                 task == MAXIMAL ? GFP_MAXIMAL
                                 : task == VISIT ? GFP_ALL
                                                 : GFP_CLOSED,
-                                task == LEVELWISE, NULL};
+                                .levelwise = task == LEVELWISE};
     one_partition part = {{.threads = 2}, data, GFP_OK};
     text_source list;
     gfp_status status;
