@@ -88,17 +88,19 @@ def frames(bench: Bench) -> Iterator[str]:
     )
 
 
-def _codes(seed: int) -> tuple[NDArray[Any], NDArray[np.bool_]]:
-    """Ten columns of eight values, and a class of about 0.5% that the first two raise."""
+def _codes(seed: int, share: float) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+    """Ten columns of eight values, and a class of about that share, which the first two raise."""
     chance = np.random.default_rng(seed)
     values = np.frombuffer(chance.bytes(10 * BATCH_ROWS), np.uint8).reshape(10, -1) & 7
-    return values, chance.random(BATCH_ROWS) < np.where(values[:2].any(axis=0), 0.004, 0.07)
+    return values, chance.random(BATCH_ROWS) < np.where(
+        values[:2].any(axis=0), 0.8 * share, 14 * share
+    )
 
 
-def _batch(seed: int) -> Any:
+def _batch(seed: int, share: float = 0.005) -> Any:
     import pyarrow
 
-    values, labels = _codes(seed)
+    values, labels = _codes(seed, share)
     columns = {
         name: pyarrow.DictionaryArray.from_arrays(
             codes.view(np.int8), [f"{name}x{value}" for value in range(8)]
@@ -127,14 +129,17 @@ def from_parquet(how: str) -> Trial:
     return Trial(lambda: read(OUT / "large.parquet"), len)
 
 
-def rules_from_batches(n_batches: int) -> Trial:
-    return Trial(lambda: _rules_of(lambda: map(_batch, range(n_batches))), len)
+def rules_from_batches(share: float) -> Trial:
+    return Trial(lambda: _rules_of(lambda: (_batch(k, share) for k in range(N_BATCHES))), len)
 
 
 def billion(bench: Bench) -> Iterator[str]:
-    timing = replace(bench, seconds_cap=1800).time(rules_from_batches, N_BATCHES, repeats=1)
+    patient = replace(bench, seconds_cap=1800)
+    timings = {
+        share: patient.time(rules_from_batches, share, repeats=1) for share in (0.001, 0.005)
+    }
     yield table(
-        "Generated batches through `gfp.scan`",
-        ["Rows", "Rules", "Time, with generating them", "Peak MB"],
-        [[f"{N_BATCHES * BATCH_ROWS:,}", timing.answer, timing, f"{timing.peak_mb:.0f}"]],
+        f"{N_BATCHES * BATCH_ROWS:,} generated rows through `gfp.scan`",
+        ["The class", "Rules", "Time, with generating the rows", "Peak MB"],
+        [[f"{share:.1%}", own.answer, own, f"{own.peak_mb:.0f}"] for share, own in timings.items()],
     )

@@ -214,7 +214,7 @@ gfp_status gfp_digest_add(gfp_call *call, gfp_digest *digest, const gfp_data *bl
 }
 
 gfp_status gfp_digest_finish(gfp_call *call, const gfp_digest *digest, gfp_data **out) {
-    MAKE(gfp_digest_data(task, digest));
+    MAKE(gfp_digest_data(task, digest, false));
 }
 
 gfp_status gfp_count_partitioned(gfp_call *call, const gfp_partitions *partitions,

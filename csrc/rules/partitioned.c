@@ -22,7 +22,7 @@ static gfp_data *summarise(gfp_task *task, source *from, const gfp_target *targe
     from->spool = partitions->spools ? gfp_spool_new(task) : NULL;
     gfp_digest *digest = gfp_digest_new(task, target, partitions->memory, from->spool);
     if (!partitions->summarise(partitions->user, target, digest)) gfp_fail_callback(task);
-    gfp_data *data = gfp_digest_data(task, digest);
+    gfp_data *data = gfp_digest_data(task, digest, true);
     gfp_free(digest);
     from->total = data->total;
     return data;

@@ -260,9 +260,14 @@ void gfp_digest_absorb(gfp_task *task, gfp_digest *digest, const gfp_data *block
     for (uint32_t row = 0; row < block->n_rows; row++) {
         if (!gfp_bit(keep, row)) continue;
         rows[in.n_rows++] = row;
-        GFP_APPEND(task, digest, digest->weights, block->weights ? block->weights[row] : 1);
     }
     digest->is_weighted |= block->weights != NULL;
+    while (digest->is_weighted && digest->weights.size < digest->n_rows + in.n_rows) {
+        size_t at = digest->weights.size;
+        GFP_APPEND(
+            task, digest, digest->weights,
+            block->weights && at >= digest->n_rows ? block->weights[rows[at - digest->n_rows]] : 1);
+    }
     digest->n_rows += in.n_rows;
     if (block->matrix)
         keep_baskets(task, digest, block, keep);
@@ -275,7 +280,8 @@ void gfp_digest_absorb(gfp_task *task, gfp_digest *digest, const gfp_data *block
 }
 
 /* The kept rows' values come first and weigh nothing: the summary has counted those rows. */
-static gfp_column finish_column(gfp_task *task, void *owner, const column_digest *from) {
+static gfp_column finish_column(gfp_task *task, void *owner, const column_digest *from,
+                                bool takes_codes) {
     size_t n_kept = from->kept->counts.size, n_values = n_kept + from->summary->counts.size;
     gfp_cells *cells = gfp_cells_new(task, owner, n_values);
     int64_t *counts = GFP_NEW(task, owner, int64_t, n_values);
@@ -288,19 +294,21 @@ static gfp_column finish_column(gfp_task *task, void *owner, const column_digest
         counts[n_kept + value] = from->summary->counts.at[value];
     }
     gfp_column column = from->traits, all = gfp_column_of(cells, NULL);
-    column.codes = gfp_copy(task, owner, from->codes.at, from->codes.size, sizeof(uint32_t));
+    column.codes = takes_codes && from->codes.at
+                       ? gfp_give(from->codes.at, owner)
+                       : gfp_copy(task, owner, from->codes.at, from->codes.size, sizeof(uint32_t));
     column.values = all.values, column.kinds = all.kinds, column.numbers = all.numbers,
     column.others = all.others, column.counts = counts;
     return column;
 }
 
-gfp_data *gfp_digest_data(gfp_task *task, const gfp_digest *digest) {
+gfp_data *gfp_digest_data(gfp_task *task, const gfp_digest *digest, bool is_last_use) {
     const int64_t *weights = digest->is_weighted ? digest->weights.at : NULL;
     gfp_data *data;
     if (digest->columns) {
         data = gfp_table_begin(task, &digest->column_names, digest->n_rows, weights);
         for (size_t k = 0; k < digest->column_names.size; k++)
-            data->columns[k] = finish_column(task, data, digest->columns[k]);
+            data->columns[k] = finish_column(task, data, digest->columns[k], is_last_use);
         gfp_table_end(task, data, &digest->schema);
     } else {
         gfp_lists rows = digest->rows ? gfp_lists_of(digest->rows) : (gfp_lists){0};

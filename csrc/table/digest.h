@@ -10,6 +10,7 @@
 gfp_digest *gfp_digest_new(gfp_task *task, const gfp_target *target, size_t memory,
                            gfp_spool *spool);
 void gfp_digest_absorb(gfp_task *task, gfp_digest *digest, const gfp_data *block);
-gfp_data *gfp_digest_data(gfp_task *task, const gfp_digest *digest);
+/* On its last use, the digest gives up its rows rather than copy them. */
+gfp_data *gfp_digest_data(gfp_task *task, const gfp_digest *digest, bool is_last_use);
 
 #endif

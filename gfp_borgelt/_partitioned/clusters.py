@@ -73,6 +73,8 @@ def _check_early(work: PerRow, sample: Rows | None) -> None:
 
 
 class DaskPartitions(Partitions):
+    is_local = False
+
     def __init__(self, frame: Any, options: Options, memory: int) -> None:
         if not hasattr(frame, "to_delayed") or not hasattr(frame, "dtypes"):
             raise InputError(
@@ -132,6 +134,8 @@ class DaskPartitions(Partitions):
 
 
 class SparkPartitions(Partitions):
+    is_local = False
+
     def __init__(self, frame: Any, options: Options, memory: int) -> None:
         if not hasattr(frame, "mapInArrow"):
             raise InputError(

@@ -182,6 +182,8 @@ class LabelColumn:
 class Partitions(ABC):
     """Rows that can be gone through any number of times."""
 
+    is_local = True
+
     def __init__(self, options: Options, memory: int) -> None:
         self.options = options
         self.memory = memory

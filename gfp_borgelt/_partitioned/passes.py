@@ -48,7 +48,7 @@ class Job:
         return result
 
     def summarise(self, target: Target, add: Callable[[Data, Run], object]) -> None:
-        if self.spools:
+        if self._partitions.is_local:
             self._fold(Feed(self._run, self._view, add))
         else:
             add(self._fold(Summary(self._run, self._view, target, self.class_memory)), self._run)
