@@ -187,6 +187,12 @@ static void take_measure(parser *in) {
     in->args->rules.by = index ? index - 1 : GFP_SUPPORT, in->has_measure = true;
 }
 
+static void take_output(parser *in) {
+    if (in->args->output_path)
+        say("Only the last -o is written, and not %s.", in->args->output_path);
+    in->args->output_path = in->value;
+}
+
 static void take_format(arguments *args, int index) {
     args->saves = index > GFP_FORMAT_HTML;
     args->format = args->saves ? GFP_FORMAT_TEXT : index;
@@ -253,7 +259,7 @@ static void take_ignored(parser *in) {
     X("--item", ANY, true, args->read.item = in->value)                                            \
     X("--memory", ANY, true, take_memory(in))                                                      \
     X("--format", ANY, true, take_format(args, choice_of(in, FORMATS)); in->has_format = true)     \
-    X("--output", ANY, true, args->output_path = in->value)                                        \
+    X("--output", ANY, true, take_output(in))                                                      \
     X("--quiet", ANY, false, console.quiet = true)                                                 \
     X("--engine", ANY, true, console.call.engine = choice_of(in, "auto|fptree|bitmap"))            \
     X("--threads", ANY, true,                                                                      \

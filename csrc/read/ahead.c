@@ -42,6 +42,7 @@ gfp_lookahead *gfp_lookahead_new(gfp_task *task, void *owner, const gfp_reader *
     for (size_t k = 0; k < size; k++) {
         gfp_stretch *stretch = ahead->at[k] = GFP_NEW(task, ahead, gfp_stretch, 1);
         stretch->splitter = gfp_splitter_new(task, stretch, reader->splitter->separator, 0);
+        GFP_RESERVE(task, stretch, stretch->codes, width);
     }
     return ahead;
 }

@@ -11,7 +11,14 @@ from typing import Any
 from .._arguments import Run
 from .._errors import GFPError, InputError, LimitError, warn
 from .._progress import Reporter
-from ._gfp import ffi, lib
+
+try:
+    from ._gfp import ffi, lib
+except ModuleNotFoundError as error:
+    raise ImportError(
+        "This is the source of gfp_borgelt, which has not been built: run pip install -e . in its "
+        "folder, or start Python in another folder to use a copy that is installed."
+    ) from error
 
 __all__ = ["VERSION", "callback", "ffi", "invoke", "lib", "make", "text_of"]
 
@@ -94,7 +101,7 @@ def invoke(
     if status != lib.GFP_OK:
         raise _ERRORS.get(status, GFPError)(text_of(call.struct.message))
     for note in () if quiet else call.notes:
-        warn(note)
+        warn(note.replace(" in types.", " in types, an option of gfp.read and gfp.Transactions."))
     return call.notes
 
 

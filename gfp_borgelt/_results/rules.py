@@ -148,7 +148,7 @@ class Rules(Measured):
         """Choose the items that go best with a basket.
 
         An item's best rule is the first of these rules that predicts it and that the basket
-        matches. So the choice is by confidence, unless you `sort` by another measure first.
+        matches. So the choice is by confidence, unless `by` or `sort` changed their order.
 
         Parameters
         ----------
