@@ -65,7 +65,9 @@ def quality(bench: Bench) -> Iterator[str]:
     patient, scores = replace(bench, seconds_cap=600), {}
     for name in panel.TABLES:
         timings = [patient.time(precision, model, name, repeats=1) for model in MODELS]
-        if not any(timing.trouble for timing in timings):
+        if troubles := [timing.trouble for timing in timings if timing.trouble]:
+            yield f"The table {name} is left out: {troubles[0]}.\n"
+        else:
             scores[name] = [timing.answer for timing in timings]
     columns = list(zip(*scores.values(), strict=True))
     rows = [[name, *(f"{score:.3f}" for score in own)] for name, own in scores.items()]

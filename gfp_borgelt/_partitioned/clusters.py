@@ -145,6 +145,12 @@ class SparkPartitions(Partitions):
         super().__init__(options, memory)
         self._frame = frame
 
+    @cached_property
+    def _has_few_partitions(self) -> bool:
+        """Then the driver merges sooner than a further stage would start."""
+        is_remote = ".connect." in type(self._frame).__module__
+        return not is_remote and self._frame.rdd.getNumPartitions() <= MERGED_AT_ONCE
+
     def fold(self, work: Work, options: Options) -> Any:
         sent = _for_workers(work)
 
@@ -159,12 +165,13 @@ class SparkPartitions(Partitions):
         stage = self._frame.mapInArrow(
             lambda batches: as_batch(sent.on_remote(batches, options)), "result binary"
         )
-        stage = stage.repartition(MERGED_AT_ONCE).mapInArrow(
-            lambda batches: as_batch(
-                merged(cell.as_py() for batch in batches for cell in batch[0])
-            ),
-            "result binary",
-        )
+        if not self._has_few_partitions:
+            stage = stage.repartition(MERGED_AT_ONCE).mapInArrow(
+                lambda batches: as_batch(
+                    merged(cell.as_py() for batch in batches for cell in batch[0])
+                ),
+                "result binary",
+            )
         return merged(row[0] for row in stage.collect())
 
     def per_row(self, work: PerRow, options: Options) -> Any:
