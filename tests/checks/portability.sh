@@ -1,17 +1,18 @@
 # Builds with gcc, clang and for ARM with warnings as errors, and runs the differential tests on
-# each: the NEON kernel and a processor with no AVX under emulation.
+# each: the NEON kernel and a processor with no AVX under emulation. CROSS_CFLAGS replaces -O3 for
+# clang and for ARM.
 set -euo pipefail
 
-build() { "${MAKE:-make}" -s -j2 BUILD="build/$1" CC="$2" CFLAGS="-O3 -Wall -Wextra -Werror" LDFLAGS="${3:-}" "build/$1/gfp"; }
+build() { "${MAKE:-make}" -s -j2 BUILD="build/$1" CC="$2" CFLAGS="$3 -Wall -Wextra -Werror" LDFLAGS="${4:-}" "build/$1/gfp"; }
 check() {
     $1 --version | grep -F "($2"
     GFP_BINARY=$1 pytest -q --deselect=tests/test_binary_differential.py::test_every_way_gives_the_oracles_answer[{1,2,3,6,7}] \
         tests/test_binary_differential.py tests/test_explain.py::test_explain_says_when_nothing_is_significant
 }
 
-build clang clang
+build clang clang "${CROSS_CFLAGS:--O3}"
 check "$PWD/build/clang/gfp" ""
-build gcc gcc
+build gcc gcc -O3
 check "qemu-x86_64 -cpu Nehalem $PWD/build/gcc/gfp" portable
-build arm aarch64-linux-gnu-gcc -static
+build arm aarch64-linux-gnu-gcc "${CROSS_CFLAGS:--O3}" -static
 check "qemu-aarch64 $PWD/build/arm/gfp" neon
