@@ -78,6 +78,13 @@ static const char *target_of(const arguments *args, const gfp_result *rules) {
     return memcpy(name, consequent, size);
 }
 
+/* Only a saved file and SQL hold the score of mined rules, which costs another count. */
+static void count_unmatched(const arguments *args, gfp_result *rules, counting *in) {
+    if (rules->weight || !(args->saves || args->format == GFP_FORMAT_SQL)) return;
+    check(gfp_unmatched_rate(&console.call, rules, &(gfp_tally){count_sets, in},
+                             &rules->unmatched_rate));
+}
+
 gfp_result *evaluate_rules(const arguments *args, gfp_result *rules, rows *all) {
     size_t n_given = args->target.positive.size;
     gfp_data *sample = all->data ? NULL : stream_peek(&all->stream);
@@ -90,19 +97,15 @@ gfp_result *evaluate_rules(const arguments *args, gfp_result *rules, rows *all) 
     counting in = {all, query_for(rules), {.name = target_of(args, rules)}};
     in.target.positive = rules->classes = n_given ? args->target.positive : rules->classes;
     gfp_result *counted;
-    gfp_tally tally = {count_sets, &in};
-    check(gfp_recount(&console.call, rules, &tally, &counted));
-    if (!counted->weight && (args->saves || args->format == GFP_FORMAT_SQL))
-        check(gfp_unmatched_rate(&console.call, counted, &tally, &counted->unmatched_rate));
+    check(gfp_recount(&console.call, rules, &(gfp_tally){count_sets, &in}, &counted));
+    count_unmatched(args, counted, &in);
     return counted;
 }
 
 void settle_score(const arguments *args, gfp_result *rules, rows *all) {
-    if (rules->weight || !(args->saves || args->format == GFP_FORMAT_SQL)) return;
     counting in = {all, query_for(rules), {.name = args->target.name, .positive = rules->classes}};
     in.query.is_part = true;
-    check(gfp_unmatched_rate(&console.call, rules, &(gfp_tally){count_sets, &in},
-                             &rules->unmatched_rate));
+    count_unmatched(args, rules, &in);
 }
 
 size_t write_scores(const arguments *args, const gfp_result *rules, rows *all,

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "count/query.h"
+#include "rules/measures.h"
 
 typedef struct {
     const gfp_result *rules;
@@ -14,12 +15,15 @@ static void add_weight(void *user, size_t rule, gfp_row_span rows) {
     GFP_EACH_ROW(row, rows) into->scores[row] += into->rules->weight[rule];
 }
 
+static double confidence_of(const gfp_result *rules, size_t rule) {
+    return gfp_measure_of(gfp_counts_of(rules, rule), GFP_CONFIDENCE);
+}
+
 /* A rule that matched no row when it was counted has no confidence. */
 static void keep_best(void *user, size_t rule, gfp_row_span rows) {
     const scoring *into = user;
     if (!into->rules->antecedent_count[rule]) return;
-    double confidence =
-        (double)into->rules->count[rule] / (double)into->rules->antecedent_count[rule];
+    double confidence = confidence_of(into->rules, rule);
     GFP_EACH_ROW(row, rows) into->scores[row] = GFP_MAX(into->scores[row], confidence);
 }
 
@@ -27,8 +31,7 @@ static void keep_best(void *user, size_t rule, gfp_row_span rows) {
 static bool descend(const gfp_result *rules) {
     for (size_t k = 0; k < rules->sets.size; k++)
         if (!rules->antecedent_count[k] ||
-            (k && (double)rules->count[k] / (double)rules->antecedent_count[k] >
-                      (double)rules->count[k - 1] / (double)rules->antecedent_count[k - 1]))
+            (k && confidence_of(rules, k) > confidence_of(rules, k - 1)))
             return false;
     return true;
 }

@@ -29,13 +29,13 @@ def is_distributed(data: Any) -> bool:
 def _has_use_as_table(data: Any, options: Options) -> bool:
     if (frame := Frame.of(data)) is None:
         return False
-    is_sparse = any(
+    has_sparse = any(
         hasattr(getattr(column, "array", None), "sp_values") for column in frame.columns
     )
     is_baskets = (
         any(map(holds_lists, frame.columns)) and len(frame.columns) - len(options.ignore) <= 2
     )
-    return not is_sparse and not is_baskets
+    return not has_sparse and not is_baskets
 
 
 def open_rows(data: Any, options: Options, purpose: str = "This") -> Rows:
