@@ -123,6 +123,7 @@ typedef struct {
     bool is_version_1; /* it comes from a file of format version 1, whose items have no quotes */
     gfp_texts values;  /* the categories, or the texts among the numbers, that it was fitted on */
     uint32_t written;  /* how those cells were written, which SQL has to allow for */
+    gfp_texts missing; /* more cells that are missing, in this column alone */
 } gfp_column_plan;
 
 /* How the columns of a table become items. As an option, columns that are not listed are guessed.
@@ -202,6 +203,7 @@ typedef struct {
     gfp_texts transaction; /* long layout: the key columns */
     const char *item;      /* long layout: the item column */
     bool keeps_empty_rows; /* a table's row whose cells are all empty is not skipped */
+    size_t skip;           /* lines above the header, or above the first row */
 } gfp_read_options;
 
 typedef struct gfp_reader gfp_reader;

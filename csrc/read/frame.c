@@ -149,7 +149,7 @@ static void read_column(gfp_task *task, size_t k, void *shared) {
                             ? from_numbers(task, given, from->n_rows, from->style)
                             : gfp_column_of(gfp_cells_new(task, task, 0), from->nothing);
     column.type = given->data.type == GFP_TYPE_CATEGORY ? GFP_TYPE_CATEGORY : GFP_ANY_TYPE;
-    column.is_from_frame = true;
+    column.is_from_frame = true, column.written |= given->written;
     /* While the codes are still in the cache. */
     gfp_column_tally(task, task, &column, column.values.size ? from->n_rows : 0,
                      from->table->weights);
