@@ -249,6 +249,7 @@ static void take_ignored(parser *in) {
     X("--sep", ANY, true, args->read.separator = one_character(in))                                \
     X("--decimal", ANY, true, args->read.decimal = one_character(in))                              \
     X("--encoding", ANY, true, args->read.encoding = in->value)                                    \
+    X("--skip", ANY, true, args->read.skip = (size_t)whole_number(in, in->value, 0, INT32_MAX))    \
     X("--header", ANY, false, args->read.header = GFP_HEADER)                                      \
     X("--no-header", ANY, false, args->read.header = GFP_NO_HEADER)                                \
     X("--missing", ANY, true, add_list(in, &args->missing); args->read.missing = &args->missing)   \

@@ -47,7 +47,8 @@ static const format *format_of(input_file *input, bool may_be_json) {
     return may_be_json && starts_as_json_lines(head) ? &json_lines : NULL;
 }
 
-void input_convert(input_file *input, const char *sheet, bool is_delimited) {
+void input_convert(input_file *input, const char *sheet, gfp_read_options *options) {
+    bool is_delimited = options->separator;
     const format *outer = format_of(input, !is_delimited), *inner = outer;
     if (sheet && (!outer || outer->decompressor))
         die(EXIT_USAGE, "%s is no workbook, so it has no sheets: leave out --sheet.",
@@ -58,8 +59,9 @@ void input_convert(input_file *input, const char *sheet, bool is_delimited) {
         input_run(input, (const char *[]){outer->decompressor, "-d", "-c", NULL}) &&
         !(inner = format_of(input, !is_delimited)))
         return;
-    if (is_delimited && (inner == &folder || strstr(inner->name, "Parquet")))
-        die(EXIT_USAGE, "%s is %s: leave out --sep.", input->source.name, inner->name);
+    if ((is_delimited || options->skip) && (inner == &folder || strstr(inner->name, "Parquet")))
+        die(EXIT_USAGE, "%s is %s: leave out %s.", input->source.name, inner->name,
+            is_delimited ? "--sep" : "--skip");
     const char *words[8] = {CONVERTER}, **next = words + 1;
     if (console.quiet) *next++ = "--quiet";
     if (sheet) *next++ = "--sheet", *next++ = sheet;
@@ -70,4 +72,6 @@ void input_convert(input_file *input, const char *sheet, bool is_delimited) {
             "'gfp-borgelt[files]', which brings " CONVERTER "; or save it as CSV.",
             input->source.name, inner->name, inner->decompressor ? inner->decompressor : "",
             inner->decompressor ? ", or " : "");
+    /* The converter writes this line above a sheet's own. */
+    if (options->skip && strncmp(input_peek(input), "sep=,\n", 6) == 0) options->skip++;
 }

@@ -4,7 +4,8 @@
 
 #include "cli/input_file.h"
 
-/* Starts a converter if the input needs one. From then on, reading the input gives its text. */
-void input_convert(input_file *input, const char *sheet, bool is_delimited);
+/* Starts a converter if the input needs one. From then on, reading the input gives its text, and
+ * the options suit that. */
+void input_convert(input_file *input, const char *sheet, gfp_read_options *options);
 
 #endif

@@ -30,14 +30,18 @@ static bool should_stream(const arguments *args, const input_file *input) {
 }
 
 rows open_rows(const arguments *args, input_file *input) {
-    rows opened = {NULL, {input, &args->read, args->memory ? args->memory : DEFAULT_MEMORY}};
-    input_convert(input, args->sheet, args->read.separator);
+    /* The options are adjusted to the file, and explain may have two. */
+    gfp_read_options *options =
+        args->command == EXPLAIN ? allocate(1, sizeof *options) : (gfp_read_options *)&args->read;
+    *options = args->read;
+    rows opened = {NULL, {input, options, args->memory ? args->memory : DEFAULT_MEMORY}};
+    input_convert(input, args->sheet, options);
     if (should_stream(args, input)) {
         if (args->command != SCORE) input_spool(input);
         return opened;
     }
     gfp_reader *reader;
-    check(gfp_reader_open(&console.call, &input->source, &args->read, &reader));
+    check(gfp_reader_open(&console.call, &input->source, options, &reader));
     check(gfp_reader_next(&console.call, reader, 0, &opened.data));
     gfp_free(reader);
     say("Read %s: %s.", input->source.name, gfp_data_describe(opened.data).description);

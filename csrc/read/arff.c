@@ -109,7 +109,7 @@ bool gfp_begin_arff(gfp_task *task, gfp_reader *reader) {
     reader->shape = (gfp_shape){.is_table = true, .has_header = true};
     reader->header = gfp_text_builder_new(task, reader);
     reader->defaults = gfp_text_builder_new(task, reader);
-    size_t line = 0;
+    size_t line = reader->options.skip;
     for (gfp_span text = {0}; !gfp_starts_folded(text, "@data");) {
         if (!gfp_decoder_line(task, decoder, &line, &text))
             gfp_fail(task, GFP_BAD_INPUT, "%.200s starts as ARFF but has no @data line.",

@@ -45,6 +45,7 @@ static gfp_texts without_ignored(gfp_task *task, const gfp_reader *reader,
     bool is_whole = reader->ended && reader->n_blocks == 0;
     const gfp_dictionary *known =
         gfp_dictionary_of(task, names, schema->n_columns ? &all : &(gfp_texts){0});
+    bool *is_matched = GFP_NEW(task, names, bool, all.size);
     gfp_dictionary *unwanted = gfp_dictionary_new(task, names);
     for (size_t k = 0; k < schema->n_columns; k++) {
         gfp_span name = gfp_span_of(schema->columns[k].name);
@@ -53,6 +54,11 @@ static gfp_texts without_ignored(gfp_task *task, const gfp_reader *reader,
                      "%.200s was read as baskets, which have no columns to bin or to give a type: "
                      "use {layout=table}.",
                      reader->decoder->name);
+        if (gfp_is_pattern(name) && gfp_match_name(&all, name) == GFP_NONE) {
+            if (!gfp_mark_matches(&all, name, is_matched) && is_whole)
+                gfp_fail_pattern(task, &all, name, "item");
+            continue;
+        }
         uint32_t item = gfp_lookup(known, name) != GFP_NONE ? GFP_NONE
                         : is_whole ? gfp_require_name(task, &all, name, "item")
                                    : gfp_match_name(&all, name);
@@ -61,8 +67,9 @@ static gfp_texts without_ignored(gfp_task *task, const gfp_reader *reader,
     gfp_text_builder *kept = gfp_text_builder_new(task, names);
     for (size_t k = 0; k < all.size; k++)
         gfp_text_add(task, kept,
-                     gfp_lookup(unwanted, gfp_text_at(&all, k)) != GFP_NONE ? gfp_span_of("")
-                                                                            : gfp_text_at(&all, k));
+                     is_matched[k] || gfp_lookup(unwanted, gfp_text_at(&all, k)) != GFP_NONE
+                         ? gfp_span_of("")
+                         : gfp_text_at(&all, k));
     return gfp_texts_of(kept);
 }
 

@@ -201,6 +201,8 @@ gfp_data *gfp_read_frame(gfp_task *task, const gfp_frame_column *columns, size_t
                   {gfp_missing_texts(task, names, options->missing), GFP_ANY_READING,
                    options->missing != NULL},
                   NULL};
+    for (size_t k = 0; k < options->schema.n_columns; k++)
+        may_be_onehot &= options->schema.columns[k].missing.size == 0;
     gfp_data *baskets =
         may_be_onehot && n_columns ? read_onehot(task, &from, &name_texts, options->weights) : NULL;
     if (baskets) return baskets;

@@ -65,7 +65,7 @@ bool gfp_begin_libsvm(gfp_task *task, gfp_reader *reader) {
     reader->format = GFP_LIBSVM;
     reader->shape.is_table =
         layout == GFP_TABLE || layout == GFP_COLUMNS || (has_values && layout == GFP_ANY_LAYOUT);
-    reader->splitter = gfp_splitter_new(task, reader, ' ', 1);
+    reader->splitter = gfp_splitter_new(task, reader, ' ', reader->options.skip + 1);
     return true;
 }
 

@@ -57,9 +57,14 @@ static gfp_texts item_names(gfp_task *task, const gfp_data *table, const gfp_col
     for (size_t k = 0;
          k < schema->n_columns && !(needs_columns |= schema->columns[k].role != GFP_IGNORED); k++) {
         gfp_span name = gfp_span_of(schema->columns[k].name);
-        if (gfp_match_name(&items->values, name) != GFP_NONE ||
-            gfp_match_name(&table->column_names, name) == GFP_NONE)
+        bool is_item = gfp_match_name(&items->values, name) != GFP_NONE;
+        if (!is_item && gfp_match_name(&table->column_names, name) != GFP_NONE) continue;
+        if (is_item || !gfp_is_pattern(name))
             is_ignored[gfp_require_name(task, &items->values, name, "item")] = true;
+        else if (!gfp_mark_matches(&items->values, name, is_ignored) &&
+                 !gfp_mark_matches(&table->column_names, name,
+                                   GFP_ZEROS(task, bool, table->column_names.size)))
+            gfp_fail_pattern(task, &items->values, name, "item");
     }
     if (needs_columns)
         gfp_fail(task, GFP_BAD_ARGUMENT,

@@ -107,11 +107,11 @@ static bool is_padded(const char *text, char separator) {
     return false;
 }
 
-static void begin_delimited(gfp_task *task, gfp_reader *reader) {
+static void begin_delimited(gfp_task *task, gfp_reader *reader, char declared) {
     const gfp_read_options *options = &reader->options;
-    size_t line = 0;
-    char declared = gfp_take_separator_line(task, reader->decoder, &line),
-         separator = options->separator ? options->separator : declared;
+    size_t line = options->skip;
+    if (!line) declared = gfp_take_separator_line(task, reader->decoder, &line);
+    char separator = options->separator ? options->separator : declared;
     gfp_sample *sample =
         separator ? gfp_sample_of(task, reader->decoder, separator, reader->missing, false)
                   : gfp_sample_best(task, reader->decoder, reader->missing, false);
@@ -119,7 +119,8 @@ static void begin_delimited(gfp_task *task, gfp_reader *reader) {
     gfp_layout layout = options->schema.layout;
     bool names_types = false;
     for (size_t k = 0; k < options->schema.n_columns; k++)
-        names_types |= options->schema.columns[k].type != GFP_ANY_TYPE;
+        names_types |= options->schema.columns[k].type != GFP_ANY_TYPE ||
+                       options->schema.columns[k].missing.size;
     if (layout == GFP_ANY_LAYOUT && (options->schema.bins || names_types)) layout = GFP_COLUMNS;
     if (!separator && !names_types) refuse_lookalikes(task, reader);
     bool packed = !separator && !names_types && is_packed(sample);
@@ -145,6 +146,19 @@ static void begin_delimited(gfp_task *task, gfp_reader *reader) {
     gfp_free(sample);
 }
 
+/* Returns the separator that the first of the lines declares, or 0. */
+static char skip_lines(gfp_task *task, gfp_reader *reader) {
+    size_t line = 0, wanted = reader->options.skip;
+    if (!wanted) return 0;
+    gfp_decoder_fill(task, reader->decoder, 1);
+    char declared = gfp_take_separator_line(task, reader->decoder, &line);
+    for (gfp_span text; line < wanted;)
+        if (!gfp_decoder_line(task, reader->decoder, &line, &text))
+            gfp_fail(task, GFP_BAD_INPUT, "%.200s has only %zu line(s): lower {skip}.",
+                     reader->decoder->name, line);
+    return declared;
+}
+
 gfp_reader *gfp_reader_begin(gfp_task *task, const gfp_source *source,
                              const gfp_read_options *options) {
     gfp_reader *reader = GFP_NEW(task, task, gfp_reader, 1);
@@ -154,6 +168,7 @@ gfp_reader *gfp_reader_begin(gfp_task *task, const gfp_source *source,
     reader->missing = gfp_missing_texts(task, reader, options->missing);
     gfp_decoder *decoder = reader->decoder =
         gfp_decoder_new(task, reader, source, options->encoding);
+    char declared = skip_lines(task, reader);
     gfp_decoder_fill(task, decoder, SAMPLE_BYTES);
     /* The guesses need a few whole lines, however long they are. */
     for (size_t line = 1, seen = 0; line <= 3 && !decoder->ended && seen < GFP_MAX_LINE_BYTES / 4;
@@ -164,7 +179,7 @@ gfp_reader *gfp_reader_begin(gfp_task *task, const gfp_source *source,
     }
     if (!gfp_begin_arff(task, reader) && !gfp_begin_spmf(task, reader) &&
         !gfp_begin_libsvm(task, reader))
-        begin_delimited(task, reader);
+        begin_delimited(task, reader, declared);
     return reader;
 }
 
@@ -194,9 +209,10 @@ static void describe(gfp_task *task, const gfp_reader *reader, gfp_data *data) {
              : separator == ' '  ? "space"
              : separator > ' '   ? other
                                  : "control");
-    if (shape->n_notes)
-        snprintf(notes, sizeof notes, ", %zu line%s skipped above", shape->n_notes,
-                 shape->n_notes == 1 ? "" : "s");
+    size_t n_above = reader->options.skip + shape->n_notes;
+    if (n_above)
+        snprintf(notes, sizeof notes, ", %zu line%s skipped above", n_above,
+                 n_above == 1 ? "" : "s");
     char blanks[48] = "";
     if (reader->n_empty_baskets)
         snprintf(blanks, sizeof blanks, " (%zu blank)", reader->n_empty_baskets);

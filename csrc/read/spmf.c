@@ -72,7 +72,8 @@ bool gfp_begin_spmf(gfp_task *task, gfp_reader *reader) {
         gfp_note(task, "%.200s has SPMF utilities, which are dropped: each basket counts once.",
                  decoder->name);
     reader->format = GFP_SPMF;
-    reader->splitter = gfp_splitter_new(task, reader, separator ? separator : ' ', 1);
+    reader->splitter =
+        gfp_splitter_new(task, reader, separator ? separator : ' ', reader->options.skip + 1);
     reader->item_codes = gfp_dictionary_new(task, reader);
     reader->item_names = gfp_text_builder_new(task, reader);
     return true;

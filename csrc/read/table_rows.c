@@ -220,7 +220,8 @@ static gfp_schema schema_for(gfp_task *task, const gfp_reader *reader, const gfp
         gfp_span name = gfp_text_at(&table->column_names, k);
         gfp_declaration declared = reader->declared.at[k];
         for (size_t plan = 0; plan < schema.n_columns; plan++)
-            if (gfp_equal_folded(name, gfp_span_of(schema.columns[plan].name)))
+            if ((schema.columns[plan].type || schema.columns[plan].role) &&
+                gfp_equal_folded(name, gfp_span_of(schema.columns[plan].name)))
                 declared = (gfp_declaration){0};
         if (schema.layout == GFP_ONEHOT) declared.type = GFP_ANY_TYPE;
         if (declared.is_ignored) gfp_listing_add(&left_out, name);

@@ -7,6 +7,13 @@
 #include "util/parallel.h"
 #include "util/text.h"
 
+static gfp_texts union_of(gfp_task *task, void *owner, gfp_texts some, gfp_texts more) {
+    if (!some.size || !more.size) return some.size ? some : more;
+    gfp_dictionary *all = gfp_dictionary_of(task, owner, &some);
+    for (size_t k = 0; k < more.size; k++) gfp_intern(task, all, gfp_text_at(&more, k));
+    return gfp_dictionary_texts(all);
+}
+
 gfp_column_plan *gfp_plans_asked(gfp_task *task, void *owner, const gfp_data *table) {
     gfp_column_plan *plans = GFP_NEW(task, owner, gfp_column_plan, table->column_names.size);
     gfp_dictionary *names = gfp_dictionary_of(task, task, &table->column_names);
@@ -14,6 +21,9 @@ gfp_column_plan *gfp_plans_asked(gfp_task *task, void *owner, const gfp_data *ta
         gfp_column_plan next = table->schema.columns[k],
                         *plan = plans + gfp_lookup(names, gfp_span_of(next.name));
         /* Options for one column add up, and ignoring it comes first. */
+        gfp_texts missing = union_of(task, plans, plan->missing, next.missing);
+        if (!next.type && !next.role && gfp_is_fitted(plan)) next = *plan;
+        next.missing = missing;
         if (!next.type) next.type = plan->type, next.reading = plan->reading;
         if (!next.role || plan->role == GFP_IGNORED)
             next.role = plan->role, next.bins = plan->bins, next.n_edges = plan->n_edges,

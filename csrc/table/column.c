@@ -104,6 +104,50 @@ gfp_column gfp_column_from_texts(gfp_task *task, void *owner, uint32_t *codes, s
     return column;
 }
 
+static bool is_same_value(const gfp_column *column, gfp_cell cell, gfp_cell listed) {
+    if (cell.text.size && gfp_span_equal(cell.text, listed.text)) return true;
+    if (cell.kind & GFP_MERGED || (cell.text.size && column->type == GFP_TYPE_CATEGORY))
+        return false;
+    return gfp_kind_of(cell) == gfp_kind_of(listed) &&
+           gfp_number_of(cell, column->reading) == gfp_number_of(listed, GFP_ANY_READING);
+}
+
+gfp_column gfp_column_without(gfp_task *task, void *owner, gfp_column column, size_t n_rows,
+                              const gfp_texts *missing) {
+    if (!missing->size) return column;
+    bool *is_missing = GFP_NEW(task, task, bool, column.values.size), has_any = false;
+    for (size_t k = 0; k < missing->size; k++) {
+        gfp_cell listed = gfp_read_cell(gfp_tidy_text(gfp_text_at(missing, k)));
+        for (uint32_t value = 0; value < column.values.size; value++) {
+            is_missing[value] |= is_same_value(&column, gfp_cell_at(&column, value), listed);
+            has_any |= is_missing[value];
+        }
+        gfp_poll(task, 5 * column.values.size);
+    }
+    if (has_any) {
+        gfp_cells *cells = gfp_cells_new(task, owner, column.values.size);
+        int64_t *counts = GFP_NEW(task, cells, int64_t, column.values.size);
+        uint32_t *recode = GFP_RAW(task, is_missing, uint32_t, column.values.size);
+        for (uint32_t value = 0; value < column.values.size; value++) {
+            recode[value] = is_missing[value] ? GFP_NONE : (uint32_t)cells->kinds.size;
+            if (is_missing[value]) continue;
+            counts[recode[value]] = column.counts[value];
+            gfp_cells_add(task, cells, gfp_cell_at(&column, value));
+        }
+        uint32_t *codes = GFP_RAW(task, cells, uint32_t, n_rows);
+        for (size_t row = 0; row < n_rows; row++)
+            codes[row] = column.codes[row] == GFP_NONE ? GFP_NONE : recode[column.codes[row]];
+        column.codes = codes;
+        column.values = gfp_texts_of(cells->texts);
+        column.kinds = cells->kinds.at;
+        column.numbers = cells->numbers.at;
+        column.others = cells->others.at;
+        column.counts = counts;
+    }
+    gfp_free(is_missing);
+    return column;
+}
+
 /* Most rows of a column may hold one value. Taking turns among four tallies keeps each addition
  * from waiting for the one before. */
 static void tally_few(const uint32_t *codes, size_t n_rows, int64_t *counts, size_t n_counts) {

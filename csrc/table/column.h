@@ -56,6 +56,11 @@ static inline int gfp_sample_class(gfp_cell cell) {
 /* Whether the user listed the cell's number as missing, as in -999. */
 bool gfp_is_missing_number(gfp_cell_style style, gfp_cell cell);
 
+/* The column with these cells missing too. A number or a time matches however it is written. What
+ * has to change is copied to `owner`, and the column must have its counts. */
+gfp_column gfp_column_without(gfp_task *task, void *owner, gfp_column column, size_t n_rows,
+                              const gfp_texts *missing);
+
 /* GFP_HAD_ZONES and GFP_HAD_OFFSETS, if they apply. */
 uint32_t gfp_zones_of(const gfp_column *column);
 

@@ -102,8 +102,35 @@ gfp_schema gfp_schema_copy(gfp_task *task, void *owner, const gfp_schema *schema
         if (plan->edges)
             plan->edges = gfp_copy(task, plans, plan->edges, plan->n_edges, sizeof(double));
         plan->values = gfp_texts_copy(task, plans, &plan->values);
+        plan->missing = gfp_texts_copy(task, plans, &plan->missing);
     }
     return (gfp_schema){schema->layout, schema->bins, schema->n_columns, plans};
+}
+
+/* A copy in which each pattern among the ignored names is replaced by the columns that it matches.
+ */
+static gfp_schema with_patterns_expanded(gfp_task *task, gfp_data *table, gfp_schema schema) {
+    const gfp_texts *names = &table->column_names;
+    bool *is_matched = GFP_NEW(task, task, bool, names->size);
+    GFP_VECTOR(gfp_column_plan) plans = {0};
+    for (size_t k = 0; k < schema.n_columns; k++) {
+        gfp_column_plan plan = schema.columns[k];
+        gfp_span name = gfp_span_of(plan.name);
+        if (plan.role != GFP_IGNORED || !gfp_is_pattern(name) ||
+            gfp_match_name(names, name) != GFP_NONE)
+            GFP_APPEND(task, is_matched, plans, plan);
+        else if (!gfp_mark_matches(names, name, is_matched))
+            gfp_fail_pattern(task, names, name, "column");
+    }
+    for (size_t k = 0; k < names->size; k++)
+        if (is_matched[k])
+            GFP_APPEND(task, is_matched, plans,
+                       (gfp_column_plan){.name = table->columns[k].name, .role = GFP_IGNORED});
+    schema.n_columns = plans.size;
+    schema.columns = plans.at;
+    schema = gfp_schema_copy(task, table, &schema);
+    gfp_free(is_matched);
+    return schema;
 }
 
 static void check_schema(gfp_task *task, const gfp_data *table) {
@@ -145,8 +172,15 @@ void gfp_table_end(gfp_task *task, gfp_data *table, const gfp_schema *schema) {
                                   .run = tally_column,
                                   .shared = table,
                                   .heir = table});
-    table->schema = gfp_schema_copy(task, table, schema);
+    table->schema = with_patterns_expanded(task, table, *schema);
     check_schema(task, table);
+    for (size_t k = 0; k < table->schema.n_columns; k++) {
+        const gfp_column_plan *plan = table->schema.columns + k;
+        if (!plan->missing.size) continue;
+        gfp_column *column =
+            table->columns + gfp_match_name(&table->column_names, gfp_span_of(plan->name));
+        *column = gfp_column_without(task, table, *column, table->n_rows, &plan->missing);
+    }
 }
 
 gfp_column gfp_column_copy(gfp_task *task, void *owner, gfp_column column, size_t n_rows) {

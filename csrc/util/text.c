@@ -169,6 +169,73 @@ uint32_t gfp_require_name(gfp_task *task, const gfp_texts *names, gfp_span name,
              noun, GFP_QUOTE(name), gfp_listing_end(&near));
 }
 
+bool gfp_is_pattern(gfp_span text) {
+    return gfp_place_of_any(text, "*?[") < text.size;
+}
+
+/* The bytes of the first character, as a number that keeps the order of code points. */
+static uint32_t take_letter(gfp_span *text) {
+    uint32_t letter = (unsigned char)text->bytes[0];
+    size_t size = 1;
+    while (size < text->size && size < 4 && (text->bytes[size] & 0xC0) == 0x80)
+        letter = letter << 8 | (unsigned char)text->bytes[size++];
+    *text = gfp_span_from(*text, size);
+    return letter;
+}
+
+/* Takes ?, [a-c], [!a-c] or a plain character, and tells whether it matches the letter. */
+static bool take_match(gfp_span *pattern, uint32_t letter) {
+    if (gfp_take(pattern, "?")) return true;
+    gfp_span set = *pattern;
+    if (!gfp_take(&set, "[")) return take_letter(pattern) == letter;
+    bool is_negated = gfp_take(&set, "!"), is_member = false;
+    size_t end = set.size ? 1 + gfp_place_of(gfp_span_from(set, 1), "]") : 0;
+    if (end == set.size) return take_letter(pattern) == letter;
+    *pattern = gfp_span_from(set, end + 1);
+    for (set.size = end; set.size;) {
+        uint32_t low = take_letter(&set);
+        uint32_t high = set.size > 1 && gfp_take(&set, "-") ? take_letter(&set) : low;
+        is_member |= letter >= low && letter <= high;
+    }
+    return is_member != is_negated;
+}
+
+/* After a mismatch, only the last star needs to take one more character. */
+static bool matches_pattern(gfp_span name, gfp_span pattern) {
+    gfp_span after_star = {NULL, 0}, unstarred = name;
+    while (name.size) {
+        if (gfp_take(&pattern, "*")) {
+            after_star = pattern;
+            unstarred = name;
+        } else if (!pattern.size || !take_match(&pattern, take_letter(&name))) {
+            if (!after_star.bytes) return false;
+            take_letter(&unstarred);
+            name = unstarred;
+            pattern = after_star;
+        }
+    }
+    while (gfp_take(&pattern, "*")) continue;
+    return pattern.size == 0;
+}
+
+size_t gfp_mark_matches(const gfp_texts *names, gfp_span pattern, bool *is_matched) {
+    size_t n = 0;
+    for (size_t k = 0; k < names->size; k++) {
+        if (!matches_pattern(gfp_text_at(names, k), pattern)) continue;
+        is_matched[k] = true;
+        n++;
+    }
+    return n;
+}
+
+void gfp_fail_pattern(gfp_task *task, const gfp_texts *names, gfp_span pattern, const char *noun) {
+    gfp_listing all = {0};
+    for (size_t k = 0; k < names->size; k++) gfp_listing_add(&all, gfp_text_at(names, k));
+    gfp_fail(task, GFP_BAD_INPUT,
+             "There is no %s that '%.*s' in {ignore} matches: the data has %s.", noun,
+             GFP_QUOTE(pattern), names->size ? gfp_listing_end(&all) : "none at all");
+}
+
 void gfp_listing_add(gfp_listing *listing, gfp_span name) {
     if (listing->n_shown == MAX_LISTED ||
         listing->length + MAX_QUOTED + 48 > sizeof listing->text) {

@@ -68,6 +68,13 @@ uint32_t gfp_match_name(const gfp_texts *names, gfp_span name);
 /* The same, but an error that lists the near names instead of GFP_NONE. */
 uint32_t gfp_require_name(gfp_task *task, const gfp_texts *names, gfp_span name, const char *noun);
 
+/* Whether the text has a wildcard: *, ? or [. */
+bool gfp_is_pattern(gfp_span text);
+/* Marks the names that a shell-style pattern matches, and returns their number. */
+size_t gfp_mark_matches(const gfp_texts *names, gfp_span pattern, bool *is_matched);
+_Noreturn void gfp_fail_pattern(gfp_task *task, const gfp_texts *names, gfp_span pattern,
+                                const char *noun);
+
 /* A short list for a message: 'a', 'b' and 7 more. */
 typedef struct {
     char text[400];
