@@ -1,20 +1,16 @@
 """The SQL of rules, run in real databases against `matches` and `score`."""
 
 import datetime as dt
-import glob
-import json
-import os
+import itertools
 import random
-import shutil
-import sqlite3
-import subprocess
-import tempfile
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
+import databases
 import numpy as np
 import pandas as pd
 import pytest
-import tables
+import sql_tables
+from databases import arrow
 from helpers import MACHINES, run
 
 import gfp_borgelt as gfp
@@ -22,220 +18,147 @@ from gfp_borgelt._items import Vocabulary
 from gfp_borgelt._sets import Sets
 
 sqlglot = pytest.importorskip("sqlglot")
-arrow = pytest.importorskip("pyarrow")
-pytestmark = pytest.mark.filterwarnings("ignore::gfp_borgelt.GFPWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:The SQL|Baskets have no column|Text among|Column .* has text:gfp_borgelt.GFPWarning"
+)
+
+HAD_PADDING, WAS_FLOAT32 = 0x1000000, 0x10000000
+COLUMNS_PER_QUERY = 150
 
 
-def quoted(name):
-    return '"' + name.replace('"', '""') + '"'
+@dataclass
+class Database:
+    name: str
+    dialect: str | None
+    ask: object
 
-
-def duckdb_database(_request):
-    database = pytest.importorskip("duckdb").connect()
-    database.execute("SET TimeZone = 'Etc/GMT-2'")
-    yield lambda table, query: database.register("data", table).execute(query).fetchall()
-
-
-def sqlite_database(_request):
-    def plain(cell):
-        return (
-            json.dumps(cell)
-            if isinstance(cell, list)
-            else str(cell)
-            if isinstance(cell, dt.date | dt.timedelta)
-            else cell
+    def check(self, rules, data, held, is_scored):
+        """`held` is the data as an Arrow table."""
+        texts = rules.sql(self.dialect)
+        held = held.append_column("place", arrow.array(range(len(held))))
+        columns = [f"CASE WHEN {text} THEN 1 ELSE 0 END" for text in texts]
+        if is_scored:
+            columns.append(rules.score_sql(self.dialect))
+        columns = [f"{column} AS c{k}" for k, column in enumerate(columns)]
+        queries = [
+            f"SELECT {', '.join(columns[k : k + COLUMNS_PER_QUERY])} FROM data ORDER BY place"
+            for k in range(0, len(columns), COLUMNS_PER_QUERY)
+        ]
+        found = np.hstack([np.array(rows, float) for rows in self.ask(held, queries)])
+        matches = rules.matches(data)
+        wrong = (found[:, : len(texts)] != matches).any(axis=0)
+        assert matches.any()
+        assert not wrong.any(), "\n".join(
+            f"{set(rules[k].antecedent)} as {texts[k]!r}" for k in np.flatnonzero(wrong)
         )
-
-    def ask(table, query):
-        database = sqlite3.connect(":memory:")
-        database.execute(f"CREATE TABLE data ({', '.join(map(quoted, table.column_names))})")
-        rows = [list(map(plain, row.values())) for row in table.to_pylist()]
-        database.executemany(
-            f"INSERT INTO data VALUES ({', '.join('?' * table.num_columns)})", rows
-        )
-        return database.execute(query).fetchall()
-
-    yield ask
+        if is_scored:
+            assert found[:, -1] == pytest.approx(rules.score(data), rel=1e-12)
 
 
-def postgres_database(_request):
-    psycopg = pytest.importorskip("psycopg")
-    if not (programs := sorted(glob.glob("/usr/lib/postgresql/*/bin"))):
-        pytest.skip("The PostgreSQL server is not installed")
-    kinds = {
-        "double": "float8",
-        "int64": "bigint",
-        "string": "text",
-        "bool": "boolean",
-        "timestamp[us]": "timestamp",
-        "duration[us]": "interval",
-        "list<item: string>": "text[]",
-    }
-    # The server refuses to run as root.
-    user = {"user": "postgres"} if os.geteuid() == 0 else {}
-    with tempfile.TemporaryDirectory() as folder:
-        if user:
-            shutil.chown(folder, **user)
-
-        def control(program, *arguments):
-            subprocess.run(
-                [f"{programs[-1]}/{program}", "-D", f"{folder}/data", *arguments],
-                check=True,
-                cwd=folder,
-                stdout=subprocess.DEVNULL,
-                **user,
-            )
-
-        def ask(table, query):
-            columns = ", ".join(
-                f"{quoted(field.name)} {kinds.get(str(field.type), 'timestamptz')}"
-                for field in table.schema
-            )
-            database.execute(f"DROP TABLE IF EXISTS data; CREATE TABLE data ({columns})")
-            with database.cursor().copy("COPY data FROM STDIN") as copy:
-                for row in table.to_pylist():
-                    copy.write_row(list(row.values()))
-            return database.execute(query).fetchall()
-
-        control(
-            "initdb",
-            "--no-sync",
-            "--auth=trust",
-            "--username=gfp",
-            "--encoding=UTF8",
-            "--no-locale",
-        )
-        control("pg_ctl", "start", "-o", f"-k {folder} -h '' -F -c TimeZone=Etc/GMT-2")
-        try:
-            with psycopg.connect(
-                host=folder, user="gfp", dbname="postgres", autocommit=True
-            ) as database:
-                yield ask
-        finally:
-            control("pg_ctl", "stop", "-m", "immediate")
-
-
-def spark_database(request):
-    session = request.getfixturevalue("spark")
-    zone = session.conf.get("spark.sql.session.timeZone")
-    session.conf.set("spark.sql.session.timeZone", "Etc/GMT-2")
-
-    def ask(table, query):
-        session.createDataFrame(table).createOrReplaceTempView("data")
-        return session.sql(query).collect()
-
-    yield ask
-    session.conf.set("spark.sql.session.timeZone", zone)
-
-
-@pytest.fixture(scope="module", params=[None, "duckdb", "sqlite", "postgres", "spark"])
-def database(request):
-    """Standard SQL goes to DuckDB."""
-    for ask in globals()[f"{request.param or 'duckdb'}_database"](request):
+@pytest.fixture(
+    scope="module", params=["duckdb", "sqlite", "postgres", "mariadb", "clickhouse", "spark"]
+)
+def server(request):
+    for ask in getattr(databases, request.param)(request):
         yield request.param, ask
 
 
-def check(database, rules, rows):
-    dialect, ask = database
-    frame, table = (
-        pd.DataFrame(rows),
-        arrow.Table.from_pylist([row | {"place": k} for k, row in enumerate(rows)]),
-    )
-    tests = [f"CASE WHEN {text} THEN 1 ELSE 0 END" for text in rules.sql(dialect)]
-    found = np.array(
-        ask(
-            table,
-            f"SELECT {', '.join([*tests, rules.score_sql(dialect)])} FROM data ORDER BY place",
-        ),
-        float,
-    )
-    wrong = (found[:, :-1] != rules.matches(frame)).any(axis=0)
-    assert [text for text, is_wrong in zip(tests, wrong, strict=True) if is_wrong] == []
-    assert found[:, -1] == pytest.approx(rules.score(frame), rel=1e-12)
+@pytest.fixture
+def ways(server):
+    """The database with its dialect, and with standard SQL if it runs that."""
+    name, ask = server
+    dialects = [name, None] if name in ("duckdb", "postgres") else [name]
+    return [Database(name, dialect, ask) for dialect in dialects]
+
+
+def check(ways, rules, data, held=None, is_scored=True):
+    held = arrow.Table.from_pandas(data) if held is None else held
+    # pandas has a type of its own for strings.
+    fields = [
+        field.with_type(arrow.string()) if field.type == arrow.large_string() else field
+        for field in held.schema
+    ]
+    for database in ways:
+        database.check(rules, data, held.cast(arrow.schema(fields)), is_scored)
 
 
 def with_conditions(rules, conditions):
     """No search gives every operator, so each is made a rule by hand."""
     n = len(conditions)
-    found = replace(
-        rules._found.take(np.zeros(n, int)),
-        sets=Sets.of([1] * n, range(n)),
-        weight=np.linspace(-1, 1, n),
-        intercept=-0.1,
-    )
+    found = replace(rules._found.take(np.zeros(n, int)), sets=Sets.of([1] * n, range(n)))
     return gfp.Rules._of(found, Vocabulary(list(map(str, conditions))), rules._consequents)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_every_operator_selects_the_rows_that_match(database, seed):
-    rows, kinds = tables.random_table(seed, 120)
-    if database[0] == "sqlite":
-        # It has no durations, and no time zone of its own.
-        kinds = {name: kind for name, kind in kinds.items() if kind not in ("took", "zoned")}
-        rows = [{name: row[name] for name in (*kinds, "y")} for row in rows]
-    mined = gfp.minority_report(
-        gfp.Transactions(pd.DataFrame(rows), types=tables.types_of(kinds)),
-        "y",
-        min_count=4,
-        max_len=1,
+def with_written(rules, names, bit):
+    coding = rules._found.schema
+    plans = tuple(
+        replace(plan, written=plan.written | bit) if plan.name in names else plan
+        for plan in coding.plans
     )
-    check(database, mined, rows)
-    check(database, with_conditions(mined, list(tables.every_condition(seed, rows, kinds))), rows)
+    found = replace(rules._found, schema=replace(coding, plans=plans))
+    return gfp.Rules._of(found, rules._vocabulary, rules._consequents)
 
 
-def test_awkward_text_and_texts_for_missing_cells(database):
-    chance = random.Random(0)
-    words = [
-        "it's",
-        "back\\",
-        "\\'",
-        "a\nb",
-        "--",
-        "/*",
-        "`",
-        "%s",
-        "${x}",
-        " padded ",
-        "?",
-        "",
-        "true",
-        "NULL",
-        "'; DROP TABLE data",
-        None,
-    ]
-    rows = [
-        {
-            "na\"me'`": chance.choice(words),
-            "value": chance.choice(["a; b", "b;c", "ab", None]),
-            "n": chance.choice([-999.0, 0.1 + 0.2, 0.3, 1e-7, 1e22]),
-            "y": k % 3 == 0,
-        }
-        for k in range(200)
-    ]
-    data = gfp.Transactions(
-        pd.DataFrame(rows), types={"value": "list"}, missing=["?", "NULL", -999]
-    )
-    mined, name = gfp.minority_report(data, "y", min_count=1, max_len=1), next(iter(rows[0]))
-    check(database, mined, rows)
-    conditions = [
-        gfp.Condition(name, "missing"),
-        gfp.Condition(name, "!=", "it's"),
-        gfp.Condition(name, "not in", ["True", "padded"]),
-        gfp.Condition("n", "missing"),
-        gfp.Condition("n", "<=", 0.3),
-    ]
-    check(database, with_conditions(mined, conditions), rows)
+def mined_from(table, kinds):
+    types = {name: kind.type for name, kind in kinds.items() if kind.type}
+    data = gfp.Transactions(table, types=types, missing=sql_tables.MISSING)
+    rules = gfp.minority_report(data, np.arange(len(table)) % 2 == 0, min_count=1, max_len=1)
+    singles = [name for name in kinds if kinds[name].stored == arrow.float32()]
+    padded = [name for name in kinds if kinds[name].name == "padded_tags"]
+    return with_written(with_written(rules, singles, WAS_FLOAT32), padded, HAD_PADDING)
 
 
-def test_explained_and_one_hot_rules(database):
+# These are refused, as a test below shows.
+LACKS = {"sqlite": ["took"], "mariadb": ["infinite"]}
+
+
+@pytest.mark.parametrize("seed", range(int(__import__("os").environ.get("SQL_SEEDS", 2))))
+def test_every_condition_selects_the_rows_that_it_matches(ways, seed):
+    table, held, kinds = sql_tables.random_table(seed, LACKS.get(ways[0].name, ()))
+    mined = mined_from(table, kinds)
+    conditions = list(sql_tables.every_condition(seed, table, kinds))
+    if ways[0].name == "clickhouse":
+        # An array is never NULL there.
+        arrays = [name for name in kinds if arrow.types.is_list(kinds[name].stored)]
+        conditions = [each for each in conditions if each.column not in arrays or each.op == "has"]
+    items = [item for rule in mined for item in rule.antecedent]
+    check(ways, with_conditions(mined, [*conditions, *items]), table, held, is_scored=False)
+    some = random.Random(seed).sample(range(len(mined)), 40)
+    check(ways, mined[some].evaluate(table, np.arange(len(table)) % 2 == 0), table, held)
+
+
+def test_explained_rules_and_their_score(ways):
     frame = pd.read_csv(MACHINES)[:1500]
-    check(database, gfp.explain(frame, "failure"), frame.to_dict("records"))
-    flags = pd.get_dummies(frame[["line", "shift", "failure"]]).astype({"line_C": int})
-    check(
-        database, gfp.minority_report(flags, "failure_yes", min_count=1), flags.to_dict("records")
+    check(ways, gfp.explain(frame, "failure"), frame)
+
+
+def test_one_hot_rules(ways):
+    flags = pd.get_dummies(pd.read_csv(MACHINES)[:300][["line", "shift", "failure"]])
+    flags = flags.astype({"line_C": int})
+    check(ways, gfp.minority_report(flags, "failure_yes", min_count=1), flags)
+    amounts = pd.DataFrame({"kg": [0, 0.25, 3e9, 0] * 5, "n": [2, 0, 0, 1] * 5})
+    rules = gfp.minority_report(
+        gfp.Transactions(amounts, layout="onehot"), np.arange(20) % 3 == 0, min_count=1
     )
+    check(ways[:1], rules, amounts)
 
 
+@pytest.mark.parametrize(
+    "items",
+    [
+        [1, 2, 12, -3, 2**62 + 1, 2**62],
+        [1.0, 2.5, -0.1, 12345678.0],
+        ["1", "01", "1.0", "a", "A", "a ", "á", "東", "it's", '"', "\\"],
+    ],
+    ids=["integers", "reals", "texts"],
+)
+def test_baskets(ways, items):
+    baskets = [list(pair) for pair in itertools.combinations(items, 2)] + [[], items[:1]]
+    rules = gfp.minority_report(baskets, np.arange(len(baskets)) % 2 == 0, min_count=1, max_len=1)
+    check(ways, rules, baskets, arrow.table({"items": baskets}))
+
+
+@pytest.mark.filterwarnings("ignore:Possible leak")
 def test_the_commands_query_runs_on_the_same_padded_file(tmp_path):
     duckdb, path = pytest.importorskip("duckdb"), tmp_path / "padded.csv"
     path.write_text("a,b,y\n" + "1, x, no\n2, ?, yes\n1, z, yes\n2, x, no\n3, w, no\n" * 30)
@@ -257,19 +180,48 @@ def test_what_sql_cannot_know_is_said():
         rules.sql("snowball")
 
 
-@pytest.mark.parametrize("dialect", ["bigquery", "snowflake", "mysql", "trino", "clickhouse"])
-def test_other_dialects_parse_and_name_the_same_columns(dialect):
-    rows, kinds = tables.random_table(0)
-    mined = gfp.minority_report(
-        gfp.Transactions(pd.DataFrame(rows), types=tables.types_of(kinds)),
-        "y",
-        min_count=4,
-        max_len=1,
-    )
-    conditions = list(tables.every_condition(0, rows, kinds))
-    for condition, text in zip(
-        conditions, with_conditions(mined, conditions).sql(dialect), strict=True
-    ):
-        assert condition.column in {
-            column.name for column in sqlglot.parse_one(text, dialect).find_all(sqlglot.exp.Column)
-        }
+def rules_on(cells, name="c"):
+    data = gfp.Transactions(pd.DataFrame({name: cells * 2}), layout="table")
+    return gfp.minority_report(data, [True, False] * 2, min_count=1)
+
+
+@pytest.mark.parametrize(
+    ("dialect", "name", "cells", "words"),
+    [
+        ("sqlite", "c", [dt.timedelta(1), dt.timedelta(2)], "SQLite has no durations"),
+        ("sqlite", "c", ["3 days 01:00:00", "4 days 01:00:00"], "SQLite cannot compare 'c' with"),
+        ("mysql", "c", [dt.timedelta(35), dt.timedelta(36)], "MySQL cannot compare 'c' with"),
+        ("mysql", "c", [np.inf, 1.0], "MySQL has no infinity"),
+        ("tsql", "c", [["a"], ["b"]], "SQL Server cannot look in an array"),
+        ("trino", "c", ["0 days 01:00:00", "0 days 02:00:00"], "Trino cannot compare a time of"),
+        ("spark", "${c}", ["a", "b"], "Spark takes .* for a variable"),
+    ],
+)
+def test_what_a_dialect_cannot_say_is_refused_by_name(dialect, name, cells, words):
+    with pytest.raises(gfp.InputError, match=words):
+        rules_on(cells, name).sql(dialect)
+
+
+def test_sql_server_gets_unicode_literals_that_tell_case_apart():
+    assert rules_on(["東京", "x"]).sql("tsql") == ["[c] = N'東京' COLLATE Latin1_General_100_BIN2"]
+
+
+@pytest.mark.parametrize(
+    ("dialect", "refused"),
+    [
+        ("bigquery", ["took"]),
+        ("snowflake", ["took"]),
+        ("trino", ["clock", "took"]),
+        ("tsql", ["took", "infinite", "tags", "numbers"]),
+        ("oracle", ["clock", "took", "tags", "numbers"]),
+        ("redshift", ["clock", "took", "tags", "numbers"]),
+    ],
+)
+def test_other_dialects_parse_and_name_the_same_columns(dialect, refused):
+    table, _, kinds = sql_tables.random_table(0, [*refused, "padded_tags"])
+    conditions = list(sql_tables.every_condition(0, table, kinds))
+    texts = with_conditions(mined_from(table, kinds), conditions).sql(dialect)
+    for condition, text in zip(conditions, texts, strict=True):
+        columns = sqlglot.parse_one(f"SELECT 1 WHERE {text}", dialect).find_all(sqlglot.exp.Column)
+        is_empty = text in ("FALSE", "(1 = 0)")
+        assert is_empty or condition.column in {column.name for column in columns}

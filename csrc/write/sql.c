@@ -5,6 +5,7 @@
 #include "util/sort.h"
 #include "write/phrases.h"
 #include "write/sql_conditions.h"
+#include "write/sql_literals.h"
 
 static void put_rule(gfp_output *out, const gfp_result *rules, const gfp_texts *conditions,
                      size_t rule) {

@@ -7,7 +7,5 @@
 /* One text per name of the rules, and an empty one if no antecedent has it. Any two may be joined
  * by AND. What the SQL takes for granted goes to `cautions`, or else into notes. */
 gfp_texts gfp_sql_conditions(gfp_task *task, const gfp_result *rules, gfp_texts *cautions);
-/* A literal that any database reads as that number. */
-void gfp_put_sql_number(gfp_output *out, double number, bool is_floating);
 
 #endif
