@@ -112,7 +112,7 @@ def mined_from(table, kinds):
 LACKS = {"sqlite": ["took"], "mariadb": ["infinite"]}
 
 
-@pytest.mark.parametrize("seed", range(int(__import__("os").environ.get("SQL_SEEDS", 2))))
+@pytest.mark.parametrize("seed", range(2))
 def test_every_condition_selects_the_rows_that_it_matches(ways, seed):
     table, held, kinds = sql_tables.random_table(seed, LACKS.get(ways[0].name, ()))
     mined = mined_from(table, kinds)

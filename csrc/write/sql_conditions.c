@@ -39,7 +39,12 @@ static uint32_t doubts_about(const gfp_condition *test, const gfp_column_plan *p
     bool is_local = test->part;
     for (size_t k = 0; k < test->n_operands; k++)
         is_local |= test->operands[k].kind == GFP_KIND_TIME;
-    return plan->written & (GFP_WAS_TEXT | (is_local ? GFP_HAD_ZONES : 0));
+    uint32_t doubts = plan->written & (GFP_WAS_TEXT | (is_local ? GFP_HAD_ZONES : 0));
+    bool takes_texts = plan->type == GFP_TYPE_CATEGORY || plan->type == GFP_TYPE_LIST;
+    for (size_t k = 0; !takes_texts && k < plan->missing.size; k++)
+        if (gfp_read_cell(gfp_text_at(&plan->missing, k)).kind == GFP_KIND_TEXT)
+            doubts |= GFP_WAS_TEXT;
+    return doubts;
 }
 
 typedef struct {

@@ -66,34 +66,43 @@ static bool holds_texts(const gfp_column_plan *plan) {
     return plan->type == GFP_TYPE_CATEGORY || (plan->type == GFP_TYPE_LIST && plan->separator);
 }
 
-static gfp_cell integer_text(gfp_task *task, void *owner, double number, const char *suffix) {
-    gfp_digits *room = GFP_NEW(task, owner, gfp_digits, 1);
+static void add_blank_cell(gfp_sql_column *column, gfp_cell cell) {
+    column->blanks.at[column->blanks.size++] = cell;
+}
+
+/* What the coding has as a category is not missing. */
+static void add_blank_integer(gfp_task *task, gfp_sql_column *column, double number,
+                              const char *suffix) {
+    gfp_digits *room = GFP_NEW(task, column, gfp_digits, 1);
     *room = gfp_format_number(number);
-    return gfp_text_cell(gfp_span_of(strcat(room->text, suffix)));
+    gfp_span text = gfp_span_of(strcat(room->text, suffix));
+    for (size_t k = 0; k < column->plan.values.size; k++)
+        if (gfp_span_equal(gfp_text_at(&column->plan.values, k), text)) return;
+    add_blank_cell(column, gfp_text_cell(text));
+}
+
+static int kind_of_values(const gfp_column_plan *plan) {
+    if (plan->type == GFP_TYPE_TIME && plan->written & GFP_HAD_ZONES) return GFP_KIND_ZONED;
+    return gfp_number_cell(plan->type, 0).kind;
 }
 
 /* Adds at most two values. A listed number is missing however it is stored, and leaves no trace in
  * `written`. */
 static void add_blank(gfp_task *task, gfp_sql_column *column, gfp_span text, bool is_listed,
                       bool was_seen) {
-    gfp_type type = column->plan.type;
-    cell_list *blanks = &column->blanks;
+    const gfp_column_plan *plan = &column->plan;
     gfp_cell cell = gfp_read_cell(text);
-    bool is_number = is_listed && cell.kind == GFP_KIND_NUMBER && !isnan(cell.number);
-    if (holds_texts(&column->plan)) {
-        if (is_number && cell.number == floor(cell.number)) {
-            blanks->at[blanks->size++] = integer_text(task, column, cell.number, "");
-            blanks->at[blanks->size++] = integer_text(task, column, cell.number, ".0");
-        } else if (is_number || was_seen) {
-            blanks->at[blanks->size++] = gfp_text_cell(text);
-        }
-    } else if (type == GFP_TYPE_NUMBER && is_listed && is_long_integer(text)) {
-        blanks->at[blanks->size++] = gfp_text_cell(text);
-    } else if ((type == GFP_TYPE_NUMBER && is_number) ||
-               (type == GFP_TYPE_TIME && was_seen && cell.kind == GFP_KIND_TIME)) {
-        blanks->at[blanks->size++] =
-            gfp_number_cell(type, gfp_number_of(cell, type == GFP_TYPE_TIME ? column->plan.reading
-                                                                            : GFP_ANY_READING));
+    cell.number = gfp_number_of(cell, GFP_ANY_READING);
+    bool is_number = cell.kind == GFP_KIND_NUMBER || is_long_integer(text);
+    if (!was_seen && !(is_listed && is_number)) return;
+    if (holds_texts(plan) && cell.kind == GFP_KIND_NUMBER && cell.number == floor(cell.number)) {
+        add_blank_integer(task, column, cell.number, "");
+        add_blank_integer(task, column, cell.number, ".0");
+    } else if (holds_texts(plan) || (plan->type == GFP_TYPE_NUMBER && is_long_integer(text))) {
+        add_blank_cell(column, gfp_text_cell(text));
+    } else if (plan->type != GFP_TYPE_LIST && gfp_kind_of(cell) == kind_of_values(plan)) {
+        add_blank_cell(column,
+                       (gfp_cell){(uint8_t)kind_of_values(plan), cell.number, cell.other, {"", 0}});
     }
 }
 
@@ -112,7 +121,7 @@ gfp_sql_column *gfp_sql_column_new(gfp_task *task, const gfp_column_plan *plan,
         add_blank(task, column, gfp_text_at(missing, k), lists_missing,
                   plan->written >> GFP_MIN(k, (size_t)GFP_LAST_MISSING_BIT) & 1);
     for (size_t k = 0; k < plan->missing.size; k++)
-        add_blank(task, column, gfp_trim(gfp_text_at(&plan->missing, k)), true, true);
+        add_blank(task, column, gfp_tidy_text(gfp_text_at(&plan->missing, k)), true, true);
     return column;
 }
 
@@ -309,6 +318,8 @@ static void put_blanks(translator to, cell_list blanks, bool is_negated) {
 static bool may_meet_blank(const gfp_condition *test, cell_list operands, cell_list blanks) {
     if (test->part || (test->op != GFP_EQUAL && test->op != GFP_IN && test->op != GFP_HAS))
         return blanks.size;
+    /* A local time may be the same as an instant. */
+    if (blanks.size && blanks.at[0].kind == GFP_KIND_ZONED) return true;
     for (gfp_cell *blank = blanks.at; blank < blanks.at + blanks.size; blank++)
         for (gfp_cell *cell = operands.at; cell < operands.at + operands.size; cell++)
             if (blank->kind == GFP_KIND_TEXT ? gfp_span_equal(blank->text, cell->text)

@@ -68,9 +68,8 @@ class _Translator:
         elif isinstance(node, exp.Cast) and node.this.is_string and "Infinity" in node.this.name:
             text = self.fill(self.database.infinity)
             text = text and node.this.name.removesuffix("Infinity") + text
-        elif isinstance(node, exp.Column) and "${" in node.name:
-            if self.database.substitutes_variables:
-                raise self.refusal(f"takes ${{ in {node.name!r} for a variable: rename the column")
+        elif isinstance(node, exp.Column) and self.has_variable(node.name):
+            raise self.refusal(f"takes ${{ in {node.name!r} for a variable: rename the column")
         return node if text is None else self.verbatim(text)
 
     def verbatim(self, text: str) -> Any:
@@ -78,8 +77,11 @@ class _Translator:
 
     # ---- Text ----
 
+    def has_variable(self, text: str) -> bool:
+        return "${" in text and self.database.substitutes_variables
+
     def quoted(self, text: str) -> str:
-        if "${" in text and self.database.substitutes_variables:
+        if self.has_variable(text):
             return f"CONCAT({', '.join(map(self.quoted, re.split(r'(?<=[$])(?=[{])', text)))})"
         if self.database.has_few_escapes:
             return f"'{text.translate(_ESCAPES)}'"
