@@ -136,7 +136,8 @@ def mariadb(_request):
 
     def ask(table, queries):
         cursor = database.cursor()
-        cursor.execute(f"CREATE OR REPLACE TABLE data ({columns_of(table, 2, '`')})")
+        cursor.execute("DROP TABLE IF EXISTS data")
+        cursor.execute(f"CREATE TABLE data ({columns_of(table, 2, '`')})")
         cursor.execute("SET time_zone = '+00:00'")
         marks = ", ".join(["%s"] * table.num_columns)
         cursor.executemany(f"INSERT INTO data VALUES ({marks})", rows_of(table, plain))

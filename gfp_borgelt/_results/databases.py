@@ -166,8 +166,9 @@ _MYSQL = Database(
     in_array=_in_mysql_json("members.`member`"),
     in_padded_array=_in_mysql_json("{trimmed}"),
     member="members.`member`",
-    in_text="LOCATE(CONVERT({framed} USING utf8mb4) COLLATE utf8mb4_bin,"
-    " REGEXP_REPLACE(CONCAT({separator}, {0}, {separator}), {gaps}, {separator})) > 0",
+    # MySQL's LOCATE takes the collation of the text that it searches.
+    in_text="LOCATE({framed}, CONVERT(REGEXP_REPLACE(CONCAT({separator}, {0}, {separator}), {gaps},"
+    " {separator}) USING utf8mb4) COLLATE utf8mb4_bin) > 0",
     local_time=("{0}", "CAST('{time}' AS DATETIME(6))"),
     instant=("UNIX_TIMESTAMP({0})", "{seconds}"),
     parts={"DOW": "(DAYOFWEEK({0}) - 1)"},
@@ -279,6 +280,9 @@ _TRINO = Database(
     in_array="CONTAINS({0}, {text})",
     in_array_of_numbers="CONTAINS(CAST({0} AS ARRAY(VARCHAR)), {text})",
     in_padded_array="ANY_MATCH({0}, member -> {trimmed} = {text})",
+    # A cast would round to milliseconds.
+    local_time=("CAST({0} AS TIMESTAMP(6))", "TIMESTAMP '{time}'"),
+    instant=("{0}", "TIMESTAMP '{time} UTC'"),
 )
 
 _ORACLE = Database(
@@ -286,6 +290,10 @@ _ORACLE = Database(
     trimmed="LTRIM(RTRIM({0}, {characters}), {characters})",
     in_text="INSTR(REGEXP_REPLACE({separator} || {0} || {separator}, {gaps}, {separator}),"
     " {framed}) > 0",
+    # A cast would follow the session's format of dates.
+    local_time=("CAST({0} AS TIMESTAMP)", "TIMESTAMP '{time}'"),
+    instant=("{0}", "TIMESTAMP '{time} +00:00'"),
+    parts={"DOW": "MOD(TRUNC({0}) - TRUNC({0}, 'IW') + 1, 7)"},
 )
 
 _DORIS = Database(
@@ -314,7 +322,7 @@ DATABASES = {
     "bigquery": _BIGQUERY,
     "snowflake": _SNOWFLAKE,
     "trino": _TRINO,
-    "presto": replace(_TRINO, name="Presto"),
+    "presto": replace(_TRINO, name="Presto", local_time=None, instant=None),
     "athena": replace(_TRINO, name="Athena"),
     "dune": replace(_TRINO, name="Dune"),
     "oracle": _ORACLE,
