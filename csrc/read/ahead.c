@@ -42,6 +42,7 @@ gfp_lookahead *gfp_lookahead_new(gfp_task *task, void *owner, const gfp_reader *
     for (size_t k = 0; k < size; k++) {
         gfp_stretch *stretch = ahead->at[k] = GFP_NEW(task, ahead, gfp_stretch, 1);
         stretch->splitter = gfp_splitter_new(task, stretch, reader->splitter->separator, 0);
+        stretch->splitter->width = width;
         GFP_RESERVE(task, stretch, stretch->codes, width);
     }
     return ahead;
@@ -50,6 +51,7 @@ gfp_lookahead *gfp_lookahead_new(gfp_task *task, void *owner, const gfp_reader *
 /* An unescaped text lasts only until the next record. */
 static bool is_plain_row(const gfp_reader *reader, const gfp_splitter *record) {
     return record->cells.size == reader->shape.width && record->unescaped.size == 0 &&
+           !record->plain_quotes.count && !record->long_quotes.count &&
            gfp_filled_width(record) > 0 && !gfp_repeats_header(reader, record);
 }
 
@@ -129,6 +131,7 @@ static bool take_row(gfp_task *task, row_reader in) {
     if (next) return stretch->end = next, stretch->n_lines++, true;
     gfp_splitter *record = stretch->splitter;
     stretch->new_cells.size = n_put_off;
+    record->plain_quotes.count = record->long_quotes.count = 0;
     next = stretch->end, record->next_line = stretch->n_lines;
     if (gfp_split_record(task, record, reader->decoder, &next) != GFP_SPLIT_DONE ||
         !is_plain_row(reader, record))

@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "table/coding.h"
+#include "table/lookalikes.h"
 #include "util/text.h"
 
 #define TELLING_VALUES 100
@@ -34,7 +35,7 @@ static form form_of(const gfp_data *table, uint32_t index) {
         if (unit.size) found = unit.bytes[0] == '%' ? PERCENTAGES : MONEY;
         if (cell.kind & GFP_DECORATED && !found) found = FORMATTED;
     }
-    if (2 * n_quantities <= n || column->type) return PLAIN;
+    if (2 * n_quantities <= n || column->type || gfp_find_choices(column) != GFP_NONE) return PLAIN;
     if (has_slashes)
         return gfp_fit_reading(table, index, GFP_TYPE_TIME) == GFP_COMMA_DAY_FIRST ? DAY_FIRST
                                                                                    : MONTH_FIRST;

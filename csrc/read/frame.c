@@ -5,6 +5,7 @@
 
 #include "read/arrow.h"
 #include "read/description.h"
+#include "table/hints.h"
 #include "util/parallel.h"
 #include "util/text.h"
 
@@ -215,13 +216,7 @@ gfp_data *gfp_read_frame(gfp_task *task, const gfp_frame_column *columns, size_t
         task,
         (gfp_loop){.n_jobs = n_columns, .run = read_column, .shared = &from, .heir = from.table});
     gfp_table_end(task, from.table, &options->schema);
-    for (const gfp_column *column = from.table->columns;
-         !options->missing && column < from.table->columns + n_columns; column++)
-        if (column->type && column->lost_na)
-            gfp_note(task,
-                     "The category 'NA' of column '%.80s' is taken as missing. To keep it, give an "
-                     "empty list as {missing}.",
-                     column->name);
+    gfp_hint_at_lost_codes(task, from.table);
     gfp_describe(task, from.table, "table", "", "");
     return from.table;
 }

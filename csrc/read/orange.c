@@ -44,7 +44,47 @@ bool gfp_is_orange(const gfp_sample *sample) {
     return n_spelt_out + n_short > 0 && sample->separator == '\t' && has_blank_role && !recurs;
 }
 
+static void add_missing_marks(gfp_task *task, gfp_reader *reader) {
+    if (reader->options.missing || reader->is_converted) return;
+    gfp_intern(task, reader->missing, gfp_span_of("~"));
+    gfp_intern(task, reader->missing, gfp_span_of("."));
+}
+
+/* A role, a type or both before a #; or nothing. */
+static gfp_span prefix_of(gfp_span name) {
+    size_t size = gfp_place_of(name, "#");
+    bool fits = size <= 2 && size + 1 < name.size && name.bytes[size + 1] != ' ' &&
+                strspn(name.bytes, "cmiCDST") >= size;
+    return gfp_span_to(name, fits ? size : 0);
+}
+
+void gfp_read_orange_prefixes(gfp_task *task, gfp_reader *reader) {
+    gfp_texts names = gfp_texts_of(reader->header);
+    size_t n_prefixes = 0;
+    bool has_role = false;
+    for (size_t k = 0; k < names.size; k++) {
+        gfp_span prefix = prefix_of(gfp_text_at(&names, k));
+        n_prefixes += prefix.size > 0;
+        has_role |= gfp_place_of_any(prefix, "cmi") < prefix.size;
+    }
+    /* One C# may be the language. */
+    if (n_prefixes < 2 && !has_role) return;
+    gfp_text_builder *plain = gfp_text_builder_new(task, reader);
+    for (size_t k = 0; k < names.size; k++) {
+        gfp_span name = gfp_text_at(&names, k), prefix = prefix_of(name);
+        bool is_category = gfp_place_of(prefix, "D") < prefix.size;
+        gfp_text_add(task, plain, gfp_span_from(name, prefix.size ? prefix.size + 1 : 0));
+        GFP_APPEND(task, reader, reader->declared,
+                   (gfp_declaration){.type = is_category ? GFP_TYPE_CATEGORY : GFP_ANY_TYPE,
+                                     .is_ignored = gfp_place_of_any(prefix, "mi") < prefix.size});
+    }
+    reader->header = plain;
+    reader->format = GFP_ORANGE;
+    add_missing_marks(task, reader);
+}
+
 void gfp_read_orange_header(gfp_task *task, gfp_reader *reader) {
+    add_missing_marks(task, reader);
     gfp_splitter *record = reader->splitter;
     gfp_next_record(task, record, reader->decoder);
     for (size_t k = 0; k < reader->shape.width; k++) {

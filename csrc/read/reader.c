@@ -8,11 +8,14 @@
 #include "read/libsvm.h"
 #include "read/long.h"
 #include "read/orange.h"
+#include "read/second_header.h"
 #include "read/spmf.h"
 #include "read/table_rows.h"
+#include "table/hints.h"
 #include "util/text.h"
 
 #define PADDING_BYTES 65536
+#define MIN_COMMENT_LINES 8
 #define SAMPLE_BYTES (1 << 20)
 
 static void check_options(gfp_task *task, gfp_read_options *options) {
@@ -107,11 +110,54 @@ static bool is_padded(const char *text, char separator) {
     return false;
 }
 
+/* A long block of comments would outweigh the rows in a sample, so it goes first. Its last line
+ * stays, as that may be the header. Returns the number of lines taken. */
+static size_t skip_comments(gfp_task *task, gfp_decoder *decoder) {
+    const char *at = decoder->at, *last = at, mark = *at == '"' ? at[1] : *at;
+    if (!mark || !strchr("#%!*/;", mark)) return 0;
+    size_t n_lines = 0, n_above_last = 0, n_worded = 0;
+    gfp_span line;
+    for (const char *start = at;; start = at, n_lines++) {
+        if (!gfp_peek_line(decoder, &at, &line)) return 0;
+        bool is_quoted = gfp_take(&line, "\"");
+        if (!line.size) continue;
+        if (line.bytes[0] != mark || (is_quoted && gfp_place_of(line, "\"") == line.size)) break;
+        /* Hashtags, paths and empty first cells start rows, and have no space after the mark. */
+        bool is_set_off =
+            line.size == 1 || line.bytes[1] == ' ' || (line.bytes[1] == mark && mark != ';');
+        n_worded += is_set_off || (mark == '#' && gfp_place_of_any(line, ":=") < line.size);
+        last = start;
+        n_above_last = n_lines;
+    }
+    if (n_worded < MIN_COMMENT_LINES || 2 * n_worded < n_lines) return 0;
+    decoder->at = last;
+    gfp_decoder_fill(task, decoder, SAMPLE_BYTES);
+    return n_above_last;
+}
+
+static void take_header(gfp_task *task, gfp_reader *reader) {
+    gfp_splitter *splitter = reader->splitter;
+    for (size_t k = 0; k < reader->shape.n_notes + reader->shape.has_header; k++)
+        gfp_next_record(task, splitter, reader->decoder);
+    if (reader->shape.is_table) name_columns(task, reader);
+    for (size_t k = 0; k < reader->shape.n_extra_headers; k++) {
+        gfp_next_record(task, splitter, reader->decoder);
+        gfp_note_line(&reader->extra_headers, splitter->line);
+    }
+    if (reader->format == GFP_ORANGE) gfp_read_orange_header(task, reader);
+    if (reader->format == GFP_DELIMITED && reader->shape.is_table && reader->shape.has_header)
+        gfp_read_orange_prefixes(task, reader);
+    splitter->long_quotes.count = 0;
+    splitter->width = reader->shape.width;
+}
+
 static void begin_delimited(gfp_task *task, gfp_reader *reader, char declared) {
     const gfp_read_options *options = &reader->options;
     size_t line = options->skip;
     if (!line) declared = gfp_take_separator_line(task, reader->decoder, &line);
     char separator = options->separator ? options->separator : declared;
+    bool keeps_notes = options->header == GFP_NO_HEADER && options->schema.layout <= GFP_BASKETS;
+    if (!keeps_notes) line += reader->n_comments = skip_comments(task, reader->decoder);
     gfp_sample *sample =
         separator ? gfp_sample_of(task, reader->decoder, separator, reader->missing, false)
                   : gfp_sample_best(task, reader->decoder, reader->missing, false);
@@ -133,16 +179,17 @@ static void begin_delimited(gfp_task *task, gfp_reader *reader, char declared) {
                                       .has_header = true,
                                       .width = gfp_sample_width(sample, 0)}
                         : gfp_guess_shape(task, sample, layout, options->header);
+    if (reader->format == GFP_DELIMITED && reader->shape.is_table) {
+        gfp_find_second_header(task, sample, &options->schema, options->skip, &reader->shape);
+        reader->totals = gfp_totals_new(task, reader, reader->shape.width);
+    }
     reader->starts_with_signs =
         reader->format == GFP_ORANGE ||
         (reader->shape.has_header && starts_with_signs(sample, reader->shape.n_notes + 1));
     reader->splitter = gfp_splitter_new(task, reader, sample->separator, line + 1);
     reader->splitter->is_packed = packed;
-    for (size_t k = 0; k < reader->shape.n_notes + reader->shape.has_header; k++)
-        gfp_next_record(task, reader->splitter, reader->decoder);
-    if (reader->shape.is_table) name_columns(task, reader);
+    take_header(task, reader);
     reader->is_padded = is_padded(reader->decoder->at, sample->separator);
-    if (reader->format == GFP_ORANGE) gfp_read_orange_header(task, reader);
     gfp_free(sample);
 }
 
@@ -209,7 +256,7 @@ static void describe(gfp_task *task, const gfp_reader *reader, gfp_data *data) {
              : separator == ' '  ? "space"
              : separator > ' '   ? other
                                  : "control");
-    size_t n_above = reader->options.skip + shape->n_notes;
+    size_t n_above = reader->options.skip + reader->n_comments + shape->n_notes;
     if (n_above)
         snprintf(notes, sizeof notes, ", %zu line%s skipped above", n_above,
                  n_above == 1 ? "" : "s");
@@ -236,11 +283,33 @@ static void describe(gfp_task *task, const gfp_reader *reader, gfp_data *data) {
 static void tell_oddities(gfp_task *task, const gfp_reader *reader) {
     const char *name = reader->decoder->name;
     gfp_decoder_tell_doubts(task, reader->decoder);
-    if (reader->shape.n_notes && !reader->shape.has_header)
+    size_t n_above = reader->n_comments + reader->shape.n_notes;
+    if (n_above && !reader->shape.has_header)
         gfp_note(task,
                  "%.200s: skipped the first %zu line(s) as a title. If they are baskets, set "
                  "{layout=baskets}, with no {header}.",
-                 name, reader->shape.n_notes);
+                 name, n_above);
+    if (reader->shape.has_placeholders)
+        gfp_note(task,
+                 "%.200s: the names are taken from the line below the first header, which has "
+                 "only placeholders. To choose the header, set {skip}.",
+                 name);
+    if (reader->extra_headers.count)
+        gfp_note(task,
+                 "%.200s: skipped %zu line(s) of units or questions below the header, from line "
+                 "%zu. If they are rows, give their columns the type category in {types}.",
+                 name, reader->extra_headers.count, reader->extra_headers.first_line);
+    const gfp_splitter *splitter = reader->splitter;
+    if (splitter->plain_quotes.count)
+        gfp_note(task,
+                 "%.200s: %zu quote(s) are taken as plain text, as they would swallow whole rows, "
+                 "first on line %zu.",
+                 name, splitter->plain_quotes.count, splitter->plain_quotes.first_line);
+    if (splitter->long_quotes.count)
+        gfp_note(task,
+                 "%.200s: %zu quoted cell(s) hold lines that look like rows, first on line %zu. If "
+                 "they are rows, remove the stray quote there.",
+                 name, splitter->long_quotes.count, splitter->long_quotes.first_line);
     if (reader->short_rows.count)
         gfp_note(task,
                  "%.200s: %zu row(s) have too few cells, first on line %zu. The rest of each is "
@@ -270,6 +339,7 @@ gfp_data *gfp_reader_block(gfp_task *task, gfp_reader *reader, size_t memory) {
     gfp_data *data = reader->format == GFP_LIBSVM ? gfp_read_libsvm(task, reader, memory)
                      : reader->shape.is_table     ? gfp_read_table(task, reader, memory)
                                                   : gfp_read_baskets(task, reader, memory);
+    if (!reader->has_told_na) reader->has_told_na = gfp_hint_at_lost_codes(task, data);
     if (reader->options.item) data = gfp_group_long(task, data, &reader->options);
     data->is_block = !reader->ended || reader->n_blocks;
     reader->n_blocks++;

@@ -3,15 +3,10 @@
 #define GFP_READER_STATE_H
 
 #include "read/shape.h"
-#include "table/data.h"
+#include "read/totals.h"
 #include "util/text.h"
 
 #define GFP_MAX_COLUMNS 1000000
-
-/* Lines of one kind that the user hears of at the end. */
-typedef struct {
-    size_t count, first_line;
-} gfp_oddity;
 
 typedef enum { GFP_DELIMITED, GFP_ORANGE, GFP_ARFF, GFP_SPMF, GFP_LIBSVM } gfp_file_format;
 
@@ -41,11 +36,17 @@ struct gfp_reader {
     uint32_t weight_column;               /* Orange: GFP_NONE if there is none */
     gfp_span weight;                      /* of the last row; empty for 1 */
     bool starts_with_signs;               /* a first row of + or - is no ruler */
-    gfp_oddity short_rows, notes, headers, empty_rows;
+    gfp_oddity short_rows, notes, headers, empty_rows, extra_headers;
+    size_t n_comments; /* lines of a long block at the top, which the shape does not count */
+    size_t n_rows;     /* in the blocks so far */
+    size_t n_rows_above_blank,
+        n_rows_above_gap; /* the last blank line, and the last that a row follows */
+    gfp_totals *totals;   /* delimited text */
+    bool has_told_na;
 
     gfp_dictionary *item_codes; /* SPMF: the codes that have names */
     gfp_text_builder *item_names;
-    bool has_markers, has_utilities; /* SPMF */
+    bool has_markers, has_utilities, has_timestamps; /* SPMF */
     size_t n_blank_ahead; /* baskets: blank lines that are rows if anything follows them */
     size_t n_empty_baskets;
 };

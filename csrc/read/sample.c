@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "util/sort.h"
+#include "util/text.h"
 
 #define MAX_RECORDS 2000
 
@@ -16,9 +17,11 @@ size_t gfp_sample_filled(const gfp_sample *sample, size_t record) {
 static void classify_cells(gfp_task *task, gfp_sample *sample, const gfp_dictionary *missing) {
     sample->kind = GFP_RAW(task, sample, gfp_cell_kind, sample->texts.size);
     sample->number = GFP_RAW(task, sample, double, sample->texts.size);
+    sample->is_quantity = GFP_RAW(task, sample, bool, sample->texts.size);
     for (size_t code = 0; code < sample->texts.size; code++) {
         gfp_span text = gfp_text_at(&sample->texts, code);
         gfp_cell cell = gfp_read_cell(text);
+        sample->is_quantity[code] = cell.kind != GFP_KIND_TEXT && !(cell.kind & GFP_VERY_DOUBTFUL);
         sample->number[code] =
             gfp_kind_of(cell) == GFP_KIND_NUMBER && !(cell.kind & GFP_VERY_DOUBTFUL)
                 ? gfp_number_of(cell, GFP_ANY_READING)
@@ -86,6 +89,24 @@ static bool has_only_decimal_commas(const gfp_sample *sample) {
     return n_numbers > n_texts;
 }
 
+/* In "a,<tab>b" the tab is only padding. */
+static bool follows_commas(const gfp_sample *sample) {
+    size_t n = 0;
+    for (size_t record = 0; record < sample->records.size; record++) {
+        uint32_t code = gfp_sample_value(sample, record, 0);
+        gfp_span cell = code == GFP_NONE ? gfp_span_of("") : gfp_text_at(&sample->texts, code);
+        n += gfp_ends_with(cell, ",") || gfp_ends_with(cell, ";");
+    }
+    return 2 * n > sample->n_filled;
+}
+
+/* Where two separators give equally even lines, tabs win, as cells hardly ever hold one. Then the
+ * wider table does, and then anything but the comma. */
+static double tie_breaker(const gfp_sample *sample) {
+    if (sample->separator == '\t') return follows_commas(sample) ? 0 : 1e-4;
+    return 1e-9 * ((double)sample->usual_width + (sample->separator == ',' ? 0 : 0.5));
+}
+
 /* A separator that gives records of one width beats one that is merely common. Commas also turn up
  * inside names and numbers, so the others get the benefit of the doubt. */
 static double fit_of(const gfp_sample *sample) {
@@ -96,9 +117,8 @@ static double fit_of(const gfp_sample *sample) {
                    : sample->separator == '\t' ? 4
                    : sample->separator == ';'  ? 2.5
                                                : 1.5;
-    double fit = sample->usual_width > 1 && usual >= 0.9
-                     ? 2 + usual + 1e-9 * (double)sample->usual_width
-                     : fmin(doubt * split, 2 + split / 2);
+    double fit = sample->usual_width > 1 && usual >= 0.9 ? 2 + usual + tie_breaker(sample)
+                                                         : fmin(doubt * split, 2 + split / 2);
     return (double)sample->n_stray_quotes > n / 4 ? fit / 4 : fit;
 }
 

@@ -10,9 +10,10 @@ typedef enum { GFP_CELL_EMPTY, GFP_CELL_MISSING, GFP_CELL_NUMBER, GFP_CELL_TEXT 
 typedef struct {
     char separator;
     gfp_lists records; /* of codes */
-    gfp_texts texts;   /* per code, as are the next two */
+    gfp_texts texts;   /* per code, as are the next three */
     gfp_cell_kind *kind;
     double *number;
+    bool *is_quantity;  /* a number, a time, a duration, or true or false */
     size_t n_filled;    /* the records that are not blank */
     size_t n_split;     /* those with several cells */
     size_t usual_width; /* the commonest number of cells among them */

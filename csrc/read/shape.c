@@ -5,6 +5,8 @@
 #include "util/text.h"
 
 #define MAX_NOTES 30
+/* Instruments write long lists of their settings above a header. */
+#define MAX_NOTES_ABOVE_HEADER 500
 #define MIN_TELLING_CELLS 12
 
 static bool is_whole(double number) {
@@ -221,7 +223,9 @@ static bool recurs_below(const gfp_sample *sample, size_t record) {
  * that short or hold one cell. */
 static size_t skip_notes(const gfp_sample *sample, bool boldly) {
     size_t first = 0, half = sample->usual_width / 2;
-    for (; first + 1 < sample->records.size && first < MAX_NOTES; first++) {
+    size_t most =
+        boldly ? GFP_MAX(MAX_NOTES, GFP_MIN(MAX_NOTES_ABOVE_HEADER, sample->n_usual)) : MAX_NOTES;
+    for (; first + 1 < sample->records.size && first < most; first++) {
         size_t filled = gfp_sample_filled(sample, first), width = gfp_sample_width(sample, first);
         bool is_titled = filled && gfp_sample_value(sample, first, 0) != GFP_NONE &&
                          (boldly || !recurs_below(sample, first));
@@ -341,6 +345,28 @@ static bool is_named(const gfp_sample *sample, size_t record) {
     return false;
 }
 
+/* Whether the columns that the header names keep their values to themselves, as no positions in
+ * baskets do. The rows may go on beyond them. */
+static bool has_steady_columns(gfp_task *task, const gfp_sample *sample, const reading *table) {
+    size_t width = table->shape.width, n_rows = 0, n_full = 0, n_recurring = 0, n_moved = 0;
+    uint32_t *column_after = GFP_ZEROS(task, uint32_t, sample->texts.size);
+    for (size_t record = table->shape.n_notes + 1; record < sample->records.size; record++) {
+        n_rows += gfp_sample_filled(sample, record) > 0;
+        n_full += gfp_sample_width(sample, record) >= width;
+        for (uint32_t column = 0; column < GFP_MIN(width, gfp_sample_width(sample, record));
+             column++) {
+            uint32_t code = gfp_sample_value(sample, record, column);
+            if (code == GFP_NONE || sample->kind[code] != GFP_CELL_TEXT) continue;
+            n_recurring += column_after[code] != 0;
+            n_moved += column_after[code] && column_after[code] != column + 1;
+            column_after[code] = column + 1;
+        }
+    }
+    bool has_evidence = n_recurring >= MIN_TELLING_CELLS || table->head.is_typed;
+    return width > 1 && n_rows >= 8 && 10 * n_full >= 9 * n_rows && has_evidence &&
+           20 * n_moved <= n_recurring;
+}
+
 static bool is_table(gfp_task *task, const gfp_sample *sample, const reading *table,
                      const gfp_shape *baskets) {
     if (baskets->has_header) {
@@ -352,6 +378,10 @@ static bool is_table(gfp_task *task, const gfp_sample *sample, const reading *ta
     bool is_even = rows.n_usual >= 0.75 * rows.n_rows,
          fits_header = table->shape.has_header && rows.n_wider <= GFP_MAX(1, 0.1 * rows.n_rows);
     if (table->shape.has_row_names) return true;
+    bool are_codes = rows.n_numbers == rows.n_cells && rows.n_fractions + rows.n_repeats == 0;
+    if (table->shape.has_header && !fits_header && table->head.is_fresh && table->head.score > 0 &&
+        sample->separator != ' ' && !are_codes && has_steady_columns(task, sample, table))
+        return true;
     if (sample->usual_width == 1 && sample->n_split > 0 &&
         !(fits_header && table->head.is_typed && table->shape.width > 1))
         return false;

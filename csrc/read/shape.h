@@ -11,7 +11,9 @@ typedef struct {
     size_t width;       /* tables */
     bool has_row_names; /* each row starts with a cell that the header does not name, or that is no
                            item */
-    bool is_padded;     /* baskets */
+    bool has_placeholders;  /* the last of the notes has names such as X1, X2 */
+    size_t n_extra_headers; /* records of units or questions below the header */
+    bool is_padded;         /* baskets */
 } gfp_shape;
 
 gfp_shape gfp_guess_shape(gfp_task *task, const gfp_sample *sample, gfp_layout layout,

@@ -4,6 +4,8 @@
 #include "util/dictionary.h"
 #include "util/text.h"
 
+#define MIN_TELLING_SEPARATORS 8
+
 gfp_splitter *gfp_splitter_new(gfp_task *task, void *owner, char separator, size_t first_line) {
     gfp_splitter *splitter = GFP_NEW(task, owner, gfp_splitter, 1);
     splitter->separator = separator;
@@ -102,10 +104,33 @@ static quoted take_quoted(gfp_task *task, gfp_splitter *splitter, const char *at
     return cell;
 }
 
+typedef enum { PROSE, LIKE_ROWS, WHOLE_ROWS } quoted_lines;
+
+/* What the lines of a quoted cell would be if its quotes were plain text. */
+static quoted_lines kind_of_lines(const gfp_splitter *splitter, const char *at, size_t n_breaks) {
+    if (!splitter->width) return LIKE_ROWS;
+    if (splitter->width == 1 || splitter->separator == ' ') return PROSE;
+    size_t n_whole = 0;
+    bool ends_fit = true;
+    for (size_t line = 0; line <= n_breaks; line++) {
+        size_t n_cells = line ? 1 : splitter->cells.size;
+        for (; !ends_line(*at); at++) n_cells += *at == splitter->separator;
+        at = gfp_skip_newline(at);
+        n_whole += n_cells == splitter->width;
+        if (line == 0 || line == n_breaks) ends_fit &= n_cells == splitter->width;
+    }
+    if (10 * n_whole < 8 * n_breaks) return PROSE;
+    /* A few lines of prose may have the right number of commas by chance. */
+    size_t n_separators = n_whole * (splitter->width - 1);
+    if (splitter->separator != '\t' && n_separators < MIN_TELLING_SEPARATORS) return PROSE;
+    return ends_fit ? WHOLE_ROWS : n_breaks > 2 ? LIKE_ROWS : PROSE;
+}
+
 static gfp_split_outcome split(gfp_task *task, gfp_splitter *splitter, const gfp_decoder *window,
                                const char **start) {
     char separator = splitter->separator;
     size_t n_lines = 0;
+    quoted_lines oddest = PROSE;
     splitter->cells.size = splitter->unescaped.size = 0;
     const char *at = take_plain_cells(task, splitter, *start);
     splitter->line = splitter->next_line;
@@ -120,12 +145,21 @@ static gfp_split_outcome split(gfp_task *task, gfp_splitter *splitter, const gfp
             quoted found = take_quoted(task, splitter, at, window->end);
             end = !found.end || separator == ' ' ? found.end : skip_padding(found.end, separator);
             if (!window->ended && (!end || end == window->end)) return GFP_SPLIT_SHORT;
-            if (!end || (found.n_lines && !ends_cell(*end, separator))) {
+            quoted_lines lines = PROSE;
+            if (end && found.n_lines) {
+                if (!window->ended && !end[strcspn(end, "\r\n")]) return GFP_SPLIT_SHORT;
+                lines = kind_of_lines(splitter, at, found.n_lines);
+                oddest = GFP_MAX(oddest, lines);
+            }
+            if (lines == WHOLE_ROWS) {
+                end = NULL;
+                found.n_lines = 0;
+            } else if (!end || (found.n_lines && !ends_cell(*end, separator))) {
                 splitter->line += n_lines;
                 return GFP_SPLIT_UNCLOSED;
             }
             /* Text after the closing quote, as in `"5" pipe`, makes the quotes part of the cell. */
-            if (!ends_cell(*end, separator)) splitter->n_stray_quotes++, end = NULL;
+            if (end && !ends_cell(*end, separator)) splitter->n_stray_quotes++, end = NULL;
             *cell = gfp_trim(found.text);
             n_lines += found.n_lines;
         }
@@ -135,6 +169,9 @@ static gfp_split_outcome split(gfp_task *task, gfp_splitter *splitter, const gfp
     if (!window->ended && window->end - at < 3) return GFP_SPLIT_SHORT;
     *start = gfp_skip_newline(at);
     splitter->next_line += n_lines + 1;
+    if (oddest)
+        gfp_note_line(oddest == WHOLE_ROWS ? &splitter->plain_quotes : &splitter->long_quotes,
+                      splitter->line);
     return GFP_SPLIT_DONE;
 }
 

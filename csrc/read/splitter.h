@@ -6,6 +6,15 @@
 
 #define GFP_MAX_CELLS 4000000
 
+/* Lines of one kind that the user hears of at the end. */
+typedef struct {
+    size_t count, first_line;
+} gfp_oddity;
+
+static inline void gfp_note_line(gfp_oddity *oddity, size_t line) {
+    if (oddity->count++ == 0) oddity->first_line = line;
+}
+
 typedef struct {
     char separator; /* a space stands for any run of spaces and tabs */
     bool is_packed; /* a line that is one quoted cell holds the record */
@@ -13,6 +22,10 @@ typedef struct {
     GFP_VECTOR(gfp_span) cells;
     size_t line, next_line;
     size_t n_stray_quotes;
+    /* Given a table's width, a quote that would swallow whole rows is taken as plain text. If they
+     * only resemble rows, or if there is no width, it is a quote and is counted. */
+    size_t width;
+    gfp_oddity plain_quotes, long_quotes;
     GFP_VECTOR(char) unescaped, unpacked;
 } gfp_splitter;
 

@@ -28,10 +28,6 @@ typedef struct {
     gfp_data *table;
 } growing_table;
 
-static void note_line(gfp_oddity *oddity, size_t line) {
-    if (oddity->count++ == 0) oddity->first_line = line;
-}
-
 /* What databases and Markdown draw below a header. A dash alone may be a value. */
 static bool is_ruler(const gfp_reader *reader) {
     const gfp_splitter *record = reader->splitter;
@@ -64,7 +60,7 @@ static bool is_row(gfp_task *task, gfp_reader *reader) {
     size_t width = reader->shape.width, filled = gfp_filled_width(record);
     if (filled == 0 && reader->format != GFP_ARFF) {
         if (reader->options.keeps_empty_rows && (record->cells.size > 1 || width == 1)) return true;
-        if (record->cells.size > 1) note_line(&reader->empty_rows, record->line);
+        if (record->cells.size > 1) gfp_note_line(&reader->empty_rows, record->line);
         return false;
     }
     if (filled > width)
@@ -76,7 +72,7 @@ static bool is_row(gfp_task *task, gfp_reader *reader) {
                           : gfp_repeats_header(reader, record)          ? &reader->headers
                                                                         : NULL;
     if (skipped || record->cells.size < width)
-        note_line(skipped ? skipped : &reader->short_rows, record->line);
+        gfp_note_line(skipped ? skipped : &reader->short_rows, record->line);
     reader->has_rows |= !skipped;
     return !skipped;
 }
@@ -140,7 +136,13 @@ static size_t rows_expected(const growing_table *rows) {
 }
 
 static void add_record(gfp_task *task, growing_table *rows) {
-    if (!is_row(task, rows->reader)) return;
+    gfp_reader *reader = rows->reader;
+    if (!is_row(task, reader)) {
+        size_t row = reader->n_rows + rows->n_rows;
+        if (!gfp_filled_width(reader->splitter)) reader->n_rows_above_blank = row;
+        return;
+    }
+    reader->n_rows_above_gap = reader->n_rows_above_blank;
     make_room(task, rows, 1);
     const gfp_splitter *record = rows->reader->splitter;
     uint32_t weighing = rows->reader->weight_column;
@@ -162,6 +164,8 @@ static void add_window(gfp_task *task, growing_table *rows, gfp_lookahead *ahead
     for (size_t number = 0, first = 0, n_rows = 0; number < ahead->size; number++) {
         gfp_stretch *stretch = ahead->at[number];
         bool is_taken = decoder->at == stretch->start;
+        if (is_taken && stretch->n_rows)
+            rows->reader->n_rows_above_gap = rows->reader->n_rows_above_blank;
         if (is_taken)
             n_rows += stretch->n_rows, splitter->next_line += stretch->n_lines,
                 decoder->at = stretch->end;
@@ -240,6 +244,11 @@ static gfp_schema schema_for(gfp_task *task, const gfp_reader *reader, const gfp
     return (gfp_schema){schema.layout, schema.bins, n, plans};
 }
 
+static bool is_near_end(gfp_task *task, gfp_reader *reader) {
+    gfp_decoder_fill(task, reader->decoder, GFP_FOOTER_BYTES);
+    return reader->totals && reader->decoder->end - reader->decoder->at < GFP_FOOTER_BYTES;
+}
+
 gfp_data *gfp_read_table(gfp_task *task, gfp_reader *reader, size_t memory) {
     size_t width = reader->shape.width;
     growing_table *rows = GFP_NEW(task, task, growing_table, 1);
@@ -262,7 +271,7 @@ gfp_data *gfp_read_table(gfp_task *task, gfp_reader *reader, size_t memory) {
         }
         if (ahead) add_window(task, rows, ahead);
         if (memory && rows->n_rows && (ahead || rows->n_rows % 64 == 0) &&
-            bytes_of(rows, width) > memory)
+            bytes_of(rows, width) > memory && !is_near_end(task, reader))
             break;
     }
     gfp_free(ahead);
@@ -274,6 +283,12 @@ gfp_data *gfp_read_table(gfp_task *task, gfp_reader *reader, size_t memory) {
     gfp_parallel(task,
                  (gfp_loop){.n_jobs = width, .run = finish_column, .shared = rows, .heir = table});
     gfp_free(rows);
+    reader->n_rows += table->n_rows;
+    if (reader->totals) gfp_totals_add(task, reader->totals, table);
+    if (reader->totals && reader->ended)
+        gfp_drop_footer(task, reader->totals, table, &reader->options.schema,
+                        reader->n_rows_above_gap ? reader->n_rows - reader->n_rows_above_gap : 0,
+                        reader->decoder->name);
     gfp_schema schema = schema_for(task, reader, table);
     gfp_table_end(task, table, &schema);
     return table;

@@ -108,6 +108,35 @@ static bool read_decorated(gfp_cell *cell) {
     return true;
 }
 
+gfp_span gfp_footnote_of(gfp_span text) {
+    size_t start = text.size;
+    while (start && !gfp_is_digit(text.bytes[start - 1])) start--;
+    gfp_span mark = gfp_trim(gfp_span_from(text, start)), rest = mark;
+    while (gfp_take(&rest, "*") || gfp_take(&rest, "†") || gfp_take(&rest, "‡")) continue;
+    bool is_bracketed = (gfp_take(&rest, "(") && gfp_take_end(&rest, ")")) ||
+                        (gfp_take(&rest, "[") && gfp_take_end(&rest, "]"));
+    bool is_apart = is_bracketed ? rest.size + 2 == mark.size
+                                 : rest.size == mark.size && mark.bytes > text.bytes + start;
+    /* Eurostat's flags, which other offices share. They include no k or m, which would scale. */
+    bool are_flags = is_apart && rest.size <= 3;
+    for (size_t at = 0; are_flags && at < rest.size; at++)
+        are_flags = gfp_place_of_any(gfp_span_from(rest, at), "bcdefnprsuz") == 0 ||
+                    (is_bracketed && gfp_place_of_any(gfp_span_from(rest, at), "BEPRU") == 0);
+    return start && (!rest.size || are_flags) && (rest.size || !is_bracketed) ? mark
+                                                                              : gfp_span_of("");
+}
+
+/* Only a column with plain numbers too takes these as numbers. */
+static void read_footnoted(gfp_cell *cell) {
+    gfp_span mark = gfp_footnote_of(cell->text);
+    if (!mark.size) return;
+    gfp_span digits = gfp_trim(gfp_span_to(cell->text, (size_t)(mark.bytes - cell->text.bytes)));
+    cell->number = gfp_parse_number(digits, '.');
+    cell->other = gfp_parse_number(digits, ',');
+    if (!isnan(cell->number) || !isnan(cell->other))
+        cell->kind = GFP_KIND_NUMBER | GFP_DECORATED | GFP_VERY_DOUBTFUL;
+}
+
 /* A currency sign and a dash. */
 static bool is_accounting_zero(gfp_span text) {
     if (text.size > 8 || gfp_place_of(text, "-") == text.size) return false;
@@ -159,8 +188,8 @@ gfp_cell gfp_read_cell(gfp_span text) {
         cell.kind = GFP_KIND_NUMBER;
     else if (n_digits && n_digits == text.size)
         cell.kind = GFP_KIND_CODE;
-    else if (n_digits && !read_time(&cell) && !read_decorated(&cell))
-        read_duration(&cell);
+    else if (n_digits && !read_time(&cell) && !read_decorated(&cell) && !read_duration(&cell))
+        read_footnoted(&cell);
     return cell;
 }
 

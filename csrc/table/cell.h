@@ -38,6 +38,8 @@ gfp_cell gfp_number_cell(gfp_type type, double number);
 
 /* The percent or currency sign of a number, or nothing. */
 gfp_span gfp_unit_of(gfp_span text);
+/* The mark after a number, as in 12.5 p, 12.5 (e) or 12.5*; or nothing. */
+gfp_span gfp_footnote_of(gfp_span text);
 /* Without padding, with True or False in that case, and with no time of zero after a date. */
 gfp_span gfp_tidy_text(gfp_span text);
 /* The cell's own text, or else its value written into `room`. */

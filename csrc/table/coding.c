@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "table/guesses.h"
+#include "table/lookalikes.h"
 #include "util/calendar.h"
 #include "util/parallel.h"
 #include "util/text.h"
@@ -45,10 +46,28 @@ bool gfp_is_fitted(const gfp_column_plan *plan) {
     return plan->type && plan->role && (plan->values.offsets || plan->role == GFP_IGNORED);
 }
 
+bool gfp_is_stated_category(const gfp_schema *schema, gfp_span name) {
+    for (size_t k = 0; k < schema->n_columns; k++) {
+        const gfp_column_plan *plan = schema->columns + k;
+        if (plan->type == GFP_TYPE_CATEGORY && !gfp_is_fitted(plan) &&
+            gfp_equal_folded(gfp_span_of(plan->name), name))
+            return true;
+    }
+    return false;
+}
+
 static gfp_reading majority(gfp_votes votes) {
     return votes.first == votes.second  ? GFP_ANY_READING
            : votes.first > votes.second ? GFP_POINT_MONTH_FIRST
                                         : GFP_COMMA_DAY_FIRST;
+}
+
+/* What a column shows of how the others are written. */
+static gfp_reading vote_of(const gfp_column *column, gfp_type scale) {
+    gfp_reading reading = majority(gfp_votes_of(column, scale));
+    return scale == GFP_TYPE_NUMBER && reading && gfp_find_choices(column) != GFP_NONE
+               ? GFP_ANY_READING
+               : reading;
 }
 
 static bool is_money(const gfp_column *column, uint32_t value) {
@@ -63,7 +82,7 @@ gfp_reading gfp_fit_reading(const gfp_data *table, uint32_t index, gfp_type type
     gfp_votes own = gfp_votes_of(column, scale), all = {0};
     if (majority(own) || !own.either) return majority(own);
     for (size_t k = 0; k < table->column_names.size; k++) {
-        gfp_reading other = majority(gfp_votes_of(table->columns + k, scale));
+        gfp_reading other = vote_of(table->columns + k, scale);
         all.first += other == GFP_POINT_MONTH_FIRST, all.second += other == GFP_COMMA_DAY_FIRST;
     }
     if (majority(all)) return majority(all);
@@ -85,7 +104,7 @@ static uint32_t open_decimal(const gfp_data *table, const gfp_column *column) {
                            fabs(column->numbers[own.example]) < fabs(column->others[own.example]);
     if (!column->has_semicolons && !is_dotted_money) return GFP_NONE;
     for (size_t k = 0; k < table->column_names.size; k++)
-        if (majority(gfp_votes_of(table->columns + k, GFP_TYPE_NUMBER))) return GFP_NONE;
+        if (vote_of(table->columns + k, GFP_TYPE_NUMBER)) return GFP_NONE;
     return own.example;
 }
 
@@ -104,6 +123,7 @@ static gfp_findings fit_column(gfp_task *task, const gfp_data *table, uint32_t i
     gfp_mark mark = gfp_arena_mark(task);
     const gfp_column *column = table->columns + index;
     gfp_votes dates = plan->reading ? (gfp_votes){0} : gfp_votes_of(column, GFP_TYPE_TIME);
+    bool is_order_stated = plan->reading;
     bool has_dates = dates.first || dates.second || dates.either;
     if (!plan->reading) plan->reading = gfp_fit_reading(table, index, GFP_TYPE_NUMBER);
     if (!plan->reading ||
@@ -112,6 +132,9 @@ static gfp_findings fit_column(gfp_task *task, const gfp_data *table, uint32_t i
     gfp_findings found = gfp_guess_column(task, column, plan, n_bins);
     if (plan->type == GFP_TYPE_TIME && dates.either && !dates.first == !dates.second)
         found.flags |= GFP_HAS_OPEN_DATE_ORDER, found.ambiguous = dates.example;
+    if (plan->type == GFP_TYPE_TIME && !is_order_stated &&
+        (found.example = gfp_find_year_first(column)) != GFP_NONE)
+        found.flags = (found.flags & ~(unsigned)GFP_HAS_OPEN_DATE_ORDER) | GFP_MAY_HAVE_YEAR_FIRST;
     uint32_t doubt = plan->type == GFP_TYPE_NUMBER     ? open_decimal(table, column)
                      : plan->type == GFP_TYPE_DURATION ? may_be_minutes(column)
                                                        : GFP_NONE;
@@ -186,6 +209,31 @@ static void tell_finding(gfp_task *task, const gfp_column *columns, const gfp_co
                         "In %s, '%.*s' is read as hours and minutes. For minutes and seconds, "
                         "write 0: before it.",
                         names, TEXT_OF(found->ambiguous));
+    case GFP_HAS_VERSIONS:
+        return gfp_note(task,
+                        "Texts such as '%.*s' look like versions, so these are categories, with no "
+                        "order: %s. For numbers, give the type number in {types}.",
+                        TEXT_OF(found->example), names);
+    case GFP_HAS_CHOICES:
+        return gfp_note(task,
+                        "Texts such as '%.*s' are taken as several choices in %s. For decimals, "
+                        "give the type number in {types}.",
+                        TEXT_OF(found->example), names);
+    case GFP_HAS_FOOTNOTES:
+        return gfp_note(task,
+                        "The marks after numbers such as '%.*s' are dropped in %s. To keep them, "
+                        "give the type category in {types}.",
+                        TEXT_OF(found->example), names);
+    case GFP_MAY_HAVE_YEAR_FIRST:
+        return gfp_note(
+            task,
+            "In %s, '%.*s' is read as %s, but the year may come first. If it does, "
+            "write it with four digits. If not, give the type day-first or month-first "
+            "in {types}.",
+            names, TEXT_OF(found->example),
+            gfp_format_time(
+                gfp_number_of(gfp_cell_at(column, found->example), plans[first].reading), NAN)
+                .text);
     case GFP_BINS_CODES:
         return gfp_note(task,
                         "Taken as quantities, though they look like codes: %s. To make each value "

@@ -11,6 +11,9 @@ gfp_column_plan *gfp_plans_asked(gfp_task *task, void *owner, const gfp_data *ta
 /* Whether the plan comes from a result, so that nothing in it is left to fit. */
 bool gfp_is_fitted(const gfp_column_plan *plan);
 
+/* Whether the user, and not a fitted coding, says that the column is a category. */
+bool gfp_is_stated_category(const gfp_schema *schema, gfp_span name);
+
 /* For explain, a column of many dates is kept. */
 typedef enum { GFP_FIT_QUIETLY, GFP_FIT_ALOUD, GFP_FIT_FOR_EXPLAIN } gfp_fitting;
 

@@ -100,7 +100,8 @@ gfp_column gfp_column_from_texts(gfp_task *task, void *owner, uint32_t *codes, s
     gfp_free(seen);
     gfp_arena_rewind(task, mark);
     gfp_column column = gfp_column_of(cells, codes);
-    column.reading = style.reading, column.lost_na = lost_na, column.written = written;
+    column.reading = style.reading, column.lost_na = lost_na && !style.lists_missing,
+    column.written = written;
     return column;
 }
 

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "table/bins.h"
+#include "table/lookalikes.h"
 #include "table/members.h"
 #include "util/text.h"
 
@@ -107,6 +108,24 @@ static bool find_twins(gfp_task *task, const gfp_column *column, const profile *
     return false;
 }
 
+/* The last word of row_id, Customer No. or userId. */
+static gfp_span last_word(gfp_span name) {
+    while (name.size && name.bytes[name.size - 1] == '.') name.size--;
+    size_t start = name.size;
+    while (start && name.bytes[start - 1] >= 'a' && name.bytes[start - 1] <= 'z') start--;
+    if (start == name.size)
+        while (start && name.bytes[start - 1] >= 'A' && name.bytes[start - 1] <= 'Z') start--;
+    else if (start && name.bytes[start - 1] >= 'A' && name.bytes[start - 1] <= 'Z')
+        start--;
+    return gfp_span_from(name, start);
+}
+
+static bool is_named_like_version(const gfp_column *column) {
+    gfp_span name = gfp_span_of(column->name ? column->name : "");
+    return gfp_is_one_of(last_word(name), "version|versions|ver|release|firmware|build|revision|"
+                                          "rev|sdk|section|chapter|clause");
+}
+
 static gfp_type settle_type(gfp_task *task, const gfp_column *column, const gfp_column_plan *plan,
                             const profile *seen, gfp_findings *found) {
     if (plan->type == GFP_TYPE_TIME)
@@ -116,8 +135,19 @@ static gfp_type settle_type(gfp_task *task, const gfp_column *column, const gfp_
     if (plan->role == GFP_FLAG) return GFP_TYPE_FLAG;
     if (plan->role == GFP_BINNED) return commonest_scale(seen, GFP_TYPE_NUMBER);
     if (plan->role == GFP_TEXT) return GFP_TYPE_CATEGORY;
+    if (column->type == GFP_TYPE_LIST) return GFP_TYPE_LIST;
     gfp_type type = guess_type(seen);
     if (column->type == GFP_TYPE_CATEGORY) return type == GFP_TYPE_FLAG ? type : GFP_TYPE_CATEGORY;
+    if (!plan->role && (found->example = gfp_find_choices(column)) != GFP_NONE) {
+        found->flags |= GFP_HAS_CHOICES;
+        return GFP_TYPE_LIST;
+    }
+    if (!plan->role && type == GFP_TYPE_NUMBER &&
+        (found->example = gfp_find_version(task, column, is_named_like_version(column))) !=
+            GFP_NONE) {
+        found->flags |= GFP_HAS_VERSIONS;
+        return GFP_TYPE_CATEGORY;
+    }
     if (type == GFP_TYPE_NUMBER && seen->has_mixed_units)
         return found->flags |= GFP_HAS_MIXED_UNITS, GFP_TYPE_CATEGORY;
     if (type == GFP_TYPE_CATEGORY && gfp_holds_printed_lists(task, column)) return GFP_TYPE_LIST;
@@ -152,18 +182,6 @@ static gfp_texts texts_of(gfp_task *task, const gfp_column *column, const gfp_co
 }
 
 /* ---- Roles ---------------------------------------------------------------------------------- */
-
-/* The last word of row_id, Customer No. or userId. */
-static gfp_span last_word(gfp_span name) {
-    while (name.size && name.bytes[name.size - 1] == '.') name.size--;
-    size_t start = name.size;
-    while (start && name.bytes[start - 1] >= 'a' && name.bytes[start - 1] <= 'z') start--;
-    if (start == name.size)
-        while (start && name.bytes[start - 1] >= 'A' && name.bytes[start - 1] <= 'Z') start--;
-    else if (start && name.bytes[start - 1] >= 'A' && name.bytes[start - 1] <= 'Z')
-        start--;
-    return gfp_span_from(name, start);
-}
 
 bool gfp_is_named_like_code(gfp_span name) {
     return gfp_is_one_of(last_word(name), "id|uid|key|no|nr|code|serial|zip|zipcode|postcode|"
@@ -276,8 +294,10 @@ gfp_findings gfp_guess_column(gfp_task *task, const gfp_column *column, gfp_colu
     if (plan->type == GFP_TYPE_LIST && !plan->separator)
         plan->separator = gfp_list_separator(column);
     gfp_numbers numbers = numbers_under(task, column, plan, &found);
-    if (plan->type == GFP_TYPE_NUMBER && !is_stated &&
-        find_twins(task, column, &seen, &numbers, found.twins)) {
+    if (plan->type == GFP_TYPE_NUMBER && (found.example = gfp_find_footnote(column)) != GFP_NONE)
+        found.flags |= GFP_HAS_FOOTNOTES;
+    else if (plan->type == GFP_TYPE_NUMBER && !is_stated &&
+             find_twins(task, column, &seen, &numbers, found.twins)) {
         bool keeps_apart = column->is_from_frame && plan->role != GFP_BINNED;
         found.flags |= keeps_apart ? GFP_KEEPS_TEXTS_APART : GFP_MERGES_TEXTS;
         if (keeps_apart)
@@ -309,6 +329,13 @@ gfp_findings gfp_guess_column(gfp_task *task, const gfp_column *column, gfp_colu
         seen.of[GFP_TYPE_CATEGORY].n_values;
     for (uint32_t value = 0; is_nearly_numeric && value < column->values.size; value++)
         if (column->kinds[value] == GFP_KIND_TEXT) found.stray = value;
+    if (plan->type == GFP_TYPE_CATEGORY && !is_stated && !column->type && !seen.has_codes &&
+        seen.of[GFP_TYPE_NUMBER].n_values > GFP_MAX_UNBINNED && !is_nearly_numeric &&
+        !(found.flags & (GFP_HAS_VERSIONS | GFP_KEEPS_TEXTS_APART))) {
+        uint32_t marked = gfp_find_marked_number(column);
+        is_nearly_numeric = marked != GFP_NONE;
+        if (is_nearly_numeric) found.stray = marked;
+    }
     if (plan->role == GFP_IGNORED)
         plan->values = (gfp_texts){0};
     else if (found.stray != GFP_NONE && (plan->type != GFP_TYPE_CATEGORY || is_nearly_numeric) &&

@@ -21,14 +21,18 @@ enum {
     GFP_BINS_CODES = 128,
     GFP_HAS_OPEN_DECIMAL = 256,
     GFP_MAY_BE_MINUTES = 512,
-    GFP_MAY_HOLD_LISTS = 1024
+    GFP_HAS_VERSIONS = 1024,
+    GFP_HAS_CHOICES = 2048,
+    GFP_HAS_FOOTNOTES = 4096,
+    GFP_MAY_HAVE_YEAR_FIRST = 8192,
+    GFP_MAY_HOLD_LISTS = 16384
 };
 
 typedef struct {
     unsigned flags;
     bool is_boolean;
     uint32_t twins[2]; /* two texts of one number */
-    uint32_t stray, ambiguous;
+    uint32_t stray, ambiguous, example;
 } gfp_findings;
 
 /* Fits the plan's type and values, given its reading; and with `n_bins`, which is negative for no

@@ -1,11 +1,12 @@
 #include "table/hints.h"
 
 #include "table/cell.h"
-#include "table/column.h"
+#include "table/coding.h"
 #include "util/text.h"
 
 #define MIN_BASKETS 20
 #define MIN_PIVOT_COLUMNS 4
+#define TELLING_VALUES 300
 
 static bool is_named_like(const gfp_column *column, const char *words) {
     gfp_span name = gfp_span_of(column->name), rest = gfp_span_of(words);
@@ -84,4 +85,37 @@ void gfp_hint_at_layout(gfp_task *task, const gfp_data *data) {
         return;
     hint_at_long(task, data);
     hint_at_pivot(task, data);
+}
+
+/* NA is North America beside EU and APAC, and Namibia beside DE and US. */
+static bool may_have_code_na(const gfp_column *column) {
+    size_t n_codes = 0, n_texts = 0, n = GFP_MIN(column->values.size, TELLING_VALUES);
+    for (uint32_t value = 0; value < n; value++) {
+        gfp_span text = gfp_text_at(&column->values, value);
+        n_texts += column->kinds[value] == GFP_KIND_TEXT;
+        n_codes += text.size >= 2 && text.size <= 5 && !gfp_is_one_of(text, "yes|true|false") &&
+                   strspn(text.bytes, "ABCDEFGHIJKLMNOPQRSTUVWXYZ") == text.size;
+        if (gfp_is_one_of(text, "yes")) return false;
+    }
+    return 2 * n_codes > n ||
+           (2 * n_texts > n && is_named_like(column, "region continent market territory"));
+}
+
+bool gfp_hint_at_lost_codes(gfp_task *task, const gfp_data *table) {
+    gfp_listing names = {0};
+    const gfp_column_plan *asked = NULL;
+    for (size_t k = 0; k < table->column_names.size; k++) {
+        const gfp_column *column = table->columns + k;
+        if (!column->lost_na || (column->type != GFP_TYPE_CATEGORY && !may_have_code_na(column)))
+            continue;
+        if (!asked) asked = gfp_plans_asked(task, task, table);
+        if (asked[k].role != GFP_IGNORED && !asked[k].missing.size)
+            gfp_listing_add(&names, gfp_span_of(column->name));
+    }
+    if (names.n_shown)
+        gfp_note(task,
+                 "The category 'NA' of %s is taken as missing. To keep it, give an empty list as "
+                 "{missing}.",
+                 gfp_listing_end(&names));
+    return names.n_shown > 0;
 }

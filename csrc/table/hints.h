@@ -8,4 +8,8 @@
  */
 void gfp_hint_at_layout(gfp_task *task, const gfp_data *data);
 
+/* Tells the user of columns in which NA was taken as missing, but may be a code like the others.
+ * Returns whether there are any. */
+bool gfp_hint_at_lost_codes(gfp_task *task, const gfp_data *table);
+
 #endif

@@ -255,7 +255,8 @@ static void tell_mismatch(gfp_task *task, const matcher *match, column_tests *te
         bool fits = is_order ? !isnan(compare(&tests->typed, value, test->part,
                                               test->operands[test->n_operands - 1]))
                              : gfp_truth_of(gfp_cell_at(column, value), true) >= 0;
-        if (fits && is_order) return;
+        /* Remarks in a column of numbers have had their own note. */
+        if (fits && is_order && tests->typed.plan.type != GFP_TYPE_CATEGORY) return;
         if (!fits) odd = value;
     }
     if (odd == GFP_NONE) return;
@@ -331,9 +332,9 @@ static uint32_t only_list(gfp_task *task, const matcher *match) {
     for (uint32_t k = 0; k < match->table->column_names.size; k++) {
         const gfp_column_plan *plan = match->asked + k;
         const gfp_column *column = match->table->columns + k;
-        if (plan->role != GFP_IGNORED &&
-            (plan->type ? plan->type == GFP_TYPE_LIST
-                        : !column->type && gfp_holds_printed_lists(task, column)))
+        if (plan->role != GFP_IGNORED && (plan->type     ? plan->type == GFP_TYPE_LIST
+                                          : column->type ? column->type == GFP_TYPE_LIST
+                                                         : gfp_holds_printed_lists(task, column)))
             found = k, n_lists++;
     }
     return n_lists == 1 ? found : GFP_NONE;

@@ -71,6 +71,7 @@ gfp_members *gfp_members_of(gfp_task *task, void *owner, const gfp_column *colum
 }
 
 char gfp_list_separator(const gfp_column *column) {
+    if (column->type == GFP_TYPE_LIST) return 0;
     char best = 0;
     int64_t most = 0;
     for (const char *separator = "|;,"; *separator; separator++) {
