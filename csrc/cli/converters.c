@@ -20,36 +20,22 @@ static const format formats[] = {{"\x1F\x8B", "compressed with gzip", "gzip"},
                                  {"\x50\x2A\x4D\x18", "compressed with zstd", "zstd"},
                                  {"PK\3\4", "a workbook or a zip archive", NULL},
                                  {"PAR1\x15", "a Parquet file", NULL}},
-                    json_lines = {"", "JSON Lines", NULL}, folder = {"", "a folder", NULL};
-
-static bool starts_as_json_lines(const char *head) {
-    head += strncmp(head, "\xEF\xBB\xBF", 3) == 0 ? 3 : 0;
-    head += strspn(head, " \t\r\n");
-    size_t size = strcspn(head, "\r\n");
-    const char *second = head + (size > 0) + strspn(head + (size > 0), " ");
-    bool opens = *second && strchr(*head == '{'   ? "\"}"
-                                   : *head == '[' ? "\"]-0123456789"
-                                                  : "",
-                                   *second);
-    bool is_cut = !head[size];
-    while (size && head[size - 1] == ' ') size--;
-    return opens && (is_cut || head[size - 1] == *head + 2);
-}
+                    folder = {"", "a folder", NULL};
 
 /* NULL for plain text. */
-static const format *format_of(input_file *input, bool may_be_json) {
+static const format *format_of(input_file *input) {
     if (input->is_folder) return &folder;
     const char *head = input_peek(input);
     for (size_t k = 0; k < sizeof formats / sizeof *formats; k++)
         if (strncmp(head, formats[k].magic, strlen(formats[k].magic)) == 0 &&
             (*head != 'B' || (head[3] && (strncmp(head + 4, "1AY&SY", 6) == 0 || head[4] == 0x17))))
             return formats + k;
-    return may_be_json && starts_as_json_lines(head) ? &json_lines : NULL;
+    return NULL;
 }
 
 void input_convert(input_file *input, const char *sheet, gfp_read_options *options) {
     bool is_delimited = options->separator;
-    const format *outer = format_of(input, !is_delimited), *inner = outer;
+    const format *outer = format_of(input), *inner = outer;
     if (sheet && (!outer || outer->decompressor))
         die(EXIT_USAGE, "%s is no workbook, so it has no sheets: leave out --sheet.",
             input->source.name);
@@ -57,7 +43,7 @@ void input_convert(input_file *input, const char *sheet, gfp_read_options *optio
     input_spool(input);
     if (outer->decompressor &&
         input_run(input, (const char *[]){outer->decompressor, "-d", "-c", NULL}) &&
-        !(inner = format_of(input, !is_delimited)))
+        !(inner = format_of(input)))
         return;
     if ((is_delimited || options->skip) && (inner == &folder || strstr(inner->name, "Parquet")))
         die(EXIT_USAGE, "%s is %s: leave out %s.", input->source.name, inner->name,

@@ -5,6 +5,7 @@
 #include "read/arff.h"
 #include "read/basket_rows.h"
 #include "read/description.h"
+#include "read/json_lines.h"
 #include "read/libsvm.h"
 #include "read/long.h"
 #include "read/orange.h"
@@ -46,8 +47,8 @@ static void refuse_lookalikes(gfp_task *task, const gfp_reader *reader) {
         (start.bytes[0] == '{' ? *second == '"'
                                : start.bytes[0] == '[' && *second && strchr("[{\"'", *second)))
         gfp_fail(task, GFP_BAD_INPUT,
-                 "%.200s is JSON or a printed list: save it as CSV, pass its rows from Python, or "
-                 "set {sep} to read it as text.",
+                 "%.200s is JSON or a printed list, but not JSON Lines: give each record a line, "
+                 "save it as CSV, pass its rows from Python, or set {sep} to read it as text.",
                  decoder->name);
 }
 
@@ -224,8 +225,8 @@ gfp_reader *gfp_reader_begin(gfp_task *task, const gfp_source *source,
             gfp_decoder_widen(task, decoder, line);
         seen += strspn(decoder->at + seen, "\r\n");
     }
-    if (!gfp_begin_arff(task, reader) && !gfp_begin_spmf(task, reader) &&
-        !gfp_begin_libsvm(task, reader))
+    if (!gfp_begin_json_lines(task, reader) && !gfp_begin_arff(task, reader) &&
+        !gfp_begin_spmf(task, reader) && !gfp_begin_libsvm(task, reader))
         begin_delimited(task, reader, declared);
     return reader;
 }
@@ -246,8 +247,8 @@ static void describe(gfp_task *task, const gfp_reader *reader, gfp_data *data) {
     const gfp_shape *shape = &reader->shape;
     char separator = reader->splitter->separator, other[] = {'\'', separator, '\'', 0}, format[48],
          notes[48] = "", text[440];
-    static const char *const formats[] = {NULL, "Orange", "ARFF", "SPMF",
-                                          "LIBSVM with the column 'label'"};
+    static const char *const formats[] = {
+        NULL, "Orange", "ARFF", "SPMF", "LIBSVM with the column 'label'", "JSON Lines"};
     snprintf(format, sizeof format,
              reader->splitter->is_packed ? "%s-separated inside quotes" : "%s-separated",
              separator == ','    ? "comma"
@@ -267,10 +268,11 @@ static void describe(gfp_task *task, const gfp_reader *reader, gfp_data *data) {
         snprintf(blanks, sizeof blanks, " (and %zu empty, skipped)", reader->empty_rows.count);
     if (data->weights)
         snprintf(blanks, sizeof blanks, " (weighing %.30s)", gfp_format_count(data->total).text);
-    snprintf(text, sizeof text, ", %s, %s%s%s, %s",
-             reader->format ? formats[reader->format] : format,
-             shape->has_header ? "header" : "no header", notes,
-             !shape->is_table && shape->has_row_names ? ", first column skipped" : "",
+    snprintf(text, sizeof text, ", %s%s%s%s, %s", reader->format ? formats[reader->format] : format,
+             reader->format == GFP_JSON_LINES ? ""
+             : shape->has_header              ? ", header"
+                                              : ", no header",
+             notes, !shape->is_table && shape->has_row_names ? ", first column skipped" : "",
              gfp_decoder_encoding(reader->decoder));
     if (reader->is_converted) strcpy(text, ", through gfp-convert");
     gfp_describe(task, data,
@@ -336,9 +338,10 @@ gfp_data *gfp_reader_block(gfp_task *task, gfp_reader *reader, size_t memory) {
                  "anywhere: read the file whole.");
     gfp_phase(task, "reading", reader->decoder->source->size);
     gfp_advance(task, reader->decoder->n_read);
-    gfp_data *data = reader->format == GFP_LIBSVM ? gfp_read_libsvm(task, reader, memory)
-                     : reader->shape.is_table     ? gfp_read_table(task, reader, memory)
-                                                  : gfp_read_baskets(task, reader, memory);
+    gfp_data *data = reader->format == GFP_JSON_LINES ? gfp_read_json_lines(task, reader, memory)
+                     : reader->format == GFP_LIBSVM   ? gfp_read_libsvm(task, reader, memory)
+                     : reader->shape.is_table         ? gfp_read_table(task, reader, memory)
+                                                      : gfp_read_baskets(task, reader, memory);
     if (!reader->has_told_na) reader->has_told_na = gfp_hint_at_lost_codes(task, data);
     if (reader->options.item) data = gfp_group_long(task, data, &reader->options);
     data->is_block = !reader->ended || reader->n_blocks;

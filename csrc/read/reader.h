@@ -1,4 +1,4 @@
-/* Reads delimited text, ARFF, Orange, SPMF and LIBSVM into blocks of rows. */
+/* Reads delimited text, ARFF, Orange, SPMF, LIBSVM and JSON Lines into blocks of rows. */
 #ifndef GFP_READER_H
 #define GFP_READER_H
 

@@ -2,13 +2,21 @@
 #ifndef GFP_READER_STATE_H
 #define GFP_READER_STATE_H
 
+#include "read/json_column.h"
 #include "read/shape.h"
 #include "read/totals.h"
 #include "util/text.h"
 
 #define GFP_MAX_COLUMNS 1000000
 
-typedef enum { GFP_DELIMITED, GFP_ORANGE, GFP_ARFF, GFP_SPMF, GFP_LIBSVM } gfp_file_format;
+typedef enum {
+    GFP_DELIMITED,
+    GFP_ORANGE,
+    GFP_ARFF,
+    GFP_SPMF,
+    GFP_LIBSVM,
+    GFP_JSON_LINES
+} gfp_file_format;
 
 /* What a header says of a column. */
 typedef struct {
@@ -49,7 +57,29 @@ struct gfp_reader {
     bool has_markers, has_utilities, has_timestamps; /* SPMF */
     size_t n_blank_ahead; /* baskets: blank lines that are rows if anything follows them */
     size_t n_empty_baskets;
+
+    gfp_dictionary *keys; /* JSON Lines: the columns so far */
+    GFP_VECTOR(gfp_json_kinds) json_kinds;
+    size_t n_repeated_keys;
 };
+
+static inline gfp_cell_style gfp_style_of(const gfp_reader *reader) {
+    char decimal = reader->format == GFP_ARFF ? '.' : reader->options.decimal;
+    gfp_reading reading = decimal == '.' ? GFP_POINT_MONTH_FIRST : GFP_COMMA_DAY_FIRST;
+    return (gfp_cell_style){reader->missing, decimal ? reading : GFP_ANY_READING,
+                            reader->options.missing != NULL};
+}
+
+/* The memory for a table's cells: a code, the slack of a growing array, and what mining makes of
+ * it. */
+static inline size_t gfp_bytes_of_cells(size_t n_rows, size_t width) {
+    return n_rows * (width + 2) * 10;
+}
+
+/* The memory for a column's distinct texts, and for the cells that they become. */
+static inline size_t gfp_bytes_of_values(const gfp_dictionary *texts) {
+    return 2 * gfp_dictionary_bytes(texts) + 48 * gfp_dictionary_texts(texts).size;
+}
 
 static inline bool gfp_repeats_header(const gfp_reader *reader, const gfp_splitter *record) {
     gfp_texts names = gfp_texts_of(reader->header);

@@ -14,9 +14,6 @@
 #else
 #define SOLO_ROWS 2048
 #endif
-/* A cell's code, the slack of a growing array, and what mining makes of it. */
-#define BYTES_PER_CELL 10
-#define BYTES_PER_VALUE 48
 
 typedef struct {
     gfp_reader *reader;
@@ -182,26 +179,19 @@ static void add_window(gfp_task *task, growing_table *rows, gfp_lookahead *ahead
 }
 
 static size_t bytes_of(const growing_table *rows, size_t width) {
-    size_t bytes = rows->n_rows * (width + 2) * BYTES_PER_CELL;
-    for (size_t k = 0; k < width; k++)
-        bytes += 2 * gfp_dictionary_bytes(rows->texts[k]) +
-                 BYTES_PER_VALUE * gfp_dictionary_texts(rows->texts[k]).size;
+    size_t bytes = gfp_bytes_of_cells(rows->n_rows, width);
+    for (size_t k = 0; k < width; k++) bytes += gfp_bytes_of_values(rows->texts[k]);
     return bytes;
 }
 
 static void finish_column(gfp_task *task, size_t k, void *shared) {
     const growing_table *rows = shared;
     const gfp_reader *reader = rows->reader;
-    char decimal = reader->format == GFP_ARFF ? '.' : reader->options.decimal;
     gfp_declaration declared =
         k < reader->declared.size ? reader->declared.at[k] : (gfp_declaration){0};
     bool is_exact = declared.has_exact_values && !reader->options.missing;
-    gfp_cell_style style = {is_exact ? gfp_missing_texts(task, task, &(gfp_texts){0})
-                                     : reader->missing,
-                            !decimal         ? GFP_ANY_READING
-                            : decimal == '.' ? GFP_POINT_MONTH_FIRST
-                                             : GFP_COMMA_DAY_FIRST,
-                            reader->options.missing != NULL};
+    gfp_cell_style style = gfp_style_of(reader);
+    if (is_exact) style.missing = gfp_missing_texts(task, task, &(gfp_texts){0});
     gfp_texts texts = gfp_dictionary_texts(rows->texts[k]);
     rows->table->columns[k] =
         gfp_column_from_texts(task, task, rows->codes[k], rows->n_rows, &texts, true, style);
@@ -264,10 +254,10 @@ gfp_data *gfp_read_table(gfp_task *task, gfp_reader *reader, size_t memory) {
         add_record(task, rows);
         if (!ahead && !rows->slab && rows->n_rows == SOLO_ROWS) {
             ahead = gfp_lookahead_new(task, rows, reader, rows->texts, memory);
-            make_slab(task, rows,
-                      memory ? GFP_MIN(rows_expected(rows),
-                                       memory / ((width + 2) * BYTES_PER_CELL) * 3 / 2)
-                             : rows_expected(rows));
+            make_slab(
+                task, rows,
+                memory ? GFP_MIN(rows_expected(rows), memory / gfp_bytes_of_cells(1, width) * 3 / 2)
+                       : rows_expected(rows));
         }
         if (ahead) add_window(task, rows, ahead);
         if (memory && rows->n_rows && (ahead || rows->n_rows % 64 == 0) &&

@@ -69,30 +69,42 @@ static gfp_cell read_as_stated(gfp_span text, gfp_reading reading) {
     return isnan(cell.number) ? gfp_text_cell(text) : cell;
 }
 
+static bool read_tidied(gfp_column *traits, gfp_cell_style style, gfp_span trimmed, gfp_span tidied,
+                        gfp_cell *cell) {
+    uint32_t blank = gfp_lookup(style.missing, trimmed);
+    if (blank == GFP_NONE) {
+        *cell = read_as_stated(tidied, style.reading);
+        return !gfp_is_missing_number(style, *cell);
+    }
+    traits->written |= 1u << GFP_MIN(blank, (uint32_t)GFP_LAST_MISSING_BIT);
+    traits->lost_na |= !style.lists_missing && gfp_span_equal(trimmed, gfp_span_of("NA"));
+    return false;
+}
+
+bool gfp_read_styled(gfp_column *traits, gfp_cell_style style, gfp_span text, gfp_cell *cell) {
+    gfp_span trimmed = gfp_trim(text);
+    if (trimmed.size < text.size) traits->written |= GFP_HAD_PADDING;
+    return read_tidied(traits, style, trimmed, gfp_tidy_text(trimmed), cell);
+}
+
 gfp_column gfp_column_from_texts(gfp_task *task, void *owner, uint32_t *codes, size_t n_rows,
                                  const gfp_texts *texts, bool are_distinct, gfp_cell_style style) {
     gfp_mark mark = gfp_arena_mark(task);
     for (size_t k = 0; are_distinct && k < texts->size; k++)
         are_distinct = gfp_span_equal(gfp_tidy_text(gfp_text_at(texts, k)), gfp_text_at(texts, k));
     gfp_dictionary *seen = are_distinct ? NULL : gfp_dictionary_new(task, task);
-    bool lost_na = false;
-    uint32_t written = 0;
+    gfp_column traits = {0};
     gfp_cells *cells = gfp_cells_new(task, owner, texts->size);
     uint32_t *recode = GFP_PUSH(task, uint32_t, texts->size);
     for (size_t k = 0; k < texts->size; k++) {
-        gfp_span given = gfp_text_at(texts, k), text = seen ? gfp_tidy_text(given) : given;
-        gfp_span trimmed = seen ? gfp_trim(given) : given;
-        uint32_t blank = gfp_lookup(style.missing, trimmed);
-        bool is_missing = blank != GFP_NONE;
-        if (is_missing) written |= 1u << GFP_MIN(blank, (uint32_t)GFP_LAST_MISSING_BIT);
-        if (trimmed.size < given.size) written |= GFP_HAD_PADDING;
-        gfp_cell cell = read_as_stated(text, style.reading);
-        is_missing |= gfp_is_missing_number(style, cell);
-        recode[k] = is_missing ? GFP_NONE
-                    : seen     ? gfp_intern(task, seen, text)
-                               : (uint32_t)cells->kinds.size;
+        gfp_span text = gfp_text_at(texts, k);
+        gfp_cell cell;
+        bool is_present = seen ? gfp_read_styled(&traits, style, text, &cell)
+                               : read_tidied(&traits, style, text, text, &cell);
+        recode[k] = !is_present ? GFP_NONE
+                    : seen      ? gfp_intern(task, seen, cell.text)
+                                : (uint32_t)cells->kinds.size;
         if (recode[k] == cells->kinds.size) gfp_cells_add(task, cells, cell);
-        lost_na |= is_missing && gfp_span_equal(text, gfp_span_of("NA"));
         gfp_poll(task, 100);
     }
     for (size_t row = 0; cells->kinds.size < texts->size && row < n_rows; row++)
@@ -100,8 +112,9 @@ gfp_column gfp_column_from_texts(gfp_task *task, void *owner, uint32_t *codes, s
     gfp_free(seen);
     gfp_arena_rewind(task, mark);
     gfp_column column = gfp_column_of(cells, codes);
-    column.reading = style.reading, column.lost_na = lost_na && !style.lists_missing,
-    column.written = written;
+    column.reading = style.reading;
+    column.lost_na = traits.lost_na;
+    column.written = traits.written;
     return column;
 }
 

@@ -37,6 +37,8 @@ void gfp_cells_add(gfp_task *task, gfp_cells *cells, gfp_cell cell);
 uint32_t gfp_cells_intern(gfp_task *task, gfp_cells *cells, gfp_dictionary *keys, gfp_cell cell);
 gfp_column gfp_column_of(const gfp_cells *cells, const uint32_t *codes);
 
+/* Reads one text, and adds to `traits` how it was written. False for a missing cell. */
+bool gfp_read_styled(gfp_column *traits, gfp_cell_style style, gfp_span text, gfp_cell *cell);
 /* `codes` index `texts`, and are rewritten to become the column's. Nothing is counted yet. */
 gfp_column gfp_column_from_texts(gfp_task *task, void *owner, uint32_t *codes, size_t n_rows,
                                  const gfp_texts *texts, bool are_distinct, gfp_cell_style style);

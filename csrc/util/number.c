@@ -20,7 +20,10 @@ static double scale(const char *digits, size_t n_digits, long exponent) {
         return exponent < 0 ? whole / powers[-exponent] : whole * powers[exponent];
     }
     char text[MAX_DIGITS + 32];
-    snprintf(text, sizeof text, "%.*se%ld", (int)n_digits, digits, exponent);
+    char *at = (char *)memcpy(text, digits, n_digits) + n_digits;
+    *at++ = 'e';
+    *at++ = exponent < 0 ? '-' : '+';
+    *gfp_put_digits(at, (uint64_t)labs(exponent)) = '\0';
     return strtod(text, NULL);
 }
 

@@ -1,0 +1,409 @@
+/* A window is cut at line ends into stretches, which are parsed side by side into the places of
+ * their values. Then the columns look those values up side by side, each in the order of the rows.
+ * So the table is the same for any number of threads. */
+#include "read/json_lines.h"
+
+#include "read/basket_rows.h"
+#include "read/json_column.h"
+#include "read/json_tokens.h"
+#include "table/coding.h"
+#include "table/members.h"
+#include "util/parallel.h"
+
+#ifdef GFP_CHECKED
+#define STRETCH_BYTES 64
+#else
+#define STRETCH_BYTES (64 * 1024)
+#endif
+#define STRETCHES_PER_WORKER 16
+#define MAX_STRETCHES 256
+#define LONGEST_NAME 1024
+#define LOOK_UP_AHEAD 8
+/* Beyond this many cells, a table must have a value in at least one cell of so many. */
+#define MANY_CELLS ((size_t)1 << 28)
+#define CELLS_PER_VALUE 32
+/* A byte of the window is held twice, and a short value has a place that is longer than itself. */
+#define MEMORY_PER_BYTE 8
+
+typedef struct {
+    uint32_t row, offset, size; /* in the stretch */
+} place;
+
+typedef struct {
+    GFP_VECTOR(place) places;
+    uint32_t column; /* GFP_NONE until the key has been looked up in the table */
+} field;
+
+/* A block that owns its parts. It keeps its keys from one window to the next. */
+typedef struct {
+    const char *start, *limit;
+    size_t n_rows, n_lines, first_row;
+    gfp_json_cursor json;
+    const char *line;
+    gfp_dictionary *keys;
+    GFP_VECTOR(field) fields; /* per key */
+    char name[LONGEST_NAME + 1];
+} stretch;
+
+typedef struct {
+    const stretch *from;
+    const field *values;
+} part;
+
+/* A block that owns its parts. */
+typedef struct {
+    gfp_dictionary *values;
+    GFP_VECTOR(uint32_t) codes;
+    GFP_VECTOR(part) parts; /* of this window */
+    size_t n_repeats;       /* rows that have the key twice */
+} growing_column;
+
+typedef struct {
+    gfp_reader *reader;
+    size_t n_rows, n_values, window_bytes, n_stretches;
+    stretch **stretches;
+    GFP_VECTOR(growing_column *) columns;
+    gfp_data *table;
+} growing_table;
+
+/* ---- Lines ---------------------------------------------------------------------------------- */
+
+static gfp_span column_name(gfp_span key) {
+    key = gfp_trim(key);
+    return key.size ? key : gfp_span_of("Unnamed");
+}
+
+static bool take_field(gfp_task *task, stretch *in, gfp_span name, int depth) {
+    gfp_span value;
+    if (!gfp_json_take_value(&in->json, depth, &value)) return false;
+    uint32_t key = gfp_intern(task, in->keys, name);
+    if (key == GFP_MAX_COLUMNS)
+        return gfp_json_refuse(&in->json, "the keys are more than the limit of 1,000,000");
+    if (key == in->fields.size) GFP_APPEND(task, in, in->fields, (field){.column = GFP_NONE});
+    GFP_APPEND(
+        task, in, in->fields.at[key].places,
+        (place){(uint32_t)in->n_rows, (uint32_t)(value.bytes - in->start), (uint32_t)value.size});
+    return true;
+}
+
+/* The first `n_outer` bytes of the stretch's name are the keys above, each with its dot. */
+static bool take_object(gfp_task *task, stretch *in, size_t n_outer, int depth) {
+    gfp_json_cursor *json = &in->json;
+    if (!gfp_json_open(json, depth)) return false;
+    if (gfp_json_take(json, '}')) return true;
+    do {
+        gfp_span key;
+        if (!gfp_json_take_key(json, &key)) return false;
+        if (n_outer + key.size - 2 > LONGEST_NAME)
+            return gfp_json_refuse(json, "a name is longer than the limit of 1,024 bytes");
+        gfp_span name = gfp_json_text(key, in->name + n_outer);
+        bool is_object = gfp_json_peek(json) == '{';
+        if (n_outer || is_object) {
+            memmove(in->name + n_outer, name.bytes, name.size);
+            name = (gfp_span){in->name, n_outer + name.size};
+            in->name[name.size] = '.';
+        }
+        if (is_object ? !take_object(task, in, name.size + 1, depth + 1)
+                      : !take_field(task, in, name, depth + 1))
+            return false;
+    } while (gfp_json_take(json, ','));
+    return gfp_json_close(json, '}');
+}
+
+static bool is_line_end(char c) {
+    return c == '\n' || c == '\r' || c == '\0';
+}
+
+static bool take_line(gfp_task *task, stretch *in, bool takes_objects) {
+    gfp_json_cursor *json = &in->json;
+    char first = gfp_json_peek(json);
+    if (is_line_end(first)) return true;
+    if (first != '[' && (first != '{' || !takes_objects))
+        return gfp_json_refuse(json, takes_objects ? "an object is needed, as on the first line"
+                                                   : "an array is needed, as on the first line");
+    if (first == '[' ? !take_field(task, in, gfp_span_of("items"), 0)
+                     : !take_object(task, in, 0, 0))
+        return false;
+    in->n_rows++;
+    return is_line_end(gfp_json_peek(json)) || gfp_json_refuse(json, "the line must end");
+}
+
+static void read_stretch(gfp_task *task, stretch *in, bool takes_objects) {
+    in->n_rows = in->n_lines = 0;
+    in->json = (gfp_json_cursor){in->start, NULL};
+    for (size_t key = 0; key < in->fields.size; key++) in->fields.at[key].places.size = 0;
+    for (; in->json.at < in->limit; in->n_lines++) {
+        in->line = in->json.at;
+        if (!take_line(task, in, takes_objects)) return;
+        in->json.at = gfp_skip_newline(in->json.at);
+    }
+    gfp_poll(task, 2 * (size_t)(in->limit - in->start));
+}
+
+/* ---- Windows -------------------------------------------------------------------------------- */
+
+/* The end of the window's last whole line, after making sure that there is one. */
+static const char *fill_window(gfp_task *task, const growing_table *rows) {
+    gfp_decoder *decoder = rows->reader->decoder;
+    for (size_t size = rows->window_bytes;; size = 2 * (size_t)(decoder->end - decoder->at)) {
+        gfp_decoder_fill(task, decoder, GFP_MIN(size, GFP_MAX_LINE_BYTES) + 4);
+        const char *end = decoder->at + GFP_MIN(size, (size_t)(decoder->end - decoder->at));
+        size_t first_line = strcspn(decoder->at, "\r\n");
+        if (first_line > GFP_MAX_LINE_BYTES)
+            gfp_fail(task, GFP_BAD_INPUT,
+                     "Line %zu of %.200s is longer than the limit of 64 MB: give each record a "
+                     "line of its own.",
+                     rows->reader->splitter->next_line, decoder->name);
+        /* A line end has up to three bytes. */
+        if (!decoder->ended && decoder->at + first_line + 3 > decoder->end) continue;
+        if (decoder->ended && end == decoder->end) return end;
+        end = GFP_MIN(end, decoder->end - 3);
+        while (end > decoder->at && end[-1] != '\n' && (end[-1] != '\r' || is_line_end(*end)))
+            end--;
+        return end > decoder->at ? end : gfp_skip_newline(decoder->at + first_line);
+    }
+}
+
+/* The first job of a loop runs on the calling thread, as a source's callback must. */
+static void parse_job(gfp_task *task, size_t job, void *shared) {
+    const growing_table *rows = shared;
+    if (job == 0)
+        gfp_decoder_read_ahead(task, rows->reader->decoder, rows->window_bytes);
+    else
+        read_stretch(task, rows->stretches[job - 1], rows->reader->shape.is_table);
+}
+
+static void add_columns(gfp_task *task, growing_table *rows) {
+    while (rows->columns.size < gfp_dictionary_texts(rows->reader->keys).size) {
+        growing_column *column = GFP_NEW(task, rows, growing_column, 1);
+        column->values = gfp_dictionary_new(task, column);
+        GFP_RESERVE(task, column, column->codes, 0);
+        GFP_APPEND(task, rows, rows->columns, column);
+    }
+}
+
+static void take_stretch(gfp_task *task, growing_table *rows, stretch *from) {
+    gfp_reader *reader = rows->reader;
+    reader->splitter->next_line += from->n_lines;
+    if (from->json.fault)
+        gfp_fail(
+            task, GFP_BAD_INPUT,
+            "Line %zu of %.200s cannot be read as JSON: at byte %zu, %s. Mend it, or set {sep} "
+            "to read the file as text.",
+            reader->splitter->next_line, reader->decoder->name,
+            (size_t)(from->json.at - from->line) + 1, from->json.fault);
+    from->first_row = rows->n_rows;
+    rows->n_rows += from->n_rows;
+    gfp_texts keys = gfp_dictionary_texts(from->keys);
+    for (size_t key = 0; key < from->fields.size; key++) {
+        field *values = from->fields.at + key;
+        if (!values->places.size) continue;
+        if (values->column == GFP_NONE)
+            values->column = gfp_intern(task, reader->keys, column_name(gfp_text_at(&keys, key)));
+        add_columns(task, rows);
+        growing_column *column = rows->columns.at[values->column];
+        GFP_APPEND(task, column, column->parts, (part){from, values});
+        rows->n_values += values->places.size;
+    }
+    size_t width = rows->columns.size;
+    if (width > GFP_MAX_COLUMNS ||
+        (width && rows->n_rows > GFP_MAX(MANY_CELLS, CELLS_PER_VALUE * rows->n_values) / width))
+        gfp_fail(task, GFP_BAD_INPUT,
+                 "The first %zu lines of %.200s have %zu different keys, which is too many for a "
+                 "table: give each line an array of its items.",
+                 reader->splitter->next_line - 1, reader->decoder->name, width);
+}
+
+static gfp_span value_at(part of, size_t k) {
+    place where = of.values->places.at[k];
+    return (gfp_span){of.from->start + where.offset, where.size};
+}
+
+static void look_up_job(gfp_task *task, size_t k, void *shared) {
+    const growing_table *rows = shared;
+    growing_column *column = rows->columns.at[k];
+    gfp_dictionary *values = column->values;
+    size_t n_new = rows->n_rows - column->codes.size;
+    GFP_RESERVE(task, column, column->codes, n_new);
+    memset(column->codes.at + column->codes.size, 0xFF, n_new * sizeof(uint32_t));
+    column->codes.size = rows->n_rows;
+    for (size_t number = 0; number < column->parts.size; number++) {
+        part own = column->parts.at[number];
+        uint32_t *codes = column->codes.at + own.from->first_row;
+        bool is_large = gfp_dictionary_texts(values).size > 4096;
+        for (size_t at = 0, n = own.values->places.size; at < n; at++) {
+            if (is_large && at + LOOK_UP_AHEAD < n)
+                __builtin_prefetch(
+                    values->slots +
+                    gfp_dictionary_home(values, gfp_text_key(value_at(own, at + LOOK_UP_AHEAD))));
+            uint32_t *code = codes + own.values->places.at[at].row;
+            column->n_repeats += *code != GFP_NONE;
+            *code = gfp_intern(task, values, value_at(own, at));
+        }
+        gfp_poll(task, 15 * own.values->places.size);
+    }
+    column->parts.size = 0;
+}
+
+static void add_window(gfp_task *task, growing_table *rows) {
+    gfp_decoder *decoder = rows->reader->decoder;
+    const char *end = fill_window(task, rows), *at = decoder->at;
+    size_t step = (size_t)(end - at) / rows->n_stretches + 1;
+    for (size_t k = 0; k < rows->n_stretches; k++) {
+        rows->stretches[k]->start = at;
+        at += GFP_MIN(step, (size_t)(end - at));
+        const char *line_end = memchr(at, '\n', (size_t)(end - at));
+        rows->stretches[k]->limit = at = line_end ? line_end + 1 : end;
+    }
+    gfp_parallel(task,
+                 (gfp_loop){.n_jobs = rows->n_stretches + 1, .run = parse_job, .shared = rows});
+    for (size_t k = 0; k < rows->n_stretches; k++) take_stretch(task, rows, rows->stretches[k]);
+    gfp_parallel(task,
+                 (gfp_loop){.n_jobs = rows->columns.size, .run = look_up_job, .shared = rows});
+    decoder->at = end;
+    rows->reader->ended = decoder->ended && end == decoder->end;
+}
+
+/* ---- Blocks --------------------------------------------------------------------------------- */
+
+static growing_table *new_table(gfp_task *task, gfp_reader *reader, size_t memory) {
+    growing_table *rows = GFP_NEW(task, task, growing_table, 1);
+    size_t n = GFP_MIN((size_t)gfp_workers(task) * STRETCHES_PER_WORKER, MAX_STRETCHES);
+    rows->reader = reader;
+    rows->window_bytes = n * STRETCH_BYTES;
+    if (memory) rows->window_bytes = GFP_MIN(rows->window_bytes, memory / MEMORY_PER_BYTE + 1);
+    rows->n_stretches = gfp_jobs_for(rows->window_bytes, STRETCH_BYTES);
+    rows->stretches = GFP_NEW(task, rows, stretch *, rows->n_stretches);
+    for (size_t k = 0; k < rows->n_stretches; k++) {
+        rows->stretches[k] = GFP_NEW(task, rows->stretches, stretch, 1);
+        rows->stretches[k]->keys = gfp_dictionary_new(task, rows->stretches[k]);
+    }
+    add_columns(task, rows);
+    return rows;
+}
+
+static size_t bytes_of(const growing_table *rows) {
+    size_t bytes = gfp_bytes_of_cells(rows->n_rows, rows->columns.size);
+    for (size_t k = 0; k < rows->columns.size; k++)
+        bytes += gfp_bytes_of_values(rows->columns.at[k]->values);
+    return bytes;
+}
+
+static void finish_job(gfp_task *task, size_t k, void *shared) {
+    const growing_table *rows = shared;
+    const gfp_reader *reader = rows->reader;
+    growing_column *from = rows->columns.at[k];
+    gfp_texts values = gfp_dictionary_texts(from->values);
+    gfp_column *column = rows->table->columns + k;
+    *column =
+        gfp_column_from_json(task, from->codes.at, rows->n_rows, &values, gfp_style_of(reader),
+                             reader->options.item, reader->json_kinds.at + k);
+    gfp_column_tally(task, task, column, rows->n_rows, NULL);
+}
+
+static gfp_data *finish_table(gfp_task *task, growing_table *rows) {
+    gfp_reader *reader = rows->reader;
+    gfp_texts names = gfp_dictionary_texts(reader->keys);
+    gfp_data *table = rows->table = gfp_table_begin(task, &names, rows->n_rows, NULL);
+    while (reader->json_kinds.size < names.size)
+        GFP_APPEND(task, reader, reader->json_kinds, (gfp_json_kinds){0});
+    for (size_t k = 0; k < names.size; k++) {
+        gfp_give(rows->columns.at[k]->codes.at, table);
+        reader->n_repeated_keys += rows->columns.at[k]->n_repeats;
+    }
+    gfp_parallel(
+        task, (gfp_loop){.n_jobs = names.size, .run = finish_job, .shared = rows, .heir = table});
+    bool has_schema = reader->shape.is_table && !reader->options.item;
+    gfp_table_end(task, table, has_schema ? &reader->options.schema : &(gfp_schema){0});
+    return table;
+}
+
+static gfp_data *as_baskets(gfp_task *task, const gfp_reader *reader, gfp_data *table) {
+    const gfp_column *arrays = table->columns;
+    gfp_members *members = gfp_members_of(task, table, arrays, arrays->values.size, 0);
+    gfp_list_builder *rows = gfp_list_builder_new(task, table);
+    for (size_t row = 0; row < table->n_rows; row++) {
+        gfp_list_add(task, rows, gfp_list_at(&members->of_value, arrays->codes[row]),
+                     gfp_list_length(&members->of_value, arrays->codes[row]));
+        gfp_poll(task, 30);
+    }
+    gfp_data *baskets = gfp_baskets_of_cells(task, reader, gfp_lists_of(rows),
+                                             gfp_dictionary_texts(members->names));
+    gfp_free(table);
+    return baskets;
+}
+
+static void tell_oddities(gfp_task *task, const gfp_reader *reader, const gfp_data *table) {
+    const gfp_column_plan *asked = gfp_plans_asked(task, task, table);
+    gfp_listing mixed = {0};
+    for (size_t k = 0; k < table->column_names.size; k++) {
+        gfp_json_kinds kinds = reader->json_kinds.at[k];
+        if (kinds.has_numbers && kinds.has_numeric_strings && !asked[k].type && !asked[k].role)
+            gfp_listing_add(&mixed, gfp_text_at(&table->column_names, k));
+    }
+    if (mixed.n_shown)
+        gfp_note(task,
+                 "These have both numbers and strings of digits, so they are categories in which 7 "
+                 "and \"7\" are one value: %s. For numbers, give the type number in {types}.",
+                 gfp_listing_end(&mixed));
+    if (reader->n_repeated_keys)
+        gfp_note(task, "%.200s: a line has the same key again %zu time(s). The last value is kept.",
+                 reader->decoder->name, reader->n_repeated_keys);
+}
+
+gfp_data *gfp_read_json_lines(gfp_task *task, gfp_reader *reader, size_t memory) {
+    growing_table *rows = new_table(task, reader, memory);
+    do add_window(task, rows);
+    while (!reader->ended && (!memory || !rows->n_rows || bytes_of(rows) <= memory));
+    gfp_free(rows->stretches);
+    gfp_data *table = finish_table(task, rows);
+    gfp_free(rows);
+    if (reader->ended) tell_oddities(task, reader, table);
+    return reader->shape.is_table ? table : as_baskets(task, reader, table);
+}
+
+/* ---- The first line ------------------------------------------------------------------------- */
+
+/* An array of arrays or objects is a whole document on one line, and no basket. */
+static bool is_flat_array(gfp_json_cursor json) {
+    json.at++;
+    for (gfp_span member; gfp_json_take_value(&json, 0, &member); gfp_json_take(&json, ','))
+        if (member.bytes[0] == '[' || member.bytes[0] == '{') return false;
+    return true;
+}
+
+static bool starts_as_json_lines(const char *start) {
+    gfp_json_cursor json = {start, NULL};
+    gfp_span line = gfp_trim((gfp_span){start, strcspn(start, "\r\n")}), value;
+    if (*start != '{' && *start != '[') return false;
+    if (gfp_json_take_value(&json, 0, &value) && value.size == line.size)
+        return *start == '{' || is_flat_array((gfp_json_cursor){start, NULL});
+    /* A first line with a mistake, or one that is too long to see whole, gets its own error. */
+    json.at = start + 1;
+    bool is_cut = line.size > GFP_MAX_LINE_BYTES / 4;
+    return gfp_json_peek(&json) == '"' && (is_cut || (*start == '{' && gfp_ends_with(line, "}")));
+}
+
+static bool is_bare(const gfp_column_plan *plan) {
+    return !plan->role && !plan->type && !plan->missing.size;
+}
+
+bool gfp_begin_json_lines(gfp_task *task, gfp_reader *reader) {
+    const gfp_read_options *options = &reader->options;
+    const char *start = reader->decoder->at + strspn(reader->decoder->at, " \t\r\n");
+    if (options->separator || !starts_as_json_lines(start)) return false;
+    gfp_layout layout = options->schema.layout;
+    if (*start == '{' && (layout == GFP_BASKETS || options->header == GFP_NO_HEADER))
+        gfp_fail(task, GFP_BAD_ARGUMENT,
+                 "%.200s has JSON objects, whose keys name the columns of a table: leave out %s.",
+                 reader->decoder->name, layout == GFP_BASKETS ? "the layout" : "the header option");
+    reader->format = GFP_JSON_LINES;
+    reader->shape.is_table = *start == '{' || layout > GFP_BASKETS;
+    reader->splitter = gfp_splitter_new(task, reader, ',', options->skip + 1);
+    reader->keys = gfp_dictionary_new(task, reader);
+    for (size_t k = 0; reader->shape.is_table && k < options->schema.n_columns; k++)
+        if (is_bare(options->schema.columns + k))
+            gfp_intern(task, reader->keys,
+                       column_name(gfp_span_of(options->schema.columns[k].name)));
+    return true;
+}
