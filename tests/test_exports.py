@@ -86,7 +86,7 @@ def test_streaming_drops_the_same_footer(write, n):
 
 def test_totals_that_stay_are_named(write):
     for text in (
-        f"Total,{sums()},\n" + body(),
+        f"Total,{sums()},True\n" + body(),
         (body() + f"Subtotal,{sums()},\n") * 2 + "a,0,0,\n",
     ):
         assert "counted as records" in notes(write(HEADER + text))
@@ -97,10 +97,12 @@ def test_totals_that_stay_are_named(write):
 @pytest.mark.parametrize(
     ("above", "below", "said"),
     [
-        ("", ",%,kg,\n", "units or questions"),
-        ("", "-,[m/s],1,-\n", "units or questions"),
+        ("", ",%,kg,\n", "line(s) of units"),
+        ("", "-,[m/s],1,-\n", "line(s) of units"),
         ("", 'Which plan?,Rate?,How many?,New?\n"{""id"":1}",{2},{3},{4}\n', "2 line(s) of units"),
-        ("", "Response,,,\n", "units or questions"),
+        ("", f"Total,{sums()},\n", "or totals below"),
+        ("TOA5,mast,CR1000,12342,v3,main.cr1,2438,Hourly\n", "TS,V,mm,\n,Avg,Tot,\n", "2 line(s)"),
+        ("", "Response,,,\n", "line(s) of units"),
         ("Column1,Column2,Column3,Column4\n", "", "placeholders"),
         ("V1,V2,V3,V4\n", ",%,kg,\n", "placeholders"),
         ("A,B,C,D\n", "", "placeholders"),
@@ -108,7 +110,7 @@ def test_totals_that_stay_are_named(write):
         ("#key=a,b,c,d\n" * 40 + "#\n", "", ""),
         ("".join(f"Setting {k},{k}\n" for k in range(70)), "", ""),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_lines_around_the_header(write, above, below, said):
     expected = items(write(HEADER + body()))
@@ -209,3 +211,13 @@ def test_orange_marks(write):
     path = write("mS#who\tC#size\tcD#kind\nAl\t1\t1.0\nBo\t~\t1.0\nCy\t1\t2.0\n")
     assert items(path) == {"size=1": 2, "kind=1.0": 2, "kind=2.0": 1}
     assert not [item for item in items(write("C#dev,n\n5,1\n5,2\n")) if item.startswith("dev")]
+
+
+def test_a_survey_with_one_response(write):
+    text = "Start,Progress,Q1\nStart Date,Progress,Why?\n{1},{2},{3}\n2019.04.19.,100,5\n"
+    assert items(write(text)) == {"Start=2019-04-19": 1, "Progress=100": 1, "Q1=5": 1}
+
+
+def test_options_below_a_question(write):
+    rows = "".join(f"{k},2024-01-0{k},Red,{'Blue' * (k % 2)}\n" for k in range(1, 7))
+    assert items(write("Respondent,Start,Which?,\n,,Red,Blue\n" + rows))["Which?=Red"] == 6

@@ -83,6 +83,18 @@ static bool read_value(gfp_task *task, converter *to, gfp_span value, gfp_cell *
     return true;
 }
 
+/* Strings with no escapes or padding give distinct cells, so those need not be compared again. */
+static bool are_plain_strings(const gfp_texts *values) {
+    for (size_t k = 0; k < values->size; k++) {
+        gfp_span value = gfp_text_at(values, k);
+        if (value.bytes[0] == 'n') continue;
+        if (value.bytes[0] != '"' || memchr(value.bytes, '\\', value.size)) return false;
+        gfp_span inside = {value.bytes + 1, value.size - 2};
+        if (!gfp_span_equal(gfp_tidy_text(inside), inside)) return false;
+    }
+    return true;
+}
+
 gfp_column gfp_column_from_json(gfp_task *task, uint32_t *codes, size_t n_rows,
                                 const gfp_texts *values, gfp_cell_style style, bool needs_texts,
                                 gfp_json_kinds *kinds) {
@@ -90,13 +102,17 @@ gfp_column gfp_column_from_json(gfp_task *task, uint32_t *codes, size_t n_rows,
     gfp_dictionary *keys = gfp_dictionary_new(task, task);
     uint32_t *recode = GFP_RAW(task, keys, uint32_t, values->size);
     converter to = {style, {0}, kinds, GFP_NEW(task, keys, gfp_characters, 1)};
+    bool are_distinct = are_plain_strings(values);
     for (size_t k = 0; k < values->size; k++) {
         gfp_mark mark = gfp_arena_mark(task);
         gfp_cell cell;
         gfp_digits room;
         bool is_present = read_value(task, &to, gfp_text_at(values, k), &cell);
         if (is_present && needs_texts) cell.text = gfp_cell_text(cell, &room);
-        recode[k] = is_present ? gfp_cells_intern(task, cells, keys, cell) : GFP_NONE;
+        recode[k] = !is_present    ? GFP_NONE
+                    : are_distinct ? (uint32_t)cells->kinds.size
+                                   : gfp_cells_intern(task, cells, keys, cell);
+        if (is_present && are_distinct) gfp_cells_add(task, cells, cell);
         gfp_arena_rewind(task, mark);
         gfp_poll(task, 100);
     }

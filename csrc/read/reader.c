@@ -181,8 +181,9 @@ static void begin_delimited(gfp_task *task, gfp_reader *reader, char declared) {
                                       .width = gfp_sample_width(sample, 0)}
                         : gfp_guess_shape(task, sample, layout, options->header);
     if (reader->format == GFP_DELIMITED && reader->shape.is_table) {
-        gfp_find_second_header(task, sample, &options->schema, options->skip, &reader->shape);
         reader->totals = gfp_totals_new(task, reader, reader->shape.width);
+        gfp_find_second_header(task, sample, &options->schema, reader->totals, options->skip,
+                               &reader->shape);
     }
     reader->starts_with_signs =
         reader->format == GFP_ORANGE ||
@@ -298,8 +299,8 @@ static void tell_oddities(gfp_task *task, const gfp_reader *reader) {
                  name);
     if (reader->extra_headers.count)
         gfp_note(task,
-                 "%.200s: skipped %zu line(s) of units or questions below the header, from line "
-                 "%zu. If they are rows, give their columns the type category in {types}.",
+                 "%.200s: skipped %zu line(s) of units, questions or totals below the header, from "
+                 "line %zu. If they are rows, give their columns the type category in {types}.",
                  name, reader->extra_headers.count, reader->extra_headers.first_line);
     const gfp_splitter *splitter = reader->splitter;
     if (splitter->plain_quotes.count)

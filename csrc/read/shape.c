@@ -57,15 +57,32 @@ static void weigh_column(const gfp_sample *sample, size_t first, uint32_t column
     else if (names_year || (is_numeric && sample->kind[head] == GFP_CELL_TEXT && !recurs))
         evidence->score += 3, evidence->is_typed = true;
     else if (is_numeric)
-        evidence->score -= 1;
+        evidence->score -= !is_year(sample, head) || n_years > 0 || n < 4;
     else if (recurs)
         evidence->score -= 2;
     else if (n ? 2 * n_distinct <= n : first + 1 == sample->records.size)
         evidence->score += 1;
 }
 
+static size_t quantities_in(const gfp_sample *sample, size_t record) {
+    size_t n = 0;
+    for (uint32_t k = 0; k < gfp_sample_width(sample, record); k++)
+        n += sample->is_quantity[gfp_list_at(&sample->records, record)[k]];
+    return n;
+}
+
+/* How many full lines of words alone start at `first`, if a row with several numbers follows. */
+static size_t lines_of_words(const gfp_sample *sample, size_t first) {
+    for (size_t n = 0; n <= GFP_MAX_EXTRA_HEADERS + 1 && first + n < sample->records.size; n++) {
+        if (gfp_sample_width(sample, first + n) != sample->usual_width) break;
+        size_t n_quantities = quantities_in(sample, first + n);
+        if (n_quantities) return n_quantities > 1 ? n : 0;
+    }
+    return 0;
+}
+
 /* Files that were joined repeat their header now and then. Frequent copies are just common rows. */
-static const bool *copies_of(gfp_task *task, const gfp_sample *sample, size_t first) {
+static bool *copies_of(gfp_task *task, const gfp_sample *sample, size_t first) {
     size_t n = sample->records.size, n_copies = 0, width = gfp_sample_width(sample, first);
     bool *is_copy = GFP_ZEROS(task, bool, n);
     for (size_t record = first + 1; width > 1 && record < n; record++)
@@ -81,7 +98,10 @@ static header_evidence weigh_header(gfp_task *task, const gfp_sample *sample, si
     header_evidence evidence = {.is_fresh = true};
     uint32_t *stamp = GFP_ZEROS(task, uint32_t, sample->texts.size),
              *uses = GFP_ZEROS(task, uint32_t, sample->texts.size);
-    const bool *is_copy = copies_of(task, sample, first);
+    bool *is_copy = copies_of(task, sample, first);
+    /* Units or questions below the names are no evidence against them. */
+    for (size_t k = by_column ? lines_of_words(sample, first) : 0; k > 1; k--)
+        is_copy[first + k - 1] = true;
     for (size_t record = first; record < sample->records.size; record++)
         for (uint32_t k = 0; !is_copy[record] && k < gfp_sample_width(sample, record); k++)
             uses[gfp_list_at(&sample->records, record)[k]]++;
@@ -232,7 +252,10 @@ static size_t skip_notes(const gfp_sample *sample, bool boldly) {
         bool stands_apart =
             width != sample->usual_width && gfp_sample_filled(sample, first + 1) == 0;
         bool is_small = is_titled && filled <= half && (boldly || filled == 1 || width <= half);
-        if (filled && !is_small && !stands_apart &&
+        /* A data logger describes itself in one line of any width. */
+        bool is_preamble = boldly && first == 0 && is_titled && quantities_in(sample, 0) &&
+                           lines_of_words(sample, 1) > (width == sample->usual_width);
+        if (filled && !is_small && !stands_apart && !is_preamble &&
             !(is_comment(sample, first) && width != sample->usual_width) &&
             !(boldly && is_titled && width + 1 < sample->usual_width))
             break;

@@ -5,6 +5,9 @@
 
 #include "read/sample.h"
 
+/* Survey tools and data loggers write up to this many lines below the names. */
+#define GFP_MAX_EXTRA_HEADERS 3
+
 typedef struct {
     bool is_table, has_header;
     size_t n_notes;     /* records above the header or the first row */
@@ -12,7 +15,7 @@ typedef struct {
     bool has_row_names; /* each row starts with a cell that the header does not name, or that is no
                            item */
     bool has_placeholders;  /* the last of the notes has names such as X1, X2 */
-    size_t n_extra_headers; /* records of units or questions below the header */
+    size_t n_extra_headers; /* records of units, questions or totals below the header */
     bool is_padded;         /* baskets */
 } gfp_shape;
 

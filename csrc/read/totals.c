@@ -83,6 +83,11 @@ static label_kind label_in(const gfp_totals *totals, gfp_span text) {
     return code == GFP_NONE ? NO_LABEL : code < totals->n_total_words ? TOTAL_LABEL : SUMMARY_LABEL;
 }
 
+bool gfp_is_total_word(const gfp_totals *totals, gfp_span text) {
+    if (gfp_starts_folded(text, "grand ")) text = gfp_span_from(text, strlen("grand "));
+    return text.size <= LONGEST_LABEL && word_code(totals, text) < totals->n_total_words;
+}
+
 static label_kind label_of(const gfp_totals *totals, const gfp_column *column, uint32_t value) {
     return column->kinds[value] == GFP_KIND_TEXT
                ? label_in(totals, gfp_text_at(&column->values, value))

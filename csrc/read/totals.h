@@ -11,6 +11,8 @@
 typedef struct gfp_totals gfp_totals;
 
 gfp_totals *gfp_totals_new(gfp_task *task, void *owner, size_t n_columns);
+/* Whether the text is Total or Grand total, in one of many languages. */
+bool gfp_is_total_word(const gfp_totals *totals, gfp_span text);
 /* Adds a block whose columns have their counts, with values in the order in which they occur. */
 void gfp_totals_add(gfp_task *task, gfp_totals *totals, const gfp_data *block);
 /* Drops the totals and notes that end the last block, and tells of them and of any totals that

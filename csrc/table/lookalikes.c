@@ -140,5 +140,8 @@ uint32_t gfp_find_year_first(const gfp_column *column) {
         }
         if (example == GFP_NONE || ends[0] != ends[1]) example = value;
     }
-    return n_distinct[0] <= n_distinct[1] ? example : GFP_NONE;
+    if (example == GFP_NONE) return example;
+    /* With dots, the day nearly always comes first. */
+    bool has_dots = gfp_text_at(&column->values, example).bytes[2] == '.';
+    return n_distinct[0] + has_dots <= n_distinct[1] ? example : GFP_NONE;
 }

@@ -159,6 +159,8 @@ static bool take_date(gfp_span *text, gfp_time *time) {
     *text = rest;
     if (year >= 0) {
         time->month_first = time->day_first = time_of((date){year, second, take_whole(text, 1, 2)});
+        /* Hungary and Korea end a date with a dot. */
+        if (*mark == '.') gfp_take(text, mark);
         return true;
     }
     year = take_year(text);

@@ -40,6 +40,10 @@ static void fuzz_file(gfp_call *call, const uint8_t *bytes, size_t size) {
                                 .header = bytes[0] / 8 % 3};
     if (options.schema.layout == GFP_LONG)
         options.transaction = (gfp_texts){1, offsets, "a"}, options.item = "y";
+    const gfp_column_plan plans[] = {{.name = "[a-c]*?", .role = GFP_IGNORED},
+                                     {.name = "y", .missing = {1, offsets, "1"}}};
+    if (bytes[0] % 8 == 5) options.skip = 1;
+    if (bytes[0] % 8 == 6) options.schema = (gfp_schema){.n_columns = 2, .columns = plans};
     text_source text;
     gfp_reader *reader;
     if (!succeeds(call,
@@ -52,12 +56,42 @@ static void fuzz_file(gfp_call *call, const uint8_t *bytes, size_t size) {
     gfp_free(reader);
 }
 
-static void fuzz_arff(gfp_call *call, const uint8_t *bytes, size_t size) {
-    static const char start[] = "\0@relation r\n";
-    uint8_t *whole = malloc(sizeof start - 1 + size);
-    memcpy((uint8_t *)memcpy(whole, start, sizeof start - 1) + sizeof start - 1, bytes, size);
-    fuzz_file(call, whole, sizeof start - 1 + size);
+/* Puts `start` between the byte for the options and the rest. */
+static void fuzz_after(gfp_call *call, const char *start, uint8_t choice, const uint8_t *bytes,
+                       size_t size) {
+    size_t n = strlen(start);
+    uint8_t *whole = malloc(1 + n + size);
+    whole[0] = choice;
+    memcpy(whole + 1, start, n);
+    memcpy(whole + 1 + n, bytes, size);
+    fuzz_file(call, whole, 1 + n + size);
     free(whole);
+}
+
+static void fuzz_arff(gfp_call *call, const uint8_t *bytes, size_t size) {
+    fuzz_after(call, "@relation r\n", 0, bytes, size);
+}
+
+static void fuzz_json_lines(gfp_call *call, const uint8_t *bytes, size_t size) {
+    fuzz_after(call, bytes[0] & 32 ? "[]\n" : "{}\n", bytes[0], bytes + 1, size - 1);
+}
+
+/* The first line is a pattern for the names on the others. */
+static void fuzz_patterns(gfp_call *call, const uint8_t *bytes, size_t size) {
+    char *pattern = memcpy(calloc(size + 1, 1), bytes, size);
+    size_t end = strcspn(pattern, "\n");
+    pattern[end] = '\0';
+    gfp_column_plan plan = {.name = pattern, .role = GFP_IGNORED};
+    gfp_read_options options = {.schema = {.n_columns = 1, .columns = &plan}};
+    text_source text;
+    gfp_reader *reader;
+    gfp_data *data;
+    if (succeeds(call, gfp_reader_open(call, open_text(&text, bytes + end, size - end), &options,
+                                       &reader))) {
+        if (succeeds(call, gfp_reader_next(call, reader, 0, &data))) gfp_free(data);
+        gfp_free(reader);
+    }
+    free(pattern);
 }
 
 static gfp_data *data_of(gfp_call *call, const char *rows) {
@@ -141,6 +175,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
         const char *name;
         void (*run)(gfp_call *, const uint8_t *, size_t);
     } harnesses[] = {{"delimited", fuzz_file},          {"arff", fuzz_arff},
+                     {"jsonl", fuzz_json_lines},        {"patterns", fuzz_patterns},
                      {"itemsets", fuzz_itemsets},       {"loading", fuzz_loading},
                      {"appearances", fuzz_appearances}, {"information", fuzz_information}};
     for (size_t k = 0; k < sizeof harnesses / sizeof *harnesses; k++) {

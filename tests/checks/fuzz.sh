@@ -19,6 +19,17 @@ seed delimited 9 '\0+1 3:1 7:0.5 # c\n-1 qid:2 3:1\n'
 seed delimited 10 '\0a\tw\ty\nd\tc\tp q\nmeta\tweight\tclass\nx\t2\tp\n'
 seed delimited 11 '\0"a,y"\n"1,""p"""\n"2,q"\n'
 seed delimited 12 '\4a,y,z\n1,p,u\n1,q,u\n2,p,\n'
+rows=$(for k in $(seq 12); do printf 'p,%s,%s\\n' "$k" "$((k % 2))"; done)
+seed delimited 13 "\\0X1,X2,X3\\nname,size,y\\n,[kg],-\\nTotal,78,\\n${rows}Total,78,\\n\\nSource: x,,\\n"
+seed delimited 14 "\\6$(for k in $(seq 9); do printf '# c\\n'; done)abc,b,y\\n${rows}"
+seed delimited 15 '\0a\tb\ty\n1\t"x\t0\n2\tz\t1\n3\tw"\t0\n'
+seed delimited 16 '\0a;version;c;y\n1,3;2.10;1.5 p;24-01-15\n1;2.9;2*;24-01-16\n1,2,3;2;3;24-01-17\n'
+seed delimited 17 '\0mS#a\tcD#y\nx\t~\nz\t1\n'
+seed delimited 18 '\0001 2|3\n2|4\n'
+seed jsonl 1 '\0{"a":{"b":[1,"x\\"",{"c":null}],"d":-1.5e3},"y":true}\r\n{"y":"\\ud83d\\ude00\\u0000","a":NaN}\n'
+seed jsonl 2 '\40["y","a",2.5]\n\n[]\n'
+seed jsonl 3 '\300{"a":"2024-01-02","y":1}\n{"a":"7","y":0}\n["z"]\n'
+seed patterns 1 'e*.[!a-c]?\ne1.xy,b\n1,2\n'
 seed arff 2 "@attribute a {x y}\n@attribute y string\n@data\nx 'p\\\\101' {2} %% c\n{1 q}, {3}\n"
 seed arff 1 "@attribute 'a b' {x,'z'}\n@attribute y real\n@data\n%% c\nx,1\n{0 z,1 0}\n"
 seed itemsets 1 '\0a>1,y=x\na=[1,2)\n'
@@ -28,7 +39,7 @@ seed appearances 1 '\0in\na out\n# c\nb none 1\n'
 seed information 1 '\1 (%%a, %%3S, %%L) %%%%'
 mkdir -p $out/loading && cp tests/samples/*.gfp $out/loading
 
-for name in ${FUZZ:-delimited arff itemsets loading appearances information saved}; do
+for name in ${FUZZ:-delimited arff jsonl patterns itemsets loading appearances information saved}; do
     options=("$out/$name" -max_total_time="${FUZZ_SECONDS:-600}" -timeout=10 -artifact_prefix="$out/$name-" -verbosity=0 -print_funcs=0 -print_final_stats=1)
     echo "Fuzzing $name"
     if [[ $name == saved ]]; then
