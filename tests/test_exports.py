@@ -1,4 +1,4 @@
-"""Files as other programs export them give the right rows, and the user hears of what was dropped."""
+"""Files as other programs export them give the right rows, and say what was dropped."""
 
 from functools import partial
 
