@@ -47,7 +47,7 @@ static gfp_result *with_notes(gfp_task *task, const gfp_data *data, gfp_result *
     for (const char *note = task->run->notes; *note; note += strlen(note) + 1)
         gfp_text_add(task, notes, gfp_span_of(note));
     result->notes = gfp_texts_of(notes);
-    if (!result->weight) result->unmatched_rate = NAN;
+    if (!result->weight && !result->classes.size) result->unmatched_rate = NAN;
     return result;
 }
 
@@ -138,7 +138,7 @@ gfp_status gfp_write(gfp_call *call, const gfp_result *result, gfp_format format
 
 gfp_status gfp_count(gfp_call *call, const gfp_data *data, const gfp_query *query,
                      int64_t *counts) {
-    RUN(gfp_query_count(task, data, query, counts));
+    RUN(gfp_count_block(task, data, query, counts));
 }
 
 gfp_status gfp_match(gfp_call *call, const gfp_data *data, const gfp_query *query, bool *matches) {
@@ -152,7 +152,8 @@ gfp_status gfp_threshold_count(gfp_call *call, const gfp_threshold *threshold, i
 
 gfp_status gfp_minority_report(gfp_call *call, const gfp_data *data, const gfp_target *target,
                                const gfp_rule_options *options, gfp_result **out) {
-    MAKE(with_notes(task, data, gfp_class_rules_in(task, data, target, options)));
+    return gfp_minority_report_partitioned(call, &(gfp_partitions){.whole = data}, target, options,
+                                           out);
 }
 
 gfp_status gfp_association_rules(gfp_call *call, const gfp_data *data,
@@ -225,7 +226,8 @@ gfp_status gfp_count_partitioned(gfp_call *call, const gfp_partitions *partition
 gfp_status gfp_minority_report_partitioned(gfp_call *call, const gfp_partitions *partitions,
                                            const gfp_target *target,
                                            const gfp_rule_options *options, gfp_result **out) {
-    MAKE(with_notes(task, NULL, gfp_class_rules_over(task, partitions, target, options)));
+    MAKE(with_notes(task, partitions->whole,
+                    gfp_class_rules_over(task, partitions, target, options)));
 }
 
 gfp_status gfp_data_from_frame(gfp_call *call, const gfp_frame_column *columns, size_t n_columns,
@@ -288,7 +290,16 @@ gfp_status gfp_load(gfp_call *call, const gfp_source *source, gfp_result **out) 
 
 gfp_status gfp_recount(gfp_call *call, const gfp_result *rules, const gfp_tally *tally,
                        gfp_result **out) {
-    MAKE(gfp_recount_rules(task, rules, tally));
+    MAKE(gfp_recount_rules(task, rules, &(gfp_query){0}, gfp_tally_pass, tally));
+}
+
+gfp_status gfp_evaluate(gfp_call *call, const gfp_partitions *partitions, const gfp_result *rules,
+                        const gfp_query *query, gfp_result **out) {
+    MAKE(gfp_recount_rules(task, rules, query, gfp_count_over, partitions));
+}
+
+void gfp_data_mark_as_block(gfp_data *data) {
+    data->is_block = true;
 }
 
 gfp_status gfp_unmatched_rate(gfp_call *call, const gfp_result *rules, const gfp_tally *tally,

@@ -237,6 +237,15 @@ typedef struct gfp_result {
     const struct gfp_result *holdout; /* explain: the same rules, counted on the held-out rows */
     gfp_texts notes; /* rules: what the data was taken as, and then what the user was told */
     const gfp_texts *missing; /* the option that its table was read with; for the caller to set */
+    /* Also for the caller to set, and saved: the target as it was given, and of the options that
+     * the data was read with, those for the text and for the long layout. */
+    const char *target;
+    const gfp_read_options *reading;
+    /* With `unmatched_rate`, unless there are too many: three numbers for each combination of rules
+     * that some row matches. They are a mask, the rows, and the class's rows. Bit k of the mask is
+     * rule k, and the last bit stands for all the rules from there on. */
+    size_t n_overlaps;
+    const int64_t *overlaps;
 } gfp_result;
 
 /* One itemset per line, in the notation of `data`; or JSON Lines that gfp_write made. */
@@ -304,7 +313,7 @@ typedef struct {
     bool may_be_column; /* a column or item that is the same as `labels` gives no conditions */
 } gfp_target;
 
-typedef struct {
+typedef struct gfp_query {
     gfp_lists sets;
     /* What the items of `sets` stand for: names if offsets is set, or else ids in the data, with
      * UINT32_MAX for an item that it lacks. On a table a name is any condition, such as `age>30`.
@@ -312,13 +321,15 @@ typedef struct {
     gfp_texts names;
     const uint32_t *ids;
     size_t n_ids;
-    const gfp_schema *schema; /* the coding of the result that the names came from, or NULL */
-    const gfp_target *target; /* if set, only rows that have a label count */
-    bool positive_only;       /* only rows of the target's first positive value count */
-    int64_t min_count;        /* lower counts read 0 */
-    bool *seen;               /* if set, one per item: made true if any row has the item */
-    bool is_part;             /* `schema` was fitted on data that these rows are a part of */
-    bool is_exclusive;        /* a row counts only for the first set that it holds */
+    const gfp_schema *schema;     /* the coding of the result that the names came from, or NULL */
+    const gfp_target *target;     /* if set, only rows that have a label count */
+    bool positive_only;           /* only rows of the target's first positive value count */
+    int64_t min_count;            /* lower counts read 0 */
+    bool *seen;                   /* if set, one per item: made true if any row has the item */
+    bool is_part;                 /* `schema` was fitted on data that these rows are a part of */
+    bool is_exclusive;            /* a row counts only for the first set that it holds */
+    bool counts_overlaps;         /* the library's own use: `counts` is a table of combinations */
+    const struct gfp_query *next; /* more to count in the same pass; its counts follow these */
 } gfp_query;
 
 /* Adds each set's count in `data` to `counts`. */
@@ -386,6 +397,7 @@ typedef struct {
     double min_lift;
     uint32_t min_len;                         /* of the antecedent */
     const gfp_query *antecedent, *consequent; /* ordinary rules: one set that the side must hold */
+    bool counts_unmatched; /* one class: also find `unmatched_rate`, which takes one more pass */
 } gfp_rule_options;
 
 /* Every rule for the target's classes that meets the options, by confidence and then by count. If
@@ -497,12 +509,17 @@ typedef struct {
     size_t memory; /* for the rows of the class */
     bool spools; /* keep the blocks in a temporary file, if there is room, rather than ask for them
                     again */
+    const gfp_data *whole; /* if the rows are all in one block, that; then no callback is called */
 } gfp_partitions;
 
 /* gfp_count over all the blocks. */
 gfp_status gfp_count_partitioned(gfp_call *call, const gfp_partitions *partitions,
                                  const gfp_query *query, int64_t *counts);
-/* gfp_minority_report over all the blocks. The target is given by name. */
+/* The same rules, counted in one pass over all the blocks. `query` gives their items and the
+ * target, and its sets are not used. `out` borrows from `rules`, which must outlive it. */
+gfp_status gfp_evaluate(gfp_call *call, const gfp_partitions *partitions, const gfp_result *rules,
+                        const gfp_query *query, gfp_result **out);
+/* gfp_minority_report over all the blocks. Unless they are `whole`, the target is given by name. */
 gfp_status gfp_minority_report_partitioned(gfp_call *call, const gfp_partitions *partitions,
                                            const gfp_target *target,
                                            const gfp_rule_options *options, gfp_result **out);

@@ -181,6 +181,17 @@ gfp_status gfp_index_find_all(gfp_call *call, const gfp_index *index, const gfp_
 gfp_status gfp_order_results(gfp_call *call, const gfp_result *result, const int64_t *item_counts,
                              uint32_t n_items, uint32_t *order);
 
+/* ---- Overlaps ------------------------------------------------------------------------------- */
+
+/* The counts of a query with `counts_overlaps` are a table of GFP_OVERLAP_SLOTS entries like those
+ * of gfp_result.overlaps. Entry 0 has the totals, after the number of combinations that were seen.
+ * Entry 1 is for the rows that match nothing. The others are in any order, and may have no rows.
+ * Beyond GFP_MAX_OVERLAPS combinations, only the first two are complete. */
+enum { GFP_LAST_OVERLAP_BIT = 63, GFP_MAX_OVERLAPS = 2048, GFP_OVERLAP_SLOTS = 2 + 4096 };
+
+/* Says that new data is one block of many, so that no percentile is taken of it alone. */
+void gfp_data_mark_as_block(gfp_data *data);
+
 /* ---- Digests on workers --------------------------------------------------------------------- */
 
 /* `target` must outlive the digest. Its rows, none if it has no name, may take `memory` bytes. */

@@ -5,17 +5,20 @@
 [2, 1]
 """
 
+from . import _old_pickles
 from ._conditions import Condition
 from ._errors import GFPError, GFPWarning, InputError, LimitError
 from ._explaining import compare, explain
 from ._incremental.miner import IncrementalMiner
-from ._input.transactions import Transactions, read
 from ._loading import load
 from ._mining import association_rules, count, frequent_itemsets, minority_report
 from ._native.call import VERSION as _VERSION
-from ._partitioned.scan import Scan, scan
 from ._results.itemsets import Itemsets
 from ._results.rules import Rule, Rules
+from ._sources.scan import Scan, scan
+from ._transactions import Transactions, read
+
+_old_pickles.register()
 
 __version__: str = _VERSION
 

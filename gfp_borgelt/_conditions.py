@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from ._arguments import choice, listed
+from ._coding import Coding
 from ._errors import InputError
 from ._items import Vocabulary
 from ._native import grammar
-from ._schema import Schema
 from ._sets import Sets
 
 
@@ -80,7 +80,7 @@ class Condition:
         return grammar.printed(str(self.column), self.op, operands, self.part, quoted)
 
 
-def conditions_of(items: list[Hashable], coding: Schema | None) -> list[Condition]:
+def conditions_of(items: list[Hashable], coding: Coding | None) -> list[Condition]:
     if coding is None or coding.layout not in ("table", "onehot") or not coding.plans:
         return [Condition(None, "has", item) for item in items]
     labels, conditions = dict(coding.labels), []
@@ -97,12 +97,12 @@ def conditions_of(items: list[Hashable], coding: Schema | None) -> list[Conditio
 
 
 @dataclass(frozen=True, eq=False)
-class Meanings:
+class ConditionLookup:
     """The conditions behind the items of some sets, which are worked out when first asked for."""
 
     sets: Sets
     vocabulary: Vocabulary
-    coding: Schema | None
+    coding: Coding | None
 
     @cached_property
     def _numbered(self) -> dict[Hashable, tuple[int, Condition]]:

@@ -11,14 +11,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
+from ._blocks.block import Options
+from ._blocks.columns import cell_text, cells_of, holds_lists, is_series, printed_list
+from ._blocks.frames import Frame
 from ._errors import GFPError, InputError
-from ._input.columns import cell_text, cells_of, holds_lists, is_series, printed_list
-from ._input.folders import listing
-from ._input.frames import Frame
-from ._input.sources import opened, with_partition
-from ._input.standard_input import StandardInput
-from ._native.reader import Dialect
-from ._schema import Schema
+from ._formats.files import opened, with_partition
+from ._formats.folders import listing
+from ._formats.standard_input import StandardInput
 
 BLOCK_BYTES = 8 << 20
 
@@ -47,7 +46,7 @@ def _convert(path: str, sheet: str | None, out: Any) -> None:
     is_standard = path == "/dev/stdin" and sys.stdin.seekable()
     files: list[Any] = [(StandardInput(), {})] if is_standard else listing([path])
     for file, partition in files:
-        with opened(file, Dialect(Schema(), sheet=sheet)) as source:
+        with opened(file, Options(sheet=sheet)) as source:
             if not source.has_frames and os.path.isdir(path):
                 raise InputError(
                     f"{path} is a folder, and {file} is no Parquet file: name one file."

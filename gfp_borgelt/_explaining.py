@@ -7,16 +7,15 @@ from typing import Any
 import numpy as np
 
 from ._arguments import Engine, Progress, Run, share, significance, whole
+from ._blocks.block import Options
+from ._blocks.frames import aligned
 from ._errors import InputError
-from ._input.frames import aligned
-from ._input.naming import items_of
-from ._input.opening import open_rows
-from ._input.rows import Options
 from ._items import Vocabulary, from_name
-from ._mining import class_rules, coded, labelled_rows
 from ._native import mining
 from ._native.mining import ExplainOptions
+from ._operations import search
 from ._results.rules import Rules
+from ._sources.opening import open_source
 
 
 def _limits(max_rules: int, max_len: int, alpha: float, seed: int) -> ExplainOptions:
@@ -44,7 +43,7 @@ def _holding_out(options: ExplainOptions, holdout: Any, n_rows: int, index: Any)
 
 
 def _options(ignore: Any, run: Run) -> Options:
-    return replace(Options.asked(None, None, ignore, None, None), run=run, prefers_columns=True)
+    return replace(Options.asked(ignore=ignore), run=run, prefers_columns=True)
 
 
 def explain(
@@ -106,9 +105,11 @@ def explain(
         Run.of(engine, threads, max_results, progress),
         _limits(max_rules, max_len, alpha, seed),
     )
-    rows, outcome = labelled_rows(data, target, positive, _options(ignore, run), "explain")
+    source, outcome = search.open_labelled(data, target, positive, _options(ignore, run))
+    rows = source.whole("explain")
     limits = _holding_out(limits, holdout, rows.data.n_rows, rows.index)
-    return class_rules(rows, outcome, *mining.explain(rows.data, outcome.target, limits, run))
+    found, names = mining.explain(rows.data, outcome.target, limits, run)
+    return Rules._of(*search.named(rows, found, names, outcome))
 
 
 def compare(
@@ -153,12 +154,10 @@ def compare(
         Run.of(engine, threads, max_results, progress),
         _limits(max_rules, max_len, alpha, seed),
     )
-    options = replace(_options(ignore, run), is_part=True)
-    first, second = (open_rows(data, options, "compare") for data in (baseline, other))
+    options = replace(_options(ignore, run), is_portable=True)
+    first, second = (open_source(data, options).whole("compare") for data in (baseline, other))
     limits = _holding_out(limits, holdout, first.data.n_rows + second.data.n_rows, None)
     found, names = mining.explain(first.data, second.data, limits, run)
-    if first.vocabulary is None:
-        return Rules._of(coded(first, found), items_of(first, names), names.consequents)
-    return Rules._of(
-        coded(first, found), Vocabulary(list(map(from_name, names.items or ()))), names.consequents
-    )
+    if first.vocabulary is not None:
+        first = replace(first, vocabulary=Vocabulary(list(map(from_name, names.items or ()))))
+    return Rules._of(*search.named(first, found, names))

@@ -50,6 +50,13 @@ def to_json(item: Any) -> Any:
     )
 
 
+def to_json_or(item: Any, fallback: Any) -> Any:
+    try:
+        return to_json(item)
+    except InputError:
+        return fallback
+
+
 def from_json(value: Any) -> Any:
     if value is None or isinstance(value, str | int):
         return value
@@ -97,6 +104,10 @@ def sort_order(items: Sequence[Any]) -> list[int]:
 def is_missing(item: Any) -> bool:
     """None, NaN, and the missing values of pandas."""
     return item is None or type(item).__name__ == "NAType" or bool(item != item)
+
+
+class NumberedSets:
+    """The base of results, by which the layers below them can tell one from data."""
 
 
 class Vocabulary:

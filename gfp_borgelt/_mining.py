@@ -4,8 +4,6 @@ from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from typing import Any, Literal
 
-import numpy as np
-
 from ._arguments import (
     LARGEST_INT32,
     LARGEST_INT64,
@@ -16,61 +14,28 @@ from ._arguments import (
     Threshold,
     bound,
     choice,
-    listed,
     share,
     significance,
     whole,
 )
-from ._conditions import Condition
-from ._counting import Wanted, tally_for, tally_on
+from ._blocks.block import Block, Options
+from ._blocks.tables import tell_unused
 from ._errors import warn
-from ._input.convert import tell_unused
-from ._input.naming import items_of, query_for
-from ._input.opening import open_rows
-from ._input.rows import Options, Rows
-from ._input.targets import Outcome, class_texts, is_labels, outcome_for, own_column
-from ._items import Vocabulary
 from ._native import mining
 from ._native.mining import CORRECTIONS, KINDS, MEASURES, RuleOptions
-from ._native.queries import Query
-from ._native.results import Found, Names
-from ._partitioned.passes import Job
-from ._partitioned.scan import partitions_for, unless_small
+from ._operations import applying, search
 from ._results.itemsets import Itemsets
 from ._results.rules import Rules
-from ._schema import Schema
-from ._sets import Counts, Sets
+from ._sets import Counts
+from ._sources.opening import open_source
 
 _P_VALUE, _LIFT = Default("p_value"), Default("lift")
 
 
-def coded(rows: Rows, found: Found) -> Found:
-    """Rules from one-hot data remember that their items are columns."""
-    is_onehot = rows.onehot is not None and found.consequent is not None
-    schema = Schema("onehot") if is_onehot else rows.coded(found.schema)
-    holdout = found.holdout and replace(found.holdout, schema=schema)
-    return replace(found, schema=schema, holdout=holdout)
-
-
-def labelled_rows(
-    data: Any, target: Any, positive: Any, options: Options, purpose: str
-) -> tuple[Rows, Outcome]:
-    target = own_column(data, target)
-    rows = open_rows(data, replace(options, target=None if is_labels(target) else target), purpose)
-    tell_unused(rows, target)
-    outcome = outcome_for(rows, target, class_texts(positive))
-    if (
-        isinstance(data, np.ndarray)
-        and isinstance(target, np.ndarray)
-        and np.may_share_memory(data, target)
-    ):
-        outcome = replace(outcome, target=replace(outcome.target, may_be_column=True))
-    return rows, outcome
-
-
-def class_rules(rows: Rows, outcome: Outcome, found: Found, names: Names) -> Rules:
-    consequents = outcome.consequents(found.classes, names.consequents)
-    return Rules._of(coded(rows, found), items_of(rows, names), consequents)
+def _all_rows(data: Any, run: Run, purpose: str) -> Block:
+    block = open_source(data, Options(run=run)).whole(purpose)
+    tell_unused(block)
+    return block
 
 
 def _ranked(
@@ -85,17 +50,6 @@ def _ranked(
         min_lift=0 if min_lift is None else share("min_lift", min_lift),
         min_len=whole("min_len", min_len, most=LARGEST_INT32),
     )
-
-
-def _holding(rows: Rows, wanted: Any) -> Query | None:
-    """One item or several, as one set. A condition is the item that prints as it does."""
-    items = [
-        str(item) if isinstance(item, Condition) and item.column is not None else item
-        for item in listed(wanted)
-    ]
-    if not items:
-        return None
-    return query_for(rows, Sets.of([len(items)], range(len(items))), Vocabulary(items))
 
 
 def count(
@@ -144,8 +98,7 @@ def count(
     run = Run.of(engine, threads, max_results, progress)
     least = 0 if min_count is None else whole("min_count", min_count, 0)
     given = Itemsets(itemsets)
-    wanted = Wanted.of(given._vocabulary, given._found.schema, given._found.sets.items)
-    return tally_for(data, wanted, run, min_count=least)(given._found.sets, None, False)
+    return applying.count(data, given._lookup(), given._found.sets, least, run)
 
 
 def minority_report(
@@ -241,19 +194,9 @@ def minority_report(
     options = _ranked(options, top, by, min_lift, min_len)
     if alpha is None and correction != "bonferroni":
         warn("correction has no effect without alpha: give alpha too, such as 0.05.")
-    if not is_labels(target) and (alpha is None or correction == "bonferroni"):
-        data = unless_small(data)
-    if (partitions := partitions_for(data)) is not None:
-        rules = Rules._of(*Job(partitions, run).class_rules(target, class_texts(positive), options))
-        wanted = Wanted(rules._vocabulary, rules._found.schema, None)
-        return rules._counted_by(
-            lambda *asked: tally_for(data, wanted, run, target, rules._found.classes)(*asked)
-        )
-    rows, outcome = labelled_rows(data, target, positive, Options(run=run), "minority_report")
-    rules = class_rules(rows, outcome, *mining.class_rules(rows.data, outcome.target, options, run))
-    return rules._counted_by(
-        tally_on(rows, outcome.target, rules._vocabulary, rules._found.schema, run)
-    )
+    reading = Options(run=run, may_stream=alpha is None or correction == "bonferroni")
+    source, outcome = search.open_labelled(data, target, positive, reading)
+    return Rules._of(*search.class_rules(source, outcome, options))
 
 
 def frequent_itemsets(
@@ -316,8 +259,7 @@ def frequent_itemsets(
     which = choice("kind", kind, KINDS)
     levelwise = bool(choice("method", method, ("growth", "levelwise")))
     most, shortest = bound("top", top, LARGEST_INT64), whole("min_len", min_len, most=LARGEST_INT32)
-    rows = open_rows(data, Options(run=run), "frequent_itemsets")
-    tell_unused(rows)
+    rows = _all_rows(data, run, "frequent_itemsets")
     found, names = mining.itemsets(
         rows.data,
         threshold,
@@ -325,12 +267,12 @@ def frequent_itemsets(
         run,
         which,
         levelwise,
-        _holding(rows, containing),
+        search.holding(rows, containing),
         top=most,
         min_len=shortest,
         proposes=True,
     )
-    return Itemsets._of(coded(rows, found), items_of(rows, names))
+    return Itemsets._of(*search.named(rows, found, names))
 
 
 def association_rules(
@@ -404,11 +346,10 @@ def association_rules(
         bound("max_len", max_len),
     )
     options = _ranked(options, top, by, min_lift, min_len)
-    rows = open_rows(data, Options(run=run), "association_rules")
-    tell_unused(rows)
+    rows = _all_rows(data, run, "association_rules")
     given, then = (
-        None if side is None else _holding(rows, side) for side in (antecedent, consequent)
+        None if side is None else search.holding(rows, side) for side in (antecedent, consequent)
     )
     found, names = mining.association_rules(rows.data, options, given, then, run)
-    vocabulary = items_of(rows, names)
-    return Rules._of(coded(rows, found), vocabulary, vocabulary.items)
+    found, vocabulary, _ = search.named(rows, found, names)
+    return Rules._of(found, vocabulary, vocabulary.items)

@@ -1,7 +1,8 @@
 """The saved format: an uncompressed zip of one JSON document and raw arrays.
 
 docs/formats.md specifies it. Nothing in a file is executed, and all of it is checked before the
-library sees any.
+library sees any. csrc/saved has a reader too, for the command; this one also takes miners, items
+that are any objects, and files of over 4 GB.
 """
 
 import json
@@ -19,7 +20,7 @@ from ._files import FilePath, replacing
 from ._sets import Counts, Sets
 
 FORMAT = "gfp-borgelt"
-VERSION = 2
+VERSION = 3
 DOCUMENT = "gfp.json"
 
 Arrays = Mapping[str, NDArray[Any] | None]
@@ -71,10 +72,13 @@ class Saved:
         expect(type(value) is int and 0 <= value < 2**63, name)
         return int(value)
 
+    def integers(self, name: str) -> Counts:
+        return np.frombuffer(self.members[f"{name}.i64"], _TYPES["i64"]).astype(np.int64)
+
     def counts(self, name: str, size: int | None = None, most: Any = 2**63 - 1) -> Counts:
-        values = np.frombuffer(self.members[f"{name}.i64"], _TYPES["i64"])
+        values = self.integers(name)
         expect(size in (None, len(values)) and (values >= 0).all() and (values <= most).all(), name)
-        return values.astype(np.int64)
+        return values
 
     def reals(self, name: str, size: int) -> NDArray[np.float64]:
         values = np.frombuffer(self.members[f"{name}.f64"], _TYPES["f64"])

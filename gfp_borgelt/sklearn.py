@@ -10,12 +10,12 @@ from sklearn import base as _base
 from sklearn.utils import multiclass as _multiclass
 from sklearn.utils import validation as _validation
 
+from ._blocks.block import weights_for as _weights_for
+from ._blocks.frames import Frame as _Frame
 from ._errors import GFPWarning as _GFPWarning
 from ._explaining import explain as _explain
-from ._input.frames import Frame as _Frame
-from ._input.rows import weights_for as _weights_for
-from ._input.targets import own_column as _own_column
-from ._input.transactions import Transactions as _Transactions
+from ._operations.targets import own_column as _own_column
+from ._transactions import Transactions as _Transactions
 
 __all__ = ["RuleClassifier", "RuleFeatures"]
 

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import pickle
 import zipfile
 
 import numpy as np
@@ -156,7 +157,7 @@ def test_the_command_refuses_a_damaged_or_newer_file(tmp_path):
         path.write_bytes(damaged)
         assert "save it again" in run("score", path, MACHINES, status=1).stderr
     with zipfile.ZipFile(path, "w") as archive:
-        members["gfp.json"] = json.dumps(json.loads(members["gfp.json"]) | {"version": 3})
+        members["gfp.json"] = json.dumps(json.loads(members["gfp.json"]) | {"version": 4})
         for name, content in members.items():
             archive.writestr(name, content)
     assert "upgrade" in run("score", path, MACHINES, status=1).stderr
@@ -236,17 +237,28 @@ def test_a_column_beside_baskets_can_be_saved_and_evaluated(tmp_path):
     )
 
 
-def test_no_score_is_better_than_a_stale_one(tmp_path):
+def test_rules_keep_their_score_when_their_data_is_gone(tmp_path):
     path = tmp_path / "rows.csv"
     path.write_bytes(MACHINES.read_bytes())
-    gfp.minority_report(path, "failure", min_count=25).save(tmp_path / "rules.gfp")
-    with pytest.raises(gfp.InputError, match="evaluate"):
-        gfp.load(tmp_path / "rules.gfp")[:2].score(path)
     rules = gfp.minority_report(gfp.scan(path), "failure", min_count=25)
-    pd.read_csv(MACHINES)[:99].to_csv(path, index=False)
-    with pytest.warns(gfp.GFPWarning, match="without a score.*changed"):
-        rules.save(tmp_path / "rules.gfp")
-    assert list(gfp.load(tmp_path / "rules.gfp")) == list(rules)
+    path.unlink()
+    rules.save(tmp_path / "rules.gfp")
+    loaded, fresh = gfp.load(tmp_path / "rules.gfp"), WAYS["mined"][1](MACHINES)
+    assert list(loaded) == list(rules)
+    for chosen in (slice(None), slice(2), [5, 1]):
+        expected = fresh[chosen].evaluate(MACHINES, "failure").score(MACHINES).tolist()
+        assert loaded[chosen].score(MACHINES).tolist() == expected
+        assert pickle.loads(pickle.dumps(rules[chosen])).score(MACHINES).tolist() == expected
+
+
+def test_a_selection_that_has_no_exact_score_says_so():
+    frame = pd.read_csv(MACHINES)
+    rules = gfp.minority_report(frame, "failure", min_count=5)[100:103]
+    with pytest.warns(gfp.GFPWarning, match="overall rate"):
+        scores = rules.score(frame)
+    assert set(scores[~rules.matches(frame).any(axis=1)]) == {(frame.failure == "yes").mean()}
+    with pytest.raises(gfp.InputError, match="evaluate"):
+        gfp.load(ROOT / "tests" / "samples" / "table-rules-v1.gfp").score(saved.rows("table", 1))
 
 
 def test_a_miners_rules_score_as_those_of_a_fresh_run():

@@ -297,8 +297,8 @@ def test_lazy_sources(kind, held, expected, tmp_path, monkeypatch):
     polars = pytest.importorskip("polars")
     import pyarrow.dataset
 
-    monkeypatch.setattr("gfp_borgelt._input.lazy.HELD_BYTES", held)
-    monkeypatch.setattr("gfp_borgelt._input.lazy.BATCH_ROWS", 1500)
+    monkeypatch.setattr("gfp_borgelt._sources.lazy.HELD_BYTES", held)
+    monkeypatch.setattr("gfp_borgelt._sources.lazy.BATCH_ROWS", 1500)
     frame, path = pd.read_csv(MACHINES), str(tmp_path / "a.parquet")
     frame.to_parquet(path)
     make = {

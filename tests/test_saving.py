@@ -128,7 +128,7 @@ def test_a_cut_or_changed_file_is_refused_or_unharmed(name, tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 3}, "version 3.*upgrade"),
+        ({"version": 4}, "version 4.*upgrade"),
         ({"items": []}, "damaged"),
         ({"total": 1}, "damaged"),
         ({"kind": "pickle"}, "damaged"),

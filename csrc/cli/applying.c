@@ -9,6 +9,14 @@
 #define BITS_PER_ROW 240
 #define SCORED_BLOCK_BYTES ((size_t)16 << 20)
 
+/* What is not guessed is as it was then. A layout that is given now rules out the long one. */
+static void read_as_before(gfp_read_options *read, const gfp_read_options *before) {
+    if (!read->skip) read->skip = before->skip;
+    if (read->item || read->schema.layout) return;
+    read->transaction = before->transaction;
+    read->item = before->item;
+}
+
 gfp_result *load_rules(arguments *args, input_file *saved) {
     gfp_result *rules;
     check(gfp_load(&console.call, &saved->source, &rules));
@@ -25,6 +33,7 @@ gfp_result *load_rules(arguments *args, input_file *saved) {
         read->schema.layout = GFP_TABLE;
     if (!read->header && has_names) read->header = GFP_HEADER;
     if (!read->missing) read->missing = rules->missing;
+    if (rules->reading) read_as_before(read, rules->reading);
     read->keeps_empty_rows = args->command == SCORE;
     return rules;
 }
@@ -64,10 +73,13 @@ static bool count_sets(void *user, const gfp_lists *sets, const char *only, bool
     return true;
 }
 
-/* A consequent is `target=class`, or else the target alone. */
+/* A consequent is `target=class`, or else the target alone. For a condition, it has the value that
+ * a percentile came to, so it is the outcome that the rules name. */
 static const char *target_of(const arguments *args, const gfp_result *rules) {
     static char name[1024];
-    if (args->target.name || !rules->classes.size) return args->target.name;
+    bool is_other =
+        args->target.name && (!rules->target || strcmp(args->target.name, rules->target));
+    if (is_other || !rules->classes.size) return args->target.name;
     const char *consequent = rules->consequent_names.bytes, *value = rules->classes.bytes;
     size_t size = strlen(consequent), cut = strlen(value) + 1;
     if (strcmp(consequent, value) == 0 || strcmp(consequent, "other") == 0 || size >= sizeof name)
@@ -76,13 +88,6 @@ static const char *target_of(const arguments *args, const gfp_result *rules) {
         strcmp(consequent + size - cut + 1, value) == 0)
         size -= cut;
     return memcpy(name, consequent, size);
-}
-
-/* Only a saved file and SQL hold the score of mined rules, which costs another count. */
-static void count_unmatched(const arguments *args, gfp_result *rules, counting *in) {
-    if (rules->weight || !(args->saves || args->format == GFP_FORMAT_SQL)) return;
-    check(gfp_unmatched_rate(&console.call, rules, &(gfp_tally){count_sets, in},
-                             &rules->unmatched_rate));
 }
 
 gfp_result *evaluate_rules(const arguments *args, gfp_result *rules, rows *all) {
@@ -94,18 +99,26 @@ gfp_result *evaluate_rules(const arguments *args, gfp_result *rules, rows *all) 
     if (n_given && n_given != rules->classes.size)
         die(EXIT_USAGE, "These rules have %zu class(es): give as many --positive values.",
             rules->classes.size);
-    counting in = {all, query_for(rules), {.name = target_of(args, rules)}};
-    in.target.positive = rules->classes = n_given ? args->target.positive : rules->classes;
+    if (n_given) rules->classes = args->target.positive;
+    gfp_target target = {.name = target_of(args, rules), .positive = rules->classes};
+    gfp_query query = query_for(rules);
+    query.target = target.name ? &target : NULL;
+    gfp_partitions partitions = stream_partitions(&all->stream);
+    partitions.whole = all->data;
     gfp_result *counted;
-    check(gfp_recount(&console.call, rules, &(gfp_tally){count_sets, &in}, &counted));
-    count_unmatched(args, counted, &in);
+    check(gfp_evaluate(&console.call, &partitions, rules, &query, &counted));
     return counted;
 }
 
+/* Only a saved file and SQL hold the score of mined rules, which costs another count. */
 void settle_score(const arguments *args, gfp_result *rules, rows *all) {
+    rules->target = args->target.name;
+    rules->reading = &args->read;
+    if (!args->saves && args->format != GFP_FORMAT_SQL) return;
     counting in = {all, query_for(rules), {.name = args->target.name, .positive = rules->classes}};
     in.query.is_part = true;
-    count_unmatched(args, rules, &in);
+    check(gfp_unmatched_rate(&console.call, rules, &(gfp_tally){count_sets, &in},
+                             &rules->unmatched_rate));
 }
 
 size_t write_scores(const arguments *args, const gfp_result *rules, rows *all,

@@ -65,5 +65,5 @@ static bool count(void *stream, const gfp_query *query, int64_t *counts) {
 }
 
 gfp_partitions stream_partitions(file_stream *stream) {
-    return (gfp_partitions){summarise, count, stream, stream->memory / 3, true};
+    return (gfp_partitions){summarise, count, stream, stream->memory / 3, true, NULL};
 }

@@ -1,11 +1,15 @@
 #include "rules/partitioned.h"
 
-#include "count/query.h"
+#include <math.h>
+
 #include "rules/class_rules.h"
+#include "rules/overlaps.h"
+#include "rules/recount.h"
 #include "rules/rule_options.h"
 #include "table/coding.h"
 #include "table/digest.h"
 #include "table/meaning.h"
+#include "util/sort.h"
 #include "util/text.h"
 
 /* The partitions, and the spool of their blocks once a pass has filled one. */
@@ -28,16 +32,24 @@ static gfp_data *summarise(gfp_task *task, source *from, const gfp_target *targe
     return data;
 }
 
+static size_t n_counts(const gfp_query *query) {
+    return query ? gfp_counts_size(query) + n_counts(query->next) : 0;
+}
+
 /* A block owned by the task. */
 static int64_t *count_pass(gfp_task *task, const source *from, const gfp_query *query) {
-    int64_t *sums = GFP_NEW(task, task, int64_t, query->sets.size), done = 0;
+    int64_t *sums = GFP_NEW(task, task, int64_t, n_counts(query)), done = 0;
+    if (from->partitions->whole) {
+        gfp_count_block(task, from->partitions->whole, query, sums);
+        return sums;
+    }
     if (!from->spool || !gfp_spool_rewind(from->spool)) {
         if (!from->partitions->count(from->partitions->user, query, sums)) gfp_fail_callback(task);
         return sums;
     }
     for (gfp_data *block; (block = gfp_spool_next(task, from->spool)); gfp_free(block)) {
         gfp_hold_phase(task, "counting", done, from->total);
-        gfp_query_count(task, block, query, sums);
+        gfp_count_block(task, block, query, sums);
         done += block->total;
     }
     gfp_hold_phase(task, NULL, 0, 0);
@@ -47,8 +59,7 @@ static int64_t *count_pass(gfp_task *task, const source *from, const gfp_query *
 /* What a query's conditions leave to the type or the reading of their columns. */
 typedef struct {
     bool needs_types;
-    gfp_text_builder
-        *names; /* the query's, and then a test for ambiguous cells per column that is compared */
+    gfp_text_builder *tests; /* for ambiguous cells, one per column that is compared */
 } doubts;
 
 static doubts doubts_about(gfp_task *task, const gfp_query *query) {
@@ -60,7 +71,6 @@ static doubts doubts_about(gfp_task *task, const gfp_query *query) {
         gfp_mark mark = gfp_arena_mark(task);
         gfp_span text = gfp_text_at(&query->names, k);
         gfp_condition test;
-        gfp_text_add(task, found.names, text);
         uint32_t column = is_coded ? gfp_resolve(task, &scope, text, &test) : GFP_NONE;
         if (is_coded && column != GFP_NONE) {
             const gfp_column_plan *plan = query->schema->columns + column;
@@ -78,7 +88,7 @@ static doubts doubts_about(gfp_task *task, const gfp_query *query) {
     }
     gfp_texts columns = gfp_dictionary_texts(compared);
     for (size_t k = 0; k < columns.size; k++)
-        gfp_print_condition(task, found.names,
+        gfp_print_condition(task, found.tests,
                             (gfp_condition){gfp_text_at(&columns, k), .op = GFP_AMBIGUOUS},
                             GFP_QUOTE_ALL);
     return found;
@@ -109,41 +119,48 @@ static void fit_on_all(gfp_task *task, source *from, gfp_query *query) {
         query->is_part = true;
     }
     query->schema = coding;
+    for (gfp_query *each = query; each->next;) {
+        gfp_query *copy = gfp_copy(task, coding, each->next, 1, sizeof *copy);
+        copy->schema = coding;
+        copy->is_part = query->is_part;
+        each->next = copy;
+        each = copy;
+    }
 }
 
 /* Counts the sets, unless a partition had to guess how to read a cell such as 1,234. */
-static int64_t *count_if_plain(gfp_task *task, source *from, gfp_query query, gfp_texts names) {
-    if (names.size == query.names.size) return count_pass(task, from, &query);
-    if (query.is_exclusive) return NULL;
-    size_t n_sets = query.sets.size, n_names = query.names.size;
-    bool *seen = query.seen;
-    gfp_list_builder *sets = gfp_list_builder_new(task, task);
-    for (size_t set = 0; set < n_sets; set++)
-        gfp_list_add(task, sets, gfp_list_at(&query.sets, set), gfp_list_length(&query.sets, set));
-    for (uint32_t item = (uint32_t)n_names; item < names.size; item++)
-        gfp_list_add(task, sets, &item, 1);
-    query.sets = gfp_lists_of(sets), query.names = names;
-    query.seen = seen ? GFP_NEW(task, task, bool, names.size) : NULL;
-    int64_t *sums = count_pass(task, from, &query);
-    for (size_t set = n_sets; set < query.sets.size; set++)
-        if (sums[set]) return NULL;
-    for (size_t k = 0; seen && k < n_names; k++) seen[k] |= query.seen[k];
-    return sums;
+static const int64_t *count_if_plain(gfp_task *task, source *from, const gfp_query *query,
+                                     gfp_texts tests) {
+    if (!tests.size) return count_pass(task, from, query);
+    gfp_list_builder *singles = gfp_list_builder_new(task, task);
+    for (uint32_t test = 0; test < tests.size; test++) gfp_list_add(task, singles, &test, 1);
+    gfp_query first = {gfp_lists_of(singles), tests, .schema = query->schema,
+                       .is_part = query->is_part, .next = query};
+    const int64_t *sums = count_pass(task, from, &first);
+    for (size_t test = 0; test < tests.size; test++)
+        if (sums[test]) return NULL;
+    return sums + tests.size;
 }
 
-/* No partition may decide for itself what a column is, so that may take a pass of its own. */
-void gfp_count_over(gfp_task *task, const gfp_partitions *partitions, const gfp_query *query,
-                    int64_t *counts) {
+/* No partition may decide for itself what a column is, so that may take a pass of its own. The
+ * queries that follow the first have its items. */
+void gfp_count_over(gfp_task *task, const void *rows, const gfp_query *query, int64_t *counts) {
+    const gfp_partitions *partitions = rows;
+    if (partitions->whole) return gfp_count_block(task, partitions->whole, query, counts);
     if (query->min_count < 0) gfp_fail(task, GFP_BAD_ARGUMENT, "{min_count} must not be negative.");
     source *from = &(source){.partitions = partitions};
     gfp_query each = *query;
     each.min_count = 0;
     doubts open = doubts_about(task, query);
-    int64_t *sums =
-        open.needs_types ? NULL : count_if_plain(task, from, each, gfp_texts_of(open.names));
-    if (!sums) fit_on_all(task, from, &each), sums = count_pass(task, from, &each);
-    for (size_t set = 0; set < query->sets.size; set++)
-        counts[set] += sums[set] >= query->min_count ? sums[set] : 0;
+    const int64_t *sums =
+        open.needs_types ? NULL : count_if_plain(task, from, &each, gfp_texts_of(open.tests));
+    if (!sums) {
+        fit_on_all(task, from, &each);
+        sums = count_pass(task, from, &each);
+    }
+    for (size_t k = 0, size = n_counts(query); k < size; k++)
+        if (k >= query->sets.size || !query->min_count || sums[k] >= query->min_count)
+            counts[k] += sums[k];
 }
 
 /* The empty set goes along: its count shows whether the rows are still the same. */
@@ -189,8 +206,8 @@ static bool has_whole_classes(gfp_task *task, const gfp_data *digest, const gfp_
     return true;
 }
 
-gfp_result *gfp_class_rules_over(gfp_task *task, const gfp_partitions *partitions,
-                                 const gfp_target *target, const gfp_rule_options *options) {
+static gfp_result *mine_blocks(gfp_task *task, source *from, const gfp_target *target,
+                               const gfp_rule_options *options) {
     gfp_check_rule_options(task, options);
     if (!target->name || target->labels)
         gfp_fail(task, GFP_BAD_ARGUMENT,
@@ -200,7 +217,6 @@ gfp_result *gfp_class_rules_over(gfp_task *task, const gfp_partitions *partition
         gfp_fail(task, GFP_BAD_ARGUMENT,
                  "{correction=permutation} is not offered for partitioned data: use "
                  "{correction=bonferroni}, or load the data whole.");
-    source *from = &(source){.partitions = partitions};
     gfp_data *digest = summarise(task, from, target);
     const gfp_labels *labels = gfp_labels_of(task, digest, target, false);
     gfp_target settled = {.name = target->name, .positive = labels->classes};
@@ -218,4 +234,31 @@ gfp_result *gfp_class_rules_over(gfp_task *task, const gfp_partitions *partition
     return gfp_class_rules(
         task, digest, labels, options,
         (gfp_contrast){.count_others = count_others, .user = from, .is_partitioned = true});
+}
+
+static void count_unmatched(gfp_task *task, const source *from, gfp_target target,
+                            gfp_result *rules) {
+    const gfp_data *whole = from->partitions->whole;
+    target.positive = rules->classes;
+    gfp_query query = {rules->sets, .schema = &rules->schema, .target = &target, .is_part = true,
+                       .counts_overlaps = true};
+    if (whole && whole->matrix) {
+        query.n_ids = whole->matrix->n_items;
+        query.ids = gfp_identity(task, query.n_ids);
+    } else {
+        query.names = rules->names;
+    }
+    gfp_take_overlaps(task, rules, count_pass(task, from, &query));
+}
+
+gfp_result *gfp_class_rules_over(gfp_task *task, const gfp_partitions *partitions,
+                                 const gfp_target *target, const gfp_rule_options *options) {
+    source *from = &(source){.partitions = partitions};
+    gfp_result *rules = partitions->whole
+                            ? gfp_class_rules_in(task, partitions->whole, target, options)
+                            : mine_blocks(task, from, target, options);
+    rules->unmatched_rate = NAN;
+    if (options->counts_unmatched && rules->classes.size == 1)
+        count_unmatched(task, from, *target, rules);
+    return rules;
 }

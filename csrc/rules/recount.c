@@ -2,84 +2,158 @@
 
 #include <math.h>
 
-#include "util/lists.h"
-#include "util/sort.h"
+#include "count/query.h"
+#include "rules/overlaps.h"
 #include "util/text.h"
 
 static const char recounted[] = "The figures come from counting the rules again on other rows.";
 
-static void push_antecedent(gfp_task *task, gfp_list_builder *sets, const gfp_result *rules,
-                            size_t rule) {
-    GFP_EXTEND(task, sets, sets->items, gfp_list_at(&rules->sets, rule),
-               gfp_list_length(&rules->sets, rule));
-    gfp_poll(task, 20);
+size_t gfp_counts_size(const gfp_query *query) {
+    return query->counts_overlaps ? 3 * GFP_OVERLAP_SLOTS : query->sets.size;
 }
 
-/* The antecedents of one consequent, or all of them for GFP_NONE. */
-static gfp_list_builder *antecedents(gfp_task *task, const gfp_result *rules, uint32_t consequent) {
-    gfp_list_builder *sets = gfp_list_builder_new(task, task);
-    for (size_t rule = 0; rule < rules->sets.size; rule++)
-        if (consequent == GFP_NONE || rules->consequent[rule] == consequent)
-            push_antecedent(task, sets, rules, rule), gfp_list_end(task, sets);
+void gfp_count_block(gfp_task *task, const gfp_data *data, const gfp_query *query,
+                     int64_t *counts) {
+    for (; query; query = query->next) {
+        (query->counts_overlaps ? gfp_count_overlaps : gfp_query_count)(task, data, query, counts);
+        counts += gfp_counts_size(query);
+    }
+}
+
+void gfp_tally_pass(gfp_task *task, const void *rows, const gfp_query *query, int64_t *counts) {
+    const gfp_tally *tally = rows;
+    for (; query; query = query->next) {
+        const char *only = query->positive_only ? query->target->positive.bytes : NULL;
+        if (!tally->count(tally->user, &query->sets, only, query->is_exclusive, counts))
+            gfp_fail_callback(task);
+        counts += gfp_counts_size(query);
+    }
+}
+
+/* The queries of one pass. It owns their sets and targets. */
+typedef struct {
+    gfp_task *task;
+    const gfp_result *rules;
+    gfp_query common, *first, *last;
+    size_t n_counts;
+} plan;
+
+static void push_antecedent(const plan *of, gfp_list_builder *sets, size_t rule) {
+    GFP_EXTEND(of->task, sets, sets->items, gfp_list_at(&of->rules->sets, rule),
+               gfp_list_length(&of->rules->sets, rule));
+    gfp_poll(of->task, 20);
+}
+
+/* The antecedents of one consequent, or all of them for GFP_NONE. Then comes the empty set. */
+static gfp_list_builder *antecedents(plan *of, uint32_t consequent) {
+    gfp_list_builder *sets = gfp_list_builder_new(of->task, of);
+    for (size_t rule = 0; rule < of->rules->sets.size; rule++) {
+        if (consequent != GFP_NONE && of->rules->consequent[rule] != consequent) continue;
+        push_antecedent(of, sets, rule);
+        gfp_list_end(of->task, sets);
+    }
+    gfp_list_end(of->task, sets);
     return sets;
 }
 
-/* Frees the sets. One more count follows theirs, which is that of the empty set. */
-static int64_t *counts_of(gfp_task *task, void *owner, const gfp_tally *tally,
-                          gfp_list_builder *sets, const char *only, bool is_exclusive) {
-    gfp_list_end(task, sets);
-    gfp_lists lists = gfp_lists_of(sets);
-    int64_t *counts = GFP_NEW(task, owner, int64_t, lists.size);
-    if (!tally->count(tally->user, &lists, only, is_exclusive, counts)) gfp_fail_callback(task);
-    gfp_free(sets);
+/* Returns where the query's counts will start. */
+static size_t add_query(plan *to, gfp_query query) {
+    gfp_query *added = gfp_copy(to->task, to, &query, 1, sizeof query);
+    if (to->last) to->last->next = added;
+    if (!to->first) to->first = added;
+    to->last = added;
+    to->n_counts += gfp_counts_size(added);
+    return to->n_counts - gfp_counts_size(added);
+}
+
+/* Among the rows of one class, or among all the labelled ones for GFP_NONE. */
+static size_t add_sets(plan *to, const gfp_list_builder *sets, uint32_t only, bool is_exclusive) {
+    gfp_query query = to->common;
+    query.sets = gfp_lists_of(sets);
+    query.is_exclusive = is_exclusive;
+    query.positive_only = only != GFP_NONE;
+    if (query.positive_only) {
+        gfp_target *target = GFP_NEW(to->task, to, gfp_target, 1);
+        gfp_text_builder *name = gfp_text_builder_new(to->task, to);
+        gfp_text_add(to->task, name, gfp_text_at(&to->rules->classes, only));
+        if (query.target) *target = *query.target;
+        target->positive = gfp_texts_of(name);
+        query.target = target;
+    }
+    return add_query(to, query);
+}
+
+static int64_t *run_pass(plan *asked, void *owner, gfp_pass pass, const void *rows) {
+    int64_t *counts = GFP_NEW(asked->task, owner, int64_t, asked->n_counts);
+    pass(asked->task, rows, asked->first, counts);
     return counts;
 }
 
-static void recount_associations(gfp_task *task, gfp_result *rules, const gfp_tally *tally) {
-    size_t n = rules->sets.size, n_items = rules->consequent_names.size, at = 2 * n;
-    gfp_list_builder *sets = antecedents(task, rules, GFP_NONE);
-    int64_t *sizes = GFP_NEW(task, rules, int64_t, n_items);
+static void recount_associations(plan *asked, gfp_result *rules, gfp_pass pass, const void *rows) {
+    size_t n = rules->sets.size, n_items = rules->consequent_names.size, at = 2 * n + 1;
+    gfp_list_builder *sets = antecedents(asked, GFP_NONE);
+    int64_t *sizes = GFP_NEW(asked->task, rules, int64_t, n_items);
     for (size_t rule = 0; rule < n; rule++) {
-        push_antecedent(task, sets, rules, rule);
-        gfp_list_add(task, sets, rules->consequent + rule, 1);
+        push_antecedent(asked, sets, rule);
+        gfp_list_add(asked->task, sets, rules->consequent + rule, 1);
         sizes[rules->consequent[rule]] = 1;
     }
     for (uint32_t item = 0; item < n_items; item++)
-        if (sizes[item]) gfp_list_add(task, sets, &item, 1);
-    const int64_t *counts = counts_of(task, rules, tally, sets, NULL, false);
+        if (sizes[item]) gfp_list_add(asked->task, sets, &item, 1);
+    add_sets(asked, sets, GFP_NONE, false);
+    const int64_t *counts = run_pass(asked, rules, pass, rows);
     for (uint32_t item = 0; item < n_items; item++)
         if (sizes[item]) sizes[item] = counts[at++];
-    rules->antecedent_count = counts, rules->count = counts + n;
-    rules->consequent_count = sizes, rules->total = counts[at];
+    rules->antecedent_count = counts;
+    rules->total = counts[n];
+    rules->count = counts + n + 1;
+    rules->consequent_count = sizes;
 }
 
-static void recount_classes(gfp_task *task, gfp_result *rules, const gfp_tally *tally) {
-    size_t n = rules->sets.size;
-    rules->antecedent_count =
-        counts_of(task, rules, tally, antecedents(task, rules, GFP_NONE), NULL, false);
-    rules->total = rules->antecedent_count[n];
-    int64_t *count = GFP_NEW(task, rules, int64_t, n),
-            *sizes = GFP_NEW(task, rules, int64_t, rules->classes.size);
+/* `next` has, for each class, the counts of its rules and then its size. */
+static void take_class_counts(gfp_task *task, gfp_result *rules, const int64_t *next) {
+    int64_t *count = GFP_NEW(task, rules, int64_t, rules->sets.size);
+    int64_t *sizes = GFP_NEW(task, rules, int64_t, rules->classes.size);
     for (uint32_t k = 0; k < rules->classes.size; k++) {
-        gfp_span name = gfp_text_at(&rules->classes, k);
-        const int64_t *next =
-            counts_of(task, task, tally, antecedents(task, rules, k), name.bytes, false);
-        for (size_t rule = 0; rule < n; rule++)
+        for (size_t rule = 0; rule < rules->sets.size; rule++)
             if (rules->consequent[rule] == k) count[rule] = *next++;
-        if (!(sizes[k] = *next))
+        if (!(sizes[k] = *next++))
             gfp_note(task,
                      "No row of this data has the class '%.*s'. If it is written in another way "
                      "here, pass {positive}.",
-                     GFP_QUOTE(name));
+                     GFP_QUOTE(gfp_text_at(&rules->classes, k)));
     }
-    rules->count = count, rules->consequent_count = sizes;
+    rules->count = count;
+    rules->consequent_count = sizes;
 }
 
-static const int64_t *running_counts(gfp_task *task, gfp_result *rules, const gfp_tally *tally,
-                                     const char *only) {
-    int64_t *counts = counts_of(task, rules, tally, antecedents(task, rules, GFP_NONE), only, true);
-    for (size_t rule = 1; rule < rules->sets.size; rule++) counts[rule] += counts[rule - 1];
+static const int64_t *running_sums(int64_t *counts, size_t size) {
+    for (size_t k = 1; k < size; k++) counts[k] += counts[k - 1];
     return counts;
+}
+
+static void recount_classes(plan *asked, gfp_result *rules, gfp_pass pass, const void *rows) {
+    size_t n = rules->sets.size;
+    bool is_ordered = rules->classes.size == 1 && (rules->covered || rules->weight);
+    bool has_overlaps = rules->classes.size == 1 && !rules->weight && pass != gfp_tally_pass;
+    const gfp_list_builder *all = antecedents(asked, GFP_NONE);
+    add_sets(asked, all, GFP_NONE, false);
+    for (uint32_t k = 0; k < rules->classes.size; k++)
+        add_sets(asked, antecedents(asked, k), k, false);
+    size_t covered = is_ordered ? add_sets(asked, all, 0, true) : 0;
+    size_t reached = is_ordered ? add_sets(asked, all, GFP_NONE, true) : 0;
+    gfp_query combinations = asked->common;
+    combinations.sets = rules->sets;
+    combinations.counts_overlaps = true;
+    size_t overlaps = has_overlaps ? add_query(asked, combinations) : 0;
+
+    int64_t *counts = run_pass(asked, rules, pass, rows);
+    rules->antecedent_count = counts;
+    rules->total = counts[n];
+    take_class_counts(asked->task, rules, counts + n + 1);
+    if (is_ordered) rules->covered = running_sums(counts + covered, n);
+    if (is_ordered) rules->reached = running_sums(counts + reached, n);
+    if (has_overlaps) gfp_take_overlaps(asked->task, rules, counts + overlaps);
 }
 
 static gfp_texts notes_after(gfp_task *task, gfp_result *rules) {
@@ -92,16 +166,19 @@ static gfp_texts notes_after(gfp_task *task, gfp_result *rules) {
     return gfp_texts_of(notes);
 }
 
-gfp_result *gfp_recount_rules(gfp_task *task, const gfp_result *given, const gfp_tally *tally) {
+gfp_result *gfp_recount_rules(gfp_task *task, const gfp_result *given, const gfp_query *query,
+                              gfp_pass pass, const void *rows) {
     if (!given->consequent)
         gfp_fail(task, GFP_BAD_ARGUMENT, "These are itemsets, not rules: count them instead.");
     gfp_result *rules = gfp_copy(task, task, given, 1, sizeof *rules);
-    rules->holdout = NULL, rules->unmatched_rate = NAN, rules->notes = notes_after(task, rules);
-    (rules->classes.size ? recount_classes : recount_associations)(task, rules, tally);
-    if (rules->classes.size == 1 && (rules->covered || rules->weight)) {
-        rules->covered = running_counts(task, rules, tally, rules->classes.bytes);
-        rules->reached = running_counts(task, rules, tally, NULL);
-    }
+    rules->holdout = NULL;
+    rules->unmatched_rate = NAN;
+    rules->n_overlaps = 0;
+    rules->overlaps = NULL;
+    rules->notes = notes_after(task, rules);
+    plan *asked = gfp_copy(task, task, &(plan){task, rules, .common = *query}, 1, sizeof *asked);
+    (rules->classes.size ? recount_classes : recount_associations)(asked, rules, pass, rows);
+    gfp_free(asked);
     bool matches = !rules->sets.size;
     for (size_t rule = 0; !matches && rule < rules->sets.size; rule++)
         matches = rules->antecedent_count[rule];
@@ -113,27 +190,18 @@ gfp_result *gfp_recount_rules(gfp_task *task, const gfp_result *given, const gfp
 
 double gfp_rate_of_unmatched(gfp_task *task, const gfp_result *rules, const gfp_tally *tally) {
     if (rules->classes.size != 1) return NAN;
-    /* The broadest rules go first, as the count ends once no row is left. */
     size_t n = rules->sets.size;
-    uint32_t *order = gfp_identity(task, n);
-    uint64_t *keys = GFP_PUSH(task, uint64_t, n);
-    for (size_t rule = 0; rule < n; rule++)
-        keys[rule] = (uint64_t)(rules->total - rules->antecedent_count[rule]);
-    gfp_sort_keys(task, keys, order, n);
-    int64_t left[2];
-    for (int in_class = 0; in_class < 2; in_class++) {
-        gfp_list_builder *sets = gfp_list_builder_new(task, task);
-        for (size_t k = 0; k < n; k++)
-            push_antecedent(task, sets, rules, order[k]), gfp_list_end(task, sets);
-        const int64_t *counts =
-            counts_of(task, task, tally, sets, in_class ? rules->classes.bytes : NULL, true);
-        int64_t total = left[in_class] = counts[n];
-        for (size_t k = 0; k < n; k++) total += counts[k];
-        if (total != (in_class ? rules->consequent_count[0] : rules->total))
-            gfp_fail(task, GFP_BAD_INPUT,
-                     "The data has changed since these rules were counted, so they have no score: "
-                     "evaluate them on labelled rows, and score with that result.");
-    }
-    return left[0] ? (double)left[1] / (double)left[0]
-                   : (double)rules->consequent_count[0] / (double)GFP_MAX(rules->total, 1);
+    plan *asked = gfp_copy(task, task, &(plan){task, .rules = rules}, 1, sizeof *asked);
+    const gfp_list_builder *all = antecedents(asked, GFP_NONE);
+    add_sets(asked, all, GFP_NONE, true);
+    add_sets(asked, all, 0, true);
+    int64_t *counts = run_pass(asked, asked, gfp_tally_pass, tally), *in_class = counts + n + 1;
+    int64_t left = counts[n], left_in_class = in_class[n];
+    if (running_sums(counts, n + 1)[n] != rules->total ||
+        running_sums(in_class, n + 1)[n] != rules->consequent_count[0])
+        gfp_fail(task, GFP_BAD_INPUT,
+                 "The data has changed since these rules were counted, so they have no score: "
+                 "evaluate them on labelled rows, and score with that result.");
+    return left ? (double)left_in_class / (double)left
+                : (double)rules->consequent_count[0] / (double)GFP_MAX(rules->total, 1);
 }

@@ -79,6 +79,32 @@ static gfp_texts texts_at(const loader *in, const gfp_json *object, const char *
     return gfp_texts_of(texts);
 }
 
+/* NULL unless it is text. */
+static const char *text_at(const loader *in, const gfp_json *object, const char *key) {
+    const gfp_json *field = gfp_json_field(object, key);
+    if (!field || field->kind != GFP_JSON_STRING) return NULL;
+    return gfp_string_copy(in->task, in->result, field->text);
+}
+
+static char character_at(const loader *in, const gfp_json *object, const char *key) {
+    const char *text = text_at(in, object, key);
+    return text ? *text : '\0';
+}
+
+static void load_reading(const loader *in) {
+    const gfp_json *saved = gfp_json_field(in->document, "reading");
+    if (!saved) return;
+    gfp_read_options reading = {.skip = (size_t)whole_at(in, saved, "skip", INT32_MAX),
+                                .separator = character_at(in, saved, "sep"),
+                                .decimal = character_at(in, saved, "decimal"),
+                                .encoding = text_at(in, saved, "encoding"),
+                                .item = text_at(in, saved, "item")};
+    const gfp_json *header = gfp_json_field(saved, "header");
+    if (header) reading.header = gfp_is_one_of(header->text, "true") ? GFP_HEADER : GFP_NO_HEADER;
+    if (reading.item) reading.transaction = texts_at(in, saved, "transaction");
+    in->result->reading = gfp_copy(in->task, in->result, &reading, 1, sizeof reading);
+}
+
 /* ---- The coding ----------------------------------------------------------------------------- */
 
 static gfp_column_plan plan_of(const loader *in, const gfp_json *saved) {
@@ -104,6 +130,7 @@ static gfp_column_plan plan_of(const loader *in, const gfp_json *saved) {
     if (gfp_json_field(saved, "written"))
         plan.written = (uint32_t)whole_at(in, saved, "written", UINT32_MAX);
     if (gfp_json_field(saved, "values")) plan.values = texts_at(in, saved, "values");
+    if (gfp_json_field(saved, "missing")) plan.missing = texts_at(in, saved, "missing");
     return plan;
 }
 
@@ -292,6 +319,8 @@ gfp_result *gfp_load_result(gfp_task *task, const gfp_source *source) {
     result->total = whole_at(in, document, "total", INT64_MAX);
     result->sets = load_sets(in);
     load_coding(in, version);
+    load_reading(in);
+    result->target = text_at(in, document, "target");
     if (kind == RULES)
         load_rules(in);
     else

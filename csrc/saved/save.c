@@ -33,6 +33,7 @@ static void add_arrays(gfp_task *task, gfp_zip *zip, const gfp_result *result) {
     add_array(task, zip, "covered.i64", result->covered, n);
     add_array(task, zip, "reached.i64", result->reached, n);
     add_array(task, zip, "weight.f64", result->weight, n);
+    add_array(task, zip, "overlaps.i64", result->overlaps, 3 * result->n_overlaps);
     const gfp_result *held = result->holdout;
     if (!held) return;
     add_array(task, zip, "holdout.count.i64", held->count, n);
@@ -65,6 +66,7 @@ static void put_plan(gfp_output *out, const gfp_column_plan *plan) {
         put_text(out, "reading", gfp_reading_names[plan->reading]);
     put_text(out, "separator", (char[]){plan->separator, 0});
     put_texts_or_null(out, "values", plan->values.offsets ? &plan->values : NULL);
+    put_texts_or_null(out, "missing", plan->missing.size ? &plan->missing : NULL);
     put_key(out, "is_version_1"), gfp_put_string(out, plan->is_version_1 ? "true" : "false");
     put_key(out, "written"), gfp_put_integer(out, plan->written);
     put_key(out, "edges"), gfp_put_string(out, plan->edges ? "[" : "null");
@@ -86,7 +88,22 @@ static void put_coding(gfp_output *out, const gfp_result *result) {
     gfp_put_string(out, "]}");
 }
 
+static void put_reading(gfp_output *out, const gfp_read_options *reading) {
+    put_key(out, "reading");
+    gfp_put_string(out, "{\"skip\":");
+    gfp_put_integer(out, (int64_t)reading->skip);
+    if (reading->separator) put_text(out, "sep", (char[]){reading->separator, 0});
+    if (reading->decimal) put_text(out, "decimal", (char[]){reading->decimal, 0});
+    if (reading->encoding) put_text(out, "encoding", reading->encoding);
+    if (reading->item) put_text(out, "item", reading->item);
+    if (reading->item) put_texts_or_null(out, "transaction", &reading->transaction);
+    if (reading->header)
+        GFP_PUT_ALL(out, ",\"header\":", reading->header == GFP_HEADER ? "true" : "false");
+    gfp_put_string(out, "}");
+}
+
 static void put_rule_fields(gfp_output *out, const gfp_result *rules) {
+    if (rules->target) put_text(out, "target", rules->target);
     put_texts_or_null(out, "consequents", &rules->consequent_names),
         put_texts_or_null(out, "classes", &rules->classes);
     put_texts_or_null(out, "notes", &rules->notes);
@@ -122,6 +139,7 @@ void gfp_save_result(gfp_task *task, const gfp_result *result, const gfp_sink *s
     put_members(&document, &zip), put_texts_or_null(&document, "items", &result->names);
     put_key(&document, "total"), gfp_put_integer(&document, result->total);
     put_coding(&document, result);
+    if (result->reading) put_reading(&document, result->reading);
     if (result->consequent) put_rule_fields(&document, result);
     gfp_put_string(&document, "}");
     zip.at[0].bytes = (gfp_span){document.bytes.at, document.bytes.size};

@@ -1,11 +1,12 @@
-/* Saved rules and itemsets. docs/formats.md specifies the file. */
+/* Saved rules and itemsets. docs/formats.md specifies the file. Python has a reader of its own, as
+ * its files may hold miners, items that are any objects, and more than 4 GB. */
 #ifndef GFP_SAVED_H
 #define GFP_SAVED_H
 
 #include "util/task.h"
 
 #define GFP_SAVED_FORMAT "gfp-borgelt"
-#define GFP_SAVED_VERSION 2
+#define GFP_SAVED_VERSION 3
 #define GFP_SAVED_DOCUMENT "gfp.json"
 
 /* In the order of gfp.h's enums, each up to a NULL. */

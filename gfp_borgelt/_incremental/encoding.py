@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
+from .._blocks.block import Block, Encoded, Options
+from .._blocks.frames import Frame
+from .._blocks.naming import items_of
+from .._coding import MAX_UNBINNED, Coding, Plan
 from .._conditions import conditions_of
 from .._errors import InputError, warn
-from .._input.frames import Frame
-from .._input.naming import items_of
-from .._input.opening import open_rows
-from .._input.rows import Options, Rows
-from .._input.targets import Outcome, outcome_for
 from .._items import Vocabulary, sort_order
 from .._native import grammar, mining
-from .._native.results import Found, Names
-from .._schema import MAX_UNBINNED, Plan, Schema
+from .._native.results import Names, Result
+from .._operations.targets import Outcome, outcome_for
 from .._sets import NO_ITEM, Codes, Counts, Sets
+from .._sources.opening import open_source
 
 # Bins fitted on fewer rows than this are mostly chance.
 MIN_FITTING_ROWS = 100
@@ -36,7 +36,7 @@ class Encoding:
     """What the batches so far have settled."""
 
     vocabulary: Vocabulary = field(default_factory=lambda: Vocabulary([]))
-    schema: Schema | None = None
+    schema: Coding | None = None
     classes: tuple[str, ...] = ()
     consequents: tuple[Hashable, ...] = ()
     n_values: Counter[str | None] | None = None  # the items of each column, once they are counted
@@ -64,7 +64,7 @@ class Encoding:
             return self.n_values or Counter()
         return Counter(grammar.columns_of(list(map(str, self.vocabulary.items)), self.schema))
 
-    def _coding_for(self, asked: Schema) -> Schema:
+    def _coding_for(self, asked: Coding) -> Coding:
         """A column that has had no value yet is fitted later."""
         assert self.schema is not None
         counted = self._counted()
@@ -92,11 +92,11 @@ class Encoding:
         zoned = [
             item for item in (*items, *self.vocabulary.items) if str(item)[-6:-5] in ("+", "-")
         ]
-        meanings = dict(zip(zoned, conditions_of(zoned, self.schema), strict=True))
-        earliest = {meanings[item]: item for item in zoned}
-        return [earliest[meanings[item]] if item in meanings else item for item in items]
+        conditions = dict(zip(zoned, conditions_of(zoned, self.schema), strict=True))
+        earliest = {conditions[item]: item for item in zoned}
+        return [earliest[conditions[item]] if item in conditions else item for item in items]
 
-    def _tell_poor_fit(self, later: "Encoding", asked: Schema, n_rows: int) -> None:
+    def _tell_poor_fit(self, later: "Encoding", asked: Coding, n_rows: int) -> None:
         stated = {plan.name for plan in asked.plans if plan.role != "guessed"}
         before, after = self._counted(), later._counted()
         for plan in later.schema.plans if later.schema and asked.bins >= 0 else ():
@@ -117,15 +117,17 @@ class Encoding:
                     "edges in bins."
                 )
 
-    def _load(self, batch: Any, options: Options) -> Rows:
+    def _load(self, batch: Any, options: Options) -> Block:
         frame = Frame.of(batch)
         if (
             self.schema is not None
             and options.schema.layout == "any"
-            and not hasattr(batch, "_rows")
+            and not isinstance(batch, Encoded)
         ):
             options = replace(options, schema=replace(options.schema, layout="columns"))
-        rows = open_rows(batch, replace(options, is_part=frame is not None), "IncrementalMiner")
+        rows = open_source(batch, replace(options, is_portable=frame is not None)).whole(
+            "IncrementalMiner"
+        )
         if rows.data.n_rows == 0 or (
             self.schema is None and not (rows.data.is_table and len(self.vocabulary))
         ):
@@ -146,8 +148,8 @@ class Encoding:
         )
 
     def _label(
-        self, rows: Rows, target: Any, positive: tuple[str, ...]
-    ) -> tuple[Found, Names, Outcome]:
+        self, rows: Block, target: Any, positive: tuple[str, ...]
+    ) -> tuple[Result, Names, Outcome]:
         outcome = outcome_for(rows, target, self.classes or positive, must_occur=False)
         is_settled = bool(outcome.target.positive) or outcome.is_item
         if not is_settled:

@@ -48,10 +48,9 @@ class History:
             blocks[-2:] = [joined(tuple(blocks[-2:]), n_items)]
         return History(tuple(blocks))
 
-    def count(self, sets: Sets, n_items: int, run: Run, is_exclusive: bool = False) -> Counts:
-        counter = Counter(
-            Query(sets, ids=np.arange(n_items, dtype=np.uint32), is_exclusive=is_exclusive), run
-        )
-        for block in self.blocks if len(sets) else ():
+    def count(self, sets: Sets, n_items: int, run: Run, counts_overlaps: bool = False) -> Counts:
+        ids = np.arange(n_items, dtype=np.uint32)
+        counter = Counter(Query(sets, ids=ids, counts_overlaps=counts_overlaps), run)
+        for block in self.blocks if len(counter.counts) else ():
             counter.add(block)
         return counter.counts

@@ -8,27 +8,28 @@ import numpy as np
 
 from .. import _storage
 from .._arguments import Engine, Progress, Run, Threshold, bound, share
+from .._blocks.block import Options
+from .._coding import Bins, Layout, Types
 from .._errors import InputError, warn
 from .._files import FilePath
-from .._input.rows import Options
-from .._input.targets import class_texts, is_labels
 from .._native import mining
-from .._native.results import Found, order_of
+from .._native.results import Result, order_of
+from .._operations.targets import class_texts, is_labels
 from .._results.itemsets import Itemsets
 from .._results.rules import Rules
-from .._schema import Bins, Layout, Types
-from .._sets import Codes, Counts, Sets
+from .._sets import Codes, Sets
+from .._target import Target
 from .saving import restored, stored
 from .state import Settings, State
 from .tracker import Tracker
 
 
-def _in_order(tracker: Tracker, numbers: Codes, min_confidence: float | None) -> Found:
+def _in_order(tracker: Tracker, numbers: Codes, min_confidence: float | None) -> Result:
     """The frequent itemsets, or with a confidence the rules, as a fresh run would order them."""
     wanted = tracker.counts >= tracker.threshold
     if min_confidence is not None:
         wanted &= tracker.counts / np.maximum(tracker.matched, 1) >= min_confidence
-    tracked = Found(
+    tracked = Result(
         tracker.sets.recoded(numbers),
         tracker.counts,
         antecedent_count=None if min_confidence is None else tracker.matched,
@@ -182,7 +183,7 @@ class IncrementalMiner:
         found = (
             _in_order(trackers[0], numbers, None)
             if trackers
-            else Found(Sets.joined([]), np.zeros(0, np.int64))
+            else Result(Sets.joined([]), np.zeros(0, np.int64))
         )
         return Itemsets._of(
             replace(found, total=state.rows.total, schema=state.encoding.schema), vocabulary
@@ -221,7 +222,7 @@ class IncrementalMiner:
             np.arange(len(parts), dtype=np.uint32), [len(part.sets) for part in parts]
         )
         sizes = np.array([group.rows.total for group in state.groups], np.int64)
-        found = Found(
+        found = Result(
             Sets.joined([part.sets for part in parts]),
             count,
             state.rows.total,
@@ -241,13 +242,10 @@ class IncrementalMiner:
                 "longer. Set positive to choose the class."
             )
 
-        def tally(sets: Sets, only: str | None, is_exclusive: bool) -> Counts:
-            rows = state.rows if only is None else state.groups[0].rows
-            originals = np.argsort(numbers).astype(np.uint32)
-            return rows.count(sets.recoded(originals), state.n_items, settings.run, is_exclusive)
-
-        ordered = found.take(order_of(found))
-        return Rules._of(ordered, vocabulary, state.encoding.consequents)._counted_by(tally)
+        found = replace(found.take(order_of(found)), target=Target(settings.target))
+        if len(found.classes) == 1:
+            found = state.with_overlaps(found, np.argsort(numbers).astype(np.uint32))
+        return Rules._of(found, vocabulary, state.encoding.consequents)
 
     def save(self, path: FilePath) -> None:
         """Write a file that `gfp.load` opens as a miner that can go on. It holds all the rows.

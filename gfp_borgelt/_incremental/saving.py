@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from .._arguments import Run, Threshold, bound, share
-from .._input.rows import Options
+from .._blocks.block import Options
+from .._coding import Coding
 from .._items import Vocabulary, from_json, to_json
-from .._schema import Schema
 from .._sets import Sets
 from .._storage import Arrays, Saved, expect, sets_as_arrays
 from .encoding import Encoding
@@ -66,7 +66,7 @@ def _restore_settings(fields: dict[str, Any]) -> Settings:
         set(fields["threshold"]) <= {"min_support", "min_count", "min_class_support"}, "threshold"
     )
     options = Options(
-        Schema.from_json(fields["asked"]), [from_json(item) for item in fields["ignore"]]
+        Coding.from_json(fields["asked"]), [from_json(item) for item in fields["ignore"]]
     )
     run = Run(max_results=bound("max_results", fields["max_results"]), progress=None)
     target, positive = from_json(fields["target"]), tuple(map(str, fields["positive"]))
@@ -107,7 +107,7 @@ def _restore_group(saved: Saved, state: State, number: int, floor: Any) -> Group
 def restored(saved: Saved) -> State:
     fields, settings = saved.fields, _restore_settings(saved.fields)
     vocabulary = Vocabulary([from_json(item) for item in fields["items"]])
-    schema = None if fields["schema"] is None else Schema.from_json(fields["schema"])
+    schema = None if fields["schema"] is None else Coding.from_json(fields["schema"])
     encoding = Encoding(
         vocabulary,
         schema,

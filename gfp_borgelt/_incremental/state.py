@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 from .._arguments import LARGEST_INT64, Run, Threshold
+from .._blocks.block import Options
 from .._errors import InputError
-from .._input.rows import Options
 from .._native import mining
 from .._native.data import Data
-from .._sets import NO_ITEM
+from .._native.queries import with_overlaps
+from .._native.results import Result
+from .._sets import NO_ITEM, Codes
 from . import tracker as tracking
 from .encoding import Batch, Encoding
 from .history import History, block_of
@@ -101,6 +103,15 @@ class State:
             )
             tracker = replace(tracker, matched=np.concatenate([updated[kept], arrived]))
         return Group(group.rows, tracker)
+
+    def with_overlaps(self, rules: Result, numbers: Codes) -> Result:
+        """`numbers` has each of the rules' items as the rows number it."""
+        sets, run = rules.sets.recoded(numbers), self.settings.run
+        table, in_class = (
+            rows.count(sets, self.n_items, run, counts_overlaps=True).reshape(-1, 3)
+            for rows in (self.rows, self.groups[0].rows)
+        )
+        return with_overlaps(rules, table, in_class)
 
     def plus(self, data: Any) -> "State":
         settings = self.settings

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from .._blocks.baskets import encode
 from .._errors import GFPError, InputError, LimitError
-from .._input.baskets import encode
 from .._results.lists import objects
 from .._sets import Floats, Sets
 from .itemsets import MAX_ROWS

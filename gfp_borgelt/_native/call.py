@@ -100,7 +100,7 @@ def invoke(
             call.error = None
     if status != lib.GFP_OK:
         raise _ERRORS.get(status, GFPError)(text_of(call.struct.message))
-    for note in () if quiet else call.notes:
+    for note in () if quiet else dict.fromkeys(call.notes):
         warn(note.replace(" in types.", " in types, an option of gfp.read and gfp.Transactions."))
     return call.notes
 

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arguments import Run
+from .._coding import MAX_UNBINNED, TYPES, Coding
 from .._errors import InputError
-from .._schema import MAX_UNBINNED, TYPES, Schema
 from .._sets import Codes, Counts, Floats, Sets
 from .call import ffi, invoke, lib, make, text_of
 from .marshal import Packer, unpack_lists, unpack_schema, unpack_texts, view
@@ -27,6 +27,7 @@ class Column:
     type: str = "any"
     local_times: Floats | None = None
     arrow: Any = None  # it has __arrow_c_stream__
+    was_float32: bool = False
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Pickles of format version 1 have a number per value: NaN for what was then a text."""
@@ -55,6 +56,7 @@ _STORED_TRAITS = ("type", "reading", "is_from_frame", "has_semicolons", "roundin
 
 def _fill_column(pack: Packer, column: Column, packed: Any) -> None:
     packed.data.name, packed.data.type = pack.string(column.name), TYPES.index(column.type)
+    packed.written = lib.GFP_WAS_FLOAT32 if column.was_float32 else 0
     if column.numbers is not None:
         field = _FIELD_OF_DTYPE[column.numbers.dtype]
         setattr(
@@ -98,21 +100,24 @@ class Data:
             view(self._info.weights, self.n_rows, np.int64).copy() if self._info.weights else None
         )
 
-    def derived(self, weights: Counts | None, schema: Schema | None) -> "Data":
+    def derived(self, weights: Counts | None, schema: Coding | None) -> "Data":
         pack = Packer()
         arguments = self.pointer, pack.array(weights, np.int64), pack.schema_pointer(schema)
         return Data(make("gfp_data", lib.gfp_data_derive, *arguments), parent=self)
+
+    def mark_as_block(self) -> None:
+        lib.gfp_data_mark_as_block(self.pointer)
 
     def baskets(self) -> Sets:
         rows = make("gfp_result", lib.gfp_data_rows, self.pointer, ffi.NULL, True, quiet=True)
         return unpack_lists(rows.sets, rows)
 
     @property
-    def schema(self) -> Schema:
+    def schema(self) -> Coding:
         """As it was asked for."""
         return unpack_schema(self._info.schema)
 
-    def beside(self) -> dict[str, NDArray[Any] | None]:
+    def extra_columns(self) -> dict[str, NDArray[Any] | None]:
         """The texts of the columns beside baskets. One that differs within a basket has None."""
         found: dict[str, NDArray[Any] | None] = {}
         table = lib.gfp_data_beside(self.pointer)
@@ -162,9 +167,9 @@ class Data:
 
 
 def _options(
-    pack: Packer, weights: Counts | None, names: Sequence[str] | None, schema: Schema | None = None
+    pack: Packer, weights: Counts | None, names: Sequence[str] | None, schema: Coding | None = None
 ) -> Any:
-    schema = schema or Schema()
+    schema = schema or Coding()
     return pack.new(
         "gfp_data_options *",
         [
@@ -182,7 +187,7 @@ def _restored(
     n_items: int,
     weights: Counts | None,
     names: Sequence[str] | None,
-    schema: Schema,
+    schema: Coding,
     digest_total: int,
 ) -> Data:
     pack = Packer()
@@ -260,7 +265,7 @@ def from_columns(
     columns: Sequence[Column],
     n_rows: int,
     weights: Counts | None = None,
-    schema: Schema | None = None,
+    schema: Coding | None = None,
     run: Run | None = None,
     may_be_onehot: bool = False,
 ) -> Data:

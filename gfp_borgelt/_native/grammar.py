@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._coding import Coding
 from .._errors import InputError
-from .._schema import Schema
 from .._sets import Codes
 from .call import ffi, invoke, lib, make, text_of
 from .marshal import Packer
@@ -105,7 +105,7 @@ def printed(column: str, op: str, operands: Sequence[Any], part: str | None, quo
     )
 
 
-def _packed_coding(pack: Packer, coding: Schema) -> Any:
+def _packed_coding(pack: Packer, coding: Coding) -> Any:
     """The many categories of a column do not change how its conditions read."""
     plans = (
         replace(plan, values=()) if plan.type == "category" and not plan.is_version_1 else plan
@@ -114,10 +114,10 @@ def _packed_coding(pack: Packer, coding: Schema) -> Any:
     return pack.schema_pointer(replace(coding, plans=tuple(plans)))
 
 
-def _parse(texts: Sequence[str], scope: Schema | Sequence[str]) -> Any:
+def _parse(texts: Sequence[str], scope: Coding | Sequence[str]) -> Any:
     pack = Packer()
     coding, names = (
-        (_packed_coding(pack, scope), None) if isinstance(scope, Schema) else (ffi.NULL, scope)
+        (_packed_coding(pack, scope), None) if isinstance(scope, Coding) else (ffi.NULL, scope)
     )
     return make(
         "gfp_condition",
@@ -128,13 +128,13 @@ def _parse(texts: Sequence[str], scope: Schema | Sequence[str]) -> Any:
     )
 
 
-def columns_of(texts: Sequence[str], scope: Schema | Sequence[str]) -> list[str | None]:
+def columns_of(texts: Sequence[str], scope: Coding | Sequence[str]) -> list[str | None]:
     """The column, of a coding or among names, that each text is a condition on."""
     found = _parse(texts, scope)
     return [text_of(name) if (name := found[k].column.bytes) else None for k in range(len(texts))]
 
 
-def parsed(texts: Sequence[str], coding: Schema) -> list[Parsed | None]:
+def parsed(texts: Sequence[str], coding: Coding) -> list[Parsed | None]:
     found = _parse(texts, coding)
     return [
         Parsed(
@@ -149,7 +149,7 @@ def parsed(texts: Sequence[str], coding: Schema) -> list[Parsed | None]:
     ]
 
 
-def item_order(texts: Sequence[str], coding: Schema) -> Codes:
+def item_order(texts: Sequence[str], coding: Coding) -> Codes:
     """The positions of a table's items in the order in which a fresh run numbers them."""
     pack, order = Packer(), np.zeros(len(texts), np.uint32)
     invoke(

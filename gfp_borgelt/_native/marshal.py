@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from .._schema import LAYOUTS, READINGS, ROLES, TYPES, Plan, Schema
+from .._coding import LAYOUTS, READINGS, ROLES, TYPES, Coding, Plan
 from .._sets import Sets
 from .call import ffi, text_of
 
@@ -66,7 +66,7 @@ class Packer:
             "items": self.array(sets.items, np.uint32),
         }
 
-    def schema(self, schema: Schema) -> dict[str, Any]:
+    def schema(self, schema: Coding) -> dict[str, Any]:
         plans = [
             {
                 "name": self.string(plan.name),
@@ -79,6 +79,7 @@ class Packer:
                 "separator": plan.separator.encode() or b"\0",
                 "is_version_1": plan.is_version_1,
                 "written": plan.written,
+                "missing": self.texts(plan.missing) if plan.missing else {},
                 "values": {} if plan.values is None else self.texts(plan.values),
             }
             for plan in schema.plans
@@ -90,7 +91,7 @@ class Packer:
             "columns": self.new("gfp_column_plan[]", plans),
         }
 
-    def schema_pointer(self, schema: Schema | None) -> Any:
+    def schema_pointer(self, schema: Coding | None) -> Any:
         return ffi.NULL if schema is None else self.new("gfp_schema *", self.schema(schema))
 
 
@@ -120,7 +121,7 @@ def unpack_lists(lists: Any, owner: Any = None) -> Sets:
     return Sets(offsets.copy(), items.copy()) if owner is None else Sets(offsets, items)
 
 
-def unpack_schema(schema: Any) -> Schema:
+def unpack_schema(schema: Any) -> Coding:
     plans = tuple(
         Plan(
             text_of(plan.name),
@@ -133,7 +134,8 @@ def unpack_schema(schema: Any) -> Schema:
             plan.is_version_1,
             tuple(unpack_texts(plan.values)) if plan.values.offsets else None,
             plan.written,
+            tuple(unpack_texts(plan.missing)),
         )
         for plan in (schema.columns[k] for k in range(schema.n_columns))
     )
-    return Schema(LAYOUTS[schema.layout], schema.bins, plans)
+    return Coding(LAYOUTS[schema.layout], schema.bins, plans)

@@ -11,8 +11,8 @@ from .._sets import Counts, Mask, Sets
 from .call import callback, ffi, invoke, lib, make
 from .data import Data
 from .marshal import Packer, unpack_lists, view
-from .queries import Query, Target, pack_query, pack_target
-from .results import Found, Names, unpack_result
+from .queries import Labelling, Query, pack_query, pack_target
+from .results import Names, Result, unpack_result
 
 KINDS = ("all", "closed", "maximal", "generators")
 CORRECTIONS = ("bonferroni", "permutation")
@@ -44,6 +44,7 @@ class RuleOptions:
     by: int = 0
     min_lift: float = 0
     min_len: int = 0
+    counts_unmatched: bool = False
 
 
 def _threshold_fields(threshold: Threshold) -> dict[str, Any]:
@@ -77,24 +78,13 @@ def least_count(threshold: Threshold, total: int, class_total: int) -> int:
     return int(count[0])
 
 
-def find(function: Any, *arguments: Any, run: Run, quiet: bool = False) -> tuple[Found, Names]:
+def find(function: Any, *arguments: Any, run: Run, quiet: bool = False) -> tuple[Result, Names]:
     return unpack_result(make("gfp_result", function, *arguments, run=run, quiet=quiet))
-
-
-def class_rules(data: Data, target: Target, options: RuleOptions, run: Run) -> tuple[Found, Names]:
-    pack = Packer()
-    return find(
-        lib.gfp_minority_report,
-        data.pointer,
-        pack_target(pack, target),
-        pack_rule_options(options),
-        run=run,
-    )
 
 
 def association_rules(
     data: Data, options: RuleOptions, antecedent: Query | None, consequent: Query | None, run: Run
-) -> tuple[Found, Names]:
+) -> tuple[Result, Names]:
     pack = Packer()
     packed = pack_rule_options(
         options, antecedent=pack_query(pack, antecedent), consequent=pack_query(pack, consequent)
@@ -113,8 +103,8 @@ class ExplainOptions:
 
 
 def explain(
-    data: Data, against: Target | Data, options: ExplainOptions, run: Run
-) -> tuple[Found, Names]:
+    data: Data, against: Labelling | Data, options: ExplainOptions, run: Run
+) -> tuple[Result, Names]:
     """Against other data, the class is the rows of that."""
     pack = Packer()
     packed = ffi.new(
@@ -138,7 +128,7 @@ def itemsets(
     top: int = 0,
     min_len: int = 0,
     proposes: bool = False,
-) -> tuple[Found, Names]:
+) -> tuple[Result, Names]:
     pack = Packer()
     options = {
         "threshold": _threshold_option(threshold),
@@ -155,13 +145,13 @@ def itemsets(
     )
 
 
-def single_items(data: Data) -> tuple[Found, Names]:
+def single_items(data: Data) -> tuple[Result, Names]:
     return find(lib.gfp_data_items, data.pointer, run=Run())
 
 
 def rows(
-    data: Data, target: Target | None, partial: bool, quiet: bool = False
-) -> tuple[Found, Names]:
+    data: Data, target: Labelling | None, partial: bool, quiet: bool = False
+) -> tuple[Result, Names]:
     """Each row's items, and with a target its class as the consequent."""
     pack = Packer()
     return find(

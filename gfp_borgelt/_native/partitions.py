@@ -1,6 +1,7 @@
-"""The calls on data that is never held whole."""
+"""The calls on a source of blocks. The library decides the passes, and the source makes them."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -11,23 +12,25 @@ from .call import callback, ffi, invoke, lib, make
 from .data import Data
 from .marshal import Packer, view
 from .mining import RuleOptions, find, pack_rule_options
-from .queries import Query, Target, pack_query, pack_target, unpack_query, unpack_target
-from .results import Found, Names
+from .queries import Labelling, Query, pack_query, pack_target, unpack_query, unpack_target
+from .results import Names, Result, pack_result, unpack_arrays
 
 
 class Passes(Protocol):
     """Each method makes one pass over all the partitions."""
 
+    whole: Data | None  # all the rows, if they are one block
+    run: Run
     class_memory: int
 
     spools: bool
 
-    def summarise(self, target: Target, add: Callable[[Data, Run], object]) -> None: ...
+    def summarise(self, target: Labelling, add: Callable[[Data, Run], object]) -> None: ...
 
-    def tally(self, query: Query) -> Counts: ...
+    def count(self, query: Query) -> Counts: ...
 
 
-def digest(blocks: Iterable[Data], target: Target, memory: int, run: Run) -> Data:
+def digest(blocks: Iterable[Data], target: Labelling, memory: int, run: Run) -> Data:
     """The rows of the class in these blocks or digests, and a summary of all the rows."""
     pack = Packer()
     pointer = make("gfp_digest", lib.gfp_digest_create, pack_target(pack, target), memory)
@@ -47,7 +50,8 @@ def on_summarise(passes: Any, target: Any, whole: Any) -> bool:
 
 @callback
 def on_count(passes: Any, query: Any, counts: Any) -> bool:
-    view(counts, query.sets.size, np.int64)[:] += ffi.from_handle(passes).tally(unpack_query(query))
+    asked = unpack_query(query)
+    view(counts, asked.size, np.int64)[:] += ffi.from_handle(passes).count(asked)
     return True
 
 
@@ -60,30 +64,42 @@ def _pack_passes(pack: Packer, passes: Passes) -> Any:
             pack.keep(ffi.new_handle(passes)),
             passes.class_memory,
             passes.spools,
+            passes.whole.pointer if passes.whole else ffi.NULL,
         ],
     )
 
 
-def count(passes: Passes, query: Query, run: Run) -> Counts:
+def count(passes: Passes, query: Query) -> Counts:
     pack, counts = Packer(), np.zeros(len(query.sets), np.int64)
     invoke(
         lib.gfp_count_partitioned,
         _pack_passes(pack, passes),
         pack_query(pack, query),
         pack.array(counts, np.int64),
-        run=run,
+        run=passes.run,
     )
     return counts
 
 
-def class_rules(
-    passes: Passes, target: Target, options: RuleOptions, run: Run
-) -> tuple[Found, Names]:
+def evaluate(passes: Passes, rules: Result, query: Query) -> Result:
+    pack = Packer()
+    packed = pack_result(pack, rules)
+    packed.notes = pack.texts(rules.notes)
+    arguments = _pack_passes(pack, passes), packed, pack_query(pack, query)
+    result = make("gfp_result", lib.gfp_evaluate, *arguments, run=passes.run)
+    # It borrows these from the rules.
+    borrowed = ("sets", "consequent", "weight", "schema", "reading", "target")
+    return replace(
+        unpack_arrays(result, result), **{name: getattr(rules, name) for name in borrowed}
+    )
+
+
+def class_rules(passes: Passes, target: Labelling, options: RuleOptions) -> tuple[Result, Names]:
     pack = Packer()
     return find(
         lib.gfp_minority_report_partitioned,
         _pack_passes(pack, passes),
         pack_target(pack, target),
         pack_rule_options(options),
-        run=run,
+        run=passes.run,
     )

@@ -1,22 +1,22 @@
 """Counting given itemsets, and finding sets among sets."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from .._arguments import Run
-from .._schema import Schema
+from .._coding import Coding
 from .._sets import NO_ITEM, Codes, Counts, Floats, Mask, Sets
 from .call import ffi, invoke, lib, make, text_of
 from .data import Data
 from .marshal import Packer, unpack_lists, unpack_schema, unpack_texts
-from .results import Found, pack_result
+from .results import Result, pack_result
 
 
 @dataclass(frozen=True)
-class Target:
+class Labelling:
     """Labels, or else a column or an item by name, or else an item by number."""
 
     labels: Data | None = None
@@ -33,15 +33,61 @@ class Query:
     sets: Sets
     names: Sequence[str] | None = None
     ids: Codes | None = None
-    schema: Schema | None = None
-    target: Target | None = None
+    schema: Coding | None = None
+    target: Labelling | None = None
     positive_only: bool = False
     min_count: int = 0
     is_part: bool = False
     is_exclusive: bool = False
+    counts_overlaps: bool = False
+    next: "Query | None" = None  # more to count in the same pass; its counts follow these
+
+    @property
+    def own_size(self) -> int:
+        return 3 * int(lib.GFP_OVERLAP_SLOTS) if self.counts_overlaps else len(self.sets)
+
+    @property
+    def size(self) -> int:
+        return self.own_size + (self.next.size if self.next else 0)
+
+    def merged(self, parts: Sequence[Counts]) -> Counts:
+        """The counts of several parts of the rows, as those of all of them."""
+        own = [part[: self.own_size] for part in parts]
+        counts = _merged_overlaps(own) if self.counts_overlaps else np.sum(own, axis=0)
+        rest = [self.next.merged([part[self.own_size :] for part in parts])] if self.next else []
+        return np.concatenate([counts, *rest])
 
 
-def pack_target(pack: Packer, target: Target | None) -> Any:
+def _merged_overlaps(parts: Sequence[Counts]) -> Counts:
+    """gfp_private.h describes the table."""
+    tables = np.reshape(parts, (len(parts), -1, 3))
+    entries = _summed_by_mask(tables[:, 2:].reshape(-1, 3))
+    merged: Counts = np.zeros_like(tables[0])
+    merged[:2] = tables[:, :2].sum(axis=0)
+    merged[0, 0] = max(len(entries), tables[:, 0, 0].max())
+    if len(entries) <= lib.GFP_MAX_OVERLAPS:
+        merged[2 : 2 + len(entries)] = entries
+    return merged.reshape(-1)
+
+
+def _summed_by_mask(entries: Counts) -> Counts:
+    entries = entries[entries[:, 1:].any(axis=1)]
+    masks, places = np.unique(entries[:, 0], return_inverse=True)
+    sums = np.zeros((len(masks), 2), np.int64)
+    np.add.at(sums, places, entries[:, 1:])
+    return np.column_stack([masks, sums])
+
+
+def with_overlaps(rules: Result, table: Counts, in_class: Counts) -> Result:
+    """From the tables of all the rows and of the class's rows, both counted with no target."""
+    rows, class_rows = int(table[1, 1]), int(in_class[1, 1])
+    entries = _summed_by_mask(np.concatenate([table[1:], in_class[1:, [0, 2, 1]]]))
+    overlaps = entries if table[0, 0] <= lib.GFP_MAX_OVERLAPS else entries[:0]
+    rate = class_rows / rows if rows else rules.base_rate
+    return replace(rules, overlaps=overlaps, unmatched_rate=rate)
+
+
+def pack_target(pack: Packer, target: Labelling | None) -> Any:
     if target is None:
         return ffi.NULL
     labels = pack.keep(target.labels).pointer if target.labels else ffi.NULL
@@ -57,8 +103,8 @@ def pack_target(pack: Packer, target: Target | None) -> Any:
     )
 
 
-def unpack_target(target: Any) -> Target:
-    return Target(
+def unpack_target(target: Any) -> Labelling:
+    return Labelling(
         name=text_of(target.name) if target.name else None,
         positive=tuple(unpack_texts(target.positive)),
     )
@@ -78,6 +124,8 @@ def pack_query(pack: Packer, query: Query | None) -> Any:
         "min_count": query.min_count,
         "is_part": query.is_part,
         "is_exclusive": query.is_exclusive,
+        "counts_overlaps": query.counts_overlaps,
+        "next": pack_query(pack, query.next),
     }
     return pack.new("gfp_query *", fields)
 
@@ -91,6 +139,8 @@ def unpack_query(query: Any) -> Query:
         positive_only=query.positive_only,
         is_part=query.is_part,
         is_exclusive=query.is_exclusive,
+        counts_overlaps=query.counts_overlaps,
+        next=unpack_query(query.next) if query.next else None,
     )
 
 
@@ -103,12 +153,18 @@ class Counter:
     """Adds up a query's counts over blocks of rows."""
 
     def __init__(self, query: Query, run: Run) -> None:
-        self.counts: Counts = np.zeros(len(query.sets), np.int64)
+        self.counts: Counts = np.zeros(query.size, np.int64)
         self.notes: list[str] = []
         self._pack, self._run = Packer(), run
         self._arguments = pack_query(self._pack, query), self._pack.array(self.counts, np.int64)
 
-    def add(self, data: Data) -> "Counter":
+    def add(self, data: Data, labels: Data | None = None) -> "Counter":
+        """`labels` stand in for the target of each query."""
+        query = self._arguments[0]
+        while labels and query:
+            if query.target:
+                query.target.labels = labels.pointer
+            query = query.next
         notes = invoke(lib.gfp_count, data.pointer, *self._arguments, run=self._run, quiet=True)
         self.notes = first_notes(self.notes + notes)
         return self
@@ -123,7 +179,7 @@ def match(data: Data, query: Query, run: Run) -> Mask:
     return matches.T
 
 
-def score(data: Data, query: Query, rules: Found, run: Run) -> Floats:
+def score(data: Data, query: Query, rules: Result, run: Run) -> Floats:
     pack, scores = Packer(), np.zeros(data.n_rows)
     arguments = pack_query(pack, query), pack_result(pack, rules), pack.array(scores, np.float64)
     invoke(lib.gfp_score, data.pointer, *arguments, run=run)

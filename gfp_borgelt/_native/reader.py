@@ -1,29 +1,14 @@
 """The library's reader of text files."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import IO, Any
 
 from .._arguments import Run
-from .._schema import LAYOUTS, Schema
+from .._coding import LAYOUTS
+from .._reading import Reading
 from .call import callback, ffi, lib, make
 from .data import Data
 from .marshal import Packer
-
-
-@dataclass(frozen=True)
-class Dialect:
-    """How to read delimited text. Empty fields are guessed."""
-
-    schema: Schema
-    sep: bytes = b"\0"
-    decimal: bytes = b"\0"
-    header: bool | None = None
-    encoding: str | None = None
-    transaction: tuple[str, ...] = ()
-    item: str | None = None
-    sheet: str | int | None = None
-
 
 _HEADERS = (None, True, False)
 
@@ -36,7 +21,15 @@ def on_read(stream: Any, buffer: Any, capacity: int) -> int:
 
 
 class Reader:
-    def __init__(self, stream: IO[bytes], name: str, size: int, dialect: Dialect, run: Run) -> None:
+    def __init__(
+        self,
+        stream: IO[bytes],
+        name: str,
+        size: int,
+        reading: Reading,
+        run: Run,
+        keeps_empty_rows: bool,
+    ) -> None:
         pack = self._pack = Packer()
         source = {
             "name": pack.string(name),
@@ -45,14 +38,16 @@ class Reader:
             "size": size,
         }
         options = {
-            "schema": pack.schema(dialect.schema),
-            "separator": dialect.sep,
-            "decimal": dialect.decimal,
-            "header": _HEADERS.index(dialect.header),
-            "encoding": pack.string(dialect.encoding),
-            "missing": pack.texts_pointer(dialect.schema.missing),
-            "transaction": pack.texts(dialect.transaction),
-            "item": pack.string(dialect.item),
+            "schema": pack.schema(reading.schema),
+            "separator": (reading.sep or "\0").encode(),
+            "decimal": (reading.decimal or "\0").encode(),
+            "header": _HEADERS.index(reading.header),
+            "encoding": pack.string(reading.encoding),
+            "missing": pack.texts_pointer(reading.schema.missing),
+            "transaction": pack.texts(reading.transaction),
+            "item": pack.string(reading.item),
+            "skip": reading.skip,
+            "keeps_empty_rows": keeps_empty_rows,
         }
         self._run = run
         self._pointer = make(
@@ -63,10 +58,14 @@ class Reader:
             run=run,
         )
 
-    def findings(self) -> tuple[str, bytes, bool | None]:
+    def findings(self) -> tuple[str, str | None, bool | None]:
         """The layout, the separator and whether there is a header."""
         found = lib.gfp_reader_settings(self._pointer)
-        return LAYOUTS[found.schema.layout], found.separator, _HEADERS[found.header]
+        return (
+            LAYOUTS[found.schema.layout],
+            found.separator.decode().strip("\0") or None,
+            _HEADERS[found.header],
+        )
 
     def blocks(self, memory: int, quiet: bool = False) -> Iterator[Data]:
         """All the rows at once if `memory` is 0."""

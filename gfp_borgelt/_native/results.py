@@ -1,27 +1,25 @@
 """A gfp_result in NumPy arrays, and the calls that take one."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._schema import Schema
+from .._coding import Coding
+from .._reading import Reading
 from .._sets import Codes, Counts, Floats, Sets
-from .call import callback, ffi, invoke, lib, make, text_of
+from .._target import Target
+from .call import callback, ffi, invoke, lib, make
 from .marshal import Packer, unpack_lists, unpack_schema, unpack_texts, view
 
 FORMATS = ("text", "csv", "jsonl", "sql", "html")
 
-# Counts sets among the labelled rows, or with a class among its rows alone. If the last
-# argument is true, a row counts only for the first set that it holds.
-Tally = Callable[[Sets, str | None, bool], Counts]
-
 
 @dataclass(frozen=True, eq=False)
-class Found:
+class Result:
     """Itemsets or rules, with items as numbers. Fields that do not apply are None or empty."""
 
     sets: Sets
@@ -32,15 +30,21 @@ class Found:
     consequent_count: Counts = field(default_factory=lambda: np.zeros(0, np.int64))
     classes: tuple[str, ...] = ()
     covered: Counts | None = None
-    schema: Schema | None = None
+    schema: Coding | None = None
     reached: Counts | None = None
     weight: Floats | None = None
     intercept: float | None = None
     unmatched_rate: float | None = None
-    holdout: "Found | None" = None
+    holdout: "Result | None" = None
     notes: tuple[str, ...] = ()
+    target: Target = Target()  # noqa: RUF009
+    reading: Reading | None = None
+    # As in gfp.h, with a row for each entry; empty if there were too many. A selection keeps them,
+    # and `origin` has the position of each of its rules in the list that they were counted for.
+    overlaps: Counts | None = None
+    origin: Counts | None = None
 
-    def take(self, positions: NDArray[Any]) -> "Found":
+    def take(self, positions: NDArray[Any]) -> "Result":
         columns = {
             name: getattr(self, name)
             for name in ("count", "antecedent_count", "consequent", "covered", "reached", "weight")
@@ -55,8 +59,25 @@ class Found:
             len(positions) >= len(self.sets) and len(np.unique(positions)) == len(self.sets)
         ):
             taken["unmatched_rate"] = None
+        if self.overlaps is not None:
+            taken["origin"] = positions if self.origin is None else self.origin[positions]
         holdout = self.holdout and self.holdout.take(positions)
         return replace(self, sets=self.sets.take(positions), holdout=holdout, **taken)
+
+    def with_unmatched_rate(self) -> "Result":
+        """A selection gets it from the overlaps, if they tell its rules apart."""
+        if self.unmatched_rate is not None or self.overlaps is None:
+            return self
+        origin = np.arange(len(self.sets)) if self.origin is None else self.origin
+        if len(origin) and (not len(self.overlaps) or origin.max() >= lib.GFP_LAST_OVERLAP_BIT):
+            return self
+        is_unmatched = self.overlaps[:, 0] & np.bitwise_or.reduce(np.int64(1) << origin) == 0
+        _, rows, class_rows = self.overlaps[is_unmatched].sum(axis=0).tolist()
+        return replace(self, unmatched_rate=class_rows / rows if rows else self.base_rate)
+
+    @property
+    def base_rate(self) -> float:
+        return int(self.consequent_count[0]) / max(self.total, 1)
 
 
 @dataclass(frozen=True)
@@ -67,12 +88,13 @@ class Names:
     consequents: Sequence[str]
 
 
-def _unpack_found(result: Any, owner: Any) -> Found:
+def unpack_arrays(result: Any, owner: Any) -> Result:
     def column(pointer: Any, dtype: type) -> Any:
         return view(pointer, result.sets.size, dtype, owner) if pointer else None
 
+    overlaps = view(result.overlaps, 3 * result.n_overlaps, np.int64).reshape(-1, 3)
     has_rate = result.classes.size and not result.weight and not math.isnan(result.unmatched_rate)
-    return Found(
+    return Result(
         unpack_lists(result.sets, owner),
         column(result.count, np.int64),
         result.total,
@@ -86,20 +108,21 @@ def _unpack_found(result: Any, owner: Any) -> Found:
         column(result.weight, np.float64),
         result.intercept if result.weight else None,
         result.unmatched_rate if has_rate else None,
-        _unpack_found(result.holdout, owner) if result.holdout else None,
+        unpack_arrays(result.holdout, owner) if result.holdout else None,
         tuple(unpack_texts(result.notes)),
+        overlaps=overlaps[np.argsort(overlaps[:, 0])] if has_rate else None,
     )
 
 
-def unpack_result(result: Any) -> tuple[Found, Names]:
-    found = _unpack_found(result, result)
+def unpack_result(result: Any) -> tuple[Result, Names]:
+    found = unpack_arrays(result, result)
     return found, Names(
         unpack_texts(result.names) if result.names.offsets else None,
         unpack_texts(result.consequent_names),
     )
 
 
-def pack_result(pack: Packer, found: Found, names: Names | None = None) -> Any:
+def pack_result(pack: Packer, found: Result, names: Names | None = None) -> Any:
     fields = {
         "sets": pack.lists(found.sets),
         "names": pack.texts(names.items or ()) if names else {},
@@ -129,7 +152,7 @@ def pack_result(pack: Packer, found: Found, names: Names | None = None) -> Any:
     return pack.new("gfp_result *", fields)
 
 
-def measure(rules: Found, name: str) -> Floats:
+def measure(rules: Result, name: str) -> Floats:
     pack, values = Packer(), np.zeros(len(rules.sets))
     invoke(
         lib.gfp_measure_rules,
@@ -140,60 +163,25 @@ def measure(rules: Found, name: str) -> Floats:
     return values
 
 
-def held_up(rules: Found) -> NDArray[np.bool_]:
+def held_up(rules: Result) -> NDArray[np.bool_]:
     pack = Packer()
     packed = pack_result(pack, rules)
     return np.array([lib.gfp_held_up(packed, k) for k in range(len(rules.sets))], np.bool_)
 
 
-def require_score(rules: Found) -> None:
+def require_score(rules: Result) -> None:
     pack = Packer()
     invoke(lib.gfp_check_score, pack_result(pack, rules))
 
 
-def as_sql(rules: Found, names: Names, is_score: bool) -> list[str]:
+def as_sql(rules: Result, names: Names, is_score: bool) -> list[str]:
     pack = Packer()
     return unpack_texts(
         make("gfp_texts", lib.gfp_rules_as_sql, pack_result(pack, rules, names), is_score)
     )
 
 
-@callback
-def on_tally(tally: Any, sets: Any, only: Any, is_exclusive: bool, counts: Any) -> bool:
-    name = text_of(only) if only else None
-    view(counts, sets.size, np.int64)[:] += ffi.from_handle(tally)(
-        unpack_lists(sets), name, is_exclusive
-    )
-    return True
-
-
-def _pack_tally(pack: Packer, tally: Tally) -> Any:
-    return pack.new("gfp_tally *", [lib.on_tally, pack.keep(ffi.new_handle(tally))])
-
-
-def recount(rules: Found, tally: Tally) -> Found:
-    pack = Packer()
-    packed = pack_result(pack, rules)
-    packed.notes = pack.texts(rules.notes)
-    result = make("gfp_result", lib.gfp_recount, packed, _pack_tally(pack, tally))
-    # It borrows the names, the sets and the weights, so only what is its own is kept.
-    counted = _unpack_found(result, result)
-    return replace(
-        counted,
-        sets=rules.sets,
-        consequent=rules.consequent,
-        weight=rules.weight,
-        schema=rules.schema,
-    )
-
-
-def unmatched_rate(rules: Found, tally: Tally) -> float:
-    pack, rate = Packer(), ffi.new("double *")
-    invoke(lib.gfp_unmatched_rate, pack_result(pack, rules), _pack_tally(pack, tally), rate)
-    return float(rate[0])
-
-
-def order_of(found: Found, item_counts: Counts | None = None) -> Counts:
+def order_of(found: Result, item_counts: Counts | None = None) -> Counts:
     """The positions of the results in the documented order. With no counts, ties stay as they
     are."""
     pack, order = Packer(), np.zeros(len(found.sets), np.uint32)
@@ -213,7 +201,7 @@ def on_write(stream: Any, text: Any, size: int) -> bool:
     return True
 
 
-def write(found: Found, names: Names, form: str, stream: IO[bytes]) -> None:
+def write(found: Result, names: Names, form: str, stream: IO[bytes]) -> None:
     pack = Packer()
     sink = pack.new(
         "gfp_sink *", {"write": lib.on_write, "user": pack.keep(ffi.new_handle(stream))}

@@ -12,12 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arguments import choice
+from .._blocks.naming import Lookup
+from .._coding import Coding
 from .._errors import require
 from .._files import FilePath, replacing
-from .._items import Vocabulary, from_json, to_json
+from .._items import NumberedSets, Vocabulary, from_json, to_json
 from .._native import results as native
-from .._native.results import Found, Names
-from .._schema import Schema
+from .._native.results import Names, Result
+from .._reading import Reading
 from .._sets import Sets
 from .._storage import Arrays, Saved, sets_as_arrays
 from .lists import arrow_lists, frozensets, polars_lists
@@ -33,17 +35,17 @@ def frozen(values: NDArray[Any]) -> NDArray[Any]:
     return view
 
 
-class Columnar(ABC):
+class Columnar(NumberedSets, ABC):
     """Results as arrays. No Python object is made per result until one is asked for."""
 
     _SORTABLE: ClassVar[tuple[str, ...]]
-    _found: Found
+    _found: Result
     _vocabulary: Vocabulary
     _consequents: Sequence[Hashable] = ()
 
     @classmethod
     def _of(
-        cls: type[Same], found: Found, vocabulary: Vocabulary, consequents: Sequence[Hashable] = ()
+        cls: type[Same], found: Result, vocabulary: Vocabulary, consequents: Sequence[Hashable] = ()
     ) -> Same:
         result = cls.__new__(cls)
         result._found, result._vocabulary, result._consequents = found, vocabulary, consequents
@@ -85,6 +87,9 @@ class Columnar(ABC):
     def bins(self) -> dict[str, list[float]]:
         """The edges of each binned column, in the form that `bins=` takes."""
         return self._found.schema.edges if self._found.schema else {}
+
+    def _lookup(self, *more: Any) -> Lookup:
+        return Lookup.of(self._found, self._vocabulary, *more)
 
     def _names(self) -> Names:
         return Names(
@@ -217,15 +222,16 @@ class Columnar(ABC):
             "items": [to_json(item) for item in self._vocabulary.items],
             "total": found.total,
             "schema": found.schema and found.schema.to_json(),
+            "reading": found.reading and found.reading.to_json(),
         }
         return fields, {**sets_as_arrays("sets", found.sets), "count": found.count}
 
 
-def restore_shared(saved: Saved) -> tuple[Found, Vocabulary]:
+def restore_shared(saved: Saved) -> tuple[Result, Vocabulary]:
     vocabulary = Vocabulary([from_json(item) for item in saved.fields["items"]])
     sets, total = saved.sets("sets", len(vocabulary)), saved.number("total")
     count = saved.counts("count", len(sets), total) if saved.has("count") else None
-    schema = None if saved.fields["schema"] is None else Schema.from_json(saved.fields["schema"])
-    return Found(
-        sets, count, total, schema=schema and schema.migrated(vocabulary.items)
-    ), vocabulary
+    schema = None if saved.fields["schema"] is None else Coding.from_json(saved.fields["schema"])
+    coding = schema and schema.migrated(vocabulary.items)
+    reading = Reading.from_json(saved.fields.get("reading"))
+    return Result(sets, count, total, schema=coding, reading=reading), vocabulary

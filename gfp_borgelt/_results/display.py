@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from .._native.results import held_up
+from .plot.words import percent
 
 SHOWN = 20
 
@@ -17,7 +18,7 @@ def _texts(result: Any) -> list[str]:
 
 
 def _percents(shares: Iterable[float]) -> list[str]:
-    return [f"{share:.1%}" if share == share else "-" for share in shares]
+    return list(map(percent, shares))
 
 
 def _table(noun: str, size: int, header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -64,7 +65,7 @@ def itemsets_table(itemsets: Any) -> str:
     if top._found.count is None:
         return _table("itemsets", len(itemsets), ("itemset",), zip(_texts(top)))
     rows = (
-        (text, f"{count:,}", f"{support:.2%}")
+        (text, f"{count:,}", percent(support))
         for text, count, support in zip(_texts(top), top.count, top.support, strict=True)
     )
     return _table("itemsets", len(itemsets), ("itemset", "count", "support"), rows)

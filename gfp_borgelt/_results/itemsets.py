@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _storage
+from .._blocks.baskets import encode
+from .._blocks.block import Options
+from .._blocks.building import block_of
+from .._blocks.frames import Frame, is_sparse
 from .._errors import InputError, warn
 from .._files import FilePath
-from .._input.baskets import encode
-from .._input.frames import Frame, is_sparse
-from .._input.opening import open_rows
-from .._input.rows import Options
 from .._items import Vocabulary, is_missing
-from .._native.results import Found
+from .._native.results import Result
 from .._sets import NO_ITEM, Counts, Floats, Sets
 from .columnar import Columnar, frozen, restore_shared
 from .display import itemsets_table
@@ -52,9 +52,9 @@ class Itemsets(Columnar):
         if is_sparse(given) or (
             isinstance(given, np.ndarray) and given.ndim == 2 and given.dtype == bool
         ):
-            rows = open_rows(given, Options())
+            rows = block_of(given, Options())
             self._found, self._vocabulary = (
-                Found(rows.data.baskets()),
+                Result(rows.data.baskets()),
                 Vocabulary(range(given.shape[1])),
             )
             return
@@ -76,7 +76,7 @@ class Itemsets(Columnar):
                 )
             )
             items = [None if is_missing(item) else item for item in items]
-        self._found, self._vocabulary = Found(sets), Vocabulary(items)
+        self._found, self._vocabulary = Result(sets), Vocabulary(items)
 
     def __iter__(self) -> Iterator[frozenset[Hashable]]:
         return map(frozenset, self._found.sets.as_lists(self._vocabulary.items))

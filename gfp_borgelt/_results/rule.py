@@ -4,14 +4,14 @@ from collections.abc import Hashable
 from dataclasses import dataclass, fields
 from typing import Any
 
-from .._conditions import Condition, Meanings
+from .._conditions import Condition, ConditionLookup
 
 
 class _HasConditions:
     """Keeps the conditions out of a rule's fields, which are all plain values."""
 
-    __slots__ = ("_meanings",)
-    _meanings: Meanings | tuple[Condition, ...]
+    __slots__ = ("_conditions",)
+    _conditions: ConditionLookup | tuple[Condition, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,21 +51,21 @@ class Rule(_HasConditions):
     @property
     def conditions(self) -> tuple[Condition, ...]:
         """The antecedent as `Condition` values, in the order of the data's columns."""
-        if not hasattr(self, "_meanings"):
+        if not hasattr(self, "_conditions"):
             raise AttributeError("Only a rule that comes from a Rules has its conditions.")
-        known = self._meanings
+        known = self._conditions
         return known if isinstance(known, tuple) else known.of(self.antecedent)
 
     def __reduce__(self) -> tuple[Any, ...]:
         values = tuple(getattr(self, field.name) for field in fields(self))
         return (
             (rule_with, (self.conditions, *values))
-            if hasattr(self, "_meanings")
+            if hasattr(self, "_conditions")
             else (Rule, values)
         )
 
 
-def rule_with(meanings: Meanings | tuple[Condition, ...], *values: Any) -> Rule:
+def rule_with(conditions: ConditionLookup | tuple[Condition, ...], *values: Any) -> Rule:
     rule = Rule(*values)
-    object.__setattr__(rule, "_meanings", meanings)
+    object.__setattr__(rule, "_conditions", conditions)
     return rule

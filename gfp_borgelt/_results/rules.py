@@ -2,20 +2,20 @@
 
 from collections.abc import Hashable, Iterator
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, overload
 
 from numpy.typing import NDArray
 
 from .. import _storage
 from .._arguments import Engine, Progress, Run, whole
-from .._conditions import Meanings
-from .._counting import Wanted, per_row, tally_for
+from .._conditions import ConditionLookup
 from .._errors import InputError, warn
 from .._files import FilePath, replacing
-from .._input.targets import class_texts
 from .._native import results as native
-from .._native.results import Found, Tally
+from .._native.results import Result
+from .._operations import applying
+from .._operations.targets import class_texts
 from .._sets import CHUNK
 from . import dialects, saving, selecting
 from .display import rules_table
@@ -39,41 +39,23 @@ class Rules(Measured):
     (3, 1)
     """
 
-    # Counts in the rows that mined rules came from, for the score of a row that matches none.
-    _tally: Tally | None = None
-
     def __init__(self) -> None:
         raise TypeError("Rules come from minority_report, explain, association_rules or load.")
 
-    def _counted_by(self, tally: Tally | None) -> "Rules":
-        self._tally = tally if len(self._found.classes) == 1 and self.weight is None else None
-        return self
-
-    def _select(self, key: Any) -> "Rules":
-        return super()._select(key)._counted_by(self._tally)
-
-    @cached_property
-    def _settled(self) -> Found:
-        """With all that a score needs."""
-        if self._tally is None:
-            return self._found
-        return replace(self._found, unmatched_rate=native.unmatched_rate(self._found, self._tally))
-
-    def _to_keep(self) -> Found:
-        """The file or the cluster that the rules came from may be gone, which must not lose
-        them."""
-        try:
-            return self._settled
-        except Exception as error:
-            warn(f"These rules are kept without a score, as their data cannot be counted: {error}")
-            return self._found
+    def _with_score(self) -> Result:
+        found = self._found.with_unmatched_rate()
+        if found.unmatched_rate is None and found.overlaps is not None:
+            warn(
+                "These rules are a selection from a long list, so a row that matches none gets the "
+                "class's overall rate. For its exact rate, score with the result of evaluate."
+            )
+            found = replace(found, unmatched_rate=found.base_rate)
+        native.require_score(found)
+        return found
 
     def __getstate__(self) -> dict[str, Any]:
-        return {
-            "_found": self._to_keep(),
-            "_vocabulary": self._vocabulary,
-            "_consequents": self._consequents,
-        }
+        """Without the measures, which are computed again when they are asked for."""
+        return {name: getattr(self, name) for name in ("_found", "_vocabulary", "_consequents")}
 
     def __iter__(self) -> Iterator[Rule]:
         """In growing steps, so that looking at the first rule costs no more than one."""
@@ -95,7 +77,9 @@ class Rules(Measured):
             self.p_value,
         )
         return map(
-            partial(rule_with, Meanings(self._found.sets, self._vocabulary, self._found.schema)),
+            partial(
+                rule_with, ConditionLookup(self._found.sets, self._vocabulary, self._found.schema)
+            ),
             antecedents,
             self._each_consequent(),
             *(column.tolist() for column in numbers),
@@ -116,9 +100,6 @@ class Rules(Measured):
         """From `explain` with `holdout`: the same rules, counted on the held-out rows."""
         held = self._found.holdout
         return self._of(held, self._vocabulary, self._consequents) if held else None
-
-    def _wanted(self, *more: Any) -> Wanted:
-        return Wanted.of(self._vocabulary, self._found.schema, self._found.sets.items, *more)
 
     def filter(self, antecedent: Any = None, consequent: Any = None) -> "Rules":
         """Keep the rules whose sides hold the given items.
@@ -192,7 +173,7 @@ class Rules(Measured):
         >>> rules.matches("examples/machines.csv").shape
         (5000, 3)
         """
-        return per_row(data, self._wanted(), self._found, is_score=False)
+        return applying.per_row(data, self._lookup(), self._found, is_score=False)
 
     def score(self, data: Any) -> Any:
         """Estimate the probability of the class for each row.
@@ -218,8 +199,7 @@ class Rules(Measured):
         >>> rules.score("examples/machines.csv").mean().round(4).item()
         0.0364
         """
-        native.require_score(self._settled)
-        return per_row(data, self._wanted(), self._settled, is_score=True)
+        return applying.per_row(data, self._lookup(), self._with_score(), is_score=True)
 
     def evaluate(
         self,
@@ -240,7 +220,8 @@ class Rules(Measured):
             Rows in any form. They are read with the original bins and types.
         target
             For class rules, the outcome in these rows: a column, a condition, an item, or one label
-            for each row. Ordinary rules take none.
+            for each row. Ordinary rules take none. The condition that the rules were found
+            for keeps its value, so "cost>p90" is not worked out again on these rows.
         positive
             The classes, if these labels write them in another way.
         engine, threads, max_results, progress
@@ -265,10 +246,12 @@ class Rules(Measured):
             raise InputError(
                 f"These rules have {len(found.classes)} class(es): give as many positive values."
             )
-        wanted = self._wanted([] if classes else found.consequent)
-        tally = tally_for(data, wanted, run, target if classes else None, classes)
-        found = native.recount(replace(found, classes=classes), tally)
-        return self._of(found, self._vocabulary, self._consequents)._counted_by(tally)
+        lookup, asked = (
+            self._lookup([] if classes else found.consequent),
+            replace(found, classes=classes),
+        )
+        found, renamed = applying.evaluate(data, lookup, asked, target if classes else None, run)
+        return self._of(found, self._vocabulary, renamed or self._consequents)
 
     def sql(self, dialect: str | None = None) -> list[str]:
         """Write each rule as a condition for a WHERE clause.
@@ -310,7 +293,9 @@ class Rules(Measured):
         >>> rules = gfp.explain("examples/machines.csv", "failure")
         >>> query = f"SELECT *, {rules.score_sql()} AS risk FROM machines"
         """
-        return dialects.translated(native.as_sql(self._settled, self._names(), True), dialect)[0]
+        return dialects.translated(native.as_sql(self._with_score(), self._names(), True), dialect)[
+            0
+        ]
 
     def to_html(self, path: FilePath) -> None:
         """Write a report: one page that loads nothing, and that you can send to someone.
@@ -366,7 +351,9 @@ class Rules(Measured):
         3
         """
         fields, arrays = self._stored()
-        more_fields, more_arrays = saving.stored(self._to_keep(), self._consequents)
+        more_fields, more_arrays = saving.stored(
+            self._found.with_unmatched_rate(), self._consequents
+        )
         _storage.save(path, "rules", fields | more_fields, {**arrays, **more_arrays})
 
     def _repr_html_(self) -> str:

@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 
 from .._items import Vocabulary, from_json, to_json
-from .._native.results import Found
+from .._native.results import Result
 from .._storage import Arrays, Saved, expect
+from .._target import Target
 from .columnar import restore_shared
 
 _COUNTS = ("count", "antecedent_count", "consequent_count", "covered", "reached")
 
 
-def stored(rules: Found, consequents: Sequence[Hashable]) -> tuple[dict[str, Any], Arrays]:
+def stored(rules: Result, consequents: Sequence[Hashable]) -> tuple[dict[str, Any], Arrays]:
     fields = {
         "consequents": [to_json(item) for item in consequents],
         "classes": rules.classes,
@@ -23,14 +24,17 @@ def stored(rules: Found, consequents: Sequence[Hashable]) -> tuple[dict[str, Any
         "intercept": rules.intercept,
         "unmatched_rate": rules.unmatched_rate,
         "holdout.total": rules.holdout and rules.holdout.total,
+    } | rules.target.to_json()
+    arrays = {
+        name: getattr(rules, name)
+        for name in (*_COUNTS, "consequent", "weight", "overlaps", "origin")
     }
-    arrays = {name: getattr(rules, name) for name in (*_COUNTS, "consequent", "weight")}
     if rules.holdout:
         arrays |= {f"holdout.{name}": getattr(rules.holdout, name) for name in _COUNTS}
     return fields, arrays
 
 
-def _with_counts(rules: Found, saved: Saved, prefix: str, n_consequents: int) -> Found:
+def _with_counts(rules: Result, saved: Saved, prefix: str, n_consequents: int) -> Result:
     size, total = len(rules.sets), saved.number(f"{prefix}total")
     sizes = saved.counts(f"{prefix}consequent_count", n_consequents, total)
     matched = saved.counts(f"{prefix}antecedent_count", size, total)
@@ -52,7 +56,7 @@ def _with_counts(rules: Found, saved: Saved, prefix: str, n_consequents: int) ->
     )
 
 
-def restored(saved: Saved) -> tuple[Found, Vocabulary, list[Hashable]]:
+def restored(saved: Saved) -> tuple[Result, Vocabulary, list[Hashable]]:
     (rules, vocabulary), fields = restore_shared(saved), saved.fields
     consequents, size = [from_json(item) for item in fields["consequents"]], len(rules.sets)
     classes, rate = tuple(map(str, fields["classes"])), fields.get("unmatched_rate")
@@ -64,7 +68,15 @@ def restored(saved: Saved) -> tuple[Found, Vocabulary, list[Hashable]]:
         classes=classes,
         unmatched_rate=None if rate is None else float(rate),
         notes=tuple(map(str, fields.get("notes", ()))),
+        target=Target.from_json(fields),
     )
+    if saved.has("overlaps"):
+        overlaps = saved.integers("overlaps").reshape(-1, 3)
+        is_within = (overlaps[:, 2] >= 0) & (overlaps[:, 2] <= overlaps[:, 1])
+        total = sum(overlaps[:, 1].tolist())
+        expect(len(classes) == 1 and is_within.all() and total in (0, rules.total), "overlaps")
+        origin = saved.counts("origin", size) if saved.has("origin") else None
+        rules = replace(rules, overlaps=overlaps, origin=origin)
     if saved.has("weight"):
         expect(len(classes) == 1 and math.isfinite(fields["intercept"]), "intercept")
         rules = replace(

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from .._arguments import listed
+from .._blocks.naming import as_items
 from .._conditions import Condition
 from .._errors import InputError, warn
-from .._input.naming import as_items
 from .._items import Vocabulary
 from .._sets import Counts, Mask, Sets
 from .columnar import Columnar

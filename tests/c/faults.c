@@ -117,7 +117,7 @@ static gfp_status find(gfp_call *call, task task, const gfp_data *data, gfp_resu
         return gfp_minority_report(call, data, &target, &rules, result);
     case PARTITIONED:
         status = gfp_minority_report_partitioned(
-            call, &(gfp_partitions){summarise, count, &part, 1 << 20, true}, &target, &rules,
+            call, &(gfp_partitions){summarise, count, &part, 1 << 20, true, NULL}, &target, &rules,
             result);
         return part.status ? part.status : status;
     case EXPLAIN:

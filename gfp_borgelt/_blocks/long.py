@@ -1,4 +1,8 @@
-"""Long data, which has a line per item: its baskets, and the keys that tell them apart."""
+"""Long data, which has a line per item: its baskets, and the keys that tell them apart.
+
+csrc/read/long.c does the same for text. Frames are grouped here because their items and keys are
+any Python objects, which must come back as they were.
+"""
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
@@ -14,7 +18,7 @@ from .columns import cell_text, cells_of, factorize, is_pandas
 from .frames import Frame
 
 # Most columns that differ within baskets show it in the first lines.
-TELLING_LINES = 1000
+FIRST_LINES = 1000
 
 
 def _key_text(value: Any) -> str:
@@ -89,7 +93,7 @@ def _per_basket(column: Any, baskets: NDArray[Any], has_key: NDArray[Any], n_bas
 
 def _head(column: Any) -> Any:
     whole = column.iloc if is_pandas(column, "Series") else column
-    return cells_of(whole[:TELLING_LINES])
+    return cells_of(whole[:FIRST_LINES])
 
 
 def grouped(
@@ -111,7 +115,7 @@ def grouped(
     has_item = codes[has_key] != NO_ITEM
     sets = Sets.grouped(baskets[has_item], codes[has_key][has_item], n_baskets)
 
-    steady, early = {}, has_key[:TELLING_LINES]
+    steady, early = {}, has_key[:FIRST_LINES]
     for label, column in zip(frame.labels, frame.columns, strict=True):
         try:
             if _per_basket(_head(column), baskets[: early.sum()], early, n_baskets) is not None:

@@ -1,4 +1,4 @@
-"""The Dask and Spark drivers. Their schedulers run one pure task per partition and merge the
+"""The Dask and Spark sources. Their schedulers run one pure task per partition and merge the
 results, so a task that is lost or run twice changes nothing."""
 
 import ast
@@ -10,10 +10,11 @@ from dataclasses import replace
 from functools import cached_property, reduce
 from typing import Any, TypeVar
 
+from .._blocks.block import Block, Options
 from .._errors import InputError, require
-from .._input.rows import Options, Rows
 from .._native import queries
-from .partitions import Partitions, PerRow, Work, as_part
+from .source import Partitioned
+from .work import PerRow, Work, as_partition, as_partitions
 
 AnyWork = TypeVar("AnyWork", bound=Work)
 
@@ -63,16 +64,15 @@ def _on_partition(work: Work, partition: Any, options: Options, lists: list[Hash
 
 
 def _values_for(work: PerRow, batches: Iterable[Any], options: Options) -> Any:
-    return work.on(as_part(batch, replace(options, run=work.run)) for batch in batches)
+    return work.on(as_partitions(batches, replace(options, run=work.run)))
 
 
-def _check_early(work: PerRow, sample: Rows | None) -> None:
+def _check_early(work: PerRow, first: Block) -> None:
     """A column that is absent is an error now, rather than when the result is computed."""
-    if sample is not None:
-        queries.match(sample.data, work.query, work.run)
+    queries.match(first.data, work.query, work.run)
 
 
-class DaskPartitions(Partitions):
+class Dask(Partitioned):
     is_local = False
 
     def __init__(self, frame: Any, options: Options, memory: int) -> None:
@@ -83,10 +83,10 @@ class DaskPartitions(Partitions):
         super().__init__(options, memory)
         self._frame = frame.to_frame() if frame.ndim == 1 else frame
 
-    def fold(self, work: Work, options: Options) -> Any:
+    def fold(self, work: Work) -> Any:
         delayed = require("dask", "A Dask frame").delayed
         sent = delayed(_for_workers(work), traverse=False)
-        settings = delayed(options, traverse=False)
+        settings = delayed(self.options, traverse=False)
         lists = delayed(_printed_lists(self._head), traverse=False)
         results = [
             delayed(_on_partition)(sent, partition, settings, lists)
@@ -99,8 +99,9 @@ class DaskPartitions(Partitions):
             ]
         return results[0].compute()
 
-    def per_row(self, work: PerRow, options: Options) -> Any:
-        _check_early(work, self.sample(options))
+    def map(self, work: PerRow) -> Any:
+        options = self.options
+        _check_early(work, self.first)
         sent, lists, pandas = (
             _for_workers(work),
             _printed_lists(self._head),
@@ -128,12 +129,12 @@ class DaskPartitions(Partitions):
         heads = (part.head(100) for part in self._frame.partitions if may_hold_lists)
         return next((head for head in heads if len(head)), self._frame._meta)
 
-    def sample(self, options: Options) -> Rows | None:
+    def _peek(self) -> Block | None:
         (head,) = _with_lists(self._head, _printed_lists(self._head))
-        return as_part(head, options)
+        return as_partition(head, self.options)
 
 
-class SparkPartitions(Partitions):
+class Spark(Partitioned):
     is_local = False
 
     def __init__(self, frame: Any, options: Options, memory: int) -> None:
@@ -151,8 +152,8 @@ class SparkPartitions(Partitions):
         is_remote = ".connect." in type(self._frame).__module__
         return not is_remote and self._frame.rdd.getNumPartitions() <= MERGED_AT_ONCE
 
-    def fold(self, work: Work, options: Options) -> Any:
-        sent = _for_workers(work)
+    def fold(self, work: Work) -> Any:
+        sent, options = _for_workers(work), self.options
 
         def as_batch(result: Any) -> Iterator[Any]:
             arrow = require("pyarrow", "A Spark frame")
@@ -174,9 +175,10 @@ class SparkPartitions(Partitions):
             )
         return merged(row[0] for row in stage.collect())
 
-    def per_row(self, work: PerRow, options: Options) -> Any:
+    def map(self, work: PerRow) -> Any:
         """Spark's rows have no order, so the values become columns of the frame."""
-        _check_early(work, self.sample(options))
+        options = self.options
+        _check_early(work, self.first)
         sent, types = _for_workers(work), require("pyspark.sql.types", "A Spark frame")
         if taken := sorted(set(work.names) & {name.lower() for name in self._frame.columns}):
             raise InputError(f"The frame has a column {taken[0]!r} already: rename or drop it.")
@@ -195,8 +197,8 @@ class SparkPartitions(Partitions):
             types.StructType([*self._frame.schema.fields, *added]),
         )
 
-    def sample(self, options: Options) -> Rows | None:
+    def _peek(self) -> Block | None:
         if hasattr(type(self._frame), "toArrow"):
-            return as_part(self._frame.limit(0).toArrow(), options)
+            return as_partition(self._frame.limit(0).toArrow(), self.options)
         types = require("pyspark.sql.pandas.types", "A Spark frame")
-        return as_part(types.to_arrow_schema(self._frame.schema).empty_table(), options)
+        return as_partition(types.to_arrow_schema(self._frame.schema).empty_table(), self.options)

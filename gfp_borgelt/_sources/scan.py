@@ -1,21 +1,22 @@
 """The public way to describe data that is never held whole."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from .._arguments import byte_count
+from .._blocks.block import Options
+from .._blocks.columns import library_of
+from .._coding import Bins, Layout, Types
 from .._errors import InputError
-from .._input.columns import library_of
-from .._input.folders import listing
-from .._input.lazy import Lazy
-from .._input.opening import is_distributed
-from .._input.rows import Options
-from .._input.sources import dialect_for, tell_unread
-from .._schema import Bins, Layout, Types
-from .clusters import DaskPartitions, SparkPartitions
+from .._formats.files import tell_unread
+from .._formats.folders import listing
+from .clusters import Dask, Spark
+from .lazy import Lazy
 from .local import Batches, Files
-from .partitions import Partitions
+from .source import Partitioned
+
+CLUSTERS = {"dask": Dask, "dask_expr": Dask, "pyspark": Spark}
 
 
 class Scan:
@@ -27,9 +28,7 @@ class Scan:
     <Scan: 64 MB of memory>
     """
 
-    _is_partitioned = True
-
-    def __init__(self, _partitions: Partitions) -> None:
+    def __init__(self, _partitions: Partitioned) -> None:
         self._partitions = _partitions
 
     def __repr__(self) -> str:
@@ -49,6 +48,7 @@ def scan(
     missing: Any = None,
     decimal: str | None = None,
     types: Types = None,
+    skip: int = 0,
 ) -> Scan:
     """Describe data that is too large to hold in memory, so that calls read it in blocks.
 
@@ -61,7 +61,7 @@ def scan(
     memory
         The budget, as a number of bytes or a text such as "256M". A third of it is for the rows of
         the class. Itemsets and results are outside it.
-    layout, sep, header, encoding, bins, ignore, missing, decimal, types
+    layout, sep, header, encoding, bins, ignore, missing, decimal, types, skip
         As for `read`, except that the long layout is refused.
 
     Returns
@@ -76,8 +76,18 @@ def scan(
     [20]
     """
     source, budget = path_or_glob_or_batches, byte_count(memory)
-    options = Options.asked(layout, bins, ignore, missing, types)
-    dialect = dialect_for(options, sep, decimal, header, encoding)
+    options = Options.asked(
+        layout,
+        bins,
+        ignore,
+        missing,
+        types,
+        sep=sep,
+        decimal=decimal,
+        header=header,
+        encoding=encoding,
+        skip=skip,
+    )
     if layout == "long":
         raise InputError(
             "The long layout is not offered for a scan, as a basket's lines may be anywhere: "
@@ -85,14 +95,10 @@ def scan(
         )
     patterns = source if isinstance(source, list | tuple) else [source]
     if patterns and all(isinstance(pattern, str | os.PathLike) for pattern in patterns):
-        return Scan(Files(listing(patterns), dialect, options, budget))
-    tell_unread(dialect, "The source is no text file")
-    if is_distributed(source):
-        return Scan(
-            (SparkPartitions if library_of(source) == "pyspark" else DaskPartitions)(
-                source, options, budget
-            )
-        )
+        return Scan(Files(listing(patterns), options, budget))
+    tell_unread(options, "The source is no text file")
+    if (cluster := CLUSTERS.get(library_of(source))) is not None:
+        return Scan(cluster(source, options, budget))
     if (lazy := Lazy.of(source)) is not None:
         source = lazy.held_or_streamed(lazy.names)
         source = source if callable(source) else [source]
@@ -107,16 +113,3 @@ def scan(
         f"A {type(source).__name__} {reason}: "
         "pass a path, or a function that yields the batches afresh."
     )
-
-
-def partitions_for(data: Any) -> Partitions | None:
-    data = scan(data) if is_distributed(data) else data
-    return data._partitions if isinstance(data, Scan) else None
-
-
-def unless_small(data: Any, needed: Callable[[list[str]], list[str]] = list) -> Any:
-    """A lazy source as a scan, or as a frame if it is small. Other data stays as it is."""
-    if is_distributed(data) or (lazy := Lazy.of(data)) is None:
-        return data
-    source = lazy.held_or_streamed(needed(lazy.names))
-    return scan(source) if callable(source) else source

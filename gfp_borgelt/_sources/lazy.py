@@ -1,14 +1,15 @@
 """Sources that compute their rows on demand: Polars, DuckDB, and Arrow's datasets and streams."""
 
+import os
 import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any
 
+from .._blocks.columns import library_of
+from .._blocks.frames import Frame
 from .._errors import require, warn
-from .columns import library_of
-from .frames import Frame
 
 BATCH_ROWS = 1 << 17
 # Up to this size, rows are held in memory even by a job that could stream them.
@@ -62,10 +63,6 @@ class Lazy:
             )
         return None
 
-    def needed(self, needs: Callable[[str], bool]) -> list[str]:
-        """All if none is needed, so that a message can list them."""
-        return list(filter(needs, self.names)) or self.names
-
     def held_or_streamed(self, names: list[str]) -> Any:
         """A frame if the rows are few, or else a function that gives their batches afresh."""
         batches, held, size = self.batches(names), [], 0
@@ -83,13 +80,12 @@ class Lazy:
         return require("pyarrow", "An Arrow stream").Table.from_batches(held)
 
 
-def is_lazy(data: Any) -> bool:
-    """Unlike `Lazy.of`, this uses up no stream."""
-    methods = ("collect_schema", "project", "scanner", "iter_batches", "to_reader", "read_all")
-    is_known = library_of(data) in ("polars", "pyarrow", "duckdb", "_duckdb")
-    return (
-        is_known and Frame.of(data) is None and any(hasattr(type(data), name) for name in methods)
-    )
+def is_file(data: Any) -> bool:
+    """An Arrow Parquet file has a `read` method too."""
+    if isinstance(data, str | os.PathLike):
+        return True
+    is_frame = library_of(data) in ("pandas", "polars") or hasattr(type(data), "iter_batches")
+    return not is_frame and callable(getattr(data, "read", None))
 
 
 def _whole_stream(reader: Any) -> Any:

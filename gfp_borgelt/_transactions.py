@@ -2,20 +2,23 @@
 
 import os
 from collections.abc import Hashable, Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import IO, Any
 
-from .._arguments import listed
-from .._errors import InputError
-from .._native import mining
-from .._schema import Bins, Layout, Types
-from .naming import items_of
-from .opening import open_file, open_long, open_rows
-from .rows import Options, Rows
-from .sources import dialect_for, is_file
+from ._arguments import listed
+from ._blocks.block import Block, Encoded, Options
+from ._blocks.building import long_block
+from ._blocks.naming import items_of
+from ._coding import Bins, Layout, Types
+from ._errors import InputError
+from ._native import mining
+from ._sources.lazy import Lazy, is_file
+from ._sources.local import read_whole
+from ._sources.opening import open_source
 
 
-class Transactions:
+class Transactions(Encoded):
     """Rows, encoded once for any number of calls. They never change, so threads may share them.
 
     `len` gives the number of rows, and iterating yields each row's items as a frozenset.
@@ -33,9 +36,10 @@ class Transactions:
         How a column of numbers is cut into ranges: a number of bins, or a dict from column to a
         number of bins or to a list of edges. 0 makes each value an item.
     ignore
-        Columns, or items of baskets, to leave out.
+        Columns, or items of baskets, to leave out. A name may be a pattern, such as "error.*".
     missing
-        The texts that stand for a missing cell, instead of the usual ones.
+        The texts that stand for a missing cell, instead of the usual ones. Or a dict from column
+        to the cells that are missing in it besides those, such as {"months": [-999]}.
     types
         A dict from column to "category", "number", "time", "duration", "flag" or "list", to
         override the guess. For dates, "day-first" and "month-first" also settle the order.
@@ -57,8 +61,8 @@ class Transactions:
         missing: Any = None,
         types: Types = None,
     ) -> None:
-        options = Options.asked(layout, bins, ignore, missing, types, weights)
-        self._rows: Rows = open_rows(data, options, "Transactions")
+        options = replace(Options.asked(layout, bins, ignore, missing, types), weights=weights)
+        self._rows = open_source(data, options).whole("Transactions")
 
     @classmethod
     def from_long(cls, frame: Any, *, transaction: Any, item: Hashable) -> "Transactions":
@@ -85,7 +89,9 @@ class Transactions:
         >>> gfp.Transactions.from_long(lines, transaction="order", item="product")
         <Transactions: baskets, 2 rows, 2 items>
         """
-        return wrap(open_long(frame, listed(transaction), item, Options()))
+        if (lazy := Lazy.of(frame)) is not None:
+            frame = lazy.whole(lazy.names)
+        return _wrapped(long_block(frame, listed(transaction), item, Options()))
 
     def __len__(self) -> int:
         return self._rows.data.n_rows
@@ -127,7 +133,7 @@ class Transactions:
         return f"<Transactions: {self.description}>"
 
 
-def wrap(rows: Rows) -> Transactions:
+def _wrapped(rows: Block) -> Transactions:
     transactions = Transactions.__new__(Transactions)
     transactions._rows = rows
     return transactions
@@ -148,6 +154,7 @@ def read(
     decimal: str | None = None,
     types: Types = None,
     sheet: str | int | None = None,
+    skip: int = 0,
 ) -> Transactions:
     """Read a file of baskets or a table: text, Parquet, JSON Lines or a workbook.
 
@@ -174,6 +181,8 @@ def read(
         The decimal mark, "." or ",".
     sheet
         A workbook's sheet, by name or by number from 0. By default, the first.
+    skip
+        How many lines stand above the header, or above the first row.
 
     Returns
     -------
@@ -190,11 +199,6 @@ def read(
             f"read takes a path or an open file, not a {type(path).__name__}: "
             "use Transactions for data in memory."
         )
-    options = Options.asked(layout, bins, ignore, missing, types)
-    return wrap(
-        open_file(
-            path,
-            options,
-            dialect_for(options, sep, decimal, header, encoding, transaction, item, sheet),
-        )
-    )
+    text: dict[str, Any] = {"sep": sep, "decimal": decimal, "header": header, "encoding": encoding}
+    text |= {"skip": skip, "sheet": sheet, "transaction": transaction, "item": item}
+    return _wrapped(read_whole(path, Options.asked(layout, bins, ignore, missing, types, **text)))

@@ -1,71 +1,75 @@
-"""What opening a source takes and gives."""
+"""A block of rows, and the options that it is made with."""
 
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from .._arguments import LARGEST_INT64, Run, listed
+from .._coding import Coding
 from .._errors import InputError
 from .._items import Vocabulary
 from .._native.data import Data
-from .._schema import Bins, Layout, Schema, Types
+from .._reading import Reading
 from .._sets import Counts
 from .frames import Frame, aligned
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class Block:
     """The library's rows, with what it takes to give the user's own objects back."""
 
     data: Data
     vocabulary: Vocabulary | None = None  # baskets
     labels: dict[str, Hashable] = field(default_factory=dict)  # tables: of each column, by name
     index: Any = None  # of a pandas frame
-    beside: Frame | None = None  # columns that give no items, but may be the target
+    extra: Frame | None = None  # columns that give no items, but may be the target
     missing: tuple[str, ...] | None = None
     lists: Frame | None = None  # the column of a frame that these baskets are
     onehot: str | None = None  # baskets whose items are the columns of a "frame" or an "array"
 
-    def coded(self, coding: Schema | None) -> Schema | None:
+    reading: Reading | None = None  # what a result keeps of how it was read
+    is_partition: bool = False  # one of many, so its items go by name
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Earlier releases had another name for `extra`."""
+        vars(self).update({"extra": state.pop("beside", None)} | state)
+
+    def coded(self, coding: Coding | None) -> Coding | None:
         """The library's coding of these rows, with what only this side knows."""
         labels = tuple((name, label) for name, label in self.labels.items() if name != label)
         return coding and replace(coding, missing=self.missing, labels=labels)
 
 
+class Encoded:
+    """The base of `Transactions`: data that is a block already."""
+
+    _rows: Block
+
+
 @dataclass(frozen=True, eq=False)
-class Options:
-    schema: Schema = field(default_factory=Schema)
-    ignore: Sequence[Hashable] = ()
+class Options(Reading):
+    """A reading, with what one call adds to it."""
+
     weights: Any = None
-    # A part of larger data keeps its columns and names its items, to agree with the other parts.
-    is_part: bool = False
-    # A frame stays a table if it can, so that a rule may use a false flag, or a list and a column.
-    prefers_columns: bool = False
     run: Run | None = None
     target: Hashable = None  # the column that has the labels, which need not be one-hot
     needed: frozenset[str] | None = None  # if set, no other column need be read
-
-    @classmethod
-    def asked(
-        cls,
-        layout: Layout | None,
-        bins: Bins,
-        ignore: Any,
-        missing: Any,
-        types: Types,
-        weights: Any = None,
-    ) -> "Options":
-        ignored = listed(ignore)
-        return cls(Schema.asked(layout, bins, ignored, missing, types), ignored, weights)
+    # The block keeps its columns and names its items, so that it agrees with other blocks.
+    is_portable: bool = False
+    # A frame stays a table if it can, so that a rule may use a false flag, or a list and a column.
+    prefers_columns: bool = False
+    keeps_empty_rows: bool = False
+    may_stream: bool = False  # a large lazy frame need not be collected
+    is_inherited: bool = False  # the reading is a result's, so it need not suit this file
 
     @property
     def allows_onehot(self) -> bool:
         """Whether a frame of 0 and 1 may skip being a table."""
         keeps_columns = (
-            self.is_part or self.schema.needs_columns or self.ignore or self.schema.missing
+            self.is_portable or self.schema.needs_columns or self.ignore or self.schema.missing
         )
         return self.schema.layout in ("any", "onehot") and not keeps_columns
 

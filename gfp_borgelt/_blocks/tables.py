@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 
 from .._arguments import Run
+from .._coding import Coding, Plan
 from .._errors import InputError, warn
 from .._items import Vocabulary
 from .._native import data as native
 from .._native import queries
 from .._native.queries import Query
-from .._schema import Plan, Schema
 from .._sets import Sets
-from .columns import cells_of, holds_lists, is_pandas, to_column, to_list_column
+from .block import Block, Options, weights_for
+from .columns import cells_of, holds_lists, to_column, to_list_column
 from .frames import Frame
 from .item_rows import from_baskets, from_cells, from_sets
-from .rows import Options, Rows, weights_for
 
 
 def _column_for(label: Hashable, values: Any, is_ignored: bool) -> native.Column:
@@ -30,7 +30,7 @@ def _column_for(label: Hashable, values: Any, is_ignored: bool) -> native.Column
         return native.Column(str(label))
 
 
-def _with_list_types(schema: Schema, frame: Frame, options: Options) -> Schema:
+def _with_list_types(schema: Coding, frame: Frame, options: Options) -> Coding:
     plans = [
         Plan(str(label), "guessed", type="list")
         for label, values in zip(frame.labels, frame.columns, strict=True)
@@ -39,8 +39,8 @@ def _with_list_types(schema: Schema, frame: Frame, options: Options) -> Schema:
     return replace(schema, plans=(*plans, *schema.plans))
 
 
-def _from_table(frame: Frame, options: Options) -> Rows:
-    ignored = {frame.position(label) for label in options.ignore}
+def _from_table(frame: Frame, options: Options) -> Block:
+    ignored = set(frame.positions_of(options.ignore))
     columns = [
         _column_for(label, values, position in ignored)
         if options.needs(label)
@@ -54,14 +54,14 @@ def _from_table(frame: Frame, options: Options) -> Rows:
         columns, frame.n_rows, weights, schema, options.run, is_unique and options.allows_onehot
     )
     if not data.is_table:
-        return Rows(data, Vocabulary(frame.labels), index=frame.index, onehot="frame")
-    if schema.layout == "any" and not options.is_part and frame.looks_padded():
+        return Block(data, Vocabulary(frame.labels), index=frame.index, onehot="frame")
+    if schema.layout == "any" and not options.is_portable and frame.looks_padded():
         warn(
             "This frame is taken as a table, but looks like padded baskets: if it is, use "
             'Transactions(frame, layout="baskets").'
         )
     labels = dict(zip(data.names, frame.labels if is_unique else data.names, strict=True))
-    return Rows(data, labels=labels, index=frame.index, missing=options.schema.missing)
+    return Block(data, labels=labels, index=frame.index, missing=options.schema.missing)
 
 
 def _sparse_ones(values: Any) -> Any:
@@ -73,7 +73,7 @@ def _sparse_ones(values: Any) -> Any:
     return array.sp_index.indices[stored != 0] if np.isin(stored, (0, 1)).all() else None
 
 
-def _from_sparse_frame(frame: Frame, options: Options) -> Rows | None:
+def _from_sparse_frame(frame: Frame, options: Options) -> Block | None:
     """It stays sparse. Of its columns, only the target may be dense."""
     if not options.allows_onehot or len(frame.positions) < len(frame.labels):
         return None
@@ -95,7 +95,7 @@ def _from_sparse_frame(frame: Frame, options: Options) -> Rows | None:
     sets = Sets.grouped(np.concatenate(ones), items, frame.n_rows)
     rows = from_sets(sets, frame.without(dense).labels, options, frame.index, in_order=True)
     beside = Frame([options.target], [frame.columns[dense[0]]], frame.n_rows) if dense else None
-    return replace(rows, onehot="frame", beside=beside)
+    return replace(rows, onehot="frame", extra=beside)
 
 
 def _list_column(frame: Frame) -> int | None:
@@ -109,7 +109,7 @@ def _list_column(frame: Frame) -> int | None:
     return positions[0] if positions else None
 
 
-def from_frame(frame: Frame, options: Options) -> Rows:
+def from_frame(frame: Frame, options: Options) -> Block:
     if isinstance(options.weights, str):
         position = frame.position(options.weights)
         options = replace(options, weights=frame.columns[position])
@@ -117,20 +117,15 @@ def from_frame(frame: Frame, options: Options) -> Rows:
     layout = options.schema.layout
     if layout in ("table", "columns") or any(plan.type != "any" for plan in options.schema.plans):
         return _from_table(frame, options)
-    used = frame.without(
-        [
-            frame.position(label)
-            for label in options.ignore
-            if layout != "baskets" or label in frame.positions
-        ]
-    )
+    ignored = [name for name in options.ignore if layout != "baskets" or name in frame.positions]
+    used = frame.without(frame.positions_of(ignored))
     plans = tuple(plan for plan in options.schema.plans if plan.role != "ignored")
     plain = replace(options, schema=replace(options.schema, plans=plans), ignore=())
     if (lists := _list_column(used)) is not None:
         rows = from_baskets(used.columns[lists], plain, frame.index)
         return replace(
             rows,
-            beside=used.without([lists]),
+            extra=used.without([lists]),
             lists=Frame([used.labels[lists]], [used.columns[lists]], used.n_rows),
         )
     if layout == "baskets":
@@ -143,15 +138,7 @@ def from_frame(frame: Frame, options: Options) -> Rows:
     return _from_sparse_frame(frame, options) or _from_table(frame, options)
 
 
-def is_boolean_frame(data: Any) -> bool:
-    return (
-        is_pandas(data, "DataFrame")
-        and set(data.dtypes) == {np.dtype(bool)}
-        and data.columns.is_unique
-    )
-
-
-def from_array(rows: Any, options: Options) -> Rows:
+def from_array(rows: Any, options: Options) -> Block:
     is_table = options.schema.layout == "table"
     is_masked = hasattr(rows, "filled")
     cells: Any = rows.filled(0) if is_masked and not is_table else rows
@@ -167,10 +154,10 @@ def from_array(rows: Any, options: Options) -> Rows:
     return from_cells(cells, range(cells.shape[1]), options)
 
 
-def as_table(rows: Rows, items: Sequence[Hashable]) -> Rows:
+def as_table(rows: Block, items: Sequence[Hashable]) -> Block:
     """Baskets that came from a frame, as a table again: its lists, or these of its flags."""
     assert rows.vocabulary is not None
-    beside, n_rows = rows.beside or Frame([], [], 0), rows.data.n_rows
+    beside, n_rows = rows.extra or Frame([], [], 0), rows.data.n_rows
 
     if rows.lists is not None:
         labels, columns = rows.lists.labels, rows.lists.columns
@@ -179,14 +166,14 @@ def as_table(rows: Rows, items: Sequence[Hashable]) -> Rows:
         query = Query(singles, ids=rows.vocabulary.numbers_of(items))
         labels, columns = list(items), list(queries.match(rows.data, query, Run()).T)
     frame = Frame(labels + beside.labels, columns + beside.columns, n_rows, rows.index)
-    return _from_table(frame, Options(Schema("columns"), weights=rows.data.weights))
+    return _from_table(frame, Options(Coding("columns"), weights=rows.data.weights))
 
 
-def tell_unused(rows: Rows, target: Any = None) -> None:
+def tell_unused(rows: Block, target: Any = None) -> None:
     """The columns beside a list-valued one give no items, which the user should know."""
     unused = [
         label
-        for label in (rows.beside.labels if rows.beside and rows.lists else ())
+        for label in (rows.extra.labels if rows.extra and rows.lists else ())
         if not (isinstance(target, Hashable) and label == target)
     ]
     if unused:

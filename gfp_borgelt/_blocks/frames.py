@@ -1,8 +1,9 @@
 """pandas, Polars and Arrow frames, seen the same way."""
 
 import sys
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from functools import cached_property
 from typing import Any
 
@@ -45,6 +46,14 @@ class Frame:
             return self.positions[label]
         return find_name([str(each) for each in self.labels], str(label), "column")
 
+    def positions_of(self, names: Iterable[Hashable]) -> list[int]:
+        """Each is a label, or else a pattern for any number of them."""
+        found = []
+        for name in names:
+            matching = [] if name in self.positions else matches_of(name, self.labels)
+            found += matching or [self.position(name)]
+        return found
+
     def without(self, positions: Sequence[int]) -> "Frame":
         kept = sorted(set(range(len(self.labels))) - set(positions))
         return Frame(
@@ -64,6 +73,14 @@ class Frame:
             if list(whole[: len(row)]) != row or len(set(row)) < len(row):
                 return False
         return bool(set(cells[0]) & set(cells[1]) - {None})
+
+
+def matches_of(pattern: Hashable, names: Sequence[Hashable]) -> list[int]:
+    """The library resolves `ignore` for tables. This is for what is left out before it sees any."""
+    if not isinstance(pattern, str) or not {"*", "?"} & set(pattern):
+        return []
+    plain = pattern.replace("[", "[[]").lower()
+    return [k for k, name in enumerate(names) if fnmatchcase(str(name).lower(), plain)]
 
 
 def _first_cells(column: Any) -> list[Any]:

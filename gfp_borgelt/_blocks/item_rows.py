@@ -11,27 +11,28 @@ from .._items import Vocabulary, to_name
 from .._native import data as native
 from .._sets import NO_ITEM, Sets
 from .baskets import encode, renumber
-from .rows import Options, Rows, weights_for
+from .block import Block, Options, weights_for
+from .frames import matches_of
 
 
 def _ignored_items(items: Sequence[Hashable], options: Options) -> list[Hashable]:
     if options.schema.needs_columns:
         raise InputError(
-            'bins and types apply to the columns of a table: pass a data frame, or layout="table".'
+            "bins and types apply to the columns of a table, as does missing by column: pass a "
+            'data frame, or layout="table".'
         )
-    if not options.ignore or options.is_part:
-        return [*options.ignore, *(options.schema.missing or ())]
-    known = set(items)
-    return list(options.schema.missing or ()) + [
-        item
-        if item in known
-        else items[native.find_name([str(each) for each in items], str(item), "item")]
-        for item in options.ignore
-    ]
+    ignored: list[Hashable] = list(options.schema.missing or ())
+    known = set(items) if options.ignore else set()
+    for item in options.ignore:
+        found = [] if item in known else matches_of(item, items)
+        if not (found or item in known or options.is_portable):
+            found = [native.find_name([str(each) for each in items], str(item), "item")]
+        ignored += [items[position] for position in found] or [item]
+    return ignored
 
 
 def _names_for(items: Sequence[Hashable], options: Options) -> list[str] | None:
-    return [to_name(item) for item in items] if options.is_part else None
+    return [to_name(item) for item in items] if options.is_portable else None
 
 
 def from_sets(
@@ -40,7 +41,7 @@ def from_sets(
     options: Options,
     index: Any = None,
     in_order: bool = False,
-) -> Rows:
+) -> Block:
     ignored = set(_ignored_items(items, options))
     recode = None
     if not in_order:
@@ -53,10 +54,10 @@ def from_sets(
     data = native.from_lists(
         sets, len(items), weights, recode, _names_for(items, options), run=options.run
     )
-    return Rows(data, Vocabulary(items), index=index)
+    return Block(data, Vocabulary(items), index=index)
 
 
-def from_baskets(baskets: Any, options: Options, index: Any = None) -> Rows:
+def from_baskets(baskets: Any, options: Options, index: Any = None) -> Block:
     sets, items = encode(baskets, "basket")
     if (
         options.schema.layout == "any"
@@ -96,7 +97,7 @@ def _refuse_values(example: Any) -> InputError:
     )
 
 
-def from_sparse(matrix: Any, options: Options) -> Rows:
+def from_sparse(matrix: Any, options: Options) -> Block:
     if matrix.ndim != 2 or options.schema.layout not in ("any", "onehot"):
         raise InputError(
             "A sparse matrix must have two dimensions, and is always one-hot: leave out layout."
@@ -116,7 +117,7 @@ def from_sparse(matrix: Any, options: Options) -> Rows:
     return replace(from_sets(sets, range(matrix.shape[1]), options, in_order=True), onehot="array")
 
 
-def from_cells(cells: Any, items: Sequence[Hashable], options: Options, index: Any = None) -> Rows:
+def from_cells(cells: Any, items: Sequence[Hashable], options: Options, index: Any = None) -> Block:
     if cells.dtype.kind != "b":
         present = cells == 1
         if np.count_nonzero(present) + np.count_nonzero(cells == 0) != cells.size:
@@ -130,4 +131,4 @@ def from_cells(cells: Any, items: Sequence[Hashable], options: Options, index: A
         _names_for(items, options) if index is None else list(map(str, items)),
         options.run,
     )
-    return Rows(data, Vocabulary(items), index=index, onehot="array" if index is None else "frame")
+    return Block(data, Vocabulary(items), index=index, onehot="array" if index is None else "frame")

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from itertools import count
 from typing import IO, Any
 
+from .._blocks.frames import Frame
 from .._errors import InputError
-from .frames import Frame
 
 MAX_LINE_BYTES = 64 << 20
 MAX_CELLS = 1 << 29

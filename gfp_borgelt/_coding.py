@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeAlias
 
 from ._arguments import choice, listed, share, whole
 from ._errors import InputError
-from ._items import from_json, to_json
+from ._items import from_json, to_json_or
 
 Layout: TypeAlias = Literal["baskets", "table", "onehot", "long"]
 Bins: TypeAlias = int | Mapping[Any, int | Iterable[float]] | None
@@ -37,6 +37,7 @@ class Plan:
     is_version_1: bool = False
     values: tuple[str, ...] | None = None
     written: int = field(default=0, compare=False)  # how the cells were written, for SQL
+    missing: tuple[str, ...] = ()  # more cells that are missing, in this column alone
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"is_version_1": "type" not in state} | state)
@@ -56,11 +57,12 @@ class Plan:
             bool(saved.get("is_version_1", True)),
             None if values is None else tuple(map(str, values)),
             whole("written", saved.get("written", 0), 0, 2**32 - 1),
+            tuple(map(str, saved.get("missing") or ())),
         )
 
 
 @dataclass(frozen=True)
-class Schema:
+class Coding:
     layout: str = "any"
     bins: int = 0
     plans: tuple[Plan, ...] = ()
@@ -70,7 +72,7 @@ class Schema:
     @classmethod
     def asked(
         cls, layout: Layout | None, bins: Bins, ignore: Any, missing: Any, types: Types
-    ) -> "Schema":
+    ) -> "Coding":
         if layout is not None:
             choice("layout", layout, LAYOUTS[1:5])
         if not isinstance(types, Mapping | None):
@@ -79,6 +81,10 @@ class Schema:
         plans = [_typed_plan(name, kind) for name, kind in (types or {}).items()]
         plans += [_binned_plan(name, spec) for name, spec in per_column.items()]
         plans += [Plan(str(name), "ignored") for name in listed(ignore)]
+        if isinstance(missing, Mapping):
+            for name, cells in missing.items():
+                plans.append(Plan(str(name), "guessed", missing=tuple(map(str, listed(cells)))))
+            missing = None
         overall = (
             0 if bins is None or bins is per_column else whole("bins", bins, 0, TOO_MANY_BINS) or -1
         )
@@ -89,7 +95,7 @@ class Schema:
             None if missing is None else tuple(map(str, listed(missing))),
         )
 
-    def plus(self, later: "Schema") -> "Schema":
+    def plus(self, later: "Coding") -> "Coding":
         """Options add up. Where both give a column's role, the later one holds."""
         named = {plan.name for plan in later.plans if plan.role != "guessed"}
         kept = [
@@ -97,7 +103,7 @@ class Schema:
             for plan in self.plans
         ]
         layout = self.layout if later.layout == "any" else later.layout
-        return Schema(layout, later.bins or self.bins, (*kept, *later.plans), self.missing)
+        return Coding(layout, later.bins or self.bins, (*kept, *later.plans), self.missing)
 
     @property
     def needs_columns(self) -> bool:
@@ -107,7 +113,7 @@ class Schema:
     def edges(self) -> dict[str, list[float]]:
         return {plan.name: list(plan.edges) for plan in self.plans if plan.edges is not None}
 
-    def migrated(self, items: Sequence[Hashable]) -> "Schema":
+    def migrated(self, items: Sequence[Hashable]) -> "Coding":
         """A coding of format version 1 had no types, and its values were only in its items."""
         if not any(plan.is_version_1 and plan.type == "any" for plan in self.plans):
             return self
@@ -131,11 +137,11 @@ class Schema:
             "bins": self.bins,
             "columns": [vars(Plan("", "")) | vars(plan) for plan in self.plans],
             "missing": self.missing,
-            "labels": [[name, _label_json(name, label)] for name, label in self.labels],
+            "labels": [[name, to_json_or(label, name)] for name, label in self.labels],
         }
 
     @classmethod
-    def from_json(cls, saved: Any) -> "Schema":
+    def from_json(cls, saved: Any) -> "Coding":
         return cls(
             LAYOUTS[LAYOUTS.index(saved["layout"])],
             whole("bins", saved["bins"], -1, TOO_MANY_BINS),
@@ -143,13 +149,6 @@ class Schema:
             None if saved["missing"] is None else tuple(map(str, saved["missing"])),
             tuple((str(name), from_json(label)) for name, label in saved.get("labels", ())),
         )
-
-
-def _label_json(name: str, label: Hashable) -> Any:
-    try:
-        return to_json(label)
-    except InputError:
-        return name
 
 
 def _typed_plan(name: Hashable, kind: str) -> Plan:

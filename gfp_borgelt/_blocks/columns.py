@@ -160,7 +160,7 @@ def _from_array(name: str, values: NDArray[Any]) -> Column:
     if kind in "mM":
         return Column(name, _microseconds(values), type="time" if kind == "M" else "duration")
     if kind == "f":
-        return Column(name, _widened(values))
+        return Column(name, _widened(values), was_float32=values.dtype.itemsize == 4)
     if kind in "iu" and values.dtype.itemsize == 1 and values.min(initial=0) >= 0:
         return Column(name, values.view(np.uint8))
     if kind == "i" or (kind == "u" and values.max(initial=0) < 2**63):

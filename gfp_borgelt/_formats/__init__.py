@@ -1,0 +1,1 @@
+"""The formats of files: each gives text for the library's reader, or frames."""

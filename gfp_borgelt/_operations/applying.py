@@ -1,0 +1,121 @@
+"""Counting, evaluating, matching and scoring: given sets, on the rows of any source."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from numbers import Real
+from typing import Any
+
+from .._arguments import Run
+from .._blocks.block import Block, Options
+from .._blocks.naming import Lookup, as_text, query_for, tell_slips, unknown_items
+from .._blocks.tables import as_table
+from .._conditions import Condition
+from .._errors import warn
+from .._items import Vocabulary
+from .._native import grammar, mining, partitions
+from .._native.data import find_name
+from .._native.queries import Query
+from .._native.results import Result
+from .._sets import Counts, Sets
+from .._sources.opening import open_source
+from .._sources.source import Memory, Passes, Source
+from .._sources.work import PerRow
+from .targets import is_labels, outcome_for
+
+
+def _columns_meant(block: Block, lookup: Lookup, unknown: list[Hashable]) -> list[Hashable]:
+    """The columns of a frame, held as baskets, that some of the items are conditions on."""
+    assert block.vocabulary is not None
+    extra = block.extra.labels if block.extra else []
+    labels = [*block.lists.labels, *extra] if block.lists else list(block.vocabulary.items)
+    names = list(map(str, labels))
+    if lookup.coding is None:
+        # 1 for the column "1" is a slip, not a condition.
+        texts = list(map(as_text, unknown))
+        found = set(grammar.columns_of(texts, names)) - set(texts)
+        return [label for label, name in zip(labels, names, strict=True) if name in found]
+    known = dict(zip(names, labels, strict=True))
+    return [
+        known[name] if name in known else labels[find_name(names, name, "column")]
+        for name in sorted(lookup.columns)
+    ]
+
+
+def _by_position(block: Block, wanted: Vocabulary) -> Vocabulary:
+    """Itemsets from a matrix mark the columns of one-hot data, whatever those are called."""
+    items, given = block.vocabulary, wanted.items
+    if block.is_partition or not isinstance(given, range) or not items:
+        return wanted
+    if any(isinstance(item, Real) for item in items.items):
+        return wanted
+    if block.onehot and len(items) == len(given):
+        return items
+    warn(
+        f"These itemsets mark {len(given):,} columns by position, but this data's items "
+        f"are names such as {items.items[0]!r}, so they count 0: list their items by name."
+    )
+    return wanted
+
+
+def _open(data: Any, lookup: Lookup, sets: Sets, options: Options) -> tuple[Source, Query]:
+    """The source, and a query for the sets in its terms."""
+    source = open_source(data, options, lookup)
+    block, coding = source.first, lookup.coding
+    if coding and block.data.is_table and coding.missing not in (None, block.missing):
+        warn(
+            f"The result was fitted with missing={list(coding.missing or ())}, but these "
+            "rows were read without it: give it here too."
+        )
+    items, wanted = block.vocabulary, _by_position(block, lookup.vocabulary)
+    query = query_for(block, sets, wanted, schema=coding)
+    if items is None or not (unknown := unknown_items(wanted, query)):
+        return source, query
+    layout = coding and coding.layout
+    has_columns = block.onehot or (block.lists is not None and layout in (None, "table"))
+    if has_columns and (columns := _columns_meant(block, lookup, unknown)):
+        flags = [item for item in (*wanted.items, options.target) if item in items.numbers]
+        table = as_table(block, list(dict.fromkeys([*columns, *flags])))
+        return Memory(table, options.run), query_for(table, sets, wanted, schema=coding)
+    n_wanted = sum(item is not None for item in wanted.items)
+    if layout is None:
+        tell_slips(items, unknown)
+    elif layout == "table" and len(unknown) == n_wanted and len(items):
+        warn(
+            f"These are conditions on columns, such as {unknown[0]!r}, but the data is baskets, "
+            "so none holds: pass a table."
+        )
+    return source, query
+
+
+def count(data: Any, lookup: Lookup, sets: Sets, min_count: int, run: Run) -> Counts:
+    source, query = _open(data, lookup, sets, Options(run=run, may_stream=True))
+    return partitions.count(Passes(source), replace(query, min_count=min_count))
+
+
+def evaluate(
+    data: Any, lookup: Lookup, rules: Result, target: Any, run: Run
+) -> tuple[Result, list[Hashable] | None]:
+    """With the new consequents, if the target is a condition that the rules do not name."""
+    target = rules.target.on_new_rows(
+        as_text(target) if isinstance(target, Condition) and target.column is not None else target
+    )
+    is_named = not is_labels(target)
+    options = Options(run=run, target=target if is_named else None, may_stream=is_named)
+    source, query = _open(data, lookup, rules.sets, options)
+    if target is None:
+        return partitions.evaluate(Passes(source), rules, query), None
+    outcome = outcome_for(source.first, target, rules.classes, must_occur=False)
+    passes = Passes(source, outcome.column)
+    result = partitions.evaluate(passes, rules, replace(query, target=outcome.target))
+    if outcome.condition in (None, rules.target.condition):
+        return result, None
+    names = mining.rows(source.first.data, outcome.target, partial=True, quiet=True)[1].consequents
+    result = replace(result, target=outcome.saved(rules.classes, names))
+    return result, outcome.consequents(rules.classes, names)
+
+
+def per_row(data: Any, lookup: Lookup, rules: Result, is_score: bool) -> Any:
+    """Each row's score, or else its matches, in the form that suits the data."""
+    options = Options(run=Run(progress=None), may_stream=True, keeps_empty_rows=True)
+    source, query = _open(data, lookup, rules.sets, options)
+    return source.map(PerRow(source.run, None, query, rules if is_score else None))

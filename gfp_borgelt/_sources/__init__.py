@@ -1,0 +1,1 @@
+"""Whatever the user passed, opened once, as blocks of rows."""

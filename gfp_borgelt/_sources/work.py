@@ -1,0 +1,191 @@
+"""The work that a pass does on blocks, here or on a cluster's workers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._arguments import Run
+from .._blocks.block import Block, Encoded, Options
+from .._blocks.building import block_of
+from .._errors import GFPError, InputError
+from .._items import to_name
+from .._native import data as native
+from .._native import mining, queries
+from .._native.data import Data
+from .._native.partitions import digest
+from .._native.queries import Counter, Labelling, Query, first_notes
+from .._native.results import Result
+from .._sets import NO_ITEM, Counts
+from .lazy import Lazy, is_file
+
+
+def as_partition(batch: Any, options: Options) -> Block:
+    if is_file(batch):
+        raise InputError(
+            f"A batch must be rows, not the file {batch!r}: pass scan a list of files."
+        )
+    if (lazy := Lazy.of(batch)) is not None:
+        batch = lazy.whole(lazy.names)
+    block = block_of(batch, replace(options, is_portable=True))
+    if isinstance(batch, Encoded) and block.data.is_table:
+        block = replace(block, data=block.data.derived(None, None))
+    block.data.mark_as_block()
+    return replace(block, is_partition=True)
+
+
+def as_partitions(batches: Iterable[Any], options: Options) -> Iterator[Block]:
+    blocks = (as_partition(batch, options) for batch in batches)
+    return (block for block in blocks if block.data.n_rows)
+
+
+@dataclass(frozen=True)
+class LabelColumn:
+    """A target that is a column next to baskets. A digest takes only a target inside the rows."""
+
+    label: Hashable
+    positive: str | None = None
+    marker = to_name(("class",))
+
+    def alone(self, rows: Block) -> Data:
+        if rows.extra is None:
+            raise InputError(
+                "Some parts of the data have a list-valued column and others do not: "
+                "make them agree."
+            )
+        position = rows.extra.position(self.label)
+        column = rows.extra.without([k for k in range(len(rows.extra.labels)) if k != position])
+        return block_of(column, Options(is_portable=True, weights=rows.data.weights)).data
+
+    def view(self, rows: Block) -> Data:
+        """With a class, the labelled baskets, with `marker` in those of the class."""
+        labels = self.alone(rows)
+        if self.positive is None:
+            return labels
+        classes = mining.rows(
+            labels, Labelling(name=labels.names[0], positive=(self.positive,)), partial=True
+        )[0].consequent
+        assert classes is not None
+        n_items = len(rows.data.names)
+        kept = np.flatnonzero(classes != NO_ITEM)
+        weights = rows.data.weights
+        sets = (
+            rows.data.baskets()
+            .extended(np.where(classes == 0, n_items, n_items + 1).astype(np.uint32))
+            .take(kept)
+        )
+        recode = np.append(np.arange(n_items + 1), NO_ITEM).astype(np.uint32)
+        return native.from_lists(
+            sets,
+            n_items + 1,
+            None if weights is None else weights[kept],
+            recode,
+            [*rows.data.names, self.marker],
+        )
+
+
+@dataclass(frozen=True)
+class Work(ABC):
+    """One pass. It is sent to workers, and never changes anything, so it may be run again."""
+
+    run: Run
+    column: LabelColumn | None
+
+    def _blocks(self, parts: Iterable[Block]) -> Iterator[Data]:
+        return (self.column.view(block) if self.column else block.data for block in parts)
+
+    @abstractmethod
+    def on(self, parts: Iterable[Block]) -> Any: ...
+
+    @abstractmethod
+    def merged(self, results: list[Any]) -> Any: ...
+
+    def on_remote(self, batches: Iterable[Any], options: Options) -> Any:
+        """Our own errors come back as values, so that no scheduler retries or wraps them."""
+        try:
+            return self.on(as_partitions(batches, replace(options, run=self.run)))
+        except GFPError as error:
+            return error
+
+    def merge_remote(self, *results: Any) -> Any:
+        try:
+            return next(
+                (result for result in results if isinstance(result, GFPError)), None
+            ) or self.merged(list(results))
+        except GFPError as error:
+            return error
+
+
+@dataclass(frozen=True)
+class Summary(Work):
+    target: Labelling
+    memory: int
+
+    def on(self, parts: Iterable[Block]) -> Data:
+        return digest(self._blocks(parts), self.target, self.memory, self.run)
+
+    def merged(self, results: list[Data]) -> Data:
+        return digest(results, self.target, self.memory, self.run)
+
+
+@dataclass(frozen=True)
+class Feed(Work):
+    """Hands each block straight to the library, which only works in this process."""
+
+    add: Callable[[Data, Run], object]
+
+    def on(self, parts: Iterable[Block]) -> None:
+        for block in self._blocks(parts):
+            self.add(block, self.run)
+
+    def merged(self, results: list[None]) -> None:
+        return None
+
+
+@dataclass(frozen=True)
+class Totals(Work):
+    """The counts of a query and of those that follow it, and what the library said on the way."""
+
+    query: Query
+
+    def on(self, parts: Iterable[Block]) -> tuple[Counts, list[str]]:
+        counter = Counter(self.query, self.run)
+        for block in parts:
+            if self.column is None or self.column.positive is not None:
+                counter.add(*self._blocks([block]))
+            else:
+                counter.add(block.data, labels=self.column.alone(block))
+        return counter.counts, counter.notes
+
+    def merged(self, results: list[tuple[Counts, list[str]]]) -> tuple[Counts, list[str]]:
+        counts = self.query.merged([counts for counts, _ in results])
+        return counts, first_notes([note for _, notes in results for note in notes])
+
+
+@dataclass(frozen=True)
+class PerRow(Work):
+    """Each row's score, or with no rules its matches."""
+
+    query: Query
+    rules: Result | None
+
+    @property
+    def names(self) -> list[str]:
+        return ["score"] if self.rules else [f"rule_{k + 1}" for k in range(len(self.query.sets))]
+
+    def on(self, parts: Iterable[Block]) -> NDArray[Any]:
+        return self.merged(
+            [
+                queries.score(block, self.query, self.rules, self.run)
+                if self.rules
+                else queries.match(block, self.query, self.run)
+                for block in self._blocks(parts)
+            ]
+        )
+
+    def merged(self, results: list[NDArray[Any]]) -> NDArray[Any]:
+        nothing = np.zeros(0) if self.rules else np.zeros((0, len(self.query.sets)), np.bool_)
+        return results[0] if len(results) == 1 else np.concatenate([nothing, *results])
