@@ -101,10 +101,8 @@ def explain(
     >>> [str(condition) for condition in rules[1].conditions]
     ['material=titanium', 'wear>200']
     """
-    run, limits = (
-        Run.of(engine, threads, max_results, progress),
-        _limits(max_rules, max_len, alpha, seed),
-    )
+    run = Run.of(engine, threads, max_results, progress)
+    limits = _limits(max_rules, max_len, alpha, seed)
     source, outcome = search.open_labelled(data, target, positive, _options(ignore, run))
     rows = source.whole("explain")
     limits = _holding_out(limits, holdout, rows.data.n_rows, rows.index)
@@ -150,10 +148,8 @@ def compare(
     >>> compare([["tea"], ["jam"]] * 50, [["tea"], ["tea", "ice"]] * 50)[0].antecedent
     frozenset({'ice'})
     """
-    run, limits = (
-        Run.of(engine, threads, max_results, progress),
-        _limits(max_rules, max_len, alpha, seed),
-    )
+    run = Run.of(engine, threads, max_results, progress)
+    limits = _limits(max_rules, max_len, alpha, seed)
     options = replace(_options(ignore, run), is_portable=True)
     first, second = (open_source(data, options).whole("compare") for data in (baseline, other))
     limits = _holding_out(limits, holdout, first.data.n_rows + second.data.n_rows, None)

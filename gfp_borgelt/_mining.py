@@ -260,18 +260,9 @@ def frequent_itemsets(
     levelwise = bool(choice("method", method, ("growth", "levelwise")))
     most, shortest = bound("top", top, LARGEST_INT64), whole("min_len", min_len, most=LARGEST_INT32)
     rows = _all_rows(data, run, "frequent_itemsets")
-    found, names = mining.itemsets(
-        rows.data,
-        threshold,
-        longest,
-        run,
-        which,
-        levelwise,
-        search.holding(rows, containing),
-        top=most,
-        min_len=shortest,
-        proposes=True,
-    )
+    others = {"levelwise": levelwise, "top": most, "min_len": shortest, "proposes": True}
+    required = search.holding(rows, containing)
+    found, names = mining.itemsets(rows.data, threshold, longest, run, which, required, **others)
     return Itemsets._of(*search.named(rows, found, names))
 
 

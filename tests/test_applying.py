@@ -14,7 +14,6 @@ from released import saved
 
 import gfp_borgelt as gfp
 
-pytestmark = pytest.mark.filterwarnings("ignore::gfp_borgelt.GFPWarning")
 WAYS = {
     "explain": (
         ["explain", "--target=failure", "--holdout=20%"],

@@ -13,7 +13,6 @@ from scipy import sparse
 
 import gfp_borgelt as gfp
 
-pytestmark = pytest.mark.filterwarnings("ignore::gfp_borgelt.GFPWarning")
 CELLS = np.random.default_rng(0).random((131, 9)) < 0.3
 ROWS = [frozenset(np.flatnonzero(row).tolist()) for row in CELLS]
 

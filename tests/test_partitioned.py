@@ -12,7 +12,6 @@ from helpers import MACHINES, listed, records, run
 
 import gfp_borgelt as gfp
 
-pytestmark = pytest.mark.filterwarnings("ignore::gfp_borgelt.GFPWarning")
 # An empty partition, one with only the class, one without it, and one with values of its own.
 CUTS = [0, 0, 40, 700, 700, 1900, 3000]
 

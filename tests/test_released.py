@@ -66,7 +66,6 @@ def test_c_program(tmp_path):
     assert lines(output(prefix, prefix / "a.out")) == expected("program.c")
 
 
-@pytest.mark.filterwarnings("ignore::gfp_borgelt.GFPWarning")
 @pytest.mark.parametrize("name", RECORDED)
 def test_sample(name):
     assert saved.observe(name) == RECORDED[name]

@@ -13,7 +13,6 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 from gfp_borgelt.sklearn import RuleClassifier, RuleFeatures
 
 
-@pytest.mark.filterwarnings("ignore::gfp_borgelt.GFPWarning")
 @parametrize_with_checks([RuleClassifier(), RuleFeatures()])
 def test_scikit_learns_own_checks_pass(estimator, check):
     check(estimator)

@@ -11,8 +11,6 @@ from scipy import stats
 
 import gfp_borgelt as gfp
 
-pytestmark = pytest.mark.filterwarnings("ignore::gfp_borgelt.GFPWarning")
-
 
 def one_rule(both, only_matched, only_positive, neither):
     data = gfp.Transactions(

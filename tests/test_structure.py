@@ -1,5 +1,6 @@
-"""The C folders are layers, with no circle among folders or files."""
+"""The C folders and the Python packages are layers, with no circle among them or their files."""
 
+import ast
 import graphlib
 import re
 from collections import Counter
@@ -18,7 +19,6 @@ LAYERS = [
     "rules",
     "explain",
     "write",
-    "saved",
     "saved",
     "api.c",
     "cli",
@@ -113,3 +113,70 @@ def test_file_names_and_include_guards_are_unique():
 def test_every_public_call_has_a_comment():
     calls = re.findall(r"^(.*)\n\w[^(;\n]* \*?(gfp_\w+)\(", FILES["gfp.h"], re.MULTILINE)
     assert len(calls) > 20 and [name for above, name in calls if not above.endswith("*/")] == []
+
+
+VALUES = "_errors _arguments _sets _items _coding _reading _target _files _storage _progress"
+PYTHON_LAYERS = [
+    VALUES.split(),
+    ["_native"],
+    ["_conditions"],
+    ["_blocks"],
+    ["_formats"],
+    ["_sources"],
+    ["_operations"],
+    ["_results"],
+    ["_incremental", "_mlxtend"],
+    ["_transactions", "_mining", "_explaining", "_loading", "_convert", "_old_pickles"],
+    ["__init__", "mlxtend", "sklearn"],
+]
+MODULES = {
+    path.relative_to(ROOT / "gfp_borgelt").with_suffix("").parts: ast.parse(path.read_text("utf-8"))
+    for path in (ROOT / "gfp_borgelt").rglob("*.py")
+}
+
+
+def imports(module):
+    """Wherever they stand, so also inside functions and under TYPE_CHECKING."""
+    for node in ast.walk(MODULES[module]):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            base = module[: -node.level] if getattr(node, "level", 0) else None
+            for alias in node.names:
+                path = (*(getattr(node, "module", None) or "").split("."), *alias.name.split("."))
+                path = tuple(filter(None, path))
+                if base is not None or path[0] == "gfp_borgelt":
+                    path = path[1:] if base is None else base + path
+                    places = path, (*path, "__init__"), path[:-1], (*path[:-1], "__init__")
+                    yield next((place for place in places if place in MODULES), path[:-1])
+
+
+def python_layer(module):
+    (number,) = (k for k, names in enumerate(PYTHON_LAYERS) if module[0] in names)
+    return number
+
+
+def test_a_module_imports_only_from_its_own_layer_or_below():
+    pairs = [(module, other) for module in MODULES for other in imports(module)]
+    assert (("_mining",), ("_operations", "search")) in pairs
+    assert [pair for pair in pairs if python_layer(pair[1]) > python_layer(pair[0])] == []
+
+
+def test_no_modules_form_a_circle():
+    graph = graphlib.TopologicalSorter({module: set(imports(module)) for module in MODULES})
+    assert set(graph.static_order()) >= set(MODULES)
+
+
+def test_only_the_native_layer_touches_the_library():
+    users = {module[0] for module in MODULES if ("_native", "call") in set(imports(module))}
+    assert users == {"_native", "__init__"}
+
+
+def test_no_module_probes_for_a_private_attribute():
+    probes = [
+        (module, node.args[1].value)
+        for module, tree in MODULES.items()
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Call)
+        and getattr(node.func, "id", "") in ("hasattr", "getattr")
+        and re.match("_[a-z]", str(getattr(node.args[1], "value", "")))
+    ]
+    assert probes == []

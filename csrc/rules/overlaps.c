@@ -3,6 +3,7 @@
 #include "count/query.h"
 #include "itemsets/index.h"
 #include "table/labels.h"
+#include "util/bits.h"
 
 typedef struct {
     int64_t mask, rows, class_rows;
@@ -40,26 +41,11 @@ static gfp_list_builder *needed_sets(gfp_task *task, const gfp_lists *sets, size
     return needed;
 }
 
-typedef struct {
-    uint64_t *first; /* per row, the mask of the sets that have a bit of their own */
-    uint64_t *later; /* a bit per row, for all the other sets */
-} matches;
-
-static void mark_rows(void *user, size_t set, gfp_row_span rows) {
-    const matches *into = user;
-    if (set < GFP_LAST_OVERLAP_BIT) {
-        GFP_EACH_ROW(row, rows) into->first[row] |= (uint64_t)1 << set;
-        return;
-    }
-    for (size_t word = 0; word < rows.n_words; word++)
-        into->later[rows.first_word + word] |= rows.bits[word];
-}
-
 /* NULL once there are too many. */
 static entry *entry_for(entry *table, uint64_t mask) {
     if (!mask) return table + UNMATCHED;
     if (table[TOTALS].mask > GFP_MAX_OVERLAPS) return NULL;
-    size_t slot = (size_t)(mask * 0x9E3779B97F4A7C15u >> 52) % N_HASHED;
+    size_t slot = gfp_mix(mask) % N_HASHED;
     while (table[HASHED + slot].mask && table[HASHED + slot].mask != (int64_t)mask)
         slot = (slot + 1) % N_HASHED;
     table[TOTALS].mask += !table[HASHED + slot].mask;
@@ -67,32 +53,86 @@ static entry *entry_for(entry *table, uint64_t mask) {
     return table + HASHED + slot;
 }
 
+typedef struct {
+    uint64_t *own[GFP_LAST_OVERLAP_BIT]; /* per set that has a bit, a mask of its rows; or NULL */
+    uint64_t *any_own, *later;           /* the rows of those sets, and of all the others */
+    gfp_task *task;
+    void *owner;
+    size_t n_words;
+} matches;
+
+static void mark_rows(void *user, size_t set, gfp_row_span rows) {
+    matches *found = user;
+    uint64_t *all = set < GFP_LAST_OVERLAP_BIT ? found->any_own : found->later;
+    for (size_t word = 0; word < rows.n_words; word++)
+        all[rows.first_word + word] |= rows.bits[word];
+    if (set >= GFP_LAST_OVERLAP_BIT) return;
+    if (!found->own[set])
+        found->own[set] = GFP_NEW(found->task, found->owner, uint64_t, found->n_words);
+    memcpy(found->own[set] + rows.first_word, rows.bits, rows.n_words * sizeof *rows.bits);
+}
+
+/* `weights` are those of the word's 64 rows, or NULL. */
+static int64_t weight_of(uint64_t rows, const int64_t *weights) {
+    int64_t sum = weights ? 0 : gfp_popcount(rows);
+    for (; weights && rows; rows &= rows - 1) sum += weights[gfp_lowest_bit(rows)];
+    return sum;
+}
+
+static void add_rows(entry *table, uint64_t mask, int64_t rows, int64_t class_rows) {
+    entry *own = rows ? entry_for(table, mask) : NULL;
+    if (!own) return;
+    own->rows += rows;
+    own->class_rows += class_rows;
+}
+
+/* Only rows that match a set with a bit of its own are looked at one by one. */
+static void add_word(entry *table, const matches *found, size_t word, uint64_t rows,
+                     uint64_t in_class, const int64_t *weights) {
+    const uint64_t last_bit = (uint64_t)1 << GFP_LAST_OVERLAP_BIT;
+    uint64_t singly = rows & found->any_own[word], later = found->later[word];
+    uint64_t unmatched = rows & ~singly & ~later, only_later = rows & ~singly & later;
+    table[TOTALS].rows += weight_of(rows, weights);
+    table[TOTALS].class_rows += weight_of(rows & in_class, weights);
+    add_rows(table, 0, weight_of(unmatched, weights), weight_of(unmatched & in_class, weights));
+    add_rows(table, last_bit, weight_of(only_later, weights),
+             weight_of(only_later & in_class, weights));
+    if (!singly || table[TOTALS].mask > GFP_MAX_OVERLAPS) return;
+    uint64_t masks[64] = {0};
+    for (unsigned set = 0; set < GFP_LAST_OVERLAP_BIT; set++)
+        for (uint64_t rest = found->own[set] ? found->own[set][word] : 0; rest; rest &= rest - 1)
+            masks[gfp_lowest_bit(rest)] |= (uint64_t)1 << set;
+    for (; singly; singly &= singly - 1) {
+        unsigned row = gfp_lowest_bit(singly);
+        int64_t weight = weights ? weights[row] : 1;
+        add_rows(table, masks[row] | (later >> row & 1) * last_bit, weight,
+                 (int64_t)(in_class >> row & 1) * weight);
+    }
+}
+
 void gfp_count_overlaps(gfp_task *task, const gfp_data *data, const gfp_query *query,
                         int64_t *counts) {
     size_t n_items = query->names.offsets ? query->names.size : query->n_ids;
+    size_t n_words = (data->n_rows + 63) / 64;
     gfp_lists_check(task, &query->sets, n_items);
     gfp_list_builder *sets = needed_sets(task, &query->sets, n_items);
     gfp_query needed = *query;
     needed.sets = gfp_lists_of(sets);
     needed.target = NULL;
-    matches found = {GFP_NEW(task, sets, uint64_t, data->n_rows),
-                     GFP_NEW(task, sets, uint64_t, data->n_rows / 64 + 1)};
+    matches found = {.any_own = GFP_NEW(task, sets, uint64_t, n_words),
+                     .later = GFP_NEW(task, sets, uint64_t, n_words),
+                     .task = task,
+                     .owner = sets,
+                     .n_words = n_words};
     gfp_query_visit(task, data, &needed, mark_rows, &found);
     const gfp_labels *labels =
         query->target ? gfp_give(gfp_labels_of(task, data, query->target, true), sets) : NULL;
-    entry *table = (entry *)counts;
-    for (size_t row = 0; row < data->n_rows; row++) {
-        int64_t weight = data->weights ? data->weights[row] : 1;
-        if (row % 4096 == 0) gfp_poll(task, 4096);
-        if (!weight || (labels && labels->labelled && !gfp_bit(labels->labelled, row))) continue;
-        int64_t in_class = labels && gfp_bit(labels->members[0], row) ? weight : 0;
-        uint64_t last = (uint64_t)gfp_bit(found.later, row) << GFP_LAST_OVERLAP_BIT;
-        entry *own = entry_for(table, found.first[row] | last);
-        table[TOTALS].rows += weight;
-        table[TOTALS].class_rows += in_class;
-        if (!own) continue;
-        own->rows += weight;
-        own->class_rows += in_class;
+    for (size_t word = 0; word < n_words; word++) {
+        uint64_t rows = UINT64_MAX >> (64 - GFP_MIN(data->n_rows - 64 * word, 64));
+        if (labels && labels->labelled) rows &= labels->labelled[word];
+        add_word((entry *)counts, &found, word, rows, labels ? labels->members[0][word] : 0,
+                 data->weights ? data->weights + 64 * word : NULL);
+        gfp_poll(task, 200);
     }
     gfp_free(sets);
 }

@@ -118,13 +118,8 @@ def holds_lists(values: Any) -> bool:
 
 
 def cells_of(values: Any) -> list[Any]:
-    return list(
-        values.to_pylist()
-        if hasattr(values, "to_pylist")
-        else values.to_list()
-        if hasattr(values, "to_list")
-        else values
-    )
+    method = next((name for name in ("to_pylist", "to_list") if hasattr(values, name)), None)
+    return list(getattr(values, method)() if method else values)
 
 
 def _from_objects(name: str, values: Any, kind: str = "any") -> Column:

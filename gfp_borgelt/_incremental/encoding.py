@@ -139,13 +139,8 @@ class Encoding:
                 f"{f'has the columns {expected}' if expected else 'is baskets'}."
             )
 
-        asked = rows.data.schema
-        return replace(
-            rows,
-            data=rows.data.derived(
-                None, self._coding_for(replace(asked, layout=options.schema.layout))
-            ),
-        )
+        coding = self._coding_for(replace(rows.data.schema, layout=options.schema.layout))
+        return replace(rows, data=rows.data.derived(None, coding))
 
     def _label(
         self, rows: Block, target: Any, positive: tuple[str, ...]

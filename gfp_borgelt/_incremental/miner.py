@@ -108,19 +108,11 @@ class IncrementalMiner:
             warn("min_confidence has no effect without a target, as itemsets have no confidence.")
         options = Options.asked(layout, bins, ignore, missing, types)
         run = Run.of(engine, threads, max_results, progress)
-        self.__setstate__(
-            State(
-                Settings(
-                    threshold,
-                    bound("max_len", max_len),
-                    target,
-                    class_texts(positive),
-                    float(min_confidence),
-                    options,
-                    run,
-                )
-            )
+        longest, classes = bound("max_len", max_len), class_texts(positive)
+        settings = Settings(
+            threshold, longest, target, classes, float(min_confidence), options, run
         )
+        self.__setstate__(State(settings))
 
     def __getstate__(self) -> State:
         return self._state

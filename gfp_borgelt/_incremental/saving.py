@@ -1,5 +1,6 @@
 """A miner's state in the saved format."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -70,15 +71,12 @@ def _restore_settings(fields: dict[str, Any]) -> Settings:
     )
     run = Run(max_results=bound("max_results", fields["max_results"]), progress=None)
     target, positive = from_json(fields["target"]), tuple(map(str, fields["positive"]))
-    return Settings(
+    threshold, max_len = (
         Threshold.one_of(**fields["threshold"]),
         bound("max_len", fields["max_len"]),
-        target,
-        positive,
-        share("min_confidence", fields["min_confidence"]),
-        options,
-        run,
     )
+    confidence = share("min_confidence", fields["min_confidence"])
+    return Settings(threshold, max_len, target, positive, confidence, options, run)
 
 
 def _restore_group(saved: Saved, state: State, number: int, floor: Any) -> Group:
@@ -125,9 +123,5 @@ def restored(saved: Saved) -> State:
     expect(
         len(vocabulary.numbers) == len(vocabulary) and (n_groups or not state.rows.total), "items"
     )
-    return State(
-        settings,
-        encoding,
-        state.rows,
-        tuple(_restore_group(saved, state, *entry) for entry in enumerate(fields["floors"])),
-    )
+    groups = (_restore_group(saved, state, *entry) for entry in enumerate(fields["floors"]))
+    return replace(state, groups=tuple(groups))

@@ -43,11 +43,8 @@ class Group:
 def _block(batch: Batch, selected: Any, n_items: int) -> Data:
     if selected is None or selected.all():
         return block_of(batch.rows, batch.weights, n_items)
-    return block_of(
-        batch.rows.take(np.flatnonzero(selected)),
-        None if batch.weights is None else batch.weights[selected],
-        n_items,
-    )
+    weights = None if batch.weights is None else batch.weights[selected]
+    return block_of(batch.rows.take(np.flatnonzero(selected)), weights, n_items)
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,10 +130,5 @@ class State:
             else [_block(batch, batch.classes == k, n_items) for k in range(len(encoding.classes))]
         )
         groups = self.groups or tuple(Group() for _ in own_blocks)
-        return replace(
-            after,
-            groups=tuple(
-                after._advanced(old, own, labelled)
-                for old, own in zip(groups, own_blocks, strict=True)
-            ),
-        )
+        pairs = zip(groups, own_blocks, strict=True)
+        return replace(after, groups=tuple(after._advanced(*pair, labelled) for pair in pairs))

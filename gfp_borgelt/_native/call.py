@@ -37,16 +37,8 @@ class _Call:
         self.reporter = Reporter(run.progress)
         self.notes: list[str] = []
         self.error: BaseException | None = None
-        self.struct = ffi.new(
-            "gfp_call *",
-            {
-                "engine": run.engine,
-                "threads": run.threads,
-                "max_results": run.max_results,
-                "progress": lib.on_progress,
-                "note": lib.on_note,
-            },
-        )
+        callbacks = {"progress": lib.on_progress, "note": lib.on_note}
+        self.struct = ffi.new("gfp_call *", vars(run) | callbacks)
 
 
 class _Running(threading.local):

@@ -59,17 +59,12 @@ def _fill_column(pack: Packer, column: Column, packed: Any) -> None:
     packed.written = lib.GFP_WAS_FLOAT32 if column.was_float32 else 0
     if column.numbers is not None:
         field = _FIELD_OF_DTYPE[column.numbers.dtype]
-        setattr(
-            packed.data if field == "numbers" else packed,
-            field,
-            pack.array(column.numbers, column.numbers.dtype),
-        )
+        holder = packed.data if field == "numbers" else packed
+        setattr(holder, field, pack.array(column.numbers, column.numbers.dtype))
         packed.local_times = pack.array(column.local_times, np.float64)
     elif column.codes is not None:
-        packed.data.codes, packed.data.values = (
-            pack.array(column.codes, np.uint32),
-            pack.texts(column.values),
-        )
+        packed.data.codes = pack.array(column.codes, np.uint32)
+        packed.data.values = pack.texts(column.values)
     elif column.arrow is not None and not lib.take_arrow_chunks(
         id(pack.keep(column.arrow.__arrow_c_stream__())), packed
     ):
@@ -155,30 +150,20 @@ class Data:
         )
         names = self.names if self.has_names else None
         digest_total = self.total if self._info.is_digest else 0
-        return _restored, (
-            content,
-            self.n_rows,
-            self._info.n_items,
-            self.weights,
-            names,
-            self.schema,
-            digest_total,
-        )
+        rows = content, self.n_rows, self._info.n_items, self.weights
+        return _restored, (*rows, names, self.schema, digest_total)
+
+
+def _made(function: Any, *arguments: Any, run: Run | None = None) -> Data:
+    return Data(make("gfp_data", function, *arguments, run=run))
 
 
 def _options(
     pack: Packer, weights: Counts | None, names: Sequence[str] | None, schema: Coding | None = None
 ) -> Any:
     schema = schema or Coding()
-    return pack.new(
-        "gfp_data_options *",
-        [
-            pack.array(weights, np.int64),
-            pack.texts_pointer(names),
-            pack.schema(schema),
-            pack.texts_pointer(schema.missing),
-        ],
-    )
+    fields = pack.array(weights, np.int64), pack.texts_pointer(names), pack.schema(schema)
+    return pack.new("gfp_data_options *", [*fields, pack.texts_pointer(schema.missing)])
 
 
 def _restored(
@@ -204,15 +189,8 @@ def _restored(
             for column in content
         ]
         parts = pack.new("gfp_column[]", columns), len(columns), n_rows, ffi.NULL
-    return Data(
-        make(
-            "gfp_data",
-            lib.gfp_data_restore,
-            *parts,
-            _options(pack, weights, names, schema),
-            digest_total,
-        )
-    )
+    options = _options(pack, weights, names, schema)
+    return _made(lib.gfp_data_restore, *parts, options, digest_total)
 
 
 # Pickles of format version 1 call from_lists and from_columns, with 0 for `run`.
@@ -228,17 +206,8 @@ def from_lists(
     if recode is not None and rows.items.max(initial=0) >= max(len(recode), not len(rows.items)):
         raise InputError("The rows are damaged: an item is out of range.")
     lists = pack.new("gfp_lists *", pack.lists(rows))
-    return Data(
-        make(
-            "gfp_data",
-            lib.gfp_data_from_lists,
-            lists,
-            pack.array(recode, np.uint32),
-            n_items,
-            _options(pack, weights, names),
-            run=run,
-        )
-    )
+    arguments = lists, pack.array(recode, np.uint32), n_items, _options(pack, weights, names)
+    return _made(lib.gfp_data_from_lists, *arguments, run=run)
 
 
 def from_bytes(
@@ -248,17 +217,8 @@ def from_bytes(
     pack = Packer()
     by_columns = cells.flags.f_contiguous and not cells.flags.c_contiguous
     flat = pack.array((cells.T if by_columns else cells).view(np.uint8), np.uint8)
-    return Data(
-        make(
-            "gfp_data",
-            lib.gfp_data_from_bytes,
-            flat,
-            *cells.shape,
-            by_columns,
-            _options(pack, weights, names),
-            run=run,
-        )
-    )
+    options = _options(pack, weights, names)
+    return _made(lib.gfp_data_from_bytes, flat, *cells.shape, by_columns, options, run=run)
 
 
 def from_columns(
@@ -275,18 +235,9 @@ def from_columns(
     try:
         for index, column in enumerate(columns):
             _fill_column(pack, column, packed + index)
-        return Data(
-            make(
-                "gfp_data",
-                lib.gfp_data_from_frame,
-                packed,
-                len(columns),
-                n_rows,
-                may_be_onehot,
-                _options(pack, weights, None, schema),
-                run=run,
-            )
-        )
+        arguments = packed, len(columns), n_rows, may_be_onehot
+        options = _options(pack, weights, None, schema)
+        return _made(lib.gfp_data_from_frame, *arguments, options, run=run)
     finally:
         for index in range(len(columns)):
             lib.release_arrow_chunks(packed + index)

@@ -119,13 +119,8 @@ def _parse(texts: Sequence[str], scope: Coding | Sequence[str]) -> Any:
     coding, names = (
         (_packed_coding(pack, scope), None) if isinstance(scope, Coding) else (ffi.NULL, scope)
     )
-    return make(
-        "gfp_condition",
-        lib.gfp_conditions_parse,
-        pack.texts_pointer(texts),
-        coding,
-        pack.texts_pointer(names),
-    )
+    arguments = pack.texts_pointer(texts), coding, pack.texts_pointer(names)
+    return make("gfp_condition", lib.gfp_conditions_parse, *arguments)
 
 
 def columns_of(texts: Sequence[str], scope: Coding | Sequence[str]) -> list[str | None]:
@@ -152,10 +147,6 @@ def parsed(texts: Sequence[str], coding: Coding) -> list[Parsed | None]:
 def item_order(texts: Sequence[str], coding: Coding) -> Codes:
     """The positions of a table's items in the order in which a fresh run numbers them."""
     pack, order = Packer(), np.zeros(len(texts), np.uint32)
-    invoke(
-        lib.gfp_order_items,
-        pack.texts_pointer(texts),
-        _packed_coding(pack, coding),
-        pack.array(order, np.uint32),
-    )
+    arguments = pack.texts_pointer(texts), _packed_coding(pack, coding)
+    invoke(lib.gfp_order_items, *arguments, pack.array(order, np.uint32))
     return order

@@ -68,17 +68,15 @@ class Packer:
 
     def schema(self, schema: Coding) -> dict[str, Any]:
         plans = [
-            {
+            vars(plan)
+            | {
                 "name": self.string(plan.name),
                 "role": ROLES.index(plan.role),
-                "bins": plan.bins,
                 "n_edges": len(plan.edges or ()),
                 "edges": self.array(plan.edges, np.float64),
                 "type": TYPES.index(plan.type),
                 "reading": READINGS.index(plan.reading),
                 "separator": plan.separator.encode() or b"\0",
-                "is_version_1": plan.is_version_1,
-                "written": plan.written,
                 "missing": self.texts(plan.missing) if plan.missing else {},
                 "values": {} if plan.values is None else self.texts(plan.values),
             }

@@ -68,13 +68,8 @@ def pack_rule_options(options: RuleOptions, **sides: Any) -> Any:
 
 def least_count(threshold: Threshold, total: int, class_total: int) -> int:
     count = ffi.new("int64_t *")
-    invoke(
-        lib.gfp_threshold_count,
-        ffi.new("gfp_threshold *", _threshold_fields(threshold)),
-        total,
-        class_total,
-        count,
-    )
+    packed = ffi.new("gfp_threshold *", _threshold_fields(threshold))
+    invoke(lib.gfp_threshold_count, packed, total, class_total, count)
     return int(count[0])
 
 
@@ -122,27 +117,14 @@ def itemsets(
     max_len: int,
     run: Run,
     kind: int = 0,
-    levelwise: bool = False,
     containing: Query | None = None,
-    *,
-    top: int = 0,
-    min_len: int = 0,
-    proposes: bool = False,
+    **others: int,
 ) -> tuple[Result, Names]:
+    """`others` are further fields of gfp_itemset_options."""
     pack = Packer()
-    options = {
-        "threshold": _threshold_option(threshold),
-        "max_len": max_len,
-        "kind": kind,
-        "levelwise": levelwise,
-        "containing": pack_query(pack, containing),
-        "top": top,
-        "min_len": min_len,
-        "proposes": proposes,
-    }
-    return find(
-        lib.gfp_frequent_itemsets, data.pointer, ffi.new("gfp_itemset_options *", options), run=run
-    )
+    fields = {"threshold": _threshold_option(threshold), "containing": pack_query(pack, containing)}
+    options = ffi.new("gfp_itemset_options *", fields | others | {"max_len": max_len, "kind": kind})
+    return find(lib.gfp_frequent_itemsets, data.pointer, options, run=run)
 
 
 def single_items(data: Data) -> tuple[Result, Names]:
@@ -171,12 +153,5 @@ def search_levels(
     data: Data, min_count: int, max_len: int, keep_which: Callable[[Sets, Counts], Mask], run: Run
 ) -> None:
     """Shows `keep_which` each level's frequent sets, and extends only those that it marks."""
-    invoke(
-        lib.gfp_search_levels,
-        data.pointer,
-        min_count,
-        max_len,
-        lib.on_level,
-        ffi.new_handle(keep_which),
-        run=run,
-    )
+    user = ffi.new_handle(keep_which)
+    invoke(lib.gfp_search_levels, data.pointer, min_count, max_len, lib.on_level, user, run=run)

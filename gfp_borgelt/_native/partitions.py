@@ -56,28 +56,15 @@ def on_count(passes: Any, query: Any, counts: Any) -> bool:
 
 
 def _pack_passes(pack: Packer, passes: Passes) -> Any:
-    return pack.new(
-        "gfp_partitions *",
-        [
-            lib.on_summarise,
-            lib.on_count,
-            pack.keep(ffi.new_handle(passes)),
-            passes.class_memory,
-            passes.spools,
-            passes.whole.pointer if passes.whole else ffi.NULL,
-        ],
-    )
+    callbacks = lib.on_summarise, lib.on_count, pack.keep(ffi.new_handle(passes))
+    whole = passes.whole.pointer if passes.whole else ffi.NULL
+    return pack.new("gfp_partitions *", [*callbacks, passes.class_memory, passes.spools, whole])
 
 
 def count(passes: Passes, query: Query) -> Counts:
-    pack, counts = Packer(), np.zeros(len(query.sets), np.int64)
-    invoke(
-        lib.gfp_count_partitioned,
-        _pack_passes(pack, passes),
-        pack_query(pack, query),
-        pack.array(counts, np.int64),
-        run=passes.run,
-    )
+    pack, counts = Packer(), np.zeros(query.size, np.int64)
+    arguments = _pack_passes(pack, passes), pack_query(pack, query), pack.array(counts, np.int64)
+    invoke(lib.gfp_count_partitioned, *arguments, run=passes.run)
     return counts
 
 
@@ -96,10 +83,5 @@ def evaluate(passes: Passes, rules: Result, query: Query) -> Result:
 
 def class_rules(passes: Passes, target: Labelling, options: RuleOptions) -> tuple[Result, Names]:
     pack = Packer()
-    return find(
-        lib.gfp_minority_report_partitioned,
-        _pack_passes(pack, passes),
-        pack_target(pack, target),
-        pack_rule_options(options),
-        run=passes.run,
-    )
+    arguments = _pack_passes(pack, passes), pack_target(pack, target), pack_rule_options(options)
+    return find(lib.gfp_minority_report_partitioned, *arguments, run=passes.run)

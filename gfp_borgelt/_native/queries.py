@@ -91,15 +91,9 @@ def pack_target(pack: Packer, target: Labelling | None) -> Any:
     if target is None:
         return ffi.NULL
     labels = pack.keep(target.labels).pointer if target.labels else ffi.NULL
+    fields = {"labels": labels, "name": pack.string(target.name)}
     return pack.new(
-        "gfp_target *",
-        {
-            "labels": labels,
-            "name": pack.string(target.name),
-            "item": target.item,
-            "positive": pack.texts(target.positive),
-            "may_be_column": target.may_be_column,
-        },
+        "gfp_target *", vars(target) | fields | {"positive": pack.texts(target.positive)}
     )
 
 
@@ -120,14 +114,9 @@ def pack_query(pack: Packer, query: Query | None) -> Any:
         "n_ids": 0 if query.ids is None else len(query.ids),
         "schema": pack.schema_pointer(query.schema),
         "target": pack_target(pack, query.target),
-        "positive_only": query.positive_only,
-        "min_count": query.min_count,
-        "is_part": query.is_part,
-        "is_exclusive": query.is_exclusive,
-        "counts_overlaps": query.counts_overlaps,
         "next": pack_query(pack, query.next),
     }
-    return pack.new("gfp_query *", fields)
+    return pack.new("gfp_query *", vars(query) | fields)
 
 
 def unpack_query(query: Any) -> Query:
@@ -196,10 +185,6 @@ class Index:
     def positions(self, sets: Sets) -> Counts:
         """-1 for a set that is not there."""
         pack, positions = Packer(), np.zeros(len(sets), np.int64)
-        invoke(
-            lib.gfp_index_find_all,
-            self._pointer,
-            pack.new("gfp_lists *", pack.lists(sets)),
-            pack.array(positions, np.int64),
-        )
+        lists = pack.new("gfp_lists *", pack.lists(sets))
+        invoke(lib.gfp_index_find_all, self._pointer, lists, pack.array(positions, np.int64))
         return positions

@@ -16,6 +16,12 @@ from .call import callback, ffi, invoke, lib, make
 from .marshal import Packer, unpack_lists, unpack_schema, unpack_texts, view
 
 FORMATS = ("text", "csv", "jsonl", "sql", "html")
+# The arrays of a result that have an entry for each set.
+ARRAYS: dict[str, type] = {
+    **dict.fromkeys(("count", "antecedent_count", "covered", "reached"), np.int64),
+    "consequent": np.uint32,
+    "weight": np.float64,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,10 +51,7 @@ class Result:
     origin: Counts | None = None
 
     def take(self, positions: NDArray[Any]) -> "Result":
-        columns = {
-            name: getattr(self, name)
-            for name in ("count", "antecedent_count", "consequent", "covered", "reached", "weight")
-        }
+        columns = {name: getattr(self, name) for name in ARRAYS}
         # What is covered so far holds only while the rules above are kept.
         if self.covered is not None and not np.array_equal(positions, np.arange(len(positions))):
             columns["covered"] = columns["reached"] = None
@@ -89,27 +92,25 @@ class Names:
 
 
 def unpack_arrays(result: Any, owner: Any) -> Result:
-    def column(pointer: Any, dtype: type) -> Any:
-        return view(pointer, result.sets.size, dtype, owner) if pointer else None
-
+    arrays: dict[str, Any] = {
+        name: view(pointer, result.sets.size, dtype, owner)
+        for name, dtype in ARRAYS.items()
+        if (pointer := getattr(result, name))
+    }
     overlaps = view(result.overlaps, 3 * result.n_overlaps, np.int64).reshape(-1, 3)
+    n_consequents = result.consequent_names.size
     has_rate = result.classes.size and not result.weight and not math.isnan(result.unmatched_rate)
     return Result(
         unpack_lists(result.sets, owner),
-        column(result.count, np.int64),
-        result.total,
-        column(result.antecedent_count, np.int64),
-        column(result.consequent, np.uint32),
-        view(result.consequent_count, result.consequent_names.size, np.int64, owner),
-        tuple(unpack_texts(result.classes)),
-        column(result.covered, np.int64),
-        unpack_schema(result.schema) if result.schema.layout else None,
-        column(result.reached, np.int64),
-        column(result.weight, np.float64),
-        result.intercept if result.weight else None,
-        result.unmatched_rate if has_rate else None,
-        unpack_arrays(result.holdout, owner) if result.holdout else None,
-        tuple(unpack_texts(result.notes)),
+        **arrays,
+        total=result.total,
+        consequent_count=view(result.consequent_count, n_consequents, np.int64, owner),
+        classes=tuple(unpack_texts(result.classes)),
+        schema=unpack_schema(result.schema) if result.schema.layout else None,
+        intercept=result.intercept if result.weight else None,
+        unmatched_rate=result.unmatched_rate if has_rate else None,
+        holdout=unpack_arrays(result.holdout, owner) if result.holdout else None,
+        notes=tuple(unpack_texts(result.notes)),
         overlaps=overlaps[np.argsort(overlaps[:, 0])] if has_rate else None,
     )
 
@@ -125,18 +126,13 @@ def unpack_result(result: Any) -> tuple[Result, Names]:
 def pack_result(pack: Packer, found: Result, names: Names | None = None) -> Any:
     fields = {
         "sets": pack.lists(found.sets),
+        **{name: pack.array(getattr(found, name), dtype) for name, dtype in ARRAYS.items()},
         "names": pack.texts(names.items or ()) if names else {},
-        "count": pack.array(found.count, np.int64),
         "total": found.total,
-        "antecedent_count": pack.array(found.antecedent_count, np.int64),
-        "consequent": pack.array(found.consequent, np.uint32),
         "consequent_names": pack.texts(names.consequents)
         if names
         else {"size": len(found.consequent_count)},
         "consequent_count": pack.array(found.consequent_count, np.int64),
-        "covered": pack.array(found.covered, np.int64),
-        "reached": pack.array(found.reached, np.int64),
-        "weight": pack.array(found.weight, np.float64),
         "intercept": found.intercept or 0,
         "unmatched_rate": math.nan if found.unmatched_rate is None else found.unmatched_rate,
         "holdout": pack_result(pack, found.holdout, names) if found.holdout else ffi.NULL,
@@ -154,12 +150,8 @@ def pack_result(pack: Packer, found: Result, names: Names | None = None) -> Any:
 
 def measure(rules: Result, name: str) -> Floats:
     pack, values = Packer(), np.zeros(len(rules.sets))
-    invoke(
-        lib.gfp_measure_rules,
-        pack_result(pack, rules),
-        getattr(lib, f"GFP_{name.upper()}"),
-        pack.array(values, np.float64),
-    )
+    which = getattr(lib, f"GFP_{name.upper()}")
+    invoke(lib.gfp_measure_rules, pack_result(pack, rules), which, pack.array(values, np.float64))
     return values
 
 
@@ -185,13 +177,8 @@ def order_of(found: Result, item_counts: Counts | None = None) -> Counts:
     """The positions of the results in the documented order. With no counts, ties stay as they
     are."""
     pack, order = Packer(), np.zeros(len(found.sets), np.uint32)
-    invoke(
-        lib.gfp_order_results,
-        pack_result(pack, found),
-        pack.array(item_counts, np.int64),
-        0 if item_counts is None else len(item_counts),
-        pack.array(order, np.uint32),
-    )
+    items = pack.array(item_counts, np.int64), 0 if item_counts is None else len(item_counts)
+    invoke(lib.gfp_order_results, pack_result(pack, found), *items, pack.array(order, np.uint32))
     return order.astype(np.int64)
 
 

@@ -96,9 +96,9 @@ def evaluate(
     data: Any, lookup: Lookup, rules: Result, target: Any, run: Run
 ) -> tuple[Result, list[Hashable] | None]:
     """With the new consequents, if the target is a condition that the rules do not name."""
-    target = rules.target.on_new_rows(
-        as_text(target) if isinstance(target, Condition) and target.column is not None else target
-    )
+    if isinstance(target, Condition) and target.column is not None:
+        target = as_text(target)
+    target = rules.target.on_new_rows(target)
     is_named = not is_labels(target)
     options = Options(run=run, target=target if is_named else None, may_stream=is_named)
     source, query = _open(data, lookup, rules.sets, options)

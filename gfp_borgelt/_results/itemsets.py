@@ -53,10 +53,8 @@ class Itemsets(Columnar):
             isinstance(given, np.ndarray) and given.ndim == 2 and given.dtype == bool
         ):
             rows = block_of(given, Options())
-            self._found, self._vocabulary = (
-                Result(rows.data.baskets()),
-                Vocabulary(range(given.shape[1])),
-            )
+            self._found = Result(rows.data.baskets())
+            self._vocabulary = Vocabulary(range(given.shape[1]))
             return
         sets, items = encode(given, "itemset")
         if (

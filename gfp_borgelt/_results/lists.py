@@ -37,10 +37,8 @@ def frozensets(sets: Sets, items: Sequence[Hashable]) -> NDArray[np.object_]:
 
 
 def polars_lists(polars: Any, sets: Sets, items: Sequence[Hashable]) -> Any:
-    cells, lengths = (
-        polars.Series("item", plain_items(items) or [""]).gather(sets.items),
-        sets.lengths,
-    )
+    cells = polars.Series("item", plain_items(items) or [""]).gather(sets.items)
+    lengths = sets.lengths
     if not len(cells):
         return polars.Series([[]] * len(sets), dtype=polars.List(cells.dtype))
     if lengths.min() == lengths.max():

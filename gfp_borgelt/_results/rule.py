@@ -51,18 +51,19 @@ class Rule(_HasConditions):
     @property
     def conditions(self) -> tuple[Condition, ...]:
         """The antecedent as `Condition` values, in the order of the data's columns."""
-        if not hasattr(self, "_conditions"):
-            raise AttributeError("Only a rule that comes from a Rules has its conditions.")
-        known = self._conditions
+        try:
+            known = self._conditions
+        except AttributeError:
+            message = "Only a rule that comes from a Rules has its conditions."
+            raise AttributeError(message) from None
         return known if isinstance(known, tuple) else known.of(self.antecedent)
 
     def __reduce__(self) -> tuple[Any, ...]:
         values = tuple(getattr(self, field.name) for field in fields(self))
-        return (
-            (rule_with, (self.conditions, *values))
-            if hasattr(self, "_conditions")
-            else (Rule, values)
-        )
+        try:
+            return rule_with, (self.conditions, *values)
+        except AttributeError:
+            return Rule, values
 
 
 def rule_with(conditions: ConditionLookup | tuple[Condition, ...], *values: Any) -> Rule:

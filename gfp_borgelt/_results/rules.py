@@ -1,7 +1,7 @@
 """A list of rules."""
 
-from collections.abc import Hashable, Iterator
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import fields, replace
 from functools import partial
 from typing import Any, overload
 
@@ -67,23 +67,10 @@ class Rules(Measured):
 
     def _records(self) -> Iterator[Rule]:
         antecedents = map(frozenset, self._found.sets.as_lists(self._vocabulary.items))
-        numbers = (
-            self.count,
-            self.antecedent_count,
-            self.support,
-            self.confidence,
-            self.lift,
-            self.recall,
-            self.p_value,
-        )
-        return map(
-            partial(
-                rule_with, ConditionLookup(self._found.sets, self._vocabulary, self._found.schema)
-            ),
-            antecedents,
-            self._each_consequent(),
-            *(column.tolist() for column in numbers),
-        )
+        numbers = [getattr(self, field.name).tolist() for field in fields(Rule)[2:]]
+        conditions = ConditionLookup(self._found.sets, self._vocabulary, self._found.schema)
+        consequents = map(self._consequents.__getitem__, self._column("consequent"))
+        return map(partial(rule_with, conditions), antecedents, consequents, *numbers)
 
     @overload
     def __getitem__(self, key: int) -> Rule: ...
@@ -91,9 +78,6 @@ class Rules(Measured):
     def __getitem__(self, key: slice | list[int] | NDArray[Any]) -> "Rules": ...
     def __getitem__(self, key: Any) -> Any:
         return self._pick(key)
-
-    def _each_consequent(self) -> Iterator[Hashable]:
-        return map(self._consequents.__getitem__, self._column("consequent"))
 
     @property
     def holdout(self) -> "Rules | None":
@@ -246,10 +230,8 @@ class Rules(Measured):
             raise InputError(
                 f"These rules have {len(found.classes)} class(es): give as many positive values."
             )
-        lookup, asked = (
-            self._lookup([] if classes else found.consequent),
-            replace(found, classes=classes),
-        )
+        lookup = self._lookup([] if classes else found.consequent)
+        asked = replace(found, classes=classes)
         found, renamed = applying.evaluate(data, lookup, asked, target if classes else None, run)
         return self._of(found, self._vocabulary, renamed or self._consequents)
 

@@ -45,15 +45,10 @@ def _with_counts(rules: Result, saved: Saved, prefix: str, n_consequents: int) -
         for name in ("covered", "reached")
     )
     expect(reached is None if covered is None else len(rules.classes) == 1, "counts")
-    return replace(
-        rules,
-        total=total,
-        count=count,
-        antecedent_count=matched,
-        consequent_count=sizes,
-        covered=covered,
-        reached=reached,
+    counts: dict[str, Any] = dict(
+        zip(_COUNTS, (count, matched, sizes, covered, reached), strict=True)
     )
+    return replace(rules, total=total, **counts)
 
 
 def restored(saved: Saved) -> tuple[Result, Vocabulary, list[Hashable]]:

@@ -102,11 +102,8 @@ class Dask(Partitioned):
     def map(self, work: PerRow) -> Any:
         options = self.options
         _check_early(work, self.first)
-        sent, lists, pandas = (
-            _for_workers(work),
-            _printed_lists(self._head),
-            require("pandas", "A Dask frame"),
-        )
+        sent, lists = _for_workers(work), _printed_lists(self._head)
+        pandas = require("pandas", "A Dask frame")
 
         def labelled(values: Any, index: Any) -> Any:
             return (

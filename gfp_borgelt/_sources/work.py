@@ -78,12 +78,9 @@ class LabelColumn:
             .take(kept)
         )
         recode = np.append(np.arange(n_items + 1), NO_ITEM).astype(np.uint32)
+        weights = None if weights is None else weights[kept]
         return native.from_lists(
-            sets,
-            n_items + 1,
-            None if weights is None else weights[kept],
-            recode,
-            [*rows.data.names, self.marker],
+            sets, n_items + 1, weights, recode, [*rows.data.names, self.marker]
         )
 
 
