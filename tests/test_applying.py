@@ -14,6 +14,8 @@ from released import saved
 
 import gfp_borgelt as gfp
 
+# In the small tables, one column is the whole cause.
+pytestmark = pytest.mark.filterwarnings("ignore:Possible leak")
 WAYS = {
     "explain": (
         ["explain", "--target=failure", "--holdout=20%"],

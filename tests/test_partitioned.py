@@ -12,6 +12,8 @@ from helpers import MACHINES, listed, records, run
 
 import gfp_borgelt as gfp
 
+# The tables have an identifier and rows with no label, on purpose.
+pytestmark = pytest.mark.filterwarnings("ignore:Left out (as identifiers|.* rows whose label)")
 # An empty partition, one with only the class, one without it, and one with values of its own.
 CUTS = [0, 0, 40, 700, 700, 1900, 3000]
 

@@ -13,6 +13,8 @@ from helpers import MACHINES, listed, records, run
 
 import gfp_borgelt as gfp
 
+# In the small tables, one column is the whole cause.
+pytestmark = pytest.mark.filterwarnings("ignore:Possible leak")
 LONG = pd.DataFrame({"order": np.arange(400) // 2, "product": ["tea", "jam", "milk", "egg"] * 100})
 
 
@@ -63,7 +65,11 @@ def test_the_score_of_any_list_has_the_rate_of_the_rows_that_it_misses(seed):
     rows = frame.loc[frame.index.repeat(weights)].dropna(subset="y")
     asked = {"min_count": 12, "min_len": 1 + seed % 3, "top": (8, 40, 900)[seed // 2]}
     for data in (gfp.Transactions(frame, weights=weights), gfp.scan([rows[:99], rows[99:]])):
-        with pytest.warns(gfp.GFPWarning) if isinstance(data, gfp.Transactions) else nullcontext():
+        with (
+            pytest.warns(gfp.GFPWarning, match="label is missing")
+            if isinstance(data, gfp.Transactions)
+            else nullcontext()
+        ):
             rules = gfp.minority_report(data, "y", **asked)
         for chosen in [rules, rules[::-1], rules[:0]] + [rules[[6, 2]]] * (seed < 2):
             is_missed = ~chosen.matches(rows).any(axis=1)
