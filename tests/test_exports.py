@@ -105,12 +105,14 @@ def test_totals_that_stay_are_named(write):
         ("", "Response,,,\n", "line(s) of units"),
         ("Column1,Column2,Column3,Column4\n", "", "placeholders"),
         ("V1,V2,V3,V4\n", ",%,kg,\n", "placeholders"),
+        ("1,2,3,4\n", "", ""),
+        ("", "5s,14n,10d,1s\n", "line(s) of units"),
         ("A,B,C,D\n", "", "placeholders"),
         ('# a "note, with; marks\n' * 3000, "", ""),
         ("#key=a,b,c,d\n" * 40 + "#\n", "", ""),
         ("".join(f"Setting {k},{k}\n" for k in range(70)), "", ""),
     ],
-    ids=range(12),
+    ids=range(14),
 )
 def test_lines_around_the_header(write, above, below, said):
     expected = items(write(HEADER + body()))
@@ -190,6 +192,9 @@ def test_a_short_year_that_may_come_first(write):
     path = write(column("day", [f"24-{month:02}-{day:02}" for month, day in days]))
     assert "the year may come first" in notes(path)
     assert "year" not in notes(path, "--type=day=day-first")
+    for form in ("24/3/{}", "24-Mar-{} 10:30"):
+        path = write(column("day", [form.format(day) for day in range(10, 20)]))
+        assert "the year may come first" in notes(path)
     assert "year" not in notes(write(column("day", [f"{d:02}-{m:02}-24" for m, d in days])))
 
 

@@ -145,3 +145,9 @@ def test_limits_of_size(tmp_path):
     assert "limit of 64 MB" in run("itemsets", path, "--top=1", status=1).stderr
     path = written(tmp_path, "".join(f'{{"k{k}": 1}}\n' for k in range(30_000)))
     assert "too many for a table" in run("itemsets", path, "--top=1", status=1).stderr
+
+
+def test_text_above_the_objects_and_decimals_in_strings_are_named(tmp_path):
+    path = written(tmp_path, "// log\n" + "".join(f'{{"x": "{k % 40}.5"}}\n' for k in range(80)))
+    assert "--skip to 1" in run("itemsets", path, "--top=1", status=1).stderr
+    assert "decimals in strings" in notes(path, "--skip=1")

@@ -58,6 +58,7 @@ typedef struct {
     gfp_column traits; /* only its fields that are no arrays */
     gfp_json_kinds *kinds;
     gfp_characters *list;
+    size_t n_decimal_strings;
 } converter;
 
 /* False for a missing cell. */
@@ -78,6 +79,7 @@ static bool read_value(gfp_task *task, converter *to, gfp_span value, gfp_cell *
     if (gfp_kind_of(*cell) == GFP_KIND_NUMBER && !(cell->kind & GFP_VERY_DOUBTFUL) &&
         !isinf(cell->number)) {
         to->kinds->has_numeric_strings = true;
+        to->n_decimal_strings += cell->number != floor(cell->number);
         to->traits.type = GFP_MAX(to->traits.type, GFP_TYPE_CATEGORY);
     }
     return true;
@@ -101,7 +103,7 @@ gfp_column gfp_column_from_json(gfp_task *task, uint32_t *codes, size_t n_rows,
     gfp_cells *cells = gfp_cells_new(task, task, values->size);
     gfp_dictionary *keys = gfp_dictionary_new(task, task);
     uint32_t *recode = GFP_RAW(task, keys, uint32_t, values->size);
-    converter to = {style, {0}, kinds, GFP_NEW(task, keys, gfp_characters, 1)};
+    converter to = {style, {0}, kinds, GFP_NEW(task, keys, gfp_characters, 1), 0};
     bool are_distinct = are_plain_strings(values);
     for (size_t k = 0; k < values->size; k++) {
         gfp_mark mark = gfp_arena_mark(task);
@@ -119,6 +121,7 @@ gfp_column gfp_column_from_json(gfp_task *task, uint32_t *codes, size_t n_rows,
     for (size_t row = 0; cells->kinds.size < values->size && row < n_rows; row++)
         if (codes[row] != GFP_NONE) codes[row] = recode[codes[row]];
     gfp_free(keys);
+    kinds->n_decimal_strings = GFP_MAX(kinds->n_decimal_strings, to.n_decimal_strings);
     gfp_column column = gfp_column_of(cells, codes);
     column.type = to.traits.type;
     column.reading = style.reading;

@@ -7,6 +7,7 @@
 /* What a column's values were. */
 typedef struct {
     bool has_numbers, has_numeric_strings;
+    size_t n_decimal_strings; /* the most distinct ones in a block */
 } gfp_json_kinds;
 
 /* `codes` index `values`, which are as they were written, and are rewritten to become the column's.

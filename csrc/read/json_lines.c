@@ -19,6 +19,9 @@
 #define MAX_STRETCHES 256
 #define LONGEST_NAME 1024
 #define LOOK_UP_AHEAD 8
+#define TELLING_LINES 30
+/* More decimals than this in the strings of a column are unlikely to be versions. */
+#define MANY_DECIMALS 30
 /* Beyond this many cells, a table must have a value in at least one cell of so many. */
 #define MANY_CELLS ((size_t)1 << 28)
 #define CELLS_PER_VALUE 32
@@ -335,12 +338,20 @@ static gfp_data *as_baskets(gfp_task *task, const gfp_reader *reader, gfp_data *
 
 static void tell_oddities(gfp_task *task, const gfp_reader *reader, const gfp_data *table) {
     const gfp_column_plan *asked = gfp_plans_asked(task, task, table);
-    gfp_listing mixed = {0};
+    gfp_listing mixed = {0}, decimals = {0};
     for (size_t k = 0; k < table->column_names.size; k++) {
         gfp_json_kinds kinds = reader->json_kinds.at[k];
-        if (kinds.has_numbers && kinds.has_numeric_strings && !asked[k].type && !asked[k].role)
+        if (asked[k].type || asked[k].role) continue;
+        if (kinds.has_numbers && kinds.has_numeric_strings)
             gfp_listing_add(&mixed, gfp_text_at(&table->column_names, k));
+        else if (kinds.n_decimal_strings > MANY_DECIMALS)
+            gfp_listing_add(&decimals, gfp_text_at(&table->column_names, k));
     }
+    if (decimals.n_shown)
+        gfp_note(task,
+                 "These have decimals in strings, so they are categories: %s. For numbers, give "
+                 "the type number in {types}.",
+                 gfp_listing_end(&decimals));
     if (mixed.n_shown)
         gfp_note(task,
                  "These have both numbers and strings of digits, so they are categories in which 7 "
@@ -384,6 +395,23 @@ static bool starts_as_json_lines(const char *start) {
     return gfp_json_peek(&json) == '"' && (is_cut || (*start == '{' && gfp_ends_with(line, "}")));
 }
 
+/* A title or a comment above the objects would have them read as comma-separated text. */
+static void refuse_later_start(gfp_task *task, const gfp_reader *reader) {
+    const char *at = reader->decoder->at;
+    size_t n_objects = 0;
+    gfp_span line;
+    for (size_t number = 1; number <= TELLING_LINES && gfp_peek_line(reader->decoder, &at, &line);
+         number++) {
+        bool is_object = gfp_starts_with(line, "{\"") && starts_as_json_lines(line.bytes);
+        n_objects = is_object ? n_objects + 1 : 0;
+        if (n_objects == 2)
+            gfp_fail(task, GFP_BAD_INPUT,
+                     "%.200s has JSON Lines below other text: set {skip} to %zu, or set {sep} to "
+                     "read it all as text.",
+                     reader->decoder->name, reader->options.skip + number - 2);
+    }
+}
+
 static bool is_bare(const gfp_column_plan *plan) {
     return !plan->role && !plan->type && !plan->missing.size;
 }
@@ -391,7 +419,11 @@ static bool is_bare(const gfp_column_plan *plan) {
 bool gfp_begin_json_lines(gfp_task *task, gfp_reader *reader) {
     const gfp_read_options *options = &reader->options;
     const char *start = reader->decoder->at + strspn(reader->decoder->at, " \t\r\n");
-    if (options->separator || !starts_as_json_lines(start)) return false;
+    if (options->separator) return false;
+    if (!starts_as_json_lines(start)) {
+        refuse_later_start(task, reader);
+        return false;
+    }
     gfp_layout layout = options->schema.layout;
     if (*start == '{' && (layout == GFP_BASKETS || options->header == GFP_NO_HEADER))
         gfp_fail(task, GFP_BAD_ARGUMENT,

@@ -21,7 +21,10 @@ static void classify_cells(gfp_task *task, gfp_sample *sample, const gfp_diction
     for (size_t code = 0; code < sample->texts.size; code++) {
         gfp_span text = gfp_text_at(&sample->texts, code);
         gfp_cell cell = gfp_read_cell(text);
-        sample->is_quantity[code] = cell.kind != GFP_KIND_TEXT && !(cell.kind & GFP_VERY_DOUBTFUL);
+        /* 10s and 5d also turn up as units and as formats. */
+        bool is_doubtful =
+            cell.kind & (GFP_DOUBTFUL | GFP_VERY_DOUBTFUL) && !strchr(text.bytes, ':');
+        sample->is_quantity[code] = cell.kind != GFP_KIND_TEXT && !is_doubtful;
         sample->number[code] =
             gfp_kind_of(cell) == GFP_KIND_NUMBER && !(cell.kind & GFP_VERY_DOUBTFUL)
                 ? gfp_number_of(cell, GFP_ANY_READING)

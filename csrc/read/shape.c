@@ -252,9 +252,12 @@ static size_t skip_notes(const gfp_sample *sample, bool boldly) {
         bool stands_apart =
             width != sample->usual_width && gfp_sample_filled(sample, first + 1) == 0;
         bool is_small = is_titled && filled <= half && (boldly || filled == 1 || width <= half);
-        /* A data logger describes itself in one line of any width. */
+        /* A data logger describes itself in one line of any width, and forms number their columns.
+         */
+        bool has_stem, may_be_names = width == sample->usual_width &&
+                                      !is_numbered(sample, first, 0, &has_stem);
         bool is_preamble = boldly && first == 0 && is_titled && quantities_in(sample, 0) &&
-                           lines_of_words(sample, 1) > (width == sample->usual_width);
+                           lines_of_words(sample, 1) > may_be_names;
         if (filled && !is_small && !stands_apart && !is_preamble &&
             !(is_comment(sample, first) && width != sample->usual_width) &&
             !(boldly && is_titled && width + 1 < sample->usual_width))

@@ -1,6 +1,7 @@
 #include "table/lookalikes.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #include "util/text.h"
 
@@ -109,7 +110,7 @@ uint32_t gfp_find_marked_number(const gfp_column *column) {
         gfp_span text = gfp_text_at(&column->values, value);
         size_t before = gfp_place_of_any(text, DIGITS);
         size_t n_digits = strspn(text.bytes + before, DIGITS ".,");
-        bool is_marked = n_digits && text.size - n_digits <= LONGEST_MARK;
+        bool is_marked = n_digits && n_digits < text.size && text.size - n_digits <= LONGEST_MARK;
         if (is_marked) example = value;
         n_marked += is_marked;
         n_others += !is_marked;
@@ -117,8 +118,14 @@ uint32_t gfp_find_marked_number(const gfp_column *column) {
     return n_marked > n_others ? example : GFP_NONE;
 }
 
-static int two_digits(const char *at) {
-    return gfp_is_digit(at[0]) && gfp_is_digit(at[1]) ? 10 * (at[0] - '0') + at[1] - '0' : -1;
+/* The first and last part of a date, if both have two digits and the last could be a day. */
+static bool has_short_ends(const char *date, int ends[2]) {
+    if (strspn(date, DIGITS) != 2 || !date[2]) return false;
+    const char *last = strchr(date + 3, date[2]);
+    if (!last || strspn(++last, DIGITS) != 2) return false;
+    ends[0] = atoi(date);
+    ends[1] = atoi(last);
+    return strtol(date + 3, NULL, 10) <= 12 && ends[1] >= 1 && ends[1] <= 31;
 }
 
 uint32_t gfp_find_year_first(const gfp_column *column) {
@@ -128,12 +135,8 @@ uint32_t gfp_find_year_first(const gfp_column *column) {
     for (uint32_t value = 0; value < column->values.size; value++) {
         if (!is_telling(column, value) || gfp_scale_of(column->kinds[value]) != GFP_TYPE_TIME)
             continue;
-        gfp_span text = gfp_text_at(&column->values, value);
-        if (text.size < 8 || gfp_is_digit(text.bytes[2]) || gfp_is_digit(text.bytes[8]))
-            return GFP_NONE;
-        int ends[] = {two_digits(text.bytes), two_digits(text.bytes + 6)};
-        int month = two_digits(text.bytes + 3);
-        if (ends[0] < 0 || month < 1 || month > 12 || ends[1] < 1 || ends[1] > 31) return GFP_NONE;
+        int ends[2];
+        if (!has_short_ends(gfp_text_at(&column->values, value).bytes, ends)) return GFP_NONE;
         for (int k = 0; k < 2; k++) {
             n_distinct[k] += !is_seen[k][ends[k]];
             is_seen[k][ends[k]] = true;
