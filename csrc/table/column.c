@@ -69,8 +69,8 @@ static gfp_cell read_as_stated(gfp_span text, gfp_reading reading) {
     return isnan(cell.number) ? gfp_text_cell(text) : cell;
 }
 
-static bool read_tidied(gfp_column *traits, gfp_cell_style style, gfp_span trimmed, gfp_span tidied,
-                        gfp_cell *cell) {
+static inline bool read_tidied(gfp_column *traits, gfp_cell_style style, gfp_span trimmed,
+                               gfp_span tidied, gfp_cell *cell) {
     uint32_t blank = gfp_lookup(style.missing, trimmed);
     if (blank == GFP_NONE) {
         *cell = read_as_stated(tidied, style.reading);

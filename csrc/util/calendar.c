@@ -115,6 +115,7 @@ static void skip_any(gfp_span *text, const char *characters) {
 }
 
 static bool take_word(gfp_span *text, const char *words) {
+    if (!text->size) return false;
     gfp_span rest = *text;
     skip_any(&rest, " \xE2\x80\xAF");
     return gfp_is_one_of(take_letters(&rest), words) && (*text = rest, true);
