@@ -41,10 +41,12 @@ class Database:
             columns.append(rules.score_sql(self.dialect))
         columns = [f"{column} AS c{k}" for k, column in enumerate(columns)]
         queries = [
-            f"SELECT {', '.join(columns[k : k + COLUMNS_PER_QUERY])} FROM data ORDER BY place"
+            f"SELECT place, {', '.join(columns[k : k + COLUMNS_PER_QUERY])} FROM data"
             for k in range(0, len(columns), COLUMNS_PER_QUERY)
         ]
-        found = np.hstack([np.array(rows, float) for rows in self.ask(held, queries)])
+        # Sorting there would take Spark longer than all the rest.
+        answers = [np.array(rows, float) for rows in self.ask(held, queries)]
+        found = np.hstack([rows[rows[:, 0].argsort(), 1:] for rows in answers])
         matches = rules.matches(data)
         wrong = (found[:, : len(texts)] != matches).any(axis=0)
         assert matches.any()

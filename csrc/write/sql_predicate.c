@@ -70,12 +70,13 @@ static void add_blank_cell(gfp_sql_column *column, gfp_cell cell) {
     column->blanks.at[column->blanks.size++] = cell;
 }
 
-/* What the coding has as a category is not missing. */
-static void add_blank_integer(gfp_task *task, gfp_sql_column *column, double number,
+/* Another spelling of a listed integer, unless the coding has that as a category. */
+static void add_blank_integer(gfp_task *task, gfp_sql_column *column, gfp_cell listed,
                               const char *suffix) {
     gfp_digits *room = GFP_NEW(task, column, gfp_digits, 1);
-    *room = gfp_format_number(number);
+    *room = gfp_format_number(listed.number);
     gfp_span text = gfp_span_of(strcat(room->text, suffix));
+    if (gfp_span_equal(listed.text, text)) return;
     for (size_t k = 0; k < column->plan.values.size; k++)
         if (gfp_span_equal(gfp_text_at(&column->plan.values, k), text)) return;
     add_blank_cell(column, gfp_text_cell(text));
@@ -86,8 +87,8 @@ static int kind_of_values(const gfp_column_plan *plan) {
     return gfp_number_cell(plan->type, 0).kind;
 }
 
-/* Adds at most two values. A listed number is missing however it is stored, and leaves no trace in
- * `written`. */
+/* Adds at most three values. A listed number is missing however it is stored, and leaves no trace
+ * in `written`. */
 static void add_blank(gfp_task *task, gfp_sql_column *column, gfp_span text, bool is_listed,
                       bool was_seen) {
     const gfp_column_plan *plan = &column->plan;
@@ -96,8 +97,9 @@ static void add_blank(gfp_task *task, gfp_sql_column *column, gfp_span text, boo
     bool is_number = cell.kind == GFP_KIND_NUMBER || is_long_integer(text);
     if (!was_seen && !(is_listed && is_number)) return;
     if (holds_texts(plan) && cell.kind == GFP_KIND_NUMBER && cell.number == floor(cell.number)) {
-        add_blank_integer(task, column, cell.number, "");
-        add_blank_integer(task, column, cell.number, ".0");
+        add_blank_cell(column, gfp_text_cell(text));
+        add_blank_integer(task, column, cell, "");
+        add_blank_integer(task, column, cell, ".0");
     } else if (holds_texts(plan) || (plan->type == GFP_TYPE_NUMBER && is_long_integer(text))) {
         add_blank_cell(column, gfp_text_cell(text));
     } else if (plan->type != GFP_TYPE_LIST && gfp_kind_of(cell) == kind_of_values(plan)) {
@@ -116,7 +118,7 @@ gfp_sql_column *gfp_sql_column_new(gfp_task *task, const gfp_column_plan *plan,
     column->has_only_flags = plan->type == GFP_TYPE_CATEGORY && !has_value_that(plan, is_no_flag);
     column->has_long_integers =
         plan->type == GFP_TYPE_NUMBER && has_value_that(plan, is_long_integer);
-    column->blanks.at = GFP_NEW(task, column, gfp_cell, 2 * (missing->size + plan->missing.size));
+    column->blanks.at = GFP_NEW(task, column, gfp_cell, 3 * (missing->size + plan->missing.size));
     for (size_t k = 0; k < missing->size; k++)
         add_blank(task, column, gfp_text_at(missing, k), lists_missing,
                   plan->written >> GFP_MIN(k, (size_t)GFP_LAST_MISSING_BIT) & 1);
