@@ -22,7 +22,7 @@ pytestmark = pytest.mark.filterwarnings(
     "ignore:The SQL|Baskets have no column|Text among|Column .* has text:gfp_borgelt.GFPWarning"
 )
 
-HAD_PADDING, WAS_FLOAT32 = 0x1000000, 0x10000000
+HAD_PADDING = 0x1000000
 COLUMNS_PER_QUERY = 150
 
 
@@ -91,23 +91,23 @@ def with_conditions(rules, conditions):
     return gfp.Rules._of(found, Vocabulary(list(map(str, conditions))), rules._consequents)
 
 
-def with_written(rules, names, bit):
+def with_padding(rules, names):
+    """The coding does not note padding inside the members of an array."""
     coding = rules._found.schema
     plans = tuple(
-        replace(plan, written=plan.written | bit) if plan.name in names else plan
+        replace(plan, written=plan.written | HAD_PADDING) if plan.name in names else plan
         for plan in coding.plans
     )
     found = replace(rules._found, schema=replace(coding, plans=plans))
     return gfp.Rules._of(found, rules._vocabulary, rules._consequents)
 
 
-def mined_from(table, kinds):
+def mined_from(table, kinds, missing=sql_tables.MISSING):
     types = {name: kind.type for name, kind in kinds.items() if kind.type}
-    data = gfp.Transactions(table, types=types, missing=sql_tables.MISSING)
+    data = gfp.Transactions(table, types=types, missing=missing)
     rules = gfp.minority_report(data, np.arange(len(table)) % 2 == 0, min_count=1, max_len=1)
-    singles = [name for name in kinds if kinds[name].stored == arrow.float32()]
     padded = [name for name in kinds if kinds[name].name == "padded_tags"]
-    return with_written(with_written(rules, singles, WAS_FLOAT32), padded, HAD_PADDING)
+    return with_padding(rules, padded)
 
 
 # These are refused, as a test below shows.
@@ -127,6 +127,18 @@ def test_every_condition_selects_the_rows_that_it_matches(ways, seed):
     check(ways, with_conditions(mined, [*conditions, *items]), table, held, is_scored=False)
     some = random.Random(seed).sample(range(len(mined)), 40)
     check(ways, mined[some].evaluate(table, np.arange(len(table)) % 2 == 0), table, held)
+
+
+def test_values_that_are_missing_in_one_column(ways):
+    table, held, kinds = sql_tables.random_table(2, LACKS.get(ways[0].name, ()))
+    # A listed 1.1 also takes the text 1.10, which the coding keeps no trace of.
+    kinds = {name: kind for name, kind in kinds.items() if not kind.members and name != "digits"}
+    table, held = table.select(list(kinds)), held.select(list(kinds))
+    missing = {name: [str(sql_tables.operands_of(table[name])[0])] for name in kinds}
+    conditions = [gfp.Condition(name, op) for name in kinds for op in ("missing", "not missing")]
+    rules = with_conditions(mined_from(table, kinds, missing), conditions)
+    assert (rules.matches(table)[:, ::2].sum(axis=0) > [each.null_count for each in table]).all()
+    check(ways, rules, table, held, is_scored=False)
 
 
 def test_explained_rules_and_their_score(ways):
