@@ -122,7 +122,8 @@ gfp_fptree gfp_fptree_build(gfp_task *task, const gfp_paths *paths, uint32_t n_i
     plan.nodes = GFP_PUSH(task, gfp_path, place_slices(&plan));
     for_each_part(task, &plan, add_nodes);
     return (gfp_fptree){plan.headers,
-                        {paths->items, plan.nodes, .weighted = merge || paths->weighted}};
+                        {paths->items, plan.nodes, .weighted = merge || paths->weighted,
+                         .has_origins = paths->has_origins}};
 }
 
 /* Paths that hold a third of the items or more branch slowly enough to share prefixes. Fewer than

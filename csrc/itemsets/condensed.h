@@ -5,10 +5,7 @@
 #include "fpgrowth/growth.h"
 #include "rows/tree.h"
 
-/* The closed or maximal itemsets as lists of ranks, in the order of the search, which must not
- * bound their length. A block owned by the task. */
-gfp_result *gfp_list_condensed(gfp_task *task, const gfp_search *search, gfp_kind kind);
-/* The same as the targets of a tree. */
+/* Its targets are the closed or maximal itemsets. The search must not bound their length. */
 gfp_tree *gfp_mine_condensed(gfp_task *task, const gfp_search *search, gfp_kind kind);
 /* Given all frequent itemsets of up to max_len + 1 items, keeps as targets those of the kind. */
 void gfp_condense(gfp_task *task, gfp_tree *tree, uint32_t n_ranks, uint32_t max_len,

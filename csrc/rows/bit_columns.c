@@ -8,7 +8,7 @@ static const uint64_t *all_rows(gfp_task *task, size_t words) {
 
 gfp_columns gfp_columns_blank(gfp_task *task, size_t n_columns, size_t words, uint64_t **storage) {
     gfp_columns columns = {words, NULL, all_rows(task, words),
-                           GFP_PUSH(task, const uint64_t *, n_columns)};
+                           .at = GFP_PUSH(task, const uint64_t *, n_columns)};
     *storage = GFP_ZEROS(task, uint64_t, n_columns *words);
     for (size_t k = 0; k < n_columns; k++) columns.at[k] = *storage + k * words;
     return columns;
@@ -55,13 +55,18 @@ static gfp_columns from_weighted_paths(gfp_task *task, const gfp_paths *paths, c
     for (int power = 0; power < 63; power++)
         for (size_t word = next_bit[power] / 64; word < next_bit[power + 1] / 64; word++)
             scale[word] = (int64_t)1 << power;
+    uint32_t *origins = paths->has_origins ? GFP_ZEROS(task, uint32_t, 64 * words) : NULL;
     for (size_t k = 0; k < paths->size; k++) {
         gfp_path path = paths->at[k];
-        for (uint64_t rest = (uint64_t)path.weight; rest; rest &= rest - 1)
-            set_row(storage, words, next_bit[gfp_lowest_bit(rest)]++, paths, path, slot);
+        for (uint64_t rest = (uint64_t)path.weight; rest; rest &= rest - 1) {
+            size_t bit = next_bit[gfp_lowest_bit(rest)]++;
+            set_row(storage, words, bit, paths, path, slot);
+            if (origins) origins[bit] = gfp_path_origin(paths, k);
+        }
         gfp_poll(task, 4 * (size_t)path.length);
     }
     columns.scale = scale;
+    columns.origins = origins;
     return columns;
 }
 
@@ -73,6 +78,11 @@ gfp_columns gfp_columns_from_paths(gfp_task *task, const gfp_paths *paths, const
     for (size_t k = 0; k < paths->size; k++)
         set_row(storage, columns.words, k, paths, paths->at[k], slot);
     gfp_poll(task, 2 * paths->volume);
+    if (paths->has_origins) {
+        uint32_t *origins = GFP_ZEROS(task, uint32_t, 64 * columns.words);
+        for (size_t k = 0; k < paths->size; k++) origins[k] = gfp_path_origin(paths, k);
+        columns.origins = origins;
+    }
     return columns;
 }
 
@@ -81,7 +91,7 @@ gfp_columns gfp_columns_compact(gfp_task *task, const gfp_kernels *kernels,
                                 const uint64_t *mask, size_t words, size_t n_rows) {
     size_t fewer = gfp_words(n_rows);
     gfp_columns compact = {fewer, NULL, all_rows(task, fewer),
-                           GFP_PUSH(task, const uint64_t *, n_columns)};
+                           .at = GFP_PUSH(task, const uint64_t *, n_columns)};
     uint64_t *out = GFP_PUSH(task, uint64_t, n_columns *fewer + 1);
     for (size_t k = 0; k < n_columns; k++, out += fewer) {
         for (size_t at = kernels->gather(out, columns[k], mask, words); at < fewer; at++)

@@ -10,9 +10,11 @@
 
 typedef struct {
     size_t words;
-    const int64_t *scale; /* rows per bit, for each word; NULL if it is 1 throughout */
-    const uint64_t *all;  /* the rows in use */
-    const uint64_t **at;  /* the columns, in the order of the items asked for */
+    const int64_t *scale;    /* rows per bit, for each word; NULL if it is 1 throughout */
+    const uint64_t *all;     /* the rows in use */
+    const uint64_t **at;     /* the columns, in the order of the items asked for */
+    const uint32_t *origins; /* optional: the matrix's row for each bit, and 0 for a spare one */
+    struct gfp_rank_columns *of_ranks; /* optional: see gfp_closure_reserve */
 } gfp_columns;
 
 static inline int64_t gfp_columns_count(const gfp_kernels *kernels, const gfp_columns *columns,

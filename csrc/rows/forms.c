@@ -12,20 +12,23 @@ typedef struct {
     gfp_path *paths;
     size_t size;
     uint32_t volume;
+    uint32_t lead; /* 1 if each path follows its origin, which `volume` then includes */
 } path_writer;
 
-static path_writer begin_paths(gfp_task *task, gfp_rows rows, size_t n_rows, uint64_t volume) {
+static path_writer begin_paths(gfp_task *task, gfp_rows rows, size_t n_rows, uint64_t volume,
+                               uint32_t lead) {
     if (volume >= UINT32_MAX)
         gfp_fail(
             task, GFP_LIMIT,
             "The rows hold more than 4 billion frequent items in all: use a higher threshold.");
-    return (path_writer){rows, GFP_PUSH(task, uint32_t, volume + 1),
-                         GFP_PUSH(task, gfp_path, n_rows), 0, 0};
+    return (path_writer){
+        rows, GFP_PUSH(task, uint32_t, volume + 2), GFP_PUSH(task, gfp_path, n_rows), 0, 0, lead};
 }
 
 static inline void end_path(path_writer *out, size_t row, uint32_t length) {
     int64_t weight = out->rows.matrix->weights ? out->rows.matrix->weights[row] : 1;
     if (length == 0 || weight == 0) return;
+    if (out->lead) out->items[out->volume++] = (uint32_t)row;
     out->paths[out->size++] = (gfp_path){out->volume, length, weight};
     out->volume += length;
 }
@@ -45,7 +48,7 @@ static void rank_stripe(gfp_task *task, size_t stripe, void *shared) {
     for (size_t row = first; row < GFP_MIN(first + STRIPE_ROWS, work.end); row++) {
         if (!gfp_rows_have(out.rows, row)) continue;
         const uint32_t *items = gfp_list_at(lists, row), n_items = gfp_list_length(lists, row);
-        uint32_t *path = out.items + out.volume, length = 0;
+        uint32_t *path = out.items + out.volume + out.lead, length = 0;
         for (uint32_t k = 0; k < n_items; k++) {
             uint32_t ranked = work.rank[items[k]];
             path[length] = ranked;
@@ -59,7 +62,7 @@ static void rank_stripe(gfp_task *task, size_t stripe, void *shared) {
 }
 
 static path_writer paths_from_lists(gfp_task *task, gfp_rows rows, size_t first, size_t end,
-                                    const uint32_t *rank) {
+                                    const uint32_t *rank, uint32_t lead) {
     size_t volume = 0, n_rows = 0, n_stripes = gfp_jobs_for(end - first, STRIPE_ROWS);
     path_writer *starts = GFP_PUSH(task, path_writer, n_stripes),
                 *stripes = GFP_PUSH(task, path_writer, n_stripes);
@@ -67,12 +70,14 @@ static path_writer paths_from_lists(gfp_task *task, gfp_rows rows, size_t first,
         if ((row - first) % STRIPE_ROWS == 0)
             starts[(row - first) / STRIPE_ROWS] =
                 (path_writer){.rows = rows, .size = n_rows, .volume = (uint32_t)volume};
-        if (gfp_rows_have(rows, row)) volume += gfp_list_length(&rows.matrix->lists, row), n_rows++;
+        if (!gfp_rows_have(rows, row)) continue;
+        volume += lead + gfp_list_length(&rows.matrix->lists, row);
+        n_rows++;
     }
-    path_writer out = begin_paths(task, rows, n_rows, volume);
+    path_writer out = begin_paths(task, rows, n_rows, volume, lead);
     for (size_t k = 0; k < n_stripes; k++)
         stripes[k] =
-            (path_writer){rows, out.items, out.paths + starts[k].size, 0, starts[k].volume};
+            (path_writer){rows, out.items, out.paths + starts[k].size, 0, starts[k].volume, lead};
     gfp_parallel(task, (gfp_loop){.n_jobs = n_stripes,
                                   .run = rank_stripe,
                                   .shared = &(list_ranking){stripes, first, end, rank}});
@@ -84,7 +89,7 @@ static path_writer paths_from_lists(gfp_task *task, gfp_rows rows, size_t first,
     return out;
 }
 
-static void transpose(uint64_t tile[64]) {
+void gfp_transpose(uint64_t tile[64]) {
     uint64_t low = UINT32_MAX;
 #pragma GCC unroll 6
     for (unsigned half = 32; half; half /= 2, low ^= low << half)
@@ -97,7 +102,7 @@ static void transpose(uint64_t tile[64]) {
 }
 
 static path_writer paths_from_bits(gfp_task *task, gfp_rows rows, size_t first, size_t end,
-                                   const gfp_ranking *ranking) {
+                                   const gfp_ranking *ranking, uint32_t lead) {
     gfp_kernels kernels = gfp_kernels_choose(task);
     size_t n_tiles = ((size_t)ranking->size + 63) / 64, words = gfp_words(end - first);
     uint64_t volume = 0;
@@ -106,7 +111,8 @@ static path_writer paths_from_bits(gfp_task *task, gfp_rows rows, size_t first, 
         volume +=
             (uint64_t)kernels.count(column, rows.mask ? rows.mask + first / 64 : column, words);
     }
-    path_writer out = begin_paths(task, rows, GFP_MIN(end - first, volume), volume);
+    size_t n_paths = GFP_MIN(end - first, volume);
+    path_writer out = begin_paths(task, rows, n_paths, volume + lead * n_paths, lead);
     uint64_t *tiles = GFP_PUSH(task, uint64_t, 64 * n_tiles);
     for (size_t word = first / 64; 64 * word < end; word++) {
         uint64_t selected =
@@ -116,9 +122,10 @@ static path_writer paths_from_bits(gfp_task *task, gfp_rows rows, size_t first, 
             tiles[rank] = rank < ranking->size
                               ? gfp_matrix_column(rows.matrix, ranking->item[rank])[word]
                               : 0;
-        for (size_t tile = 0; tile < n_tiles; tile++) transpose(tiles + 64 * tile);
+        for (size_t tile = 0; tile < n_tiles; tile++) gfp_transpose(tiles + 64 * tile);
         for (; selected; selected &= selected - 1) {
-            uint32_t row = gfp_lowest_bit(selected), *path = out.items + out.volume, length = 0;
+            uint32_t row = gfp_lowest_bit(selected), *path = out.items + out.volume + out.lead,
+                     length = 0;
             for (uint32_t base = 0; base < ranking->size; base += 64)
                 for (uint64_t rest = tiles[base + row]; rest; rest &= rest - 1)
                     path[length++] = base + gfp_lowest_bit(rest);
@@ -129,12 +136,82 @@ static path_writer paths_from_bits(gfp_task *task, gfp_rows rows, size_t first, 
     return out;
 }
 
+static gfp_paths paths_of(gfp_task *task, gfp_rows rows, size_t first, size_t end,
+                          const gfp_ranking *ranking, uint32_t lead) {
+    path_writer out = rows.matrix->bits
+                          ? paths_from_bits(task, rows, first, end, ranking, lead)
+                          : paths_from_lists(task, rows, first, end, ranking->rank, lead);
+    return (gfp_paths){out.items,
+                       out.paths,
+                       out.size,
+                       out.volume - lead * out.size,
+                       .weighted = rows.matrix->weights != NULL,
+                       .has_origins = lead};
+}
+
 gfp_paths gfp_rows_paths(gfp_task *task, gfp_rows rows, size_t first, size_t end,
                          const gfp_ranking *ranking) {
-    path_writer out = rows.matrix->bits ? paths_from_bits(task, rows, first, end, ranking)
-                                        : paths_from_lists(task, rows, first, end, ranking->rank);
-    return (gfp_paths){out.items, out.paths, out.size, out.volume,
-                       .weighted = rows.matrix->weights != NULL};
+    return paths_of(task, rows, first, end, ranking, 0);
+}
+
+gfp_paths gfp_rows_paths_with_origins(gfp_task *task, gfp_rows rows, const gfp_ranking *ranking) {
+    return paths_of(task, rows, 0, rows.matrix->n_rows, ranking, 1);
+}
+
+typedef struct {
+    const gfp_matrix *matrix;
+    const gfp_ranking *ranking;
+    uint64_t *words;
+    size_t width;
+} word_writer;
+
+static void words_from_lists(gfp_task *task, size_t stripe, void *shared) {
+    const word_writer out = *(word_writer *)shared;
+    const gfp_lists *lists = &out.matrix->lists;
+    const uint32_t *rank_of = out.ranking->rank;
+    size_t first = stripe * STRIPE_ROWS, end = GFP_MIN(first + STRIPE_ROWS, lists->size);
+    memset(out.words + first * out.width, 0, (end - first) * out.width * sizeof *out.words);
+    for (size_t row = first; row < end; row++) {
+        const uint32_t *items = gfp_list_at(lists, row), length = gfp_list_length(lists, row);
+        uint64_t *words = out.words + row * out.width, first_word = 0;
+        for (uint32_t k = 0; k < length; k++) {
+            uint32_t rank = rank_of[items[k]];
+            if (rank < 64)
+                first_word |= gfp_rank_bit(rank);
+            else if (rank != GFP_NONE)
+                words[rank / 64] |= gfp_rank_bit(rank);
+        }
+        words[0] = first_word;
+        gfp_poll(task, 2 * (size_t)length);
+    }
+}
+
+static void words_from_bits(gfp_task *task, size_t stripe, void *shared) {
+    const word_writer out = *(word_writer *)shared;
+    size_t end = GFP_MIN((stripe + 1) * STRIPE_ROWS, out.matrix->n_rows);
+    for (size_t word = 0; word < out.width; word++) {
+        const uint32_t *items = out.ranking->item + 64 * word;
+        size_t n_items = GFP_MIN(out.ranking->size - 64 * word, 64);
+        for (size_t first = stripe * STRIPE_ROWS; first < end; first += 64) {
+            uint64_t tile[64] = {0};
+            for (size_t k = 0; k < n_items; k++)
+                tile[63 - k] = gfp_matrix_column(out.matrix, items[k])[first / 64];
+            gfp_transpose(tile);
+            for (size_t k = 0; k < GFP_MIN(end - first, 64); k++)
+                out.words[(first + k) * out.width + word] = tile[k];
+        }
+        gfp_poll(task, 5 * STRIPE_ROWS);
+    }
+}
+
+const uint64_t *gfp_rows_words(gfp_task *task, const gfp_matrix *matrix,
+                               const gfp_ranking *ranking) {
+    size_t width = gfp_jobs_for(ranking->size, 64);
+    word_writer out = {matrix, ranking, GFP_PUSH(task, uint64_t, matrix->n_rows *width), width};
+    gfp_parallel(task, (gfp_loop){.n_jobs = gfp_jobs_for(matrix->n_rows, STRIPE_ROWS),
+                                  .run = matrix->bits ? words_from_bits : words_from_lists,
+                                  .shared = &out});
+    return out.words;
 }
 
 gfp_columns gfp_rows_columns(gfp_task *task, gfp_rows rows, size_t first, size_t end,

@@ -186,7 +186,7 @@ gfp_columns gfp_holders_columns(gfp_task *task, const gfp_holders *of, gfp_ranks
     gfp_columns whole = columns_for(task, of, set, wanted);
     if (whole.at) {
         gfp_columns columns = {whole.words, NULL, mask_holding(task, of, &whole, set),
-                               GFP_PUSH(task, const uint64_t *, wanted.size)};
+                               .at = GFP_PUSH(task, const uint64_t *, wanted.size)};
         for (uint32_t k = 0; k < wanted.size; k++) columns.at[k] = whole.at[wanted.at[k]];
         return columns;
     }

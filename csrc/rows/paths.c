@@ -61,7 +61,7 @@ static gfp_paths packed_filter(gfp_task *task, const gfp_paths *paths, const uin
         weight_bits |= path.weight;
     }
     gfp_poll(task, 5 * all.size);
-    return (gfp_paths){all.items, at, size, volume, weight_bits != 1, masks, held};
+    return (gfp_paths){all.items, at, size, volume, weight_bits != 1, masks, held, false};
 }
 
 /* The paths of one item are scattered over the tree, so the next few are fetched early. */
@@ -119,23 +119,27 @@ gfp_paths gfp_paths_narrow(const gfp_paths *paths, const uint32_t *slot) {
 
 gfp_paths gfp_paths_filter(gfp_task *task, const gfp_paths *paths, const uint32_t *slot) {
     if (paths->masks) return packed_filter(task, paths, slot);
-    uint32_t *kept = GFP_PUSH(task, uint32_t, paths->volume + 1), volume = 0;
+    const uint32_t lead = paths->has_origins;
+    uint32_t *kept = GFP_PUSH(task, uint32_t, paths->volume + lead * paths->size + 1), end = 0;
     gfp_path *out = GFP_PUSH(task, gfp_path, paths->size);
     size_t size = 0;
     int64_t weight_bits = 1;
     for (size_t k = 0; k < paths->size; k++) {
         gfp_path path = paths->at[k];
         const uint32_t *items = path_items(paths, k);
-        uint32_t start = volume;
+        if (lead) kept[end++] = items[-1];
+        uint32_t start = end;
         for (uint32_t at = 0; at < path.length; at++) {
             uint32_t item = items[at];
-            kept[volume] = item;
-            volume += slot[item] != 0;
+            kept[end] = item;
+            end += slot[item] != 0;
         }
-        out[size] = (gfp_path){start, volume - start, path.weight};
-        size += volume > start;
+        out[size] = (gfp_path){start, end - start, path.weight};
+        size += end > start;
+        end -= lead & (end == start);
         weight_bits |= path.weight;
     }
     gfp_poll(task, 2 * paths->volume);
-    return (gfp_paths){kept, out, size, volume, .weighted = weight_bits != 1};
+    return (gfp_paths){
+        kept, out, size, end - lead * size, .weighted = weight_bits != 1, .has_origins = lead};
 }

@@ -15,7 +15,12 @@ typedef struct {
     bool weighted;         /* false only if every weight is 1 */
     const gfp_mask *masks; /* NULL unless packed */
     gfp_mask within;
+    bool has_origins; /* each run follows the number of the matrix's row that it came from */
 } gfp_paths;
+
+static inline uint32_t gfp_path_origin(const gfp_paths *paths, size_t k) {
+    return paths->items[paths->at[k].start - 1];
+}
 
 static inline gfp_mask gfp_path_mask(const gfp_paths *packed, gfp_path path) {
     return gfp_mask_and(packed->masks[path.start], packed->within);

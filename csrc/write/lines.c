@@ -1,8 +1,8 @@
 #include "write/lines.h"
 
 #include "fpgrowth/growth.h"
-#include "itemsets/condensed.h"
 #include "itemsets/itemsets.h"
+#include "itemsets/maximal.h"
 #include "itemsets/threshold.h"
 #include "util/parallel.h"
 #include "write/relay.h"
@@ -39,7 +39,7 @@ typedef struct {
     char *line, *long_ending;
     uint32_t depth;
     struct {
-        size_t n_bytes, n_perfect;
+        size_t n_bytes, n_perfect; /* a closed set's perfect extensions are only counted */
     } *levels;
     GFP_VECTOR(gfp_span) perfect;
     ending endings[REMEMBERED_ENDINGS];
@@ -114,6 +114,30 @@ static void leave(gfp_task *task, void *state) {
     out->perfect.size = out->levels[--out->depth].n_perfect;
 }
 
+/* The line of a closed set has all the perfect extensions on its path. */
+static bool enter_closed(gfp_task *task, void *state, const gfp_find *find) {
+    writer *out = state;
+    const job_list *all = out->all;
+    size_t n_bytes = out->levels[out->depth].n_bytes;
+    size_t n_perfect = out->levels[out->depth].n_perfect + find->n_perfect;
+    for (uint32_t k = 0; k < find->n_perfect; k++) {
+        gfp_span word = gfp_text_at(&all->words, all->item_of[find->perfect[k]]);
+        copy_steps(out->line + n_bytes, word.bytes, word.size);
+        n_bytes += word.size;
+    }
+    gfp_span word = gfp_text_at(&all->words, all->item_of[find->item]);
+    out->levels[++out->depth].n_bytes = n_bytes + word.size;
+    out->levels[out->depth].n_perfect = n_perfect;
+    put_line(task, out, n_bytes, word, out->depth + (uint32_t)n_perfect, find->count);
+    copy_steps(out->line + n_bytes, word.bytes, word.size);
+    return true;
+}
+
+static void leave_closed(gfp_task *task, void *state) {
+    (void)task;
+    ((writer *)state)->depth--;
+}
+
 static void *new_writer(gfp_task *task, void *shared) {
     writer *out = GFP_NEW(task, task, writer, 1);
     out->all = shared;
@@ -179,26 +203,28 @@ int64_t gfp_write_lines(gfp_task *task, const gfp_data *data, const gfp_itemset_
                                       gfp_least_count(task, &options->threshold, data->total, -1),
                                       options->max_len, NULL, 0);
     job_list *all = new_job_list(task, style, search.max_len);
-    if (options->kind == GFP_ALL && !options->containing && !options->levelwise) {
+    bool is_plain = !options->containing && !options->levelwise;
+    bool is_unbounded = !options->max_len ||
+                        options->max_len >= GFP_MIN(search.ranking.size, data->matrix->longest);
+    bool only_closed = options->kind == GFP_CLOSED && is_unbounded;
+    if (is_plain && (options->kind == GFP_ALL || only_closed)) {
         all->item_of = search.ranking.item;
         all->relay =
             sink ? gfp_relay_new(task, sink, gfp_search_jobs(&search), all->longest_line) : NULL;
         gfp_grow_itemsets(task, &search,
-                          &(gfp_reporter){.enter = enter,
-                                          .leave = leave,
+                          &(gfp_reporter){.enter = only_closed ? enter_closed : enter,
+                                          .leave = only_closed ? leave_closed : leave,
                                           .fork = new_writer,
                                           .mark_job = mark_job,
-                                          .shared = all});
+                                          .shared = all,
+                                          .only_closed = only_closed});
         return all->n_lines;
     }
     task->run->max_results = INT32_MAX;
-    bool is_plain = options->kind != GFP_GENERATORS && !options->containing &&
-                    !options->levelwise &&
-                    (!options->max_len ||
-                     options->max_len >= GFP_MIN(search.ranking.size, data->matrix->longest));
-    const gfp_result *found = is_plain ? gfp_list_condensed(task, &search, options->kind)
-                                       : gfp_find_itemsets(task, data, options);
-    all->item_of = is_plain ? search.ranking.item : gfp_identity(task, data->matrix->n_items);
+    bool are_ranks = is_plain && is_unbounded && options->kind == GFP_MAXIMAL;
+    const gfp_result *found =
+        are_ranks ? gfp_list_maximal(task, &search) : gfp_find_itemsets(task, data, options);
+    all->item_of = are_ranks ? search.ranking.item : gfp_identity(task, data->matrix->n_items);
     size_t n_jobs = gfp_jobs_for(found->sets.size, SETS_PER_JOB);
     all->sets = found->sets, all->counts = found->count;
     all->relay = sink ? gfp_relay_new(task, sink, n_jobs, all->longest_line) : NULL;

@@ -9,9 +9,11 @@
 /* Small enough to still be in the cache when it is written. */
 #define PIECE_BYTES (128 * 1024)
 #endif
-/* How many pieces may wait: of the job in front, and of all the others. */
+/* How many pieces may wait: of the job in front, and per worker of all the others. A worker that
+ * finds nothing to write goes further ahead, since the job in front may be a long one. */
 #define FRONT_BACKLOG 4
 #define BACKLOG 48
+#define IDLE_BACKLOG 512
 
 typedef struct gfp_piece {
     struct gfp_piece *next;
@@ -27,7 +29,7 @@ typedef struct {
 
 struct gfp_relay {
     const gfp_sink *sink;
-    size_t n_jobs, room, backlog;
+    size_t n_jobs, room, n_workers;
     atomic_flag lock; /* guards all that follows, and is never held across a failure */
     size_t front, n_waiting;
     bool is_writing;
@@ -47,7 +49,7 @@ static void unlock(gfp_relay *relay) {
 gfp_relay *gfp_relay_new(gfp_task *task, const gfp_sink *sink, size_t n_jobs, size_t longest_line) {
     gfp_relay *relay = gfp_alloc(task, task, 1, sizeof *relay + n_jobs * sizeof(queue), true);
     relay->sink = sink, relay->n_jobs = n_jobs, relay->room = PIECE_BYTES + longest_line;
-    relay->backlog = BACKLOG * (size_t)gfp_workers(task);
+    relay->n_workers = (size_t)gfp_workers(task);
     atomic_flag_clear(&relay->lock);
     return relay;
 }
@@ -79,6 +81,14 @@ static void write_or_wait(gfp_task *task, gfp_relay *relay, unsigned *n_waits) {
     if (ready) ready->next = relay->spare, relay->spare = ready, relay->is_writing = false;
 }
 
+/* With the lock held. */
+static bool is_too_far_ahead(const gfp_relay *relay, size_t job) {
+    if (job <= relay->front) return relay->queues[job].size > FRONT_BACKLOG;
+    const queue *front = relay->queues + relay->front;
+    bool can_write = !relay->is_writing && (front->first || front->has_ended);
+    return relay->n_waiting > (can_write ? BACKLOG : IDLE_BACKLOG) * relay->n_workers;
+}
+
 void gfp_relay_pass(gfp_task *task, gfp_relay *relay, gfp_pen *pen, bool ends_job) {
     piece *full = pen->piece && pen->at > pen->piece->bytes ? pen->piece : NULL,
           *fresh = full ? NULL : pen->piece;
@@ -90,8 +100,7 @@ void gfp_relay_pass(gfp_task *task, gfp_relay *relay, gfp_pen *pen, bool ends_jo
         own->last = full, own->size++, relay->n_waiting++;
     }
     own->has_ended = ends_job;
-    for (unsigned n_waits = 0;
-         pen->job <= relay->front ? own->size > FRONT_BACKLOG : relay->n_waiting > relay->backlog;)
+    for (unsigned n_waits = 0; is_too_far_ahead(relay, pen->job);)
         write_or_wait(task, relay, &n_waits);
     if (!fresh && (fresh = relay->spare)) relay->spare = fresh->next;
     unlock(relay);

@@ -80,6 +80,15 @@ static char *put_number(char *out, double value, int digits) {
     return trim_zeros(out);
 }
 
+/* Several times as fast as snprintf, which would take longer than finding an itemset does. */
+static char *put_count(char *out, uint64_t count) {
+    char digits[20], *end = digits + sizeof digits, *first = end;
+    do *--first = (char)('0' + count % 10);
+    while (count /= 10);
+    while (first < end) *out++ = *first++;
+    return out;
+}
+
 char *put_information(char *out, const char *format, const figures *of) {
     static const char count_letters[] = "abhQi";
     const int64_t counts[] = {of->whole, of->body, of->head, of->total, of->size};
@@ -89,7 +98,7 @@ char *put_information(char *out, const char *format, const figures *of) {
         if (digits < 0 || *at == '%')
             *out++ = *at;
         else if (count)
-            out += snprintf(out, FIGURE_BYTES, "%lld", (long long)counts[count - count_letters]);
+            out = put_count(out, (uint64_t)counts[count - count_letters]);
         else
             out = put_number(out, share_for(*at | 32, of) * (*at & 32 ? 1 : 100), digits);
     }

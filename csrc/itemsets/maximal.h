@@ -1,0 +1,11 @@
+/* Maximal itemsets. */
+#ifndef GFP_MAXIMAL_H
+#define GFP_MAXIMAL_H
+
+#include "fpgrowth/growth.h"
+
+/* Lists of ranks in the order of the search, which must not bound their length. A block owned by
+ * the task. */
+gfp_result *gfp_list_maximal(gfp_task *task, const gfp_search *search);
+
+#endif
