@@ -4,7 +4,7 @@
 #include "itemsets/maximal.h"
 
 #include "count/sets.h"
-#include "util/threads.h"
+#include "util/parallel.h"
 
 /* With few items, neighbouring branches overlap so much that a second worker only repeats the
  * first. */
@@ -105,20 +105,14 @@ static void add_candidate(gfp_task *task, worker *own, const stored *set) {
 
 /* ---- What workers share --------------------------------------------------------------------- */
 
-/* A worker that fails with the lock held ends the call, which the poll notices. */
-static void lock(gfp_task *task, store *all) {
-    while (atomic_flag_test_and_set_explicit(&all->lock, memory_order_acquire))
-        gfp_thread_pause(false), gfp_poll_now(task);
-}
-
 /* An itemset with the count of a stored superset has nothing new below it. */
 static bool skip_first_item(gfp_task *task, worker *own, uint32_t item, int64_t count) {
     branch *mine = own->all->branches + item;
     own->candidates.size = own->found.size = 0;
-    lock(task, own->all);
+    gfp_lock(task, &own->all->lock);
     GFP_EXTEND(task, own, own->found, mine->holders.at, mine->holders.size);
     mine->n_seen = mine->holders.size;
-    atomic_flag_clear_explicit(&own->all->lock, memory_order_release);
+    gfp_unlock(&own->all->lock);
     size_t n = own->found.size;
     own->found.size = 0;
     for (size_t k = 0; k < n; k++) {
@@ -131,7 +125,7 @@ static bool skip_first_item(gfp_task *task, worker *own, uint32_t item, int64_t 
 
 static void share_branch(gfp_task *task, worker *own, uint32_t item) {
     store *all = own->all;
-    lock(task, all);
+    gfp_lock(task, &all->lock);
     for (size_t k = own->found.size; k-- > 0;) {
         stored *set = own->found.at[k];
         set->next = all->branches[item].first, all->branches[item].first = set;
@@ -139,7 +133,7 @@ static void share_branch(gfp_task *task, worker *own, uint32_t item) {
             if (set->items[at] != item)
                 GFP_APPEND(task, all->branches, all->branches[set->items[at]].holders, set);
     }
-    atomic_flag_clear_explicit(&all->lock, memory_order_release);
+    gfp_unlock(&all->lock);
     /* Each worker may have found its own subset of a result. */
     int64_t n_new = (int64_t)own->found.size;
     if (atomic_fetch_add(&all->n_sets, n_new) + n_new >

@@ -38,13 +38,19 @@ static void list_holders(gfp_task *task, gfp_holders *of) {
         gfp_poll(task, 4 * (size_t)each.length);
     }
     of->first = next, of->path = path;
-    of->slot = GFP_ZEROS(task, uint32_t, of->n_ranks);
-    of->tally = GFP_ZEROS(task, uint64_t, of->n_ranks);
-    if (of->paths.weighted) return;
-    of->kept = GFP_NEW(task, task, gfp_kept_columns, 1);
-    of->kept->words = gfp_words(paths->size);
+}
+
+const gfp_holders *gfp_holders_for_worker(gfp_task *task, void *owner, const gfp_holders *shared) {
+    if (shared->columns.at) return shared;
+    gfp_holders *of = gfp_copy(task, owner, shared, 1, sizeof *of);
+    of->slot = GFP_NEW(task, of, uint32_t, of->n_ranks);
+    of->tally = GFP_NEW(task, of, uint64_t, of->n_ranks);
+    if (of->paths.weighted) return of;
+    of->kept = GFP_NEW(task, of, gfp_kept_columns, 1);
+    of->kept->words = gfp_words(of->paths.size);
     of->kept->n_more = (size_t)GFP_MAX_COLUMN_BYTES / 8 / (of->kept->words + 1);
     of->kept->at = GFP_NEW(task, of->kept, const uint64_t *, of->n_ranks);
+    return of;
 }
 
 const gfp_holders *gfp_holders_of(gfp_task *task, gfp_rows rows, const gfp_ranking *ranking,

@@ -1,6 +1,6 @@
 /* The rows that hold each ranked item, for a search that takes items in an order of its own. Dense
  * rows are bit columns. Sparse rows are a list per item, and become columns once an item has
- * selected a few of them. It serves one worker, and lives in its arena and its task. */
+ * selected a few of them. */
 #ifndef GFP_HOLDERS_H
 #define GFP_HOLDERS_H
 
@@ -27,9 +27,12 @@ static inline void gfp_spend(gfp_task *task, int64_t *budget, size_t work) {
     gfp_poll(task, work);
 }
 
-/* The ranking may come from other rows. The calls below spend the budget. */
+/* In the arena. The ranking may come from other rows. */
 const gfp_holders *gfp_holders_of(gfp_task *task, gfp_rows rows, const gfp_ranking *ranking,
                                   int64_t *budget);
+
+/* The same with one worker's scratch space, which the calls below need. They spend the budget. */
+const gfp_holders *gfp_holders_for_worker(gfp_task *task, void *owner, const gfp_holders *shared);
 
 /* Distinct ranks. */
 typedef struct {

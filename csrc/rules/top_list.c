@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "itemsets/order.h"
+#include "util/parallel.h"
 #include "util/sort.h"
 
 typedef struct {
@@ -14,6 +15,9 @@ struct gfp_top_list {
     size_t top;
     gfp_measure by;
     GFP_VECTOR(entry) heap; /* the worst comes first */
+    gfp_top_list *whole;    /* set in a view */
+    atomic_flag lock;       /* guards a list that has views */
+    atomic_size_t n_added;  /* in a view: to the whole list, when it last looked */
 };
 
 static gfp_measure ranked_by(gfp_measure by) {
@@ -23,6 +27,7 @@ static gfp_measure ranked_by(gfp_measure by) {
 gfp_top_list *gfp_top_list_new(gfp_task *task, int64_t top, gfp_measure by) {
     gfp_top_list *list = GFP_NEW(task, task, gfp_top_list, 1);
     list->top = (size_t)top, list->by = ranked_by(by);
+    atomic_flag_clear(&list->lock);
     return list;
 }
 
@@ -129,15 +134,46 @@ static entry take_worst(gfp_top_list *list) {
     return worst;
 }
 
-void gfp_top_add(gfp_task *task, gfp_top_list *list, const gfp_top_rule *rule) {
+static void insert(gfp_task *task, gfp_top_list *list, entry added) {
     if (list->heap.size == list->top) gfp_free((void *)take_worst(list).rule.ranks);
-    entry added = {gfp_top_merit(list, rule->counts), *rule};
-    added.rule.ranks = gfp_copy(task, list, rule->ranks, rule->n_ranks, sizeof *rule->ranks);
+    added.rule.ranks = gfp_copy(task, list, added.rule.ranks, added.rule.n_ranks, sizeof(uint32_t));
     GFP_RESERVE(task, list, list->heap, 1);
     size_t at = list->heap.size++;
     for (; at > 0 && is_better(list->heap.at + (at - 1) / 2, &added); at = (at - 1) / 2)
         list->heap.at[at] = list->heap.at[(at - 1) / 2];
     list->heap.at[at] = added;
+}
+
+/* With the lock held. A view is a list of one, which is empty until the whole list is full. */
+static void copy_worst(gfp_task *task, gfp_top_list *view) {
+    const gfp_top_list *whole = view->whole;
+    if (whole->heap.size == whole->top) insert(task, view, whole->heap.at[0]);
+    atomic_store_explicit(&view->n_added, whole->n_added, memory_order_relaxed);
+}
+
+gfp_top_list *gfp_top_view_new(gfp_task *task, gfp_top_list *whole) {
+    gfp_top_list *view = gfp_top_list_new(task, 1, whole->by);
+    view->whole = whole;
+    return view;
+}
+
+void gfp_top_refresh(gfp_task *task, gfp_top_list *view) {
+    if (!view->whole || view->n_added == view->whole->n_added) return;
+    gfp_lock(task, &view->whole->lock);
+    copy_worst(task, view);
+    gfp_unlock(&view->whole->lock);
+}
+
+void gfp_top_add(gfp_task *task, gfp_top_list *list, const gfp_top_rule *rule) {
+    entry added = {gfp_top_merit(list, rule->counts), *rule};
+    gfp_top_list *whole = list->whole ? list->whole : list;
+    gfp_lock(task, &whole->lock);
+    if (whole->heap.size < whole->top || is_better(&added, whole->heap.at)) {
+        insert(task, whole, added);
+        whole->n_added++;
+    }
+    if (list->whole) copy_worst(task, list);
+    gfp_unlock(&whole->lock);
     gfp_poll(task, 300);
 }
 

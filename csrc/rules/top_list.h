@@ -24,6 +24,12 @@ typedef struct gfp_top_list gfp_top_list;
 /* A block owned by the task. */
 gfp_top_list *gfp_top_list_new(gfp_task *task, int64_t top, gfp_measure by);
 
+/* A block owned by the task, which one of several workers uses in place of the list. Its threshold
+ * may lag behind, so it passes more rules than the list would, and never fewer. */
+gfp_top_list *gfp_top_view_new(gfp_task *task, gfp_top_list *whole);
+/* Brings the threshold of a view up to date. A whole list always is. */
+void gfp_top_refresh(gfp_task *task, gfp_top_list *view);
+
 /* Higher for a better rule, and lowest if the list's measure is NaN. */
 double gfp_top_merit(const gfp_top_list *list, gfp_counts counts);
 
@@ -39,7 +45,7 @@ gfp_standing gfp_top_prospect(gfp_task *task, const gfp_top_list *list, gfp_coun
                               uint32_t length);
 /* For a rule that is tied: whether it comes before the worst. */
 bool gfp_top_wins_tie(const gfp_top_list *list, const gfp_top_rule *rule);
-/* The rule must beat the worst of a full list. Its ranks are copied. */
+/* Keeps the rule, with a copy of its ranks, unless a full list has no worse one. */
 void gfp_top_add(gfp_task *task, gfp_top_list *list, const gfp_top_rule *rule);
 
 /* Empties the list into the result, best first. Each set gets the `required` items too. */

@@ -5,6 +5,7 @@
 #include "rows/holders.h"
 #include "rules/top_goal.h"
 #include "rules/top_list.h"
+#include "rules/top_sharing.h"
 
 /* Each count is made among the rows with the consequent, and for rules among all rows too. */
 enum { BOTH, MATCHED, N_SIDES };
@@ -22,6 +23,8 @@ typedef struct {
     uint32_t head;               /* the consequent's rank, or GFP_NONE */
     int64_t positive, least;     /* its count, and the least count that could enter the list */
     uint32_t *path, depth;       /* path[-1] is the head */
+    gfp_sharing *sharing;
+    gfp_fork *last_fork; /* of those on the path that this worker opened */
 } gfp_searcher;
 
 static inline uint32_t length_of(const gfp_searcher *s) {

@@ -231,6 +231,54 @@ static bool close_path(gfp_searcher *s, node *set) {
     return n_everywhere == s->depth;
 }
 
+/* All that a helper needs to search some of a set's branches. */
+typedef struct {
+    gfp_fork fork;
+    node set;
+    const uint32_t *order, *path;
+    int64_t positive, least;
+} branching;
+
+static void search_below(gfp_searcher *s, node *set);
+
+static void search_branches(gfp_searcher *s, branching *from) {
+    for (uint32_t k; !is_spent(s) && (k = gfp_take_branch(s->task, s->sharing, &from->fork,
+                                                          s->last_fork)) != GFP_NONE;
+         s->depth = from->fork.depth) {
+        s->path[s->depth++] = from->set.tail[from->order[k]].rank;
+        gfp_top_refresh(s->task, s->list);
+        if (!is_promising(s, &from->set, from->order[k])) continue;
+        gfp_mark mark = gfp_arena_mark(s->task);
+        node child = child_of(s, &from->set, from->order[k]);
+        search_below(s, &child);
+        gfp_arena_rewind(s->task, mark);
+    }
+}
+
+static uint32_t *new_path(const gfp_searcher *s) {
+    return GFP_PUSH(s->task, uint32_t, (size_t)s->goal.search.ranking.size + 2) + 1;
+}
+
+/* Searches other workers' branches until `*n_awaited` is 0. Taking only those below the depth of
+ * its own path keeps the stack short, and two workers from waiting for each other. */
+static void help(const gfp_searcher *own, uint32_t least_depth, const atomic_uint *n_awaited) {
+    gfp_mark mark = gfp_arena_mark(own->task);
+    gfp_searcher *s = memcpy(GFP_PUSH(own->task, gfp_searcher, 1), own, sizeof *own);
+    s->path = new_path(s);
+    s->last_fork = NULL;
+    for (gfp_fork *fork; (fork = gfp_join_fork(s->task, s->sharing, least_depth, n_awaited));) {
+        branching *from = (branching *)fork;
+        s->depth = fork->depth;
+        memcpy(s->path - 1, from->path - 1, ((size_t)s->depth + 1) * sizeof *s->path);
+        s->head = s->path[-1];
+        s->positive = from->positive;
+        s->least = from->least;
+        search_branches(s, from);
+        fork->n_helpers--;
+    }
+    gfp_arena_rewind(own->task, mark);
+}
+
 static void search_below(gfp_searcher *s, node *set) {
     bool is_closed = s->goal.kind == GFP_CLOSED;
     if (is_closed && !close_path(s, set)) return;
@@ -242,15 +290,20 @@ static void search_below(gfp_searcher *s, node *set) {
     sort_tail(s, set);
     for (int side = 0; side < s->n_sides; side++) compact(s, set, side);
     if (s->n_sides > 1) bound_others(s, set);
-    const uint32_t *order = best_first(s, set), depth = s->depth;
-    for (uint32_t k = 0; k < set->n_tail && !is_spent(s); k++, s->depth = depth) {
-        s->path[s->depth++] = set->tail[order[k]].rank;
-        if (!is_promising(s, set, order[k])) continue;
-        gfp_mark mark = gfp_arena_mark(s->task);
-        node child = child_of(s, set, order[k]);
-        search_below(s, &child);
-        gfp_arena_rewind(s->task, mark);
-    }
+    if (set->n_tail == 0) return;
+    branching *here = GFP_PUSH(s->task, branching, 1);
+    *here = (branching){{s->depth, set->n_tail, .above = s->last_fork},
+                        *set,
+                        best_first(s, set),
+                        s->path,
+                        s->positive,
+                        s->least};
+    s->last_fork = &here->fork;
+    search_branches(s, here);
+    s->last_fork = here->fork.above;
+    if (!here->fork.is_offered) return;
+    gfp_withdraw_fork(s->task, s->sharing, &here->fork);
+    help(s, s->depth + 1, &here->fork.n_helpers);
 }
 
 /* ---- Consequents and rounds ----------------------------------------------------------------- */
@@ -316,7 +369,6 @@ static void prepare(gfp_searcher *s, uint32_t max_len) {
     const gfp_ranking *ranking = &goal->search.ranking;
     s->kernels = gfp_kernels_choose(task);
     s->n_sides = goal->form == GFP_TOP_ITEMSETS ? 1 : N_SIDES;
-    s->path = GFP_PUSH(task, uint32_t, (size_t)ranking->size + 2) + 1;
     s->holders[BOTH] = gfp_holders_of(task, goal->search.rows, ranking, goal->budget);
     s->holders[MATCHED] = goal->form == GFP_TOP_CLASS_RULES
                               ? gfp_holders_of(task, goal->labelled, ranking, goal->budget)
@@ -346,29 +398,74 @@ static uint32_t longest_set(const gfp_top_goal *goal) {
  * into a poor branch. So each of that many lengths has a round of its own. */
 #define SHORT_ROUNDS 3
 
-static void search_in_rounds(gfp_task *task, size_t job, void *shared) {
-    (void)job;
-    gfp_searcher *s = shared;
-    const gfp_top_goal *goal = &s->goal;
-    uint32_t max_len = longest_set(goal), n_heads = 1;
-    const uint32_t *heads =
-        goal->form == GFP_TOP_ORDINARY_RULES ? &goal->consequent : &(const uint32_t){GFP_NONE};
+typedef struct {
+    gfp_searcher model;
+    gfp_searcher **searchers; /* per worker; they last from round to round */
+    const uint32_t *heads;
+    uint32_t n_heads;
+    atomic_uint n_heads_left;
+} rounds;
+
+static void make_searcher(gfp_task *task, gfp_searcher *s, const gfp_searcher *model,
+                          bool is_alone) {
+    *s = *model;
+    if (!is_alone) s->list = gfp_give(gfp_top_view_new(task, model->list), s);
+    s->holders[BOTH] = gfp_holders_for_worker(task, s, model->holders[BOTH]);
+    s->holders[MATCHED] = model->holders[MATCHED] == model->holders[BOTH]
+                              ? s->holders[BOTH]
+                              : gfp_holders_for_worker(task, s, model->holders[MATCHED]);
+    s->lacking = GFP_NEW(task, s, const gfp_holders *, s->goal.required.size);
+    for (uint32_t k = 0; s->goal.kind == GFP_GENERATORS && k < s->goal.required.size; k++)
+        s->lacking[k] = gfp_holders_for_worker(task, s, model->lacking[k]);
+}
+
+/* There is a job for each consequent, and then one for each worker to help the rest. */
+static void run_job(gfp_task *task, size_t job, void *shared) {
+    rounds *all = shared;
+    gfp_searcher *s = all->searchers[task->worker];
+    if (!s->list) make_searcher(task, s, &all->model, !all->searchers[1]);
     s->task = task;
+    s->shortest = all->model.shortest;
+    s->longest = all->model.longest;
+    if (job >= all->n_heads) return help(s, 0, &all->n_heads_left);
+    gfp_mark mark = gfp_arena_mark(task);
+    s->path = new_path(s);
+    gfp_top_refresh(task, s->list);
+    search_consequent(s, all->heads[job]);
+    gfp_arena_rewind(task, mark);
+    all->n_heads_left--;
+}
+
+void gfp_search_top(gfp_task *task, const gfp_top_goal *goal, gfp_top_list *list) {
+    gfp_phase(task, "searching", 0);
+    gfp_mark mark = gfp_arena_mark(task);
+    gfp_sharing sharing = {0, ATOMIC_FLAG_INIT, NULL};
+    /* Where a budget runs out must not depend on the threads. */
+    size_t n_workers = goal->budget ? 1 : (size_t)gfp_workers(task);
+    rounds all = {{task, *goal, list, .sharing = &sharing},
+                  GFP_NEW(task, task, gfp_searcher *, n_workers + 1),
+                  goal->form == GFP_TOP_ORDINARY_RULES ? &goal->consequent
+                                                       : &(const uint32_t){GFP_NONE},
+                  .n_heads = 1};
+    for (size_t k = 0; k < n_workers; k++)
+        all.searchers[k] = GFP_NEW(task, all.searchers, gfp_searcher, 1);
+    gfp_searcher *s = &all.model;
+    uint32_t max_len = longest_set(goal);
     prepare(s, max_len);
-    if (goal->form == GFP_TOP_ORDINARY_RULES && goal->consequent == GFP_NONE)
-        heads = order_heads(s), n_heads = goal->search.ranking.size;
+    if (goal->form == GFP_TOP_ORDINARY_RULES && goal->consequent == GFP_NONE) {
+        all.heads = order_heads(s);
+        all.n_heads = goal->search.ranking.size;
+    }
     s->shortest = GFP_MAX(GFP_MAX(goal->options.min_len, goal->required.size), 1);
     for (int round = 0; s->shortest <= max_len; round++, s->shortest = s->longest + 1) {
         s->longest = round < SHORT_ROUNDS ? s->shortest : max_len;
-        for (uint32_t k = 0; k < n_heads; k++) search_consequent(s, heads[k]);
+        all.n_heads_left = all.n_heads;
+        gfp_parallel(task, (gfp_loop){.n_jobs = all.n_heads + n_workers - 1,
+                                      .run = run_job,
+                                      .shared = &all,
+                                      .in_order = n_workers == 1,
+                                      .depth = 2 * (size_t)s->longest});
     }
-}
-
-/* One job, which has a stack to match its depth. */
-void gfp_search_top(gfp_task *task, const gfp_top_goal *goal, gfp_top_list *list) {
-    gfp_phase(task, "searching", 0);
-    gfp_parallel(task, (gfp_loop){.n_jobs = 1,
-                                  .run = search_in_rounds,
-                                  .shared = &(gfp_searcher){.goal = *goal, .list = list},
-                                  .depth = 2 * (size_t)longest_set(goal)});
+    gfp_free(all.searchers);
+    gfp_arena_rewind(task, mark);
 }

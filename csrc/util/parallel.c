@@ -125,3 +125,10 @@ void gfp_parallel(gfp_task *task, gfp_loop loop) {
         gfp_free(team);
     gfp_poll_now(task);
 }
+
+void gfp_lock(gfp_task *task, atomic_flag *lock) {
+    while (atomic_flag_test_and_set_explicit(lock, memory_order_acquire)) {
+        gfp_thread_pause(false);
+        gfp_poll_now(task);
+    }
+}

@@ -23,4 +23,12 @@ int gfp_workers(gfp_task *task);
  * is deep, the calling thread takes the first job. */
 void gfp_parallel(gfp_task *task, gfp_loop loop);
 
+/* A lock for short stretches. A worker that fails while it holds one ends the call, and with that
+ * the others' wait. */
+void gfp_lock(gfp_task *task, atomic_flag *lock);
+
+static inline void gfp_unlock(atomic_flag *lock) {
+    atomic_flag_clear_explicit(lock, memory_order_release);
+}
+
 #endif
