@@ -11,13 +11,16 @@
 #define STEP 32
 #define REMEMBERED_ENDINGS 16384
 #define SETS_PER_JOB 2048
+/* The choices of this many perfect extensions are spelt out once, for all the lines below them. */
+#define MAX_SPELT 6
 
 typedef struct {
     const gfp_line_style *style;
     gfp_relay *relay; /* NULL if lines are only counted */
     gfp_texts words;  /* per item: its name and the separator */
-    size_t separator_size, longest_line;
+    size_t separator_size, longest_word, longest_line;
     uint32_t max_len;
+    size_t most_spelt;       /* 0 if max_len would rule out some of the choices */
     const uint32_t *item_of; /* per rank */
     gfp_lists sets;          /* if they are found before they are written, as are the next */
     const int64_t *counts;
@@ -31,6 +34,12 @@ typedef struct {
     char text[STEP];
 } ending;
 
+/* Some perfect extensions, each with a separator. */
+typedef struct {
+    gfp_span text;
+    uint32_t size;
+} choice;
+
 /* One worker's line in the making. Each itemset adds one word to the line of the one above it. */
 typedef struct {
     job_list *all;
@@ -42,6 +51,7 @@ typedef struct {
         size_t n_bytes, n_perfect; /* a closed set's perfect extensions are only counted */
     } *levels;
     GFP_VECTOR(gfp_span) perfect;
+    choice choices[1 << MAX_SPELT]; /* of the first perfect extensions, by a bit for each */
     ending endings[REMEMBERED_ENDINGS];
 } writer;
 
@@ -78,19 +88,34 @@ static inline void put_line(gfp_task *task, writer *out, size_t n_bytes, gfp_spa
     out->pen.at = at + ending_size;
 }
 
-/* Writes the line with `last`, and then with each choice of the perfect extensions from `next` on.
- */
+static void add_perfect(gfp_task *task, writer *out, gfp_span word) {
+    size_t n_before = out->perfect.size;
+    GFP_APPEND(task, out, out->perfect, word);
+    if (n_before >= out->all->most_spelt) return;
+    for (size_t k = 0, n = (size_t)1 << n_before; k < n; k++) {
+        const choice *without = out->choices + k;
+        choice *with = out->choices + n + k;
+        char *text = (char *)with->text.bytes;
+        copy_steps(text, without->text.bytes, without->text.size);
+        copy_steps(text + without->text.size, word.bytes, word.size);
+        with->text.size = without->text.size + word.size;
+        with->size = without->size + 1;
+    }
+}
+
+/* Writes the line and `last`, with each choice of the spelt perfect extensions and of the others
+ * from `next` on. Leaves `last` in the line. */
 static void put_choices(gfp_task *task, writer *out, size_t n_bytes, gfp_span last, uint32_t size,
                         size_t next, int64_t count) {
+    size_t end = out->perfect.size, n_choices = (size_t)1 << GFP_MIN(end, out->all->most_spelt);
     put_line(task, out, n_bytes, last, size, count);
-    size_t end = out->perfect.size;
-    if (size == out->all->max_len || next == end) return;
     copy_steps(out->line + n_bytes, last.bytes, last.size);
     n_bytes += last.size;
-    put_line(task, out, n_bytes, out->perfect.at[end - 1], size + 1, count);
-    for (size_t k = end - 1; k-- > next;)
+    for (const choice *each = out->choices + 1; each < out->choices + n_choices; each++)
+        put_line(task, out, n_bytes, each->text, size + each->size, count);
+    gfp_poll(task, 10 * n_choices);
+    for (size_t k = end; size < out->all->max_len && k-- > next;)
         put_choices(task, out, n_bytes, out->perfect.at[k], size + 1, k + 1, count);
-    gfp_poll(task, 20);
 }
 
 static bool enter(gfp_task *task, void *state, const gfp_find *find) {
@@ -101,10 +126,8 @@ static bool enter(gfp_task *task, void *state, const gfp_find *find) {
     out->levels[out->depth].n_perfect = out->perfect.size;
     out->levels[++out->depth].n_bytes = n_bytes + word.size;
     for (uint32_t k = find->n_perfect; k-- > 0;)
-        GFP_APPEND(task, out, out->perfect,
-                   gfp_text_at(&all->words, all->item_of[find->perfect[k]]));
-    put_choices(task, out, n_bytes, word, out->depth, 0, find->count);
-    copy_steps(out->line + n_bytes, word.bytes, word.size);
+        add_perfect(task, out, gfp_text_at(&all->words, all->item_of[find->perfect[k]]));
+    put_choices(task, out, n_bytes, word, out->depth, all->most_spelt, find->count);
     return true;
 }
 
@@ -144,6 +167,10 @@ static void *new_writer(gfp_task *task, void *shared) {
     out->line = GFP_NEW(task, out, char, out->all->longest_line);
     out->long_ending = GFP_NEW(task, out, char, out->all->style->max_ending + STEP);
     out->levels = gfp_alloc(task, out, (size_t)out->all->max_len + 1, sizeof *out->levels, true);
+    size_t n_choices = (size_t)1 << out->all->most_spelt,
+           room = out->all->most_spelt * out->all->longest_word + STEP;
+    const char *texts = GFP_NEW(task, out, char, n_choices *room);
+    for (size_t k = 0; k < n_choices; k++) out->choices[k].text.bytes = texts + k * room;
     return out;
 }
 
@@ -191,6 +218,7 @@ static job_list *new_job_list(gfp_task *task, const gfp_line_style *style, uint3
     GFP_RESERVE(task, words, words->bytes, STEP);
     all->style = style, all->words = gfp_texts_of(words), all->max_len = max_len;
     all->separator_size = strlen(style->separator);
+    all->longest_word = longest;
     all->longest_line = GFP_MIN(longest * max_len, words->bytes.size) + style->max_ending + STEP;
     return all;
 }
@@ -209,8 +237,10 @@ int64_t gfp_write_lines(gfp_task *task, const gfp_data *data, const gfp_itemset_
     bool only_closed = options->kind == GFP_CLOSED && is_unbounded;
     if (is_plain && (options->kind == GFP_ALL || only_closed)) {
         all->item_of = search.ranking.item;
-        all->relay =
-            sink ? gfp_relay_new(task, sink, gfp_search_jobs(&search), all->longest_line) : NULL;
+        all->most_spelt = is_unbounded && !only_closed ? MAX_SPELT : 0;
+        all->relay = sink ? gfp_relay_new(task, sink, gfp_search_jobs(&search), all->longest_line,
+                                          only_closed)
+                          : NULL;
         gfp_grow_itemsets(task, &search,
                           &(gfp_reporter){.enter = only_closed ? enter_closed : enter,
                                           .leave = only_closed ? leave_closed : leave,
@@ -227,7 +257,7 @@ int64_t gfp_write_lines(gfp_task *task, const gfp_data *data, const gfp_itemset_
     all->item_of = are_ranks ? search.ranking.item : gfp_identity(task, data->matrix->n_items);
     size_t n_jobs = gfp_jobs_for(found->sets.size, SETS_PER_JOB);
     all->sets = found->sets, all->counts = found->count;
-    all->relay = sink ? gfp_relay_new(task, sink, n_jobs, all->longest_line) : NULL;
+    all->relay = sink ? gfp_relay_new(task, sink, n_jobs, all->longest_line, false) : NULL;
     gfp_phase(task, "writing", 0);
     gfp_parallel(task,
                  (gfp_loop){.n_jobs = n_jobs + 1, .run = write_sets, .shared = all, .heir = all});

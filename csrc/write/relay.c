@@ -9,8 +9,8 @@
 /* Small enough to still be in the cache when it is written. */
 #define PIECE_BYTES (128 * 1024)
 #endif
-/* How many pieces may wait: of the job in front, and per worker of all the others. A worker that
- * finds nothing to write goes further ahead, since the job in front may be a long one. */
+/* How many pieces may wait: of the job in front, and per worker of all the others. Where the text
+ * is slow to make, a worker that finds nothing to write goes further ahead rather than idle. */
 #define FRONT_BACKLOG 4
 #define BACKLOG 48
 #define IDLE_BACKLOG 512
@@ -29,7 +29,7 @@ typedef struct {
 
 struct gfp_relay {
     const gfp_sink *sink;
-    size_t n_jobs, room, n_workers;
+    size_t n_jobs, room, backlog, idle_backlog;
     atomic_flag lock; /* guards all that follows, and is never held across a failure */
     size_t front, n_waiting;
     bool is_writing;
@@ -46,10 +46,13 @@ static void unlock(gfp_relay *relay) {
     atomic_flag_clear_explicit(&relay->lock, memory_order_release);
 }
 
-gfp_relay *gfp_relay_new(gfp_task *task, const gfp_sink *sink, size_t n_jobs, size_t longest_line) {
+gfp_relay *gfp_relay_new(gfp_task *task, const gfp_sink *sink, size_t n_jobs, size_t longest_line,
+                         bool is_slow_to_make) {
     gfp_relay *relay = gfp_alloc(task, task, 1, sizeof *relay + n_jobs * sizeof(queue), true);
     relay->sink = sink, relay->n_jobs = n_jobs, relay->room = PIECE_BYTES + longest_line;
-    relay->n_workers = (size_t)gfp_workers(task);
+    relay->backlog = BACKLOG * (size_t)gfp_workers(task);
+    relay->idle_backlog =
+        is_slow_to_make ? IDLE_BACKLOG * (size_t)gfp_workers(task) : relay->backlog;
     atomic_flag_clear(&relay->lock);
     return relay;
 }
@@ -86,7 +89,7 @@ static bool is_too_far_ahead(const gfp_relay *relay, size_t job) {
     if (job <= relay->front) return relay->queues[job].size > FRONT_BACKLOG;
     const queue *front = relay->queues + relay->front;
     bool can_write = !relay->is_writing && (front->first || front->has_ended);
-    return relay->n_waiting > (can_write ? BACKLOG : IDLE_BACKLOG) * relay->n_workers;
+    return relay->n_waiting > (can_write ? relay->backlog : relay->idle_backlog);
 }
 
 void gfp_relay_pass(gfp_task *task, gfp_relay *relay, gfp_pen *pen, bool ends_job) {

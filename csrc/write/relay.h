@@ -16,7 +16,8 @@ typedef struct {
 } gfp_pen;
 
 /* A block owned by the task. */
-gfp_relay *gfp_relay_new(gfp_task *task, const gfp_sink *sink, size_t n_jobs, size_t longest_line);
+gfp_relay *gfp_relay_new(gfp_task *task, const gfp_sink *sink, size_t n_jobs, size_t longest_line,
+                         bool is_slow_to_make);
 /* Hands over what the pen has written for its job, and gives it fresh room. */
 void gfp_relay_pass(gfp_task *task, gfp_relay *relay, gfp_pen *pen, bool ends_job);
 /* Writes for the others until every job has ended. All the jobs must have started. */
