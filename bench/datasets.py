@@ -14,6 +14,7 @@ Cells = NDArray[np.bool_]
 # The class, where it has to be an item.
 CLASS = -1
 ADULT_SAMPLE_ROWS = 22_500
+CENSUS_WEIGHT = 24
 
 
 class Unavailable(Exception):
@@ -86,6 +87,20 @@ def fimi(name: str) -> list[list[int]]:
     path = public(f"{name}.dat.gz" if name == "connect" else f"{name}.dat")
     text = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
     return [list(map(int, line.split())) for line in text.splitlines()]
+
+
+def census_baskets() -> list[list[int]]:
+    """One item for each value of each column, but for the survey's weight."""
+    numbers: dict[tuple[int, str], int] = {}
+    with gzip.open(public("census-income.csv.gz"), "rt") as lines:
+        return [
+            [
+                numbers.setdefault(cell, len(numbers))
+                for cell in enumerate(line.rstrip().split(","))
+                if cell[0] != CENSUS_WEIGHT
+            ]
+            for line in lines
+        ]
 
 
 def sparse_baskets(n_rows: int, n_items: int, seed: int = 0) -> Any:

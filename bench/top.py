@@ -1,16 +1,17 @@
-"""The best optimal class rules by p-value, with no threshold, beside `kingfisher-bnb`."""
+"""The best few with no threshold: on one thread and two, and beside `kingfisher-bnb`."""
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from typing import Any
 
 import gfp_borgelt as gfp
 
-from . import datasets
-from .harness import Bench, Trial, ratio, table
+from . import contenders, datasets
+from .harness import Bench, Entry, Trial, agreed, ratio, table
 
 WORKLOADS = ("mushroom", "adult", "retail")
 TOP = 100
@@ -19,6 +20,11 @@ MAX_LEN = 4
 PEER_SECONDS = 45
 # Where the peer does not finish, its best rule is taken from a search with this least support.
 EASIER_SUPPORT = 0.02
+THREADED_JOBS = {
+    "class rules": f"Simulation, {TOP} class rules by p-value",
+    "ordinary rules": "Retail, 1,000 rules by leverage",
+    "itemsets": "Chess, 50,000 closed itemsets",
+}
 
 
 def _baskets(name: str) -> tuple[list[list[int]], int]:
@@ -84,7 +90,38 @@ def kingfisher_top(name: str, min_support: float) -> Trial:
     return Trial(work, lambda rules: min(rule.measure_value for rule in rules))
 
 
+def top_on_threads(job: str, threads: int) -> Trial:
+    """The rows are encoded beforehand, so only the search is timed."""
+    mine: Callable[..., Any]
+    if job == "class rules":
+        cells, labels = datasets.simulation(100_000, 100, 0.01)
+        mine = partial(gfp.minority_report, gfp.Transactions(cells), labels, top=TOP)
+    elif job == "ordinary rules":
+        rows = gfp.Transactions(datasets.fimi("retail"))
+        mine = partial(gfp.association_rules, rows, top=1000, by="leverage")
+    else:
+        rows = gfp.Transactions(datasets.fimi("chess"))
+        mine = partial(gfp.frequent_itemsets, rows, top=50_000, kind="closed")
+    return Trial(lambda: mine(threads=threads), contenders.of_result)
+
+
+def _beside_one_thread(bench: Bench) -> str:
+    rows = []
+    for job, name in THREADED_JOBS.items():
+        one, two = replace(bench, is_full=False, repeats=5).alternate(
+            *(Entry(top_on_threads, [job, threads]) for threads in (1, 2))
+        )
+        agreed(one, two)
+        rows.append([name, one, two, ratio(one.median, two.median)])
+    return table("`top` on one thread and on two", ["Work", "One", "Two", "Ratio"], rows)
+
+
 def top(bench: Bench) -> Iterator[str]:
+    yield _beside_one_thread(bench)
+    yield _beside_kingfisher(bench)
+
+
+def _beside_kingfisher(bench: Bench) -> str:
     """The two differ in which rules are redundant, so only the best p-values are compared."""
     limited = replace(bench, seconds_cap=min(bench.seconds_cap, PEER_SECONDS))
     rows = []
@@ -100,7 +137,7 @@ def top(bench: Bench) -> Iterator[str]:
             "-" if each.trouble else f"{each.answer:.3f}" for each in (ours, checked)
         )
         rows.append([name, ours, theirs, speedup, our_log, its_log + remark])
-    yield table(
+    return table(
         f"The top {TOP} optimal class rules by p-value, of up to {MAX_LEN} items, from lists",
         ["Data", "Time", "kingfisher-bnb", "Ratio", "Best log p", "Its best log p"],
         rows,

@@ -28,6 +28,9 @@ report report_open(const borgelt_options *options, const transactions *rows) {
     for (size_t k = 0; k < options->n_border; k++)
         out.border[k] = least_count(rows, options->border[k]);
     if (options->output_path) out.output = output_open(options->output_path);
+    /* The system caches a file faster if it comes in large, aligned pieces. */
+    static char pieces[128 * 1024];
+    if (out.output.final_path) setvbuf(out.output.stream, pieces, _IOFBF, sizeof pieces);
     out.names =
         spell_names(&rows->records->names, options->quotes_names, out.output.terminal_width > 0);
     out.line = allocate(longest_line(&out), 1);
