@@ -170,3 +170,24 @@ def test_conditions_on_a_table_are_items():
     ]
     with pytest.warns(gfp.GFPWarning, match="1 item.* count 0, such as 'height>1'"):
         assert gfp.count(table, targets).tolist() == [2, 2, 1, 2, 1, 1, 3, 1, 0, 0]
+
+
+@pytest.mark.parametrize("n_items", [1, 15, 16, 17, 100])
+@pytest.mark.parametrize("n_rows", [1, 63, 79, 80, 129, 8300])
+def test_every_cell_of_an_array_is_counted(n_rows, n_items):
+    cells = np.random.default_rng(n_rows).random((n_rows, n_items)) < 0.4
+    pairs = [[item, (item + 7) % n_items] for item in range(n_items)]
+    expected = [cells[:, pair].all(axis=1).sum() for pair in pairs]
+    assert gfp.count(cells, pairs).tolist() == expected
+
+
+@pytest.mark.parametrize("n_items", [64, 130])
+def test_many_sets_that_start_alike_are_counted_in_the_rows_of_their_start(n_items, every_way):
+    chance = np.random.default_rng(n_items)
+    cells = chance.random((9000, n_items)) < np.linspace(0.5, 0.02, n_items)
+    cells[:70] = True
+    starts = [20, 63, n_items - 2, n_items - 1]
+    sets = [[start, *chance.integers(0, start, 2)] for start in starts for _ in range(600)]
+    expected = [cells[:, items].all(axis=1).sum() for items in sets]
+    for way in every_way():
+        assert gfp.count(cells, sets, **way).tolist() == expected

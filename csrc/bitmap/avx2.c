@@ -34,7 +34,9 @@ TARGET static inline int64_t sum_lanes(vector v) {
 #include "bitmap/carry_save.h"
 
 #include "bitmap/count_each.h"
+#include "bitmap/transpose.h"
 
-const gfp_kernels gfp_kernels_avx2 = {"avx2", count,      count_scaled, intersect, intersect_count,
-                                      gather, count_each, 0.3,          1.7,       0};
+const gfp_kernels gfp_kernels_avx2 = {"avx2", count,       count_scaled, intersect, intersect_count,
+                                      gather, gather_rows, count_each,   0.3,       0.7,
+                                      0,      0.7};
 #endif

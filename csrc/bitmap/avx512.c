@@ -42,10 +42,22 @@ count_natively(const uint64_t *a, const uint64_t *b, size_t words) {
 }
 
 #include "bitmap/count_each.h"
+#include "bitmap/transpose.h"
 
 const gfp_kernels gfp_kernels_avx512 = {
-    "avx512", count, count_scaled, intersect, intersect_count, gather, count_each, 0.18, 1.7, 0};
-const gfp_kernels gfp_kernels_avx512_popcount = {
-    "avx512", count_natively, count_scaled, intersect, intersect_count,
-    gather,   count_each,     0.12,         1.4,       0};
+    "avx512", count,       count_scaled, intersect, intersect_count,
+    gather,   gather_rows, count_each,   0.18,      0.7,
+    0,        0.7};
+const gfp_kernels gfp_kernels_avx512_popcount = {"avx512",
+                                                 count_natively,
+                                                 count_scaled,
+                                                 intersect,
+                                                 intersect_count,
+                                                 gather,
+                                                 gather_rows,
+                                                 count_each,
+                                                 0.12,
+                                                 0.6,
+                                                 0,
+                                                 0.6};
 #endif

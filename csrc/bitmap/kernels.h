@@ -19,13 +19,19 @@ typedef struct {
     bool (*intersect)(uint64_t *out, const uint64_t *a, const uint64_t *b, size_t words);
     /* out = a & b, for GFP_SHORT_WORDS or fewer. Returns its number of bits. */
     int64_t (*intersect_count)(uint64_t *out, const uint64_t *a, const uint64_t *b, size_t words);
-    /* Packs the bits of `column` that `mask` selects, and returns the number of words written. */
-    size_t (*gather)(uint64_t *out, const uint64_t *column, const uint64_t *mask, size_t words);
+    /* Packs the bits of each column that `mask` selects, `stride` words apart. Returns the number
+     * of words that they fill. */
+    size_t (*gather)(uint64_t *out, size_t stride, const uint64_t *const *columns, size_t n,
+                     const uint64_t *mask, size_t words);
+    /* The same from `n` arrays that hold 64 columns each, as a word per row and then a word of 0.
+     * `stride` is a multiple of 8, and `places` is room for 64 * stride + 12 numbers. */
+    void (*gather_rows)(uint64_t *out, size_t stride, const uint64_t *const *rows, size_t n,
+                        const uint64_t *mask, size_t words, uint32_t *places);
     /* counts[k] = the number of bits in rows & columns[k]. */
     void (*count_each)(const uint64_t *rows, const uint64_t *const *columns, size_t n, size_t words,
                        int64_t *counts);
     /* Rough nanoseconds, for choosing between plans. */
-    double count_per_word, gather_per_word, gather_per_bit;
+    double count_per_word, gather_per_word, gather_per_bit, gather_per_row;
 } gfp_kernels;
 
 /* Fails if GFP_ISA names an instruction set that this CPU lacks. */

@@ -35,7 +35,9 @@ static int64_t intersect_count(uint64_t *out, const uint64_t *a, const uint64_t 
 }
 
 #include "bitmap/count_each.h"
+#include "bitmap/transpose.h"
 
-const gfp_kernels gfp_kernels_neon = {"neon", count,      count_scaled, intersect, intersect_count,
-                                      gather, count_each, 0.25,         4,         0.8};
+const gfp_kernels gfp_kernels_neon = {"neon", count,       count_scaled, intersect, intersect_count,
+                                      gather, gather_rows, count_each,   0.25,      4,
+                                      0.8,    1.2};
 #endif

@@ -44,6 +44,8 @@ static inline int64_t sum_lanes(vector v) {
 #include "bitmap/carry_save.h"
 
 #include "bitmap/count_each.h"
+#include "bitmap/transpose.h"
 
 const gfp_kernels gfp_kernels_portable = {
-    "portable", count, count_scaled, intersect, intersect_count, gather, count_each, 0.6, 6, 1.2};
+    "portable", count, count_scaled, intersect, intersect_count, gather, gather_rows, count_each,
+    0.6,        6,     1.2,          1.2};

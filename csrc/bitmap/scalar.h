@@ -35,19 +35,37 @@ TARGET static bool intersect(uint64_t *out, const uint64_t *a, const uint64_t *b
     return any != 0;
 }
 
-/* Writes one word past the last full one, so `out` needs a word to spare. */
-TARGET static size_t gather(uint64_t *out, const uint64_t *column, const uint64_t *mask,
-                            size_t words) {
-    uint64_t pending = 0, filled = 0;
-    size_t at = 0;
-    for (size_t k = 0; k < words; k++) {
-        uint64_t bits = extract(column[k], mask[k]);
-        uint64_t total = filled + (uint64_t)popcount(mask[k]), full = total >> 6;
-        out[at] = pending |= bits << filled;
-        at += full;
-        pending = (bits >> 1 >> (63 - filled)) | (pending & (full - 1));
-        filled = total & 63;
+/* One word of each packed column: the selected bits of the words `first` to `last`, less the
+ * `n_taken` that went into the word before. */
+TARGET __attribute__((always_inline)) static inline void
+gather_word(uint64_t *out, size_t stride, const uint64_t *const *columns, size_t n,
+            const uint64_t *mask, size_t first, size_t last, unsigned n_taken) {
+    uint64_t packed[4];
+    for (size_t c = 0; c < n; c++) packed[c] = extract(columns[c][first], mask[first]) >> n_taken;
+    unsigned filled = (unsigned)popcount(mask[first]) - n_taken;
+    for (size_t k = first + 1; k <= last; k++) {
+        for (size_t c = 0; c < n; c++) packed[c] |= extract(columns[c][k], mask[k]) << filled;
+        filled += (unsigned)popcount(mask[k]);
     }
-    out[at] = pending;
-    return at + 1;
+    for (size_t c = 0; c < n; c++) out[c * stride] = packed[c];
+}
+
+/* All the columns share the work of finding which words make up a packed one. */
+TARGET static size_t gather(uint64_t *out, size_t stride, const uint64_t *const *columns, size_t n,
+                            const uint64_t *mask, size_t words) {
+    size_t at = 0;
+    for (size_t first = 0, n_taken = 0; first < words; at++) {
+        size_t last = first, filled = (size_t)popcount(mask[first]) - n_taken, c = 0;
+        while (filled < 64 && last + 1 < words) filled += (size_t)popcount(mask[++last]);
+        if (filled == 0) break;
+        for (; c + 4 <= n; c += 4)
+            gather_word(out + c * stride + at, stride, columns + c, 4, mask, first, last,
+                        (unsigned)n_taken);
+        for (; c < n; c++)
+            gather_word(out + c * stride + at, stride, columns + c, 1, mask, first, last,
+                        (unsigned)n_taken);
+        n_taken = filled > 64 ? (size_t)popcount(mask[last]) - (filled - 64) : 0;
+        first = filled > 64 ? last : last + 1;
+    }
+    return at;
 }

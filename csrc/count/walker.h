@@ -44,7 +44,8 @@ typedef struct gfp_walker {
     uint32_t *slot;
     uint64_t *tally;
     const uint64_t **column;
-    uint64_t *levels; /* the rows at each depth of a flat walk */
+    uint64_t *levels;           /* the rows at each depth of a flat walk */
+    const uint64_t **row_words; /* per 64 ranks: the block's columns as a word per row, or NULL */
 } gfp_walker;
 
 typedef struct {

@@ -74,10 +74,13 @@ static inline gfp_mask sign_together(const gfp_whole_rows *all, const uint32_t *
 static inline size_t keep_signed(uint32_t *candidates, const uint32_t *items, size_t n,
                                  gfp_mask shared) {
     size_t n_kept = 0;
-    for (size_t k = 0; k < n; k++) {
-        uint32_t item = items[k], hash = hash_of(item);
-        candidates[n_kept] = item;
-        n_kept += shared.low >> (hash >> 26) & shared.high >> (hash >> 20 & 63) & 1;
+    for (size_t first = 0; first < n; first += 64) {
+        uint64_t kept = 0;
+        for (size_t k = GFP_MIN(first + 64, n); k-- > first;) {
+            uint32_t hash = hash_of(items[k]);
+            kept = 2 * kept + (shared.low >> (hash >> 26) & shared.high >> (hash >> 20 & 63) & 1);
+        }
+        for (; kept; kept &= kept - 1) candidates[n_kept++] = items[first + gfp_lowest_bit(kept)];
     }
     return n_kept;
 }

@@ -59,6 +59,16 @@ static inline void sort_in(sorting *found, uint32_t item, int64_t count, int64_t
     found->tail.size += (count >= min_count) & (count != found->count);
 }
 
+/* A bit for each of the first 64 counts that is enough. In a long tail, mostly few are. */
+static inline uint64_t frequent_among(const int64_t *counts, uint32_t n, int64_t min_count) {
+    uint64_t bits = 0;
+    int64_t any = 0;
+    n = GFP_MIN(n, 64);
+    for (uint32_t k = 0; k < n; k++) any |= min_count - 1 - counts[k];
+    for (uint32_t k = n; any < 0 && k-- > 0;) bits = 2 * bits + (counts[k] >= min_count);
+    return bits;
+}
+
 static inline bool skips(miner *mine, uint32_t item, int64_t count) {
     return mine->reporter.skip && mine->reporter.skip(mine->task, mine->state, item, count);
 }
@@ -177,14 +187,15 @@ static void grow_columns(miner *mine, const extensions *siblings, const gfp_colu
         counts[other] = gfp_columns_count(kernels, columns, rows, columns->at[other]);
     /* The workers share the counts of the first items. */
     if (mine->closure && siblings->item != mine->of.first.item) drop_covered(siblings, counts, k);
-    /* Negative if some count is enough. In a long tail near the end of the search, mostly none is.
-     */
-    int64_t any_frequent = 0, least = mine->min_count;
-    for (uint32_t other = 0; k > 8 && other < k; other++) any_frequent |= least - 1 - counts[other];
-    for (uint32_t other = 0; (k <= 8 || any_frequent < 0) && other < k; other++) {
-        next.at[found.tail.size] = columns->at[other];
-        sort_in(&found, siblings->item[other], counts[other], least);
-    }
+    int64_t least = mine->min_count;
+    for (uint32_t first = 0; first < k; first += 64)
+        for (uint64_t rest = k <= 8 ? (1u << k) - 1
+                                    : frequent_among(counts + first, k - first, least);
+             rest; rest &= rest - 1) {
+            uint32_t other = first + gfp_lowest_bit(rest);
+            next.at[found.tail.size] = columns->at[other];
+            sort_in(&found, siblings->item[other], counts[other], least);
+        }
     gfp_poll(task, k * (4 + columns->words / 4));
     if (enter(mine, siblings->item[k], &found, room)) project_columns(mine, &found, next, room - 1);
     leave(mine, siblings->item[k], &found);
@@ -212,8 +223,13 @@ static sorting tally_base(miner *mine, uint32_t bound, int64_t count, const gfp_
     sorting found = begin_sorting(task, count, GFP_MIN(bound, base->volume));
     if (bound <= 2 * base->volume) {
         gfp_paths_tally(base, tally);
-        for (uint32_t item = 0; item < bound; item++)
-            sort_in(&found, item, (int64_t)tally[item], mine->min_count);
+        const int64_t *counts = (const int64_t *)tally;
+        for (uint32_t first = 0; first < bound; first += 64)
+            for (uint64_t rest = frequent_among(counts + first, bound - first, mine->min_count);
+                 rest; rest &= rest - 1) {
+                uint32_t item = first + gfp_lowest_bit(rest);
+                sort_in(&found, item, counts[item], mine->min_count);
+            }
         memset(tally, 0, bound * sizeof *tally);
     } else {
         uint32_t *met = GFP_PUSH(task, uint32_t, base->volume + 1), n_frequent = 0;

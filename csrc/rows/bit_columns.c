@@ -2,6 +2,9 @@
 
 #include "util/bits.h"
 
+/* At once: few enough for a cache line of each to stay in the first cache. */
+#define GATHERED_COLUMNS 64
+
 static const uint64_t *all_rows(gfp_task *task, size_t words) {
     return memset(GFP_PUSH(task, uint64_t, words), 0xFF, words * sizeof(uint64_t));
 }
@@ -92,22 +95,29 @@ gfp_columns gfp_columns_compact(gfp_task *task, const gfp_kernels *kernels,
     size_t fewer = gfp_words(n_rows);
     gfp_columns compact = {fewer, NULL, all_rows(task, fewer),
                            .at = GFP_PUSH(task, const uint64_t *, n_columns)};
-    uint64_t *out = GFP_PUSH(task, uint64_t, n_columns *fewer + 1);
-    for (size_t k = 0; k < n_columns; k++, out += fewer) {
-        for (size_t at = kernels->gather(out, columns[k], mask, words); at < fewer; at++)
-            out[at] = 0;
-        compact.at[k] = out;
-        gfp_poll(task, 2 * words);
+    uint64_t *out = GFP_PUSH(task, uint64_t, n_columns *fewer);
+    for (size_t first = 0; first < n_columns; first += GATHERED_COLUMNS) {
+        size_t n = GFP_MIN(n_columns - first, GATHERED_COLUMNS);
+        size_t n_filled = kernels->gather(out, fewer, columns + first, n, mask, words);
+        for (size_t k = 0; k < n; k++, out += fewer) {
+            for (size_t at = n_filled; at < fewer; at++) out[at] = 0;
+            compact.at[first + k] = out;
+        }
+        gfp_poll(task, n * words);
     }
     return compact;
 }
 
 /* The rates are the kernel's own, and a column costs 20 nanoseconds more for the call and its
  * padding. */
-bool gfp_compaction_pays(const gfp_kernels *kernels, size_t n_columns, size_t words, size_t n_rows,
-                         double n_counts) {
+double gfp_compaction_cost(const gfp_kernels *kernels, size_t n_columns, size_t words,
+                           size_t n_rows) {
     double per_column =
         kernels->gather_per_word * (double)words + kernels->gather_per_bit * (double)n_rows + 20;
-    double saved_words = (double)words - (double)gfp_words(n_rows);
-    return n_counts * saved_words * kernels->count_per_word > (double)n_columns * per_column;
+    return (double)n_columns * per_column;
+}
+
+double gfp_compaction_gain(const gfp_kernels *kernels, size_t words, size_t n_rows,
+                           double n_counts) {
+    return n_counts * ((double)words - (double)gfp_words(n_rows)) * kernels->count_per_word;
 }

@@ -34,8 +34,16 @@ gfp_columns gfp_columns_from_paths(gfp_task *task, const gfp_paths *paths, const
 gfp_columns gfp_columns_compact(gfp_task *task, const gfp_kernels *kernels,
                                 const uint64_t *const *columns, size_t n_columns,
                                 const uint64_t *mask, size_t words, size_t n_rows);
-/* Whether compaction costs less than it saves over `n_counts` counts. */
-bool gfp_compaction_pays(const gfp_kernels *kernels, size_t n_columns, size_t words, size_t n_rows,
-                         double n_counts);
+/* In rough nanoseconds: what compaction costs, and what it saves over `n_counts` counts. */
+double gfp_compaction_cost(const gfp_kernels *kernels, size_t n_columns, size_t words,
+                           size_t n_rows);
+double gfp_compaction_gain(const gfp_kernels *kernels, size_t words, size_t n_rows,
+                           double n_counts);
+
+static inline bool gfp_compaction_pays(const gfp_kernels *kernels, size_t n_columns, size_t words,
+                                       size_t n_rows, double n_counts) {
+    return gfp_compaction_gain(kernels, words, n_rows, n_counts) >
+           gfp_compaction_cost(kernels, n_columns, words, n_rows);
+}
 
 #endif

@@ -6,7 +6,8 @@
 /* At one cell in 32, a bit per cell takes the room of a list entry per item. */
 #define BITS_PER_ENTRY 32
 #define STRIPE_ROWS 8192
-#define STRIPE_COLUMNS 512
+/* Twice 64 rows of this many bytes fit in a core's own cache. */
+#define MAX_FETCHED_COLUMNS 2048
 
 int64_t gfp_total_weight(gfp_task *task, const int64_t *weights, size_t n_rows) {
     if (n_rows > INT32_MAX)
@@ -174,38 +175,67 @@ gfp_matrix *gfp_matrix_from_lists(gfp_task *task, const gfp_lists *rows, const u
     return finish(task, matrix);
 }
 
-/* Folds up to eight rows into one byte per column. Compilers vectorise these loops. */
-static void fold_rows(uint8_t *restrict folded, const uint8_t *restrict cells, size_t n_rows,
-                      size_t stride, size_t width) {
-    if (n_rows >= 8) {
-        for (size_t k = 0; k < width; k++) {
-            uint8_t byte = 0;
-            for (size_t row = 0; row < 8; row++)
-                byte |= cells[row * stride + k] ? (uint8_t)(1u << row) : 0;
-            folded[k] = byte;
-        }
-        return;
+typedef uint8_t byte_lanes __attribute__((vector_size(16), aligned(1), may_alias));
+typedef uint64_t word_lanes __attribute__((vector_size(16)));
+
+/* Gives each of 16 columns its word of 64 rows. */
+static inline void fold_tile(uint64_t bits[16], const uint8_t *cells, size_t stride) {
+    word_lanes folded[8]; /* a byte per column, for each eight rows */
+#pragma GCC unroll 8
+    for (size_t eighth = 0; eighth < 8; eighth++) {
+        byte_lanes zeros = {0};
+#pragma GCC unroll 8
+        for (size_t row = 8; row-- > 0;)
+            zeros = zeros + zeros -
+                    (byte_lanes)(*(const byte_lanes *)(cells + (8 * eighth + row) * stride) == 0);
+        folded[eighth] = ~(word_lanes)zeros;
     }
-    memset(folded, 0, width);
+    /* Transposes the bytes of each lane. */
+#pragma GCC unroll 3
+    for (unsigned half = 4; half; half /= 2) {
+        uint64_t low = UINT64_MAX / (((uint64_t)1 << 8 * half) + 1);
+#pragma GCC unroll 8
+        for (unsigned k = 0; k < 8; k++) {
+            if (k & half) continue;
+            word_lanes swapped = (folded[k] >> 8 * half ^ folded[k + half]) & low;
+            folded[k] ^= swapped << 8 * half;
+            folded[k + half] ^= swapped;
+        }
+    }
+#pragma GCC unroll 16
+    for (size_t column = 0; column < 16; column++) bits[column] = folded[column % 8][column / 8];
+}
+
+/* The same for fewer rows or columns. */
+static void fold_edge(uint64_t bits[16], const uint8_t *cells, size_t stride, size_t n_rows,
+                      size_t width) {
+    uint8_t padded[64 * 16] = {0};
     for (size_t row = 0; row < n_rows; row++)
-        for (size_t k = 0; k < width; k++)
-            folded[k] |= (uint8_t)((cells[row * stride + k] != 0) << row);
+        memcpy(padded + 16 * row, cells + row * stride, width);
+    fold_tile(bits, padded, 16);
 }
 
 static void stripe_from_byte_rows(gfp_task *task, size_t stripe, void *shared) {
     const filling fill = *(filling *)shared;
-    size_t stride = fill.matrix->n_items, words = fill.matrix->words,
-           end = stripe_end(&fill, stripe);
-    uint8_t folded[STRIPE_COLUMNS];
-    for (size_t first = 0; first < stride; first += STRIPE_COLUMNS) {
-        size_t width = GFP_MIN(stride - first, STRIPE_COLUMNS);
-        for (size_t row = stripe * STRIPE_ROWS; row < end; row += 8) {
-            fold_rows(folded, fill.cells + row * stride + first, end - row, stride, width);
-            uint8_t *out = (uint8_t *)(fill.bits + first * words) + row / 8;
-            for (size_t k = 0; k < width; k++) out[k * words * 8] = folded[k];
-            gfp_poll(task, 2 * width);
+    size_t stride = fill.matrix->n_items, words = fill.matrix->words, n_rows = fill.matrix->n_rows;
+    for (size_t row = stripe * STRIPE_ROWS; row < stripe_end(&fill, stripe); row += 64)
+        for (size_t first = 0; first < stride; first += 16) {
+            uint64_t *bits = fill.bits + first * words + row / 64, folded[16];
+            const uint8_t *cells = fill.cells + row * stride + first;
+            size_t width = GFP_MIN(stride - first, 16);
+            /* The processor does not foresee this order, so each tile fetches as much of the next
+             * rows. */
+            for (size_t line = 0;
+                 stride <= MAX_FETCHED_COLUMNS && row + 128 <= n_rows && line < width; line++)
+                __builtin_prefetch(fill.cells + (row + 64) * stride + 64 * (first + line));
+            /* Beyond the last column a tile reads the next rows, and what it finds is dropped. */
+            if (row + 64 + 16 <= n_rows)
+                fold_tile(folded, cells, stride);
+            else
+                fold_edge(folded, cells, stride, GFP_MIN(n_rows - row, 64), width);
+            for (size_t column = 0; column < width; column++) bits[column * words] = folded[column];
+            gfp_poll(task, 100);
         }
-    }
 }
 
 static uint8_t fold_bytes(uint64_t bytes) {
