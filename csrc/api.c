@@ -2,12 +2,13 @@
 #include <math.h>
 
 #include "count/query.h"
-#include "explain/compare.h"
-#include "explain/explain.h"
 #include "itemsets/index.h"
 #include "itemsets/itemsets.h"
 #include "itemsets/order.h"
 #include "itemsets/threshold.h"
+#include "metrics/figures.h"
+#include "metrics/questions.h"
+#include "passes/workers.h"
 #include "read/fields.h"
 #include "read/frame.h"
 #include "read/itemset_lists.h"
@@ -26,6 +27,7 @@
 #include "util/call.h"
 #include "util/text.h"
 #include "write/lines.h"
+#include "write/sentences.h"
 #include "write/sql.h"
 #include "write/write.h"
 
@@ -47,7 +49,8 @@ static gfp_result *with_notes(gfp_task *task, const gfp_data *data, gfp_result *
     for (const char *note = task->run->notes; *note; note += strlen(note) + 1)
         gfp_text_add(task, notes, gfp_span_of(note));
     result->notes = gfp_texts_of(notes);
-    if (!result->weight && !result->classes.size) result->unmatched_rate = NAN;
+    if (result->segments || (!result->weight && !result->classes.size))
+        result->unmatched_rate = NAN;
     return result;
 }
 
@@ -163,12 +166,50 @@ gfp_status gfp_association_rules(gfp_call *call, const gfp_data *data,
 
 gfp_status gfp_explain(gfp_call *call, const gfp_data *data, const gfp_target *target,
                        const gfp_explain_options *options, gfp_result **out) {
-    MAKE(with_notes(task, data, gfp_explain_class(task, data, target, *options, false)));
+    return gfp_explain_partitioned(call, &(gfp_partitions){.whole = data}, target, options, out);
 }
 
 gfp_status gfp_compare(gfp_call *call, const gfp_data *baseline, const gfp_data *other,
                        const gfp_explain_options *options, gfp_result **out) {
-    MAKE(with_notes(task, other, gfp_explain_difference(task, baseline, other, *options)));
+    return gfp_compare_partitioned(call, &(gfp_partitions){.whole = baseline},
+                                   &(gfp_partitions){.whole = other}, NULL, options, out);
+}
+
+gfp_status gfp_explain_partitioned(gfp_call *call, const gfp_partitions *partitions,
+                                   const gfp_target *target, const gfp_explain_options *options,
+                                   gfp_result **out) {
+    MAKE(with_notes(task, partitions->whole,
+                    gfp_explain_target(task, NULL, partitions, target, options)));
+}
+
+gfp_status gfp_compare_partitioned(gfp_call *call, const gfp_partitions *baseline,
+                                   const gfp_partitions *other, const gfp_target *metric,
+                                   const gfp_explain_options *options, gfp_result **out) {
+    MAKE(
+        with_notes(task, other->whole, gfp_explain_target(task, baseline, other, metric, options)));
+}
+
+gfp_status gfp_evaluate_segments(gfp_call *call, const gfp_partitions *baseline,
+                                 const gfp_partitions *partitions, const gfp_result *segments,
+                                 const gfp_query *query, gfp_result **out) {
+    MAKE(with_notes(task, partitions->whole,
+                    gfp_recount_segments(task, baseline, partitions, segments, query)));
+}
+
+gfp_status gfp_pass_add(gfp_call *call, gfp_pass *pass, const gfp_data *block) {
+    RUN(gfp_pass_absorb(task, pass, block));
+}
+
+gfp_status gfp_pass_pack(gfp_call *call, gfp_pass *pass, bool is_answer, gfp_span **out) {
+    MAKE(gfp_pack_pass(task, pass, is_answer));
+}
+
+gfp_status gfp_pass_open(gfp_call *call, const gfp_span *request, gfp_pass **out) {
+    MAKE(gfp_open_request(task, *request));
+}
+
+gfp_status gfp_pass_merge(gfp_call *call, gfp_pass *pass, const gfp_span *answer) {
+    RUN(gfp_merge_answer(task, pass, *answer));
 }
 
 gfp_status gfp_score(gfp_call *call, const gfp_data *data, const gfp_query *query,
@@ -278,6 +319,10 @@ gfp_status gfp_write_scores(gfp_call *call, const gfp_data *data, const gfp_quer
 gfp_status gfp_rules_as_sql(gfp_call *call, const gfp_result *rules, bool is_score,
                             gfp_texts **out) {
     MAKE(gfp_sql_expressions(task, rules, is_score));
+}
+
+gfp_status gfp_sentences(gfp_call *call, const gfp_result *result, gfp_texts **out) {
+    MAKE(gfp_sentences_of(task, result));
 }
 
 gfp_status gfp_save(gfp_call *call, const gfp_result *result, const gfp_sink *sink) {

@@ -216,7 +216,32 @@ gfp_status gfp_reader_next(gfp_call *call, gfp_reader *reader, size_t memory, gf
 
 /* ---- Results -------------------------------------------------------------------------------- */
 
-/* Itemsets, or rules when `consequent` is set. Fields that do not apply are NULL. */
+/* A metric in one period. Each array has an entry per segment, over all the rows that it matches.
+ */
+typedef struct {
+    const int64_t *rows;
+    const double *value; /* NaN for a mean, a rate or a ratio of no rows */
+    int64_t total, unmatched_rows;
+    double overall, unmatched_value; /* of all the rows, and of those in no segment */
+} gfp_period;
+
+typedef enum { GFP_MEAN_VALUE, GFP_RATE_VALUE, GFP_RATIO_VALUE, GFP_TOTAL_VALUE } gfp_value_kind;
+
+/* Where a metric is high or low, or where it changed. */
+typedef struct {
+    const char *metric; /* such as mean(latency) */
+    gfp_value_kind kind;
+    bool is_change;
+    gfp_period before, after; /* without a change, only `after` is set */
+    const double *low, *high; /* without a change: a 95% interval of each value */
+    /* A change. A row counts for the first segment that it matches, so the contributions and the
+     * remainder add up to it. `mix` is the part that comes from a segment's size; 0 for a total. */
+    const double *contribution, *mix;
+    double remainder;
+} gfp_segments;
+
+/* Itemsets; or rules when `consequent` is set; or segments when `segments` is. Fields that do not
+ * apply are NULL. */
 typedef struct gfp_result {
     gfp_lists sets;
     gfp_texts names; /* offsets is NULL if the data's items have no names */
@@ -246,6 +271,9 @@ typedef struct gfp_result {
      * rule k, and the last bit stands for all the rules from there on. */
     size_t n_overlaps;
     const int64_t *overlaps;
+    /* `count` and `total` are then those of the period `after`. Without a change, a row's score is
+     * the intercept plus the weights of its segments. `classes` has the class of a rate. */
+    const gfp_segments *segments;
 } gfp_result;
 
 /* One itemset per line, in the notation of `data`; or JSON Lines that gfp_write made. */
@@ -408,6 +436,10 @@ gfp_status gfp_minority_report(gfp_call *call, const gfp_data *data, const gfp_t
 gfp_status gfp_association_rules(gfp_call *call, const gfp_data *data,
                                  const gfp_rule_options *options, gfp_result **out);
 
+/* Whether to look for rows where the outcome is higher than elsewhere, or lower. The usual one is
+ * higher, but both for the change of a metric. */
+typedef enum { GFP_USUAL_DIRECTION, GFP_HIGHER, GFP_LOWER, GFP_BOTH } gfp_direction;
+
 typedef struct {
     uint32_t max_rules; /* 0: 10 */
     uint32_t max_len;   /* 0: 4 */
@@ -415,9 +447,15 @@ typedef struct {
     double holdout; /* the share of the rows, in the class and outside it, to keep for a check */
     uint64_t seed;  /* chooses those rows */
     const bool *held_out; /* or else the rows themselves, with one value per row */
+    gfp_direction direction;
+    int64_t min_count; /* rows that bear a rule out, or rows of a segment */
+    double min_lift;   /* above 1, also for a lower outcome; 0 for a difference worth acting on */
+    /* The change of a metric: whether rows are events, or totals that the periods have in pairs. */
+    enum { GFP_GUESS_ROWS, GFP_EVENT_ROWS, GFP_PAIRED_ROWS } rows;
 } gfp_explain_options;
 
-/* A few short, significant rules for one class. It needs no threshold. */
+/* A few short, significant rules for one class. It needs no threshold. A target that is a metric,
+ * such as mean(latency), or that has more than two different numbers, gives segments. */
 gfp_status gfp_explain(gfp_call *call, const gfp_data *data, const gfp_target *target,
                        const gfp_explain_options *options, gfp_result **out);
 
@@ -499,6 +537,12 @@ typedef struct gfp_digest gfp_digest;
 /* Adds a block of rows. After a failure, the digest takes no more. */
 gfp_status gfp_digest_add(gfp_call *call, gfp_digest *digest, const gfp_data *block);
 
+/* One of the passes of explain, which gathers what it needs from each block. */
+typedef struct gfp_pass gfp_pass;
+
+/* Adds a block of rows. After a failure, the pass takes no more. */
+gfp_status gfp_pass_add(gfp_call *call, gfp_pass *pass, const gfp_data *block);
+
 /* Each callback makes one pass over all the blocks of rows, and returns false on failure. */
 typedef struct {
     /* Calls gfp_digest_add on every block. `digest` was made for `target`. */
@@ -510,6 +554,8 @@ typedef struct {
     bool spools; /* keep the blocks in a temporary file, if there is room, rather than ask for them
                     again */
     const gfp_data *whole; /* if the rows are all in one block, that; then no callback is called */
+    /* For explain, compare and their results: calls gfp_pass_add on every block. */
+    bool (*fold)(void *user, gfp_pass *pass);
 } gfp_partitions;
 
 /* gfp_count over all the blocks. */
@@ -523,6 +569,22 @@ gfp_status gfp_evaluate(gfp_call *call, const gfp_partitions *partitions, const 
 gfp_status gfp_minority_report_partitioned(gfp_call *call, const gfp_partitions *partitions,
                                            const gfp_target *target,
                                            const gfp_rule_options *options, gfp_result **out);
+
+/* gfp_explain over all the blocks, in at most three passes. */
+gfp_status gfp_explain_partitioned(gfp_call *call, const gfp_partitions *partitions,
+                                   const gfp_target *target, const gfp_explain_options *options,
+                                   gfp_result **out);
+/* With no `metric`, gfp_compare over all the blocks. With one, the segments in which it changed. A
+ * class stands for its rate, and a column of numbers for its mean. */
+gfp_status gfp_compare_partitioned(gfp_call *call, const gfp_partitions *baseline,
+                                   const gfp_partitions *other, const gfp_target *metric,
+                                   const gfp_explain_options *options, gfp_result **out);
+/* The same segments in other rows, with one pass over each. Only a change has a `baseline`. `query`
+ * gives their items, and may give a target that has the values in place of their own metric. `out`
+ * borrows from `segments`, which must outlive it. */
+gfp_status gfp_evaluate_segments(gfp_call *call, const gfp_partitions *baseline,
+                                 const gfp_partitions *partitions, const gfp_result *segments,
+                                 const gfp_query *query, gfp_result **out);
 
 #ifdef __cplusplus
 }

@@ -158,6 +158,8 @@ gfp_status gfp_condition_print(gfp_call *call, const gfp_condition *condition, b
 gfp_status gfp_order_items(gfp_call *call, const gfp_texts *names, const gfp_schema *coding,
                            uint32_t *order);
 
+/* One sentence for each of the result's names. */
+gfp_status gfp_sentences(gfp_call *call, const gfp_result *result, gfp_texts **out);
 /* Fails, with the reason, unless the rules can give a score. */
 gfp_status gfp_check_score(gfp_call *call, const gfp_result *rules);
 /* One SQL expression for each rule, or else the one for their score. */
@@ -199,5 +201,15 @@ gfp_status gfp_digest_create(gfp_call *call, const gfp_target *target, size_t me
                              gfp_digest **out);
 /* The digest as data, which gfp_digest_add takes in turn. */
 gfp_status gfp_digest_finish(gfp_call *call, const gfp_digest *digest, gfp_data **out);
+
+/* ---- Passes on workers ---------------------------------------------------------------------- */
+
+/* The bytes that ask a worker for its part of the pass; or, of a worker's pass, those that answer.
+ */
+gfp_status gfp_pass_pack(gfp_call *call, gfp_pass *pass, bool is_answer, gfp_span **out);
+/* The pass that a request asks for, with no rows yet. */
+gfp_status gfp_pass_open(gfp_call *call, const gfp_span *request, gfp_pass **out);
+/* Adds an answer's rows to the pass, which may itself be a worker's. */
+gfp_status gfp_pass_merge(gfp_call *call, gfp_pass *pass, const gfp_span *answer);
 
 #endif

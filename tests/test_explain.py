@@ -110,7 +110,7 @@ def test_any_target_may_be_a_condition(target, holds):
 
 def test_a_numeric_target_gets_a_condition_to_try():
     with pytest.raises(gfp.InputError, match=r"'torque>[\d.]+', which is 'torque>p99'"):
-        gfp.explain(MACHINES, "torque")
+        gfp.minority_report(MACHINES, "torque", min_count=5)
 
 
 def test_the_common_class_shows_what_protects():

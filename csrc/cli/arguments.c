@@ -210,17 +210,21 @@ static void take_ignored(parser *in) {
 #define FLAGS(X)                                                                                   \
     X("--against", EXPLAIN, true, args->second_path = in->value)                                   \
     X("--holdout", EXPLAIN, true,                                                                  \
-      if (!((args->holdout = share_of(in)) > 0 && args->holdout < 1))                              \
+      if (!((args->explain.holdout = share_of(in)) > 0 && args->explain.holdout < 1))              \
           refuse(in, "a share such as 30%"))                                                       \
+    X("--direction", EXPLAIN, true,                                                                \
+      args->explain.direction = GFP_HIGHER + choice_of(in, "higher|lower|both"))                   \
+    X("--rows", EXPLAIN, true,                                                                     \
+      args->explain.rows = GFP_EVENT_ROWS + choice_of(in, "events|totals"))                        \
     X("--target", EXPLAIN | RULES | EVALUATE, true, args->target.name = in->value)                 \
     X("--positive", EXPLAIN | RULES | EVALUATE, true,                                              \
       add_text(in, &args->target.positive, in->value, strlen(in->value)))                          \
     X("--min-support", RULES | ITEMSETS, true, take_threshold(in, GFP_MIN_SUPPORT))                \
-    X("--min-count", RULES | ITEMSETS, true, take_threshold(in, GFP_MIN_COUNT))                    \
+    X("--min-count", EXPLAIN | RULES | ITEMSETS, true, take_threshold(in, GFP_MIN_COUNT))          \
     X("--min-class-support", RULES, true, take_threshold(in, GFP_MIN_CLASS_SUPPORT))               \
     X("--min-confidence", RULES, true, args->rules.min_confidence = share_of(in);                  \
       in->has_confidence = true)                                                                   \
-    X("--min-lift", RULES, true, take_lift(in))                                                    \
+    X("--min-lift", EXPLAIN | RULES, true, take_lift(in))                                          \
     X("--min-len", RULES | ITEMSETS, true,                                                         \
       args->rules.min_len = (uint32_t)whole_number(in, in->value, 1, INT32_MAX))                   \
     X("--top", RULES | ITEMSETS, true,                                                             \
@@ -231,7 +235,7 @@ static void take_ignored(parser *in) {
     X("--max-len", EXPLAIN | RULES | ITEMSETS, true,                                               \
       args->rules.max_len = (uint32_t)whole_number(in, in->value, 1, INT32_MAX))                   \
     X("--max-rules", EXPLAIN, true,                                                                \
-      args->max_rules = (uint32_t)whole_number(in, in->value, 1, INT32_MAX))                       \
+      args->explain.max_rules = (uint32_t)whole_number(in, in->value, 1, INT32_MAX))               \
     X("--optimal", RULES, false, args->rules.optimal = true)                                       \
     X("--alpha", EXPLAIN | RULES, true,                                                            \
       if (!((args->rules.alpha = share_of(in)) > 0)) refuse(in, "a share above 0, such as 0.05"))  \
@@ -350,10 +354,11 @@ static void finish(const parser *in, const char *name) {
     if (!args->path)
         die(EXIT_USAGE, "%s needs %s FILE, or - for standard input: see gfp --help.", name,
             args->command & FITTING ? "a" : "the SAVED rules and then a");
-    if (args->command == EXPLAIN && !args->target.name == !args->second_path)
-        die(EXIT_USAGE, "explain needs --target NAME, the column or item that is the outcome, or "
-                        "else --against BASELINE.");
-    if (args->command == EXPLAIN && args->second_path && args->target.positive.size)
+    if (args->command == EXPLAIN && !args->target.name && !args->second_path)
+        die(EXIT_USAGE,
+            "explain needs --target NAME, the column, item or metric that is the outcome, or "
+            "--against BASELINE.");
+    if (args->command == EXPLAIN && !args->target.name && args->target.positive.size)
         die(EXIT_USAGE, "--positive does not go with --against: the class is the rows of FILE.");
     if (args->command == RULES) check_rule_flags(in);
     if (args->command == COUNT && !args->second_path)

@@ -15,9 +15,8 @@ typedef struct {
     size_t memory; /* 0 if it is not given */
     gfp_read_options read;
     gfp_target target;
-    gfp_rule_options rules; /* its threshold, max_len and alpha serve every command */
-    uint32_t max_rules;
-    double holdout;
+    gfp_rule_options rules;      /* its threshold, max_len and alpha serve every command */
+    gfp_explain_options explain; /* what `rules` does not have */
     gfp_kind kind;
     bool levelwise;
     gfp_texts containing, antecedent, consequent, missing;

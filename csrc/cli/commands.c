@@ -70,14 +70,30 @@ static gfp_result *find_itemsets(const arguments *args, const gfp_data *data) {
     return result;
 }
 
-static gfp_result *explain_rows(const arguments *args, const gfp_data *data, input_file *baseline) {
-    gfp_explain_options options = {args->max_rules, args->rules.max_len, args->rules.alpha,
-                                   args->holdout,   args->rules.seed,    NULL};
-    gfp_data *before = args->second_path ? open_rows(args, baseline).data : NULL;
+static gfp_partitions partitions_of(rows *all) {
+    gfp_partitions partitions = stream_partitions(&all->stream);
+    partitions.whole = all->data;
+    return partitions;
+}
+
+static gfp_result *explain_rows(const arguments *args, rows *all, input_file *baseline) {
+    gfp_explain_options options = args->explain;
+    options.max_len = args->rules.max_len;
+    options.alpha = args->rules.alpha;
+    options.seed = args->rules.seed;
+    options.min_count = args->rules.threshold.count;
+    options.min_lift = args->rules.min_lift;
+    gfp_partitions other = partitions_of(all);
     gfp_result *result;
-    check(before ? gfp_compare(&console.call, before, data, &options, &result)
-                 : gfp_explain(&console.call, data, &args->target, &options, &result));
-    gfp_free(before);
+    if (!args->second_path) {
+        check(gfp_explain_partitioned(&console.call, &other, &args->target, &options, &result));
+        return result;
+    }
+    rows before = open_rows(args, baseline);
+    gfp_partitions first = partitions_of(&before);
+    check(gfp_compare_partitioned(&console.call, &first, &other,
+                                  args->target.name ? &args->target : NULL, &options, &result));
+    gfp_free(before.data);
     return result;
 }
 
@@ -96,6 +112,7 @@ static gfp_result *find_rules(const arguments *args, rows *all) {
 }
 
 static void tell_classes(const gfp_result *result) {
+    if (result->segments) return;
     for (size_t k = 0; k < result->classes.size; k++)
         say("Class %s: %lld of %lld rows (%.3g%%).",
             result->consequent_names.bytes + result->consequent_names.offsets[k],
@@ -139,7 +156,7 @@ static gfp_result *result_of(const arguments *args, rows *all, input_file *secon
                              gfp_result *saved) {
     switch (args->command) {
     case EXPLAIN:
-        return explain_rows(args, all->data, second);
+        return explain_rows(args, all, second);
     case EVALUATE:
         return evaluate_rules(args, saved, all);
     case COUNT:
@@ -167,6 +184,7 @@ void run_command(arguments *args) {
     output_commit(&output, true);
     say("%zu %s%s in %.2f s.", size,
         !result              ? "score"
+        : result->segments   ? "segment"
         : result->consequent ? "rule"
                              : "itemset",
         size == 1 ? "" : "s", console_seconds());

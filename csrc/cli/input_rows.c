@@ -13,8 +13,8 @@
 
 static bool should_stream(const arguments *args, const input_file *input) {
     if (args->command == SCORE) return !args->read.item;
-    bool is_offered =
-        args->command & (COUNT | EVALUATE) || (args->command == RULES && args->target.name);
+    bool is_offered = args->command & (COUNT | EVALUATE | EXPLAIN) ||
+                      (args->command == RULES && args->target.name);
     bool can = is_offered && !args->read.item &&
                !(args->rules.alpha && args->rules.correction == GFP_PERMUTATION);
     uint64_t size = input->converter[0] ? TEXT_PER_PACKED_BYTE * (uint64_t)input->status.size
@@ -25,10 +25,7 @@ static bool should_stream(const arguments *args, const input_file *input) {
         die(EXIT_USAGE,
             "Streaming is not offered for %s, and %s may not fit in --memory: leave that out, or "
             "use a sample of the rows.",
-            args->command == EXPLAIN ? "explain"
-            : args->command == RULES ? "rules with no --target"
-                                     : "itemsets",
-            input->source.name);
+            args->command == RULES ? "rules with no --target" : "itemsets", input->source.name);
     return must;
 }
 

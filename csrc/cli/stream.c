@@ -27,9 +27,9 @@ gfp_data *stream_peek(file_stream *stream) {
     return block;
 }
 
-/* Gives each block to the digest, or else counts the query in it. */
-static void make_pass(file_stream *stream, gfp_digest *digest, const gfp_query *query,
-                      int64_t *counts) {
+/* Gives each block to the pass or the digest, or else counts the query in it. */
+static void make_pass(file_stream *stream, gfp_pass *pass, gfp_digest *digest,
+                      const gfp_query *query, int64_t *counts) {
     void (*note)(gfp_call *, const char *) = console.call.note;
     if (console.pass++) console.call.note = NULL;
     gfp_reader *reader = open_again(stream);
@@ -41,8 +41,9 @@ static void make_pass(file_stream *stream, gfp_digest *digest, const gfp_query *
         if (console.pass == 1 && n_rows == 0)
             say("Streaming %s. First block: %s.", stream->input->source.name, info.description);
         n_rows += (long long)info.n_rows;
-        check(digest ? gfp_digest_add(&console.call, digest, block)
-                     : gfp_count(&console.call, block, query, counts));
+        check(pass     ? gfp_pass_add(&console.call, pass, block)
+              : digest ? gfp_digest_add(&console.call, digest, block)
+                       : gfp_count(&console.call, block, query, counts));
         /* A block may be done before the library would report. */
         if (console.call.progress) console.call.progress(&console.call, "", 0);
     }
@@ -55,15 +56,20 @@ static void make_pass(file_stream *stream, gfp_digest *digest, const gfp_query *
 
 static bool summarise(void *stream, const gfp_target *target, gfp_digest *digest) {
     (void)target;
-    make_pass(stream, digest, NULL, NULL);
+    make_pass(stream, NULL, digest, NULL, NULL);
     return true;
 }
 
 static bool count(void *stream, const gfp_query *query, int64_t *counts) {
-    make_pass(stream, NULL, query, counts);
+    make_pass(stream, NULL, NULL, query, counts);
+    return true;
+}
+
+static bool fold(void *stream, gfp_pass *pass) {
+    make_pass(stream, pass, NULL, NULL, NULL);
     return true;
 }
 
 gfp_partitions stream_partitions(file_stream *stream) {
-    return (gfp_partitions){summarise, count, stream, stream->memory / 3, true, NULL};
+    return (gfp_partitions){summarise, count, stream, stream->memory / 3, true, NULL, fold};
 }

@@ -5,20 +5,19 @@
 /* Ctrl-C is seen between blocks. */
 #define BLOCK_ROWS 65536
 
-gfp_selection gfp_select(gfp_task *task, const gfp_model *model, const gfp_sums *residuals,
+gfp_selection gfp_select(gfp_task *task, size_t n_rows, const gfp_sums *sums,
                          const uint64_t *rows) {
-    gfp_row_span span = {0, (model->training->n_rows + 63) / 64, rows};
-    const int64_t *weights = model->training->weights;
+    gfp_row_span span = {0, gfp_words(n_rows), rows};
     size_t n = 0;
     for (size_t word = 0; word < span.n_words; word++) n += gfp_popcount(rows[word]);
-    gfp_selection chosen = {0, GFP_PUSH(task, uint32_t, n), GFP_PUSH(task, gfp_sums, n)};
-    GFP_EACH_ROW(row, span) {
-        gfp_sums sums = residuals[model->cell_of[row]];
-        chosen.row[chosen.size] = (uint32_t)row;
-        chosen.sums[chosen.size++] = weights ? sums * weights[row] : sums;
-    }
-    gfp_poll(task, 2 * n);
+    gfp_selection chosen = {0, GFP_PUSH(task, uint32_t, n), sums};
+    GFP_EACH_ROW(row, span) chosen.row[chosen.size++] = (uint32_t)row;
+    gfp_poll(task, n);
     return chosen;
+}
+
+static inline void add_to(gfp_sums *sum, gfp_sums more) {
+    *sum = gfp_plus(*sum, more);
 }
 
 static void add_members(gfp_task *task, const gfp_feature *feature, gfp_selection rows,
@@ -28,7 +27,8 @@ static void add_members(gfp_task *task, const gfp_feature *feature, gfp_selectio
         if (list == GFP_NONE) continue;
         const uint32_t *members = gfp_list_at(&feature->members, list),
                        length = gfp_list_length(&feature->members, list);
-        for (uint32_t at = 0; at < length; at++) histogram[members[at]] += rows.sums[k];
+        for (uint32_t at = 0; at < length; at++)
+            add_to(histogram + members[at], rows.sums[rows.row[k]]);
         gfp_poll(task, length);
     }
 }
@@ -39,8 +39,8 @@ static inline void add_bins(gfp_task *task, const uint16_t *const *bins, gfp_sum
     for (size_t first = 0; first < rows.size; first += BLOCK_ROWS, gfp_poll(task, BLOCK_ROWS))
         for (size_t k = first, end = GFP_MIN(first + BLOCK_ROWS, rows.size); k < end; k++) {
             uint32_t row = rows.row[k];
-            gfp_sums sums = rows.sums[k];
-            for (uint32_t at = 0; at < n; at++) into[at][bins[at][row]] += sums;
+            gfp_sums sums = rows.sums[row];
+            for (uint32_t at = 0; at < n; at++) add_to(into[at] + bins[at][row], sums);
         }
 }
 
@@ -57,7 +57,7 @@ void gfp_histograms(gfp_task *task, const gfp_features *features, uint32_t first
         else
             add_members(task, feature, rows, histograms[k]);
         if (feature->column == GFP_NONE && features->excluded_item != GFP_NONE)
-            histograms[k][features->excluded_item] = (gfp_sums){0, 0};
+            histograms[k][features->excluded_item] = (gfp_sums){0};
     }
     if (n_binned == GFP_FEATURES_AT_ONCE)
         add_bins(task, bins, into, GFP_FEATURES_AT_ONCE, rows);
@@ -70,7 +70,8 @@ gfp_sums *gfp_fine_histogram(gfp_task *task, const gfp_feature *feature, gfp_sel
     gfp_sums *histogram = GFP_ZEROS(task, gfp_sums, n_places);
     for (size_t k = 0; k < rows.size; k++)
         if (feature->bins[rows.row[k]] < feature->n_ordered)
-            histogram[feature->place_of[feature->typed.column->codes[rows.row[k]]]] += rows.sums[k];
+            add_to(histogram + feature->place_of[feature->typed.column->codes[rows.row[k]]],
+                   rows.sums[rows.row[k]]);
     gfp_poll(task, 5 * rows.size);
     return histogram;
 }

@@ -2,18 +2,16 @@
 #ifndef GFP_HISTOGRAMS_H
 #define GFP_HISTOGRAMS_H
 
-#include "explain/model.h"
+#include "explain/selectors.h"
 
-/* Rows, each with its sums. */
 typedef struct {
     size_t size;
     uint32_t *row;
-    gfp_sums *sums;
+    const gfp_sums *sums; /* for every row, chosen or not */
 } gfp_selection;
 
-/* The rows of the mask. `residuals` is per cell of the model. In the arena, as is all below. */
-gfp_selection gfp_select(gfp_task *task, const gfp_model *model, const gfp_sums *residuals,
-                         const uint64_t *rows);
+/* The rows of the mask. In the arena, as is all below. */
+gfp_selection gfp_select(gfp_task *task, size_t n_rows, const gfp_sums *sums, const uint64_t *rows);
 
 #define GFP_FEATURES_AT_ONCE 4
 

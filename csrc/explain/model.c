@@ -3,26 +3,42 @@
 #include <math.h>
 
 #include "count/set_rows.h"
+#include "util/dictionary.h"
+#include "util/sort.h"
 
-/* A penalty on each weight keeps that of a pure rule finite. It is a square for small weights, and
- * grows in a line beyond the bend (pseudo-Huber), or two nested rules would gain by sharing one. */
-#define RIDGE 0.5
+/* The prior on a class rule's weight, which keeps that of a pure rule finite. Near 0 it is normal
+ * with a variance of 1 / RIDGE: a standard deviation of 2.5, which is the scale that Gelman and
+ * others (2008) give for logistic regression. Beyond BEND it falls
+ * in a line (pseudo-Huber), or two nested rules would gain by sharing one weight. */
+#define RIDGE 0.16
 #define BEND 2.0
-#define MAX_STEPS 60
+/* A metric's gains are not in nats, so its penalty only keeps the equations solvable. */
+#define TINY_RIDGE 1e-9
+/* Newton's method overshoots where the logistic curve is flat, which is 2 from its middle. */
 #define MAX_STEP 2.0
+#define MAX_STEPS 60
+#define TOLERANCE 1e-7
 
-/* The positions in gfp_fit.weight of what a group has, after the intercept. Returns their number.
- */
-static uint32_t terms_of(const gfp_group *group, uint32_t *terms) {
+typedef struct {
+    gfp_family family;
+    const gfp_group *groups;
+    size_t n_groups;
+    uint32_t n_rules; /* later rules only split the groups */
+} regression;
+
+/* The positions in gfp_fit.weight of what a group has. Returns their number. */
+static uint32_t terms_of(const gfp_group *group, uint32_t n_rules, uint32_t *terms) {
     uint32_t n = 1;
     terms[0] = 0;
     for (uint32_t word = 0; word < 2; word++)
-        for (uint64_t rest = group->rules[word]; rest; rest &= rest - 1)
-            terms[n++] = 1 + 64 * word + gfp_lowest_bit(rest);
+        for (uint64_t rest = group->rules[word]; rest; rest &= rest - 1) {
+            terms[n] = 1 + 64 * word + gfp_lowest_bit(rest);
+            n += terms[n] <= n_rules;
+        }
     return n;
 }
 
-static double log_odds(const gfp_fit *fit, const uint32_t *terms, uint32_t n) {
+static double predictor(const gfp_fit *fit, const uint32_t *terms, uint32_t n) {
     double sum = 0;
     for (uint32_t k = 0; k < n; k++) sum += fit->weight[terms[k]];
     return sum;
@@ -34,7 +50,7 @@ static void solve(double *matrix, double *right, uint32_t n) {
         double *row = matrix + i * n;
         for (uint32_t j = 0; j <= i; j++) {
             for (uint32_t k = 0; k < j; k++) row[j] -= row[k] * matrix[j * n + k];
-            row[j] = i == j ? sqrt(fmax(row[j], 1e-9)) : row[j] / matrix[j * n + j];
+            row[j] = i == j ? sqrt(fmax(row[j], TINY_RIDGE)) : row[j] / matrix[j * n + j];
         }
         for (uint32_t k = 0; k < i; k++) right[i] -= row[k] * right[k];
         right[i] /= row[i];
@@ -45,65 +61,89 @@ static void solve(double *matrix, double *right, uint32_t n) {
     }
 }
 
+typedef struct {
+    double value, slope, curvature;
+} parabola;
+
+static parabola likelihood_of(gfp_family family, const gfp_amounts *of, double at) {
+    if (family == GFP_LEVEL)
+        return (parabola){at * (of->mass[1] - at * of->size[1] / 2), of->mass[1] - at * of->size[1],
+                          of->size[1]};
+    if (family == GFP_CHANGE && !(of->size[0] > 0 && of->size[1] > 0)) return (parabola){0, 0, 0};
+    double odds = family == GFP_CHANGE ? at + log(of->size[1] / of->size[0]) : at,
+           small = exp(-fabs(odds)), all = of->mass[0] + of->mass[1];
+    return (parabola){-of->mass[odds < 0] * fabs(odds) - all * log1p(small),
+                      of->mass[1] - all * (odds > 0 ? 1 : small) / (1 + small),
+                      all * small / ((1 + small) * (1 + small))};
+}
+
 /* Sets the likelihood, and Newton's next step. */
-static void assess(gfp_task *task, const gfp_group *groups, size_t n_groups, uint32_t n,
-                   gfp_fit *fit, double *step) {
+static void assess(gfp_task *task, const regression *in, gfp_fit *fit, double *step) {
     gfp_mark mark = gfp_arena_mark(task);
-    double *curvature = GFP_ZEROS(task, double, n *n);
+    uint32_t n = in->n_rules + 1;
+    double *curvature = GFP_ZEROS(task, double, n *n),
+           ridge = in->family == GFP_CLASS ? RIDGE : TINY_RIDGE,
+           bend = in->family == GFP_CLASS ? BEND : 1;
     fit->likelihood = step[0] = 0;
     for (uint32_t k = 1; k < n; k++) {
-        double root = sqrt(1 + fit->weight[k] * fit->weight[k] / (BEND * BEND));
-        step[k] = -RIDGE * fit->weight[k] / root,
-        curvature[k * n + k] = RIDGE / (root * root * root);
-        fit->likelihood -= RIDGE * BEND * BEND * (root - 1);
+        double root = sqrt(1 + fit->weight[k] * fit->weight[k] / (bend * bend));
+        step[k] = -ridge * fit->weight[k] / root;
+        curvature[k * n + k] = ridge / (root * root * root);
+        fit->likelihood -= ridge * bend * bend * (root - 1);
     }
-    for (const gfp_group *group = groups; group < groups + n_groups; group++) {
-        uint32_t terms[GFP_MAX_RULES + 2], size = terms_of(group, terms);
-        double odds = log_odds(fit, terms, size), small = exp(-fabs(odds)),
-               p = (odds > 0 ? 1 : small) / (1 + small);
-        double in = (double)group->rows[1], all = in + (double)group->rows[0],
-               variance = all * small / ((1 + small) * (1 + small));
-        fit->likelihood += in * odds - all * (fmax(odds, 0) + log1p(small));
+    for (const gfp_group *group = in->groups; group < in->groups + in->n_groups; group++) {
+        uint32_t terms[GFP_MAX_RULES + 4], size = terms_of(group, in->n_rules, terms);
+        parabola own = likelihood_of(in->family, &group->total, predictor(fit, terms, size));
+        fit->likelihood += own.value;
         for (uint32_t i = 0; i < size; i++) {
-            step[terms[i]] += in - all * p;
-            for (uint32_t j = 0; j <= i; j++) curvature[terms[i] * n + terms[j]] += variance;
+            step[terms[i]] += own.slope;
+            for (uint32_t j = 0; j <= i; j++) curvature[terms[i] * n + terms[j]] += own.curvature;
         }
     }
     solve(curvature, step, n);
-    gfp_poll(task, 60 * n_groups);
+    gfp_poll(task, 60 * in->n_groups);
     gfp_arena_rewind(task, mark);
 }
 
-static gfp_fit refit(gfp_task *task, const gfp_group *groups, size_t n_groups, uint32_t n_rules,
-                     gfp_fit fit) {
-    double step[GFP_MAX_RULES + 2], next_step[GFP_MAX_RULES + 2], reach = MAX_STEP;
-    assess(task, groups, n_groups, n_rules + 1, &fit, step);
+static gfp_fit refit(gfp_task *task, regression in, gfp_fit fit) {
+    double step[GFP_MAX_RULES + 3], next_step[GFP_MAX_RULES + 3],
+        reach = in.family == GFP_LEVEL ? INFINITY : MAX_STEP;
+    assess(task, &in, &fit, step);
     for (int round = 0; round < MAX_STEPS; round++) {
         double longest = 0;
-        for (uint32_t k = 0; k <= n_rules; k++) longest = fmax(longest, fabs(step[k]));
-        if (fmin(longest, reach) < 1e-6) break;
+        for (uint32_t k = 0; k <= in.n_rules; k++) longest = fmax(longest, fabs(step[k]));
+        if (fmin(longest, reach) < TOLERANCE) break;
         gfp_fit next = fit;
-        for (uint32_t k = 0; k <= n_rules; k++)
+        for (uint32_t k = 0; k <= in.n_rules; k++)
             next.weight[k] += step[k] * fmin(1, reach / longest);
-        assess(task, groups, n_groups, n_rules + 1, &next, next_step);
-        if (next.likelihood >= fit.likelihood)
-            fit = next, memcpy(step, next_step, (n_rules + 1) * sizeof *step);
-        else
+        assess(task, &in, &next, next_step);
+        if (next.likelihood > fit.likelihood) {
+            fit = next;
+            memcpy(step, next_step, (in.n_rules + 1) * sizeof *step);
+        } else {
             reach = fmin(longest, reach) / 4;
+        }
     }
     return fit;
 }
 
+gfp_fit gfp_fit_groups(gfp_task *task, gfp_family family, const gfp_group *groups, size_t n_groups,
+                       uint32_t n_rules) {
+    gfp_amounts all = {0};
+    for (size_t k = 0; k < n_groups; k++) gfp_add_amounts(&all, &groups[k].total, 1);
+    gfp_fit fit = {0};
+    /* Half a row keeps the odds finite if one side is empty. */
+    if (family == GFP_CLASS) fit.weight[0] = log(fmax(all.mass[1], 0.5) / fmax(all.mass[0], 0.5));
+    if (family != GFP_LEVEL && !(all.mass[0] > 0 && all.mass[1] > 0)) return fit;
+    return refit(task, (regression){family, groups, n_groups, n_rules}, fit);
+}
+
 gfp_model *gfp_model_new(gfp_task *task, const gfp_training *training) {
     gfp_model *model = GFP_NEW(task, task, gfp_model, 1);
-    *model = (gfp_model){.training = training,
-                         .cell_of = GFP_RAW(task, model, uint32_t, training->n_rows)};
-    for (size_t row = 0; row < training->n_rows; row++)
-        model->cell_of[row] = gfp_bit(training->members, row);
-    gfp_group all = {.rows = {training->total - training->class_total, training->class_total}};
-    GFP_APPEND(task, model, model->groups, all);
-    model->fit.weight[0] = log(fmax((double)all.rows[1], 0.5) / fmax((double)all.rows[0], 0.5));
-    if (all.rows[0] && all.rows[1]) model->fit = refit(task, &all, 1, 0, model->fit);
+    model->training = training;
+    model->group_of = GFP_NEW(task, model, uint32_t, training->n_rows);
+    GFP_APPEND(task, model, model->groups, (gfp_group){.total = training->total});
+    model->fit = gfp_fit_groups(task, training->family, model->groups.at, 1, 0);
     return model;
 }
 
@@ -111,83 +151,114 @@ static gfp_row_span span_of(const gfp_model *model, const uint64_t *rows) {
     return (gfp_row_span){0, (model->training->n_rows + 63) / 64, rows};
 }
 
-/* The groups with the new rule, in the arena. `moved_to` gets the group of each one's rows that
- * match. */
-static gfp_group *split(gfp_task *task, const gfp_model *model, const uint64_t *rows,
-                        size_t *n_groups, uint32_t *moved_to, int64_t counts[2]) {
-    size_t n = *n_groups = model->groups.size;
-    const int64_t *weights = model->training->weights;
-    int64_t *matched = GFP_ZEROS(task, int64_t, 2 * n);
-    GFP_EACH_ROW(row, span_of(model, rows))
-    matched[model->cell_of[row]] += weights ? weights[row] : 1;
-    gfp_poll(task, model->training->n_rows / 4);
-    gfp_group *groups =
-        memcpy(GFP_PUSH(task, gfp_group, 2 * n), model->groups.at, n * sizeof *groups);
-    counts[0] = counts[1] = 0;
-    for (uint32_t k = 0; k < n; k++, matched += 2) {
-        if (!matched[0] && !matched[1]) continue;
-        gfp_group part = {{groups[k].rules[0], groups[k].rules[1]}, {matched[0], matched[1]}};
-        part.rules[model->n_rules / 64] |= (uint64_t)1 << model->n_rules % 64;
-        for (int label = 0; label < 2; label++)
-            groups[k].rows[label] -= matched[label], counts[label] += matched[label];
-        moved_to[k] = groups[k].rows[0] || groups[k].rows[1] ? (uint32_t)(*n_groups)++ : k;
-        groups[moved_to[k]] = part;
-    }
-    return groups;
+static bool is_empty(const gfp_amounts *total) {
+    return !total->mass[0] && !total->mass[1] && !total->size[0] && !total->size[1];
 }
 
-gfp_fit gfp_model_try(gfp_task *task, const gfp_model *model, const uint64_t *rows,
-                      int64_t counts[2]) {
+/* Moves the rows to groups that also have the rule in `slot`. The rows of the model's group k are
+ * in groups[place[k]], before and after. */
+static void split(gfp_task *task, const gfp_model *model, const uint64_t *rows, uint32_t slot,
+                  gfp_group *groups, size_t *n_groups, uint32_t *place) {
+    const gfp_training *training = model->training;
+    gfp_amounts *matched = GFP_ZEROS(task, gfp_amounts, model->groups.size);
+    GFP_EACH_ROW(row, span_of(model, rows))
+    gfp_add_amounts(matched + model->group_of[row], training->amounts + row,
+                    gfp_weight_of(training, row));
+    gfp_poll(task, training->n_rows / 4);
+    for (size_t k = 0; k < model->groups.size; k++) {
+        if (is_empty(matched + k)) continue;
+        gfp_group *whole = groups + place[k],
+                  part = {{whole->rules[0], whole->rules[1]}, matched[k]};
+        gfp_set_bit(part.rules, slot);
+        gfp_add_amounts(&whole->total, matched + k, -1);
+        if (!is_empty(&whole->total)) place[k] = (uint32_t)(*n_groups)++;
+        groups[place[k]] = part;
+    }
+}
+
+static gfp_group *copy_groups(gfp_task *task, const gfp_model *model) {
+    size_t n = model->groups.size;
+    return memcpy(GFP_PUSH(task, gfp_group, 3 * n), model->groups.at, n * sizeof(gfp_group));
+}
+
+gfp_effect gfp_model_try(gfp_task *task, const gfp_model *model, const uint64_t *wider,
+                         const uint64_t *rows) {
     gfp_mark mark = gfp_arena_mark(task);
-    size_t n;
-    const gfp_group *groups =
-        split(task, model, rows, &n, GFP_PUSH(task, uint32_t, model->groups.size), counts);
-    gfp_fit fit = refit(task, groups, n, model->n_rules + 1, model->fit);
+    gfp_group *groups = copy_groups(task, model);
+    regression in = {model->training->family, groups, model->groups.size, model->n_rules};
+    uint32_t *place = gfp_identity(task, in.n_groups);
+    if (wider) split(task, model, wider, in.n_rules++, groups, &in.n_groups, place);
+    split(task, model, rows, in.n_rules, groups, &in.n_groups, place);
+    /* With exposures, finer groups alone change the likelihood. */
+    gfp_fit without =
+        wider || model->training->has_exposure ? refit(task, in, model->fit) : model->fit;
+    uint32_t slot = in.n_rules++;
+    gfp_fit with = refit(task, in, without);
+    gfp_effect effect = {with.likelihood - without.likelihood, .weight = with.weight[slot + 1]};
+    for (const gfp_group *group = groups; group < groups + in.n_groups; group++) {
+        if (!gfp_bit(group->rules, slot)) continue;
+        gfp_add_amounts(&effect.total, &group->total, 1);
+        if (gfp_popcount(group->rules[0]) + gfp_popcount(group->rules[1]) > 2)
+            effect.overlapped += group->total.mass[0] + group->total.mass[1];
+    }
+    effect.overlapped /= effect.total.mass[0] + effect.total.mass[1];
     gfp_arena_rewind(task, mark);
-    return fit;
+    return effect;
+}
+
+static regression regression_of(const gfp_model *model, uint32_t n_rules) {
+    return (regression){model->training->family, model->groups.at, model->groups.size, n_rules};
 }
 
 void gfp_model_add(gfp_task *task, gfp_model *model, const uint64_t *rows) {
     gfp_mark mark = gfp_arena_mark(task);
-    size_t n;
-    uint32_t *moved_to = GFP_PUSH(task, uint32_t, model->groups.size);
-    const gfp_group *groups = split(task, model, rows, &n, moved_to, (int64_t[2]){0});
-    GFP_EACH_ROW(row, span_of(model, rows))
-    model->cell_of[row] = 2 * moved_to[model->cell_of[row] / 2] + model->cell_of[row] % 2;
+    size_t n = model->groups.size;
+    gfp_group *groups = copy_groups(task, model);
+    uint32_t *place = gfp_identity(task, n);
+    split(task, model, rows, model->n_rules++, groups, &n, place);
+    GFP_EACH_ROW(row, span_of(model, rows)) model->group_of[row] = place[model->group_of[row]];
     model->groups.size = 0;
     GFP_EXTEND(task, model, model->groups, groups, n);
-    model->fit = refit(task, groups, n, ++model->n_rules, model->fit);
+    model->fit = refit(task, regression_of(model, model->n_rules), model->fit);
     gfp_arena_rewind(task, mark);
 }
 
 void gfp_model_remove(gfp_task *task, gfp_model *model, uint32_t slot) {
-    uint64_t below[2] = {slot < 64 ? ((uint64_t)1 << slot) - 1 : UINT64_MAX,
-                         slot < 64 ? 0 : ((uint64_t)1 << (slot - 64)) - 1};
-    for (gfp_group *group = model->groups.at; group < model->groups.at + model->groups.size;
-         group++) {
-        uint64_t shifted[2] = {group->rules[0] >> 1 | group->rules[1] << 63, group->rules[1] >> 1};
-        for (int word = 0; word < 2; word++)
-            group->rules[word] =
-                (group->rules[word] & below[word]) | (shifted[word] & ~below[word]);
+    gfp_dictionary *patterns = gfp_dictionary_new(task, task);
+    uint32_t *place = GFP_RAW(task, patterns, uint32_t, model->groups.size), n = 0;
+    for (size_t k = 0; k < model->groups.size; k++) {
+        gfp_group group = {.total = model->groups.at[k].total};
+        for (uint32_t rule = 0; rule + 1 < model->n_rules; rule++)
+            if (gfp_bit(model->groups.at[k].rules, rule + (rule >= slot)))
+                gfp_set_bit(group.rules, rule);
+        place[k] = gfp_intern(task, patterns, (gfp_span){(char *)group.rules, sizeof group.rules});
+        if (place[k] == n)
+            model->groups.at[n++] = group;
+        else
+            gfp_add_amounts(&model->groups.at[place[k]].total, &group.total, 1);
     }
+    model->groups.size = n;
+    for (size_t row = 0; row < model->training->n_rows; row++)
+        model->group_of[row] = place[model->group_of[row]];
+    gfp_free(patterns);
     double *weights = model->fit.weight + 1;
     memmove(weights + slot, weights + slot + 1, (model->n_rules-- - slot) * sizeof *weights);
-    model->fit = refit(task, model->groups.at, model->groups.size, model->n_rules, model->fit);
+    model->fit = refit(task, regression_of(model, model->n_rules), model->fit);
 }
 
-gfp_sums *gfp_model_residuals(gfp_task *task, const gfp_model *model, gfp_merit *merit) {
-    gfp_sums *residuals = GFP_PUSH(task, gfp_sums, 2 * model->groups.size);
-    merit->scale = fmin(0x1p40, 0x1p61 / (double)model->training->total), merit->variance = 1e-9;
+double *gfp_model_predictions(gfp_task *task, const gfp_model *model) {
+    double *predictions = GFP_PUSH(task, double, model->groups.size);
     for (size_t k = 0; k < model->groups.size; k++) {
-        const gfp_group *group = model->groups.at + k;
-        uint32_t terms[GFP_MAX_RULES + 2];
-        double p = 1 / (1 + exp(-log_odds(&model->fit, terms, terms_of(group, terms))));
-        int64_t variance = llround(p * (1 - p) * merit->scale);
-        for (int label = 0; label < 2; label++)
-            residuals[2 * k + (size_t)label] =
-                (gfp_sums){llround((label - p) * merit->scale), variance};
-        merit->variance +=
-            (double)variance / merit->scale * (double)(group->rows[0] + group->rows[1]);
+        uint32_t terms[GFP_MAX_RULES + 4];
+        double sum =
+            predictor(&model->fit, terms, terms_of(model->groups.at + k, model->n_rules, terms));
+        predictions[k] = model->training->family == GFP_LEVEL ? sum : 1 / (1 + exp(-sum));
     }
-    return residuals;
+    return predictions;
+}
+
+double gfp_model_gain(gfp_task *task, const gfp_model *model) {
+    gfp_fit alone =
+        gfp_fit_groups(task, model->training->family, model->groups.at, model->groups.size, 0);
+    return fmax(model->fit.likelihood - alone.likelihood, 0);
 }

@@ -24,41 +24,43 @@ static gfp_cell cut_at(const gfp_feature *feature, uint32_t place, double rounde
                                  : rounded);
 }
 
-static void word_range(const gfp_feature *feature, const gfp_clause *clause, gfp_condition *out) {
-    bool has_low = clause->low > 0,
-         has_high = clause->high < feature->first_place[feature->n_ordered];
+static void word_range(const gfp_feature *feature, const gfp_selector *selector,
+                       gfp_condition *out) {
+    bool has_low = selector->low > 0,
+         has_high = selector->high < feature->first_place[feature->n_ordered];
     if (feature->has_edges) {
         const gfp_column_plan *plan = &feature->typed.plan;
-        size_t first = gfp_bin_of(plan->edges, plan->n_edges, feature->at[clause->low]),
-               last = gfp_bin_of(plan->edges, plan->n_edges, feature->at[clause->high - 1]);
+        size_t first = gfp_bin_of(plan->edges, plan->n_edges, feature->at[selector->low]),
+               last = gfp_bin_of(plan->edges, plan->n_edges, feature->at[selector->high - 1]);
         out->op = GFP_BIN, out->n_operands = 2;
         out->operands[0] = quantity(feature, has_low ? plan->edges[first - 1] : -INFINITY);
         out->operands[1] = quantity(feature, has_high ? plan->edges[last] : INFINITY);
-    } else if (clause->high == clause->low + 1 && ((has_low && has_high) || feature->has_sets)) {
+    } else if (selector->high == selector->low + 1 &&
+               ((has_low && has_high) || feature->has_sets)) {
         out->op = GFP_EQUAL,
-        out->operands[out->n_operands++] = quantity(feature, feature->at[clause->low]);
+        out->operands[out->n_operands++] = quantity(feature, feature->at[selector->low]);
     } else {
         out->op = !has_high ? GFP_ABOVE : has_low ? GFP_BETWEEN : GFP_AT_MOST;
         if (has_low)
-            out->operands[out->n_operands++] = cut_at(feature, clause->low, clause->low_cut);
+            out->operands[out->n_operands++] = cut_at(feature, selector->low, selector->low_cut);
         if (has_high)
-            out->operands[out->n_operands++] = cut_at(feature, clause->high, clause->high_cut);
+            out->operands[out->n_operands++] = cut_at(feature, selector->high, selector->high_cut);
     }
 }
 
-void gfp_word_clause(gfp_task *task, const gfp_features *features, const gfp_clause *clause,
-                     gfp_text_builder *out) {
-    const gfp_feature *feature = features->list.at + clause->feature;
+void gfp_word_selector(gfp_task *task, const gfp_features *features, const gfp_selector *selector,
+                       gfp_text_builder *out) {
+    const gfp_feature *feature = features->list.at + selector->feature;
     if (!feature->bins)
-        return gfp_text_add(task, out, gfp_text_at(&feature->names, clause->bins[0]));
+        return gfp_text_add(task, out, gfp_text_at(&feature->names, selector->bins[0]));
     gfp_cell operands[HOURS];
     gfp_digits room[GFP_MAX_SET];
     gfp_condition condition = {gfp_span_of(feature->typed.plan.name), feature->part,
-                               clause->kind == GFP_IS_ABSENT ? GFP_MISSING : GFP_NOT_MISSING, 0,
+                               selector->kind == GFP_IS_ABSENT ? GFP_MISSING : GFP_NOT_MISSING, 0,
                                operands};
-    if (clause->kind == GFP_RANGE) word_range(feature, clause, &condition);
-    if (clause->kind == GFP_ROUND_THE_CLOCK) {
-        double before = feature->at[clause->low - 1], after = feature->at[clause->high];
+    if (selector->kind == GFP_RANGE) word_range(feature, selector, &condition);
+    if (selector->kind == GFP_ROUND_THE_CLOCK) {
+        double before = feature->at[selector->low - 1], after = feature->at[selector->high];
         bool lists_others = after - before - 1 < HOURS / 2;
         condition.op = lists_others ? GFP_NOT_IN : GFP_IN;
         for (int hour = 0; hour < HOURS; hour++)
@@ -66,11 +68,11 @@ void gfp_word_clause(gfp_task *task, const gfp_features *features, const gfp_cla
                 operands[condition.n_operands++] = quantity(feature, hour);
     }
     gfp_quoting quoting = GFP_QUOTE_IF_NEEDED;
-    for (uint32_t k = 0; k < clause->n_bins; k++) {
-        condition.op = clause->kind == GFP_ONE_OF ? (k ? GFP_IN : GFP_EQUAL)
-                                                  : (k ? GFP_NOT_IN : GFP_NOT_EQUAL);
-        uint32_t value = feature->value_of[clause->bins[k]];
-        gfp_cell cell = feature->part ? quantity(feature, feature->at[clause->bins[k]])
+    for (uint32_t k = 0; k < selector->n_bins; k++) {
+        condition.op = selector->kind == GFP_ONE_OF ? (k ? GFP_IN : GFP_EQUAL)
+                                                    : (k ? GFP_NOT_IN : GFP_NOT_EQUAL);
+        uint32_t value = feature->value_of[selector->bins[k]];
+        gfp_cell cell = feature->part ? quantity(feature, feature->at[selector->bins[k]])
                                       : gfp_typed_cell(&feature->typed, value, room + k);
         if (feature->typed.plan.role == GFP_FLAG &&
             gfp_truth_of(gfp_cell_at(feature->typed.column, value), true))

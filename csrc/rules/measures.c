@@ -82,11 +82,22 @@ void gfp_measure_all(gfp_task *task, const gfp_result *rules, gfp_measure measur
                                   .shared = &(measuring){rules, measure, values}});
 }
 
+/* How far a rule or a segment is from all the rows. For a total, that is how its share moved. */
+static double lead_of(const gfp_result *rules, size_t rule) {
+    const gfp_segments *segments = rules->segments;
+    if (!segments) {
+        gfp_counts counts = gfp_counts_of(rules, rule);
+        return gfp_measure_of(counts, GFP_CONFIDENCE) -
+               (double)counts.positive / (double)counts.total;
+    }
+    const gfp_period *before = &segments->before, *after = &segments->after;
+    if (!segments->is_change) return after->value[rule] - after->overall;
+    if (segments->kind != GFP_TOTAL_VALUE) return segments->contribution[rule];
+    return after->value[rule] / after->overall - before->value[rule] / before->overall;
+}
+
 bool gfp_held_up(const gfp_result *rules, size_t rule) {
     if (!rules->holdout) return false;
-    gfp_counts learnt = gfp_counts_of(rules, rule), held = gfp_counts_of(rules->holdout, rule);
-    double lead =
-        gfp_measure_of(learnt, GFP_CONFIDENCE) - (double)learnt.positive / (double)learnt.total;
-    return gfp_measure_of(held, GFP_CONFIDENCE) - (double)held.positive / (double)held.total >=
-           lead / 2;
+    double lead = lead_of(rules, rule), held = lead_of(rules->holdout, rule);
+    return lead < 0 ? held <= lead / 2 : held >= lead / 2;
 }

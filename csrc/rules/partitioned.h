@@ -5,7 +5,7 @@
 
 #include "util/task.h"
 
-/* A gfp_pass over a gfp_partitions. */
+/* A gfp_counter over a gfp_partitions. */
 void gfp_count_over(gfp_task *task, const void *partitions, const gfp_query *query,
                     int64_t *counts);
 gfp_result *gfp_class_rules_over(gfp_task *task, const gfp_partitions *partitions,

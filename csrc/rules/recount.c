@@ -83,13 +83,14 @@ static size_t add_sets(plan *to, const gfp_list_builder *sets, uint32_t only, bo
     return add_query(to, query);
 }
 
-static int64_t *run_pass(plan *asked, void *owner, gfp_pass pass, const void *rows) {
+static int64_t *run_pass(plan *asked, void *owner, gfp_counter pass, const void *rows) {
     int64_t *counts = GFP_NEW(asked->task, owner, int64_t, asked->n_counts);
     pass(asked->task, rows, asked->first, counts);
     return counts;
 }
 
-static void recount_associations(plan *asked, gfp_result *rules, gfp_pass pass, const void *rows) {
+static void recount_associations(plan *asked, gfp_result *rules, gfp_counter pass,
+                                 const void *rows) {
     size_t n = rules->sets.size, n_items = rules->consequent_names.size, at = 2 * n + 1;
     gfp_list_builder *sets = antecedents(asked, GFP_NONE);
     int64_t *sizes = GFP_NEW(asked->task, rules, int64_t, n_items);
@@ -132,7 +133,7 @@ static const int64_t *running_sums(int64_t *counts, size_t size) {
     return counts;
 }
 
-static void recount_classes(plan *asked, gfp_result *rules, gfp_pass pass, const void *rows) {
+static void recount_classes(plan *asked, gfp_result *rules, gfp_counter pass, const void *rows) {
     size_t n = rules->sets.size;
     bool is_ordered = rules->classes.size == 1 && (rules->covered || rules->weight);
     bool has_overlaps = rules->classes.size == 1 && !rules->weight && pass != gfp_tally_pass;
@@ -167,7 +168,7 @@ static gfp_texts notes_after(gfp_task *task, gfp_result *rules) {
 }
 
 gfp_result *gfp_recount_rules(gfp_task *task, const gfp_result *given, const gfp_query *query,
-                              gfp_pass pass, const void *rows) {
+                              gfp_counter pass, const void *rows) {
     if (!given->consequent)
         gfp_fail(task, GFP_BAD_ARGUMENT, "These are itemsets, not rules: count them instead.");
     gfp_result *rules = gfp_copy(task, task, given, 1, sizeof *rules);

@@ -37,11 +37,16 @@ static bool descend(const gfp_result *rules) {
 }
 
 bool gfp_has_score(const gfp_result *rules) {
+    if (rules->segments) return !rules->segments->is_change;
     return rules->classes.size == 1 && (rules->weight || !isnan(rules->unmatched_rate));
 }
 
 void gfp_require_score(gfp_task *task, const gfp_result *rules) {
-    if (rules->classes.size != 1)
+    if (rules->segments && rules->segments->is_change)
+        gfp_fail(
+            task, GFP_BAD_ARGUMENT,
+            "The segments of a change give no score: explain the metric in one period for that.");
+    if (rules->classes.size != 1 && !rules->segments)
         gfp_fail(task, GFP_BAD_ARGUMENT,
                  "A score needs rules for one class: use explain, or mine with a {target} and one "
                  "{positive} value.");
@@ -64,7 +69,7 @@ void gfp_score_rows(gfp_task *task, const gfp_data *data, const gfp_query *query
         scores[row] = rules->weight ? rules->intercept : -1;
     gfp_query_visit(task, data, &asked, rules->weight ? add_weight : keep_best,
                     &(scoring){rules, scores});
-    for (size_t row = 0; row < data->n_rows; row++)
+    for (size_t row = 0; !rules->segments && row < data->n_rows; row++)
         scores[row] = rules->weight     ? 1 / (1 + exp(-scores[row]))
                       : scores[row] < 0 ? rules->unmatched_rate
                                         : scores[row];

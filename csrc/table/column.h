@@ -39,6 +39,18 @@ gfp_column gfp_column_of(const gfp_cells *cells, const uint32_t *codes);
 
 /* Reads one text, and adds to `traits` how it was written. False for a missing cell. */
 bool gfp_read_styled(gfp_column *traits, gfp_cell_style style, gfp_span text, gfp_cell *cell);
+/* Those cells in place of the column's own. Nothing is counted yet. */
+static inline gfp_column gfp_column_like(gfp_column column, const gfp_cells *cells,
+                                         const uint32_t *codes) {
+    column.codes = codes;
+    column.values = gfp_texts_of(cells->texts);
+    column.kinds = cells->kinds.at;
+    column.numbers = cells->numbers.at;
+    column.others = cells->others.at;
+    column.counts = NULL;
+    return column;
+}
+
 /* `codes` index `texts`, and are rewritten to become the column's. Nothing is counted yet. */
 gfp_column gfp_column_from_texts(gfp_task *task, void *owner, uint32_t *codes, size_t n_rows,
                                  const gfp_texts *texts, bool are_distinct, gfp_cell_style style);

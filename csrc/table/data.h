@@ -22,6 +22,10 @@ struct gfp_data {
     gfp_schema schema; /* as asked for */
 };
 
+static inline int64_t gfp_row_weight(const gfp_data *data, size_t row) {
+    return data->weights ? data->weights[row] : 1;
+}
+
 /* Each returns a block owned by the task, and copies its arguments. */
 gfp_data *gfp_baskets_from_lists(gfp_task *task, const gfp_lists *rows, const uint32_t *recode,
                                  uint32_t n_items, const gfp_data_options *options);

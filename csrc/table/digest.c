@@ -279,7 +279,8 @@ void gfp_digest_absorb(gfp_task *task, gfp_digest *digest, const gfp_data *block
     if (digest->spool) gfp_spool_add(task, digest->spool, block);
 }
 
-/* The kept rows' values come first and weigh nothing: the summary has counted those rows. */
+/* The values of the kept rows are listed first, so that their codes hold. Their counts are 0,
+ * because the summary's values, which follow, already count every row. */
 static gfp_column finish_column(gfp_task *task, void *owner, const column_digest *from,
                                 bool takes_codes) {
     size_t n_kept = from->kept->counts.size, n_values = n_kept + from->summary->counts.size;
@@ -293,12 +294,12 @@ static gfp_column finish_column(gfp_task *task, void *owner, const column_digest
         gfp_cells_add(task, cells, gfp_cell_at(&summary, value));
         counts[n_kept + value] = from->summary->counts.at[value];
     }
-    gfp_column column = from->traits, all = gfp_column_of(cells, NULL);
-    column.codes = takes_codes && from->codes.at
-                       ? gfp_give(from->codes.at, owner)
-                       : gfp_copy(task, owner, from->codes.at, from->codes.size, sizeof(uint32_t));
-    column.values = all.values, column.kinds = all.kinds, column.numbers = all.numbers,
-    column.others = all.others, column.counts = counts;
+    gfp_column column = gfp_column_like(
+        from->traits, cells,
+        takes_codes && from->codes.at
+            ? gfp_give(from->codes.at, owner)
+            : gfp_copy(task, owner, from->codes.at, from->codes.size, sizeof(uint32_t)));
+    column.counts = counts;
     return column;
 }
 

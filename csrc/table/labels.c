@@ -279,8 +279,12 @@ static bool has_support(const gfp_column *labels, int64_t support) {
     return false;
 }
 
-static void leave_out_copy(gfp_task *task, gfp_labels *labels, const gfp_data *data,
-                           const gfp_column *given, const char *name) {
+void gfp_find_copy(gfp_task *task, gfp_labels *labels, const gfp_data *data,
+                   const gfp_target *target) {
+    if (!target->labels || !target->may_be_column) return;
+    gfp_column *given = gfp_copy(task, labels, target->labels->columns, 1, sizeof *given);
+    const char *name = given->name;
+    if (data->weights) gfp_column_tally(task, labels, given, data->n_rows, data->weights);
     const gfp_texts *names = data->matrix ? &data->names : &data->column_names;
     uint32_t named = gfp_match_name(names, gfp_span_of(name)),
              n = data->matrix ? data->matrix->n_items : (uint32_t)names->size;
@@ -302,39 +306,40 @@ static void leave_out_copy(gfp_task *task, gfp_labels *labels, const gfp_data *d
     }
 }
 
+void gfp_check_labels(gfp_task *task, const gfp_data *data, const gfp_data *labels) {
+    if (labels->column_names.size != 1 || labels->n_rows != data->n_rows)
+        gfp_fail(task, GFP_BAD_INPUT, "There are %zu labels for %zu rows: give one label per row.",
+                 labels->n_rows, data->n_rows);
+}
+
+gfp_column gfp_label_column(gfp_task *task, gfp_labels *labels, const gfp_data *data,
+                            const gfp_target *target, bool partial) {
+    labels->column = labels->item = GFP_NONE;
+    labels->is_apart = target->labels;
+    if (target->labels) gfp_check_labels(task, data, target->labels);
+    const gfp_column *given =
+        target->labels ? target->labels->columns : column_beside(task, data, target);
+    gfp_column column;
+    if (given) {
+        column = *given;
+        if (target->labels) column.name = NULL;
+        if (data->weights) gfp_column_tally(task, labels, &column, data->n_rows, data->weights);
+        return column;
+    }
+    if (data->matrix) return column_of_target(task, labels, data, target, partial);
+    labels->column = gfp_flags_of_target(task, labels, data, target, partial, &column);
+    if ((labels->is_condition = labels->column != GFP_NONE)) return column;
+    return data->columns[labels->column = gfp_column_of_target(task, data, target->name)];
+}
+
 gfp_labels *gfp_labels_of(gfp_task *task, const gfp_data *data, const gfp_target *target,
                           bool partial) {
     gfp_mark mark = gfp_arena_mark(task);
     gfp_labels *labels = GFP_NEW(task, task, gfp_labels, 1);
-    labels->column = labels->item = GFP_NONE;
-    gfp_column column;
-    const gfp_column *beside = column_beside(task, data, target);
     if (data->total == 0 && !partial)
         gfp_fail(task, GFP_BAD_INPUT, "The data has no rows, so the class has none.");
-    if (target->labels) {
-        if (target->labels->column_names.size != 1 || target->labels->n_rows != data->n_rows)
-            gfp_fail(task, GFP_BAD_INPUT,
-                     "There are %zu labels for %zu rows: give one label per row.",
-                     target->labels->n_rows, data->n_rows);
-        column = target->labels->columns[0];
-        column.name = NULL;
-        if (data->weights) gfp_column_tally(task, labels, &column, data->n_rows, data->weights);
-        if (target->may_be_column && !partial)
-            leave_out_copy(task, labels, data, &column, target->labels->columns[0].name);
-        labels->is_apart = true;
-    } else if (beside) {
-        column = *beside;
-        if (data->weights) gfp_column_tally(task, labels, &column, data->n_rows, data->weights);
-    } else if (data->matrix) {
-        column = column_of_target(task, labels, data, target, partial);
-    } else {
-        labels->column = gfp_flags_of_target(task, labels, data, target, partial, &column);
-        if (!(labels->is_condition = labels->column != GFP_NONE)) {
-            labels->column = gfp_require_name(
-                task, &data->column_names, gfp_span_of(target->name ? target->name : ""), "column");
-            column = data->columns[labels->column];
-        }
-    }
+    gfp_column column = gfp_label_column(task, labels, data, target, partial);
+    if (!partial) gfp_find_copy(task, labels, data, target);
     if (!partial && !target->positive.size && column.values.size > GFP_MAX_UNBINNED)
         gfp_propose_condition(task, &column);
     from_column(task, labels, data, &column, &target->positive, partial);

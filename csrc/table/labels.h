@@ -20,6 +20,13 @@ typedef struct {
  * refused for what the labels are, and a class that is not given is a guess. */
 gfp_labels *gfp_labels_of(gfp_task *task, const gfp_data *data, const gfp_target *target,
                           bool partial);
+/* Its first step: the column of labels, whose parts go to `labels`, and where that is from. */
+gfp_column gfp_label_column(gfp_task *task, gfp_labels *labels, const gfp_data *data,
+                            const gfp_target *target, bool partial);
+void gfp_check_labels(gfp_task *task, const gfp_data *data, const gfp_data *labels);
+/* Sets `column` or `item`, if labels that were given apart may be in the data too, and are. */
+void gfp_find_copy(gfp_task *task, gfp_labels *labels, const gfp_data *data,
+                   const gfp_target *target);
 /* The labelled rows outside a class, as a mask in the arena. */
 uint64_t *gfp_other_rows(gfp_task *task, const gfp_matrix *matrix, const gfp_labels *labels,
                          const uint64_t *members);

@@ -1,5 +1,6 @@
 #include "table/outcomes.h"
 
+#include <float.h>
 #include <math.h>
 
 #include "rows/rows.h"
@@ -69,16 +70,17 @@ static void count_digest(const gfp_data *digest, const gfp_column *on, const gfp
     counts[!is_true] = n_labelled - counts[is_true];
 }
 
-uint32_t gfp_flags_of_target(gfp_task *task, void *owner, const gfp_data *table,
-                             const gfp_target *target, bool partial, gfp_column *flags) {
-    gfp_span text = gfp_trim(gfp_span_of(target->name ? target->name : ""));
+/* Returns the column that the condition is on, or GFP_NONE if the target is no condition. */
+static uint32_t parse_target(gfp_task *task, const gfp_data *table, const char *name,
+                             gfp_condition *test, double *percent) {
+    gfp_span text = gfp_trim(gfp_span_of(name ? name : ""));
+    *percent = NAN;
     if (gfp_match_name(&table->column_names, text) != GFP_NONE) return GFP_NONE;
-    double percent = take_percent(task, &text);
+    *percent = take_percent(task, &text);
     gfp_scope scope = gfp_scope_of_names(task, &table->column_names, table->columns);
-    gfp_give(scope.index, owner);
-    gfp_condition test;
-    uint32_t index = gfp_resolve(task, &scope, text, &test);
-    if (gfp_place_of(text, " & ") < text.size && (index == GFP_NONE || test.op != GFP_EQUAL))
+    uint32_t index = gfp_resolve(task, &scope, text, test);
+    gfp_free(scope.index);
+    if (gfp_place_of(text, " & ") < text.size && (index == GFP_NONE || test->op != GFP_EQUAL))
         gfp_fail(task, GFP_BAD_ARGUMENT,
                  "The {target} is one column or one condition, unlike '%.*s': add a column for the "
                  "outcome.",
@@ -88,10 +90,74 @@ uint32_t gfp_flags_of_target(gfp_task *task, void *owner, const gfp_data *table,
         gfp_fail(task, GFP_BAD_ARGUMENT,
                  "There is no column '%.*s'. A condition is written like %s.", GFP_QUOTE(text),
                  "status in {500, 503}, or paid is missing");
-    if (index != GFP_NONE && test.op == GFP_EQUAL && gfp_starts_with(test.operands[0].text, "="))
-        test.operands[0] = gfp_read_cell(gfp_trim(gfp_span_from(test.operands[0].text, 1)));
-    if (index == GFP_NONE && gfp_parse_condition(task, text, &test))
-        gfp_require_name(task, &table->column_names, test.column, "column");
+    if (index != GFP_NONE && test->op == GFP_EQUAL && gfp_starts_with(test->operands[0].text, "="))
+        test->operands[0] = gfp_read_cell(gfp_trim(gfp_span_from(test->operands[0].text, 1)));
+    if (index == GFP_NONE && gfp_parse_condition(task, text, test))
+        gfp_require_name(task, &table->column_names, test->column, "column");
+    return index;
+}
+
+uint32_t gfp_column_of_target(gfp_task *task, const gfp_data *table, const char *name) {
+    uint32_t index = parse_target(task, table, name, &(gfp_condition){0}, &(double){0});
+    return index != GFP_NONE ? index
+                             : gfp_require_name(task, &table->column_names,
+                                                gfp_span_of(name ? name : ""), "column");
+}
+
+double gfp_percent_of_target(gfp_task *task, const gfp_data *table, const char *name) {
+    double percent;
+    return parse_target(task, table, name, &(gfp_condition){0}, &percent) == GFP_NONE ? NAN
+                                                                                      : percent;
+}
+
+static gfp_numbers numbers_for_percentile(gfp_task *task, const gfp_column *column,
+                                          const gfp_column_plan *plan) {
+    gfp_typed typed = gfp_typed_as_fitted(column, plan);
+    gfp_numbers numbers = gfp_typed_numbers(task, &typed);
+    if (!numbers.size)
+        gfp_fail(task, GFP_BAD_INPUT, "Column '%.80s' has no numbers, so it has no percentiles.",
+                 column->name);
+    return numbers;
+}
+
+gfp_bracket gfp_bracket_percentile(gfp_task *task, const gfp_data *values, double percent) {
+    gfp_column_plan plan = plan_of(task, task, values, 0);
+    gfp_numbers numbers = numbers_for_percentile(task, values->columns, &plan);
+    /* A rounded value is less than this share of itself from the true one. */
+    double error = ldexp(1, values->columns->rounding - (DBL_MANT_DIG - 2));
+    size_t middle = position_of(&numbers, percent * (double)(numbers.total - 1) / 100),
+           low = middle, high = middle;
+    double margin = error * fabs(numbers.at[middle]);
+    while (low > 0 && !(numbers.at[low] < numbers.at[middle] - margin)) low--;
+    while (high + 1 < numbers.size && !(numbers.at[high] > numbers.at[middle] + margin)) high++;
+    double ends[] = {numbers.at[low - (low > 0)], numbers.at[high + (high + 1 < numbers.size)]};
+    return (gfp_bracket){ends[0] - error * fabs(ends[0]), ends[1] + error * fabs(ends[1]),
+                         plan.reading};
+}
+
+/* If the rows tie at that end, as timeouts do, none is beyond the percentile: they are meant. */
+static void set_percentile(gfp_task *task, const gfp_numbers *numbers, double percent, bool tells,
+                           gfp_condition *test) {
+    test->operands[0] = percentile(numbers, percent, test->op);
+    double cut = test->operands[0].number;
+    if (!(test->op == GFP_ABOVE && cut >= numbers->at[numbers->size - 1]) &&
+        !(test->op == GFP_BELOW && cut <= numbers->at[0]))
+        return;
+    test->op = test->op == GFP_ABOVE ? GFP_AT_LEAST : GFP_AT_MOST;
+    gfp_digits room;
+    gfp_span text = gfp_cell_text(test->operands[0], &room);
+    if (tells)
+        gfp_note(
+            task,
+            "No row is beyond p%s of '%.*s', so the class is the rows that tie there, at %.*s.",
+            gfp_format_number(percent).text, GFP_QUOTE(test->column), GFP_QUOTE(text));
+}
+
+uint32_t gfp_flags_of_target(gfp_task *task, void *owner, const gfp_data *table,
+                             const gfp_target *target, bool partial, gfp_column *flags) {
+    gfp_condition test;
+    double percent;
+    uint32_t index = parse_target(task, table, target->name, &test, &percent);
     if (index == GFP_NONE) return index;
     const gfp_column *on = table->columns + index;
     if (table->is_block && test.n_operands && !gfp_plans_asked(task, owner, table)[index].reading &&
@@ -108,12 +174,8 @@ uint32_t gfp_flags_of_target(gfp_task *task, void *owner, const gfp_data *table,
             gfp_fail(task, GFP_BAD_ARGUMENT,
                      "A percentile is not offered as the {target} of data that is read in parts: "
                      "give a value.");
-        gfp_typed typed = gfp_typed_as_fitted(on, &plan);
-        gfp_numbers numbers = gfp_typed_numbers(task, &typed);
-        if (!numbers.size)
-            gfp_fail(task, GFP_BAD_INPUT,
-                     "Column '%.80s' has no numbers, so it has no percentiles.", on->name);
-        test.operands[0] = percentile(&numbers, percent, test.op);
+        gfp_numbers numbers = numbers_for_percentile(task, on, &plan);
+        set_percentile(task, &numbers, percent, !partial, &test);
     }
     gfp_text_builder *printed = gfp_text_builder_new(task, owner);
     gfp_print_condition(task, printed, test, GFP_QUOTE_IF_NEEDED);
@@ -136,12 +198,24 @@ uint32_t gfp_flags_of_target(gfp_task *task, void *owner, const gfp_data *table,
     return index;
 }
 
-void gfp_propose_condition(gfp_task *task, const gfp_column *column) {
+/* None unless it is a column of quantities. In the arena. */
+static gfp_numbers quantities_of(gfp_task *task, const gfp_column *column) {
     gfp_column_plan plan = {.name = column->name, .reading = column->reading};
     gfp_guess_column(task, column, &plan, 0);
-    if (plan.type < GFP_TYPE_NUMBER || plan.type > GFP_TYPE_DURATION) return;
+    if (plan.type < GFP_TYPE_NUMBER || plan.type > GFP_TYPE_DURATION) return (gfp_numbers){0};
     gfp_typed typed = gfp_typed_as_fitted(column, &plan);
-    gfp_numbers numbers = gfp_typed_numbers(task, &typed);
+    return gfp_typed_numbers(task, &typed);
+}
+
+size_t gfp_count_numbers(gfp_task *task, const gfp_column *column) {
+    gfp_mark mark = gfp_arena_mark(task);
+    gfp_numbers numbers = quantities_of(task, column);
+    gfp_arena_rewind(task, mark);
+    return numbers.type == GFP_TYPE_TIME ? 0 : numbers.size;
+}
+
+void gfp_propose_condition(gfp_task *task, const gfp_column *column) {
+    gfp_numbers numbers = quantities_of(task, column);
     if (numbers.size <= GFP_MAX_UNBINNED) return;
     int percent = numbers.total >= 5000 ? 99 : numbers.total >= 1000 ? 95 : 90;
     bool is_capped =

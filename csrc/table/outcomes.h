@@ -8,6 +8,20 @@
  * returns the column that it is on. Otherwise GFP_NONE. */
 uint32_t gfp_flags_of_target(gfp_task *task, void *owner, const gfp_data *table,
                              const gfp_target *target, bool partial, gfp_column *flags);
+/* The column that the target is, or is a condition on. */
+uint32_t gfp_column_of_target(gfp_task *task, const gfp_data *table, const char *name);
+/* The 99 of latency>p99, or NaN. */
+double gfp_percent_of_target(gfp_task *task, const gfp_data *table, const char *name);
+
+typedef struct {
+    double low, high;
+    gfp_reading reading;
+} gfp_bracket;
+
+/* Bounds on a percentile and its neighbours, from one column whose values a digest has rounded. */
+gfp_bracket gfp_bracket_percentile(gfp_task *task, const gfp_data *values, double percent);
+/* How many different numbers or durations there are, if that is what the column holds. */
+size_t gfp_count_numbers(gfp_task *task, const gfp_column *column);
 /* Fails with a condition to try, if the column has many quantities. */
 void gfp_propose_condition(gfp_task *task, const gfp_column *column);
 

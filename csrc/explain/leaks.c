@@ -1,4 +1,4 @@
-#include "explain/giveaways.h"
+#include "explain/leaks.h"
 
 #include <math.h>
 
@@ -12,47 +12,52 @@
 #define SEPARATION_BY_TIME 0.9
 #define MIN_ROWS_PER_VALUE 5
 
-/* The sums here are plain counts: of the class, and of all rows. */
+/* The sums here are plain counts in all the data: `first` of the class, and `second` of all rows.
+ */
+static gfp_sums counts_of(const gfp_training *training, gfp_amounts of, double weight) {
+    double in_class = weight * of.mass[1] * training->stands_for[1];
+    return (gfp_sums){0, 0, in_class, in_class + weight * of.mass[0] * training->stands_for[0]};
+}
+
 static gfp_selection counted_rows(gfp_task *task, const gfp_training *training) {
-    gfp_model *model = gfp_model_new(task, training);
-    gfp_selection rows = gfp_select(task, model, (gfp_sums[]){{0, 1}, {1, 1}}, training->active);
-    gfp_free(model);
-    return rows;
+    gfp_sums *counts = GFP_PUSH(task, gfp_sums, training->n_rows);
+    for (size_t row = 0; row < training->n_rows; row++)
+        counts[row] = counts_of(training, training->amounts[row], gfp_weight_of(training, row));
+    return gfp_select(task, training->n_rows, counts, training->active);
 }
 
 static bool has_rate(gfp_sums count, double rate) {
-    return count[0] >= MIN_LEAK_ROWS && (double)count[0] >= rate * (double)count[1];
+    return count.first >= MIN_LEAK_ROWS && count.first >= rate * count.second;
 }
 
 /* Some rows give the class away if they have `share` of it with almost no error, or nearly all of
  * it with little. */
-static bool gives_away(gfp_sums count, double share, const gfp_training *training) {
-    double size = (double)training->class_total;
-    return (has_rate(count, 0.995) && (double)count[0] >= share * size) ||
-           (has_rate(count, 0.9) && (double)count[0] >= 0.9 * size);
+static bool gives_away(gfp_sums count, double share, gfp_sums all) {
+    double size = all.first;
+    return (has_rate(count, 0.995) && count.first >= share * size) ||
+           (has_rate(count, 0.9) && count.first >= 0.9 * size);
 }
 
-static bool leaks(const gfp_feature *feature, const gfp_sums *counts,
-                  const gfp_training *training) {
-    gfp_sums ordered = {0, 0}, below = {0, 0}, pure = {0, 0},
-             absent = counts[gfp_missing_bin(feature)];
-    bool found =
-        gives_away(absent, 0.1, training) ||
-        gives_away((gfp_sums){training->class_total, training->total} - absent, 0.1, training);
-    for (uint32_t bin = 0; bin < feature->n_ordered; bin++) ordered += counts[bin];
+static bool leaks(const gfp_feature *feature, const gfp_sums *counts, gfp_sums all) {
+    gfp_sums ordered = {0}, below = {0}, pure = {0}, absent = counts[gfp_missing_bin(feature)];
+    bool found = gives_away(absent, 0.1, all) || gives_away(gfp_minus(all, absent), 0.1, all);
     for (uint32_t bin = 0; bin < feature->n_ordered; bin++)
-        below += counts[bin],
-            found |= gives_away(below, 0.3, training) || gives_away(ordered - below, 0.3, training);
-    for (uint32_t bin = feature->has_sets ? 0 : feature->n_ordered; bin < feature->n_named; bin++) {
-        if (has_rate(counts[bin], 0.995)) pure += counts[bin];
-        found |= gives_away(counts[bin], 0.1, training);
+        ordered = gfp_plus(ordered, counts[bin]);
+    for (uint32_t bin = 0; bin < feature->n_ordered; bin++) {
+        below = gfp_plus(below, counts[bin]);
+        found |= gives_away(below, 0.3, all) || gives_away(gfp_minus(ordered, below), 0.3, all);
     }
-    return found || gives_away(pure, 0.1, training);
+    for (uint32_t bin = feature->has_sets ? 0 : feature->n_ordered; bin < feature->n_named; bin++) {
+        if (has_rate(counts[bin], 0.995)) pure = gfp_plus(pure, counts[bin]);
+        found |= gives_away(counts[bin], 0.1, all);
+    }
+    return found || gives_away(pure, 0.1, all);
 }
 
 void gfp_point_out_leaks(gfp_task *task, const gfp_features *features,
                          const gfp_training *training) {
-    if (training->class_total > training->total / 2) return;
+    gfp_sums all = counts_of(training, training->total, 1);
+    if (all.first > all.second / 2) return;
     gfp_mark mark = gfp_arena_mark(task);
     gfp_selection rows = counted_rows(task, training);
     gfp_listing named = {0};
@@ -66,10 +71,10 @@ void gfp_point_out_leaks(gfp_task *task, const gfp_features *features,
         const gfp_sums *own = counts[k % GFP_FEATURES_AT_ONCE];
         const gfp_texts *names =
             feature->column == GFP_NONE ? &features->data->names : &feature->names;
-        if (feature->bins && !feature->part && leaks(feature, own, training))
+        if (feature->bins && !feature->part && leaks(feature, own, all))
             gfp_listing_add(&named, gfp_span_of(feature->typed.plan.name));
         for (uint32_t item = 0; !feature->bins && item < feature->n_named; item++)
-            if (gives_away(own[item], 0.1, training))
+            if (gives_away(own[item], 0.1, all))
                 gfp_listing_add(&named, names->offsets ? gfp_text_at(names, item)
                                                        : gfp_span_of(gfp_format_number(item).text));
     }
@@ -83,41 +88,55 @@ void gfp_point_out_leaks(gfp_task *task, const gfp_features *features,
 
 /* The share of the class that these rows have, less their share of the rest. */
 static double lead_of(gfp_sums count, const gfp_training *training) {
-    return (double)count[0] / (double)training->class_total -
-           (double)(count[1] - count[0]) / (double)(training->total - training->class_total);
+    gfp_sums all = counts_of(training, training->total, 1);
+    return count.first / all.first - (count.second - count.first) / (all.second - all.first);
 }
 
 static bool separates(gfp_task *task, const gfp_features *features, uint32_t index,
                       gfp_selection rows, const gfp_training *training) {
     const gfp_feature *feature = features->list.at + index;
     if (!feature->bins || feature->part) return false;
-    gfp_sums *counts, *fine = gfp_fine_histogram(task, feature, rows), below = {0, 0};
+    gfp_sums *counts, *fine = gfp_fine_histogram(task, feature, rows), below = {0};
     gfp_histograms(task, features, index, 1, rows, &counts);
     double lead = 0, by_values = 0;
     for (uint32_t place = 0; place < feature->first_place[feature->n_ordered]; place++)
-        lead = fmax(lead, fabs(lead_of(below += fine[place], training)));
+        lead = fmax(lead, fabs(lead_of(below = gfp_plus(below, fine[place]), training)));
     for (uint32_t bin = 0; bin <= gfp_missing_bin(feature); bin++)
         by_values += fmax(lead_of(counts[bin], training), 0);
-    if (training->total >= MIN_ROWS_PER_VALUE * (int64_t)feature->n_named)
+    if (training->n_observations >= MIN_ROWS_PER_VALUE * (int64_t)feature->n_named)
         lead = fmax(lead, by_values);
     return (1 + lead) / 2 >=
            (feature->typed.plan.type == GFP_TYPE_TIME ? SEPARATION_BY_TIME : SEPARATION);
 }
 
+static bool is_in_both(gfp_task *task, const gfp_features *features, uint32_t index,
+                       gfp_selection rows) {
+    gfp_sums *counts;
+    gfp_histograms(task, features, index, 1, rows, &counts);
+    for (uint32_t bin = 0; bin < features->list.at[index].n_named; bin++)
+        if (counts[bin].first == 0 || counts[bin].first == counts[bin].second) return false;
+    return true;
+}
+
 void gfp_drop_separators(gfp_task *task, gfp_features *features, const gfp_training *training,
-                         gfp_schema *coding) {
+                         gfp_schema *coding, bool keeps_cycles) {
     gfp_mark mark = gfp_arena_mark(task);
     gfp_selection rows = counted_rows(task, training);
     gfp_listing named = {0};
     uint32_t n = 0, dropped = GFP_NONE;
     for (uint32_t k = 0; k < features->list.size; k++) {
         gfp_feature feature = features->list.at[k];
+        gfp_column_plan *plans = (gfp_column_plan *)coding->columns, plan = feature.typed.plan;
         if (separates(task, features, k, rows, training)) {
-            gfp_column_plan *plan = (gfp_column_plan *)coding->columns + (dropped = feature.column);
-            gfp_listing_add(&named, gfp_span_of(plan->name));
-            *plan = (gfp_column_plan){.name = plan->name, .role = GFP_IGNORED, .type = plan->type};
+            gfp_listing_add(&named, gfp_span_of(plan.name));
+            plans[dropped = feature.column] =
+                (gfp_column_plan){plan.name, GFP_IGNORED, .type = plan.type};
+        } else if (feature.column != dropped || dropped == GFP_NONE) {
+            features->list.at[n++] = feature;
+        } else if (keeps_cycles && is_in_both(task, features, k, rows)) {
+            plans[dropped] = plan;
+            features->list.at[n++] = feature;
         }
-        if (feature.column != dropped || dropped == GFP_NONE) features->list.at[n++] = feature;
     }
     features->list.size = n;
     if (named.n_shown)

@@ -1,0 +1,237 @@
+#include "explain/selectors.h"
+
+#include <math.h>
+
+#include "util/bits.h"
+
+/* The selectors that a feature offers. */
+typedef struct {
+    uint32_t first_named, n_named, n_cuts;
+    bool has_negations;
+} forms;
+
+static forms forms_of(const gfp_feature *feature) {
+    uint32_t first = feature->has_sets ? 0 : feature->n_ordered, n = feature->n_named - first;
+    return (forms){first, n,
+                   feature->n_ordered > 1u + feature->has_sets ? feature->n_ordered - 1 : 0,
+                   feature->bins && n > 2 && first == 0};
+}
+
+static gfp_charge with_part(gfp_charge charge, double n_choices, double n_tests) {
+    return (gfp_charge){charge.log_choices + log(n_choices), charge.log_tests + log(n_tests),
+                        charge.n_parts + 1};
+}
+
+gfp_charge gfp_charge_for(const gfp_search *search, gfp_charge charge,
+                          const gfp_selector *selector) {
+    const gfp_feature *feature = search->features->list.at + selector->feature;
+    forms own = forms_of(feature);
+    /* A negation is harder to read, so it has half the share of an equality. */
+    double n_others = own.n_named * (own.has_negations ? 1.5 : 1) + 2 * feature->has_missing,
+           times =
+               search->column_choices[selector->feature] * (1 + (selector->kind == GFP_NONE_OF));
+    /* Neighbouring cuts are nearly the same test. Their scores are a random walk, so its best of n
+     * steps is about as high as that of 2 sqrt(n) independent draws. */
+    double n_cuts = own.n_cuts, n_cut_tests = fmin(n_cuts, 2 * sqrt(n_cuts));
+    charge =
+        with_part(charge, times * (2 * n_cuts + n_others), times * (2 * n_cut_tests + n_others));
+    if (selector->kind <= GFP_ROUND_THE_CLOCK && selector->low > 0 &&
+        selector->high < feature->first_place[feature->n_ordered])
+        charge = with_part(charge, n_cuts, n_cut_tests);
+    for (uint32_t k = 1; k < selector->n_bins; k++)
+        charge = with_part(charge, own.n_named - k, own.n_named - k);
+    return charge;
+}
+
+typedef struct {
+    const gfp_search *search;
+    const gfp_feature *feature;
+    const gfp_sums *histogram;
+    forms forms;
+    bool must_be_actionable;
+    gfp_sums present;
+    gfp_choice best;
+} chooser;
+
+/* Some neighbouring bins. */
+typedef struct {
+    uint32_t low, high;
+    gfp_sums sums;
+    double gain;
+} run;
+
+static void keep_better(const chooser *in, run *best, uint32_t low, uint32_t high, gfp_sums sums) {
+    const gfp_objective *objective = &in->search->objective;
+    double gain = gfp_gain(objective, sums, best->gain);
+    if (gain > best->gain && (!in->must_be_actionable || gfp_seems_actionable(objective, sums)))
+        *best = (run){low, high, sums, gain};
+}
+
+static void consider(chooser *in, gfp_selector selector, gfp_sums sums) {
+    const gfp_objective *objective = &in->search->objective;
+    run own = {0};
+    keep_better(in, &own, 0, 0, sums);
+    if (!(own.gain > fmax(in->best.net_gain, 0))) return;
+    selector.feature = in->best.selector.feature;
+    double dispersion = objective->dispersion;
+    if (objective->model->training->family == GFP_LEVEL)
+        dispersion = fmax(dispersion,
+                          (sums.first - sums.excess * sums.excess / sums.variance) / sums.variance);
+    double net_gain =
+        gfp_net_gain(objective, own.gain, own.gain,
+                     gfp_charge_for(in->search, (gfp_charge){0}, &selector), dispersion);
+    if (net_gain > in->best.net_gain) in->best = (gfp_choice){selector, sums, own.gain, net_gain};
+}
+
+/* A bin is worth adding to a run if its excess per variance is above half the run's. So Kadane's
+ * scan for the largest sum, repeated with that ratio, soon settles. */
+static run widen(const chooser *in, run best) {
+    const gfp_objective *objective = &in->search->objective;
+    for (double before = 0; best.gain > before;) {
+        before = best.gain;
+        double ratio = gfp_lead(objective, best.sums) / (2 * best.sums.variance), most = 0;
+        gfp_sums sums = {0};
+        run found = best;
+        for (uint32_t low = 1, bin = 1; bin + 1 < in->feature->n_ordered; bin++) {
+            sums = gfp_plus(sums, in->histogram[bin]);
+            double surplus = gfp_lead(objective, sums) - ratio * sums.variance;
+            if (surplus > most) {
+                most = surplus;
+                found = (run){low, bin + 1, sums, 0};
+            } else if (surplus <= 0) {
+                low = bin + 1;
+                sums = (gfp_sums){0};
+            }
+        }
+        keep_better(in, &best, found.low, found.high, found.sums);
+    }
+    return best;
+}
+
+static void consider_run(chooser *in, gfp_selector_kind kind, run found) {
+    const uint32_t *first = in->feature->first_place;
+    if (found.gain > 0)
+        consider(in,
+                 (gfp_selector){0, kind, first[found.low], first[found.high], NAN, .high_cut = NAN},
+                 found.sums);
+}
+
+static void consider_ranges(chooser *in) {
+    uint32_t n = in->feature->n_ordered;
+    gfp_sums all = {0}, below = {0};
+    for (uint32_t bin = 0; bin < n; bin++) all = gfp_plus(all, in->histogram[bin]);
+    run cut = {0}, inner = {0}, outer = {0};
+    for (uint32_t bin = 1; bin < n; bin++) {
+        if (!in->histogram[bin - 1].variance && in->feature->part != GFP_HOUR) continue;
+        below = gfp_plus(below, in->histogram[bin - 1]);
+        keep_better(in, &cut, 0, bin, below);
+        keep_better(in, &cut, bin, n, gfp_minus(all, below));
+        if (bin > 1) keep_better(in, &inner, bin - 1, bin, in->histogram[bin - 1]);
+        gfp_sums around = all;
+        for (uint32_t end = bin + 1; in->feature->part == GFP_HOUR && end < n; end++) {
+            around = gfp_minus(around, in->histogram[end - 1]);
+            keep_better(in, &outer, bin, end, around);
+        }
+    }
+    consider_run(in, GFP_RANGE, cut);
+    consider_run(in, GFP_RANGE, widen(in, inner));
+    consider_run(in, GFP_ROUND_THE_CLOCK, outer);
+}
+
+static gfp_selector with_value(gfp_selector set, uint32_t bin) {
+    uint32_t at = set.n_bins++;
+    for (; at > 0 && set.bins[at - 1] > bin; at--) set.bins[at] = set.bins[at - 1];
+    set.bins[at] = bin;
+    return set;
+}
+
+/* Grows a set one value at a time, for as long as that raises its gain. */
+static void consider_sets(chooser *in, gfp_selector_kind kind) {
+    uint32_t most = in->feature->bins ? GFP_MIN(GFP_MAX_SET, GFP_MAX(in->forms.n_named / 2, 1)) : 1;
+    gfp_selector set = {.kind = kind};
+    for (run best = {.sums = kind == GFP_ONE_OF ? (gfp_sums){0} : in->present};
+         set.n_bins < most;) {
+        run before = best;
+        for (uint32_t bin = in->forms.first_named, listed = 0; bin < in->feature->n_named; bin++) {
+            gfp_sums own = in->histogram[bin];
+            if (listed < set.n_bins && set.bins[listed] == bin)
+                listed++;
+            else if (own.variance || own.excess)
+                keep_better(in, &best, bin, bin,
+                            (kind == GFP_ONE_OF ? gfp_plus : gfp_minus)(before.sums, own));
+        }
+        if (best.gain <= before.gain + (set.n_bins ? in->search->objective.dispersion : 0)) return;
+        set = with_value(set, best.low);
+        consider(in, set, best.sums);
+    }
+}
+
+gfp_choice gfp_best_selector(const gfp_search *search, uint32_t index, const gfp_sums *histogram,
+                             bool must_be_actionable) {
+    const gfp_feature *feature = search->features->list.at + index;
+    chooser in = {search,
+                  feature,
+                  histogram,
+                  forms_of(feature),
+                  must_be_actionable,
+                  .best = {.selector.feature = index, .net_gain = -INFINITY}};
+    for (uint32_t bin = 0; feature->bins && bin <= feature->n_named; bin++)
+        in.present = gfp_plus(in.present, histogram[bin]);
+    if (in.forms.n_cuts) consider_ranges(&in);
+    if (in.forms.n_named) consider_sets(&in, GFP_ONE_OF);
+    if (in.forms.has_negations) consider_sets(&in, GFP_NONE_OF);
+    if (feature->has_missing) {
+        consider(&in, (gfp_selector){.kind = GFP_IS_ABSENT}, histogram[gfp_missing_bin(feature)]);
+        consider(&in, (gfp_selector){.kind = GFP_IS_PRESENT}, in.present);
+    }
+    return in.best;
+}
+
+/* ---- Rows ----------------------------------------------------------------------------------- */
+
+enum { FAILS, MEETS, DEPENDS };
+
+static int verdict_on(const gfp_feature *feature, const gfp_selector *selector, uint32_t bin) {
+    bool is_missing = bin == gfp_missing_bin(feature), is_listed = false;
+    if (selector->kind >= GFP_IS_ABSENT) return is_missing == (selector->kind == GFP_IS_ABSENT);
+    for (uint32_t k = 0; k < selector->n_bins; k++) is_listed |= selector->bins[k] == bin;
+    if (selector->kind >= GFP_ONE_OF)
+        return !is_missing && is_listed == (selector->kind == GFP_ONE_OF);
+    if (bin >= feature->n_ordered) return FAILS;
+    uint32_t first = feature->first_place[bin], end = feature->first_place[bin + 1];
+    if (end <= selector->low || first >= selector->high)
+        return selector->kind == GFP_ROUND_THE_CLOCK;
+    return first >= selector->low && end <= selector->high ? selector->kind == GFP_RANGE : DEPENDS;
+}
+
+static bool has_member(const gfp_feature *feature, size_t row, uint32_t member) {
+    uint32_t list = gfp_list_of_row(feature, row);
+    for (uint32_t k = 0; list != GFP_NONE && k < gfp_list_length(&feature->members, list); k++)
+        if (gfp_list_at(&feature->members, list)[k] == member) return true;
+    return false;
+}
+
+void gfp_narrow_rows(gfp_task *task, const gfp_features *features, const gfp_selector *selector,
+                     uint64_t *rows) {
+    const gfp_feature *feature = features->list.at + selector->feature;
+    gfp_mark mark = gfp_arena_mark(task);
+    uint32_t n_bins = feature->bins ? feature->n_named + 2 : 0;
+    uint8_t *verdicts = GFP_PUSH(task, uint8_t, n_bins);
+    for (uint32_t bin = 0; bin < n_bins; bin++)
+        verdicts[bin] = (uint8_t)verdict_on(feature, selector, bin);
+    for (size_t first = 0; first < features->data->n_rows; first += 64) {
+        uint64_t kept = 0;
+        for (uint64_t rest = rows[first / 64]; rest; rest &= rest - 1) {
+            size_t row = first + gfp_lowest_bit(rest);
+            uint64_t verdict =
+                n_bins ? verdicts[feature->bins[row]] : has_member(feature, row, selector->bins[0]);
+            if (__builtin_expect(verdict == DEPENDS, 0))
+                verdict = feature->place_of[feature->typed.column->codes[row]] - selector->low <
+                          selector->high - selector->low;
+            kept |= rest & -rest & -verdict;
+        }
+        rows[first / 64] = kept;
+        gfp_poll(task, 64);
+    }
+    gfp_arena_rewind(task, mark);
+}

@@ -1,0 +1,50 @@
+/* A selector is one condition of a rule, in terms of a feature's bins. */
+#ifndef GFP_SELECTORS_H
+#define GFP_SELECTORS_H
+
+#include "explain/features.h"
+#include "explain/objective.h"
+
+/* About what a reader takes in at a glance. */
+#define GFP_MAX_SET 6
+
+typedef enum {
+    GFP_RANGE,
+    GFP_ROUND_THE_CLOCK,
+    GFP_ONE_OF,
+    GFP_NONE_OF,
+    GFP_IS_ABSENT,
+    GFP_IS_PRESENT
+} gfp_selector_kind;
+
+typedef struct {
+    uint32_t feature;
+    gfp_selector_kind kind;
+    uint32_t low, high; /* the places from low and below high; round the clock, all the others */
+    double low_cut, high_cut;           /* the same as values, once they are rounded */
+    uint32_t n_bins, bins[GFP_MAX_SET]; /* ascending */
+} gfp_selector;
+
+typedef struct {
+    gfp_objective objective;
+    const gfp_features *features;
+    const double *column_choices; /* per feature: one over its share of alpha */
+} gfp_search;
+
+typedef struct {
+    gfp_selector selector;
+    gfp_sums sums;
+    double gain, net_gain; /* the first is 0 if there is no selector */
+} gfp_choice;
+
+/* Adds the selector's parts. */
+gfp_charge gfp_charge_for(const gfp_search *search, gfp_charge charge,
+                          const gfp_selector *selector);
+/* `histogram` has the sums of each bin. */
+gfp_choice gfp_best_selector(const gfp_search *search, uint32_t feature, const gfp_sums *histogram,
+                             bool must_be_actionable);
+/* Clears the rows that do not meet the selector. */
+void gfp_narrow_rows(gfp_task *task, const gfp_features *features, const gfp_selector *selector,
+                     uint64_t *rows);
+
+#endif

@@ -1,0 +1,135 @@
+#include "passes/collecting.h"
+
+#include <math.h>
+
+#include "passes/row_keys.h"
+#include "table/subset.h"
+#include "util/sort.h"
+#include "util/text.h"
+
+/* Every row is taken to have at least two copies, which covers what the survey cannot see. */
+#define LEAST_POWER 1
+
+size_t gfp_estimate_repeats(gfp_task *task, const gfp_survey *survey, gfp_collection *collection) {
+    uint8_t *repeats = GFP_RAW(task, collection, uint8_t, GFP_BUCKETS);
+    uint32_t median = 0;
+    for (uint32_t bit = (uint32_t)1 << 31; bit; bit /= 2) {
+        size_t n_above = 0;
+        for (size_t k = 0; k < GFP_BUCKETS; k++) n_above += survey->buckets[k] >= (median | bit);
+        if (n_above > GFP_BUCKETS / 2) median |= bit;
+    }
+    /* Rows that are not repeated fill the buckets evenly, to within three standard deviations. */
+    uint64_t background = median + (uint64_t)(3 * sqrt(median));
+    size_t n_used = 0;
+    for (size_t k = 0; k < GFP_BUCKETS; k++) {
+        uint64_t own = survey->buckets[k], extra = own - GFP_MIN(own, background + 1);
+        repeats[k] = (uint8_t)(own == UINT32_MAX ? 63 : GFP_MAX(gfp_bit_width(extra), LEAST_POWER));
+        n_used += own > 0;
+    }
+    collection->repeats = repeats;
+    return n_used;
+}
+
+double *gfp_chances_of(gfp_task *task, const gfp_collection *collection, const gfp_metric *metric,
+                       const gfp_data *rows, const uint64_t *keys) {
+    double *chances = GFP_RAW(task, task, double, rows->n_rows);
+    gfp_labels *labels =
+        gfp_has_class(metric) ? gfp_labels_of(task, rows, &metric->target, true) : NULL;
+    for (size_t row = 0; row < rows->n_rows; row++, gfp_poll(task, 5)) {
+        double chance = collection->rates[labels && gfp_bit(labels->members[0], row)];
+        if (chance < 1)
+            chance *= (double)((uint64_t)1 << collection->repeats[keys[row] % GFP_BUCKETS]);
+        chances[row] = GFP_MIN(chance, 1);
+    }
+    gfp_free(labels);
+    return chances;
+}
+
+/* Adds some rows of the block to the copies, and keeps those that are new. */
+static void collect(gfp_task *task, gfp_collection *collection, const gfp_data *block,
+                    uint32_t *rows, size_t n) {
+    gfp_metric metric = collection->pass.metric;
+    const gfp_data *labels = metric.target.labels;
+    gfp_data *part = gfp_subset(task, block, rows, n, gfp_needed_columns(task, block, &metric));
+    if (labels) metric.target.labels = gfp_give(gfp_subset(task, labels, rows, n, NULL), part);
+    const uint64_t *keys = gfp_give(gfp_row_keys(task, part, &metric, true), part);
+    if (!collection->seen) collection->seen = gfp_dictionary_new(task, collection);
+    size_t n_new = 0;
+    for (uint32_t k = 0; k < n; k++, gfp_poll(task, 50)) {
+        uint32_t code =
+            gfp_intern(task, collection->seen, (gfp_span){(char *)(keys + k), sizeof *keys});
+        int64_t weight = gfp_row_weight(block, rows[k]);
+        if (code == collection->copies.size) {
+            GFP_APPEND(task, collection, collection->copies, 0);
+            rows[n_new++] = k;
+        }
+        collection->copies.at[code] += weight;
+    }
+    if (labels)
+        collection->labels =
+            gfp_give(gfp_subset(task, metric.target.labels, rows, n_new, NULL), collection);
+    gfp_data *kept = n_new < n ? gfp_subset(task, part, rows, n_new, NULL) : part;
+    if (kept != part) gfp_free(part);
+    GFP_APPEND(task, collection, collection->parts, gfp_give(kept, collection));
+}
+
+static void add(gfp_task *task, gfp_pass *pass, const gfp_data *block) {
+    gfp_collection *collection = (gfp_collection *)pass;
+    const gfp_data *first = collection->parts.size ? collection->parts.at[0] : block;
+    bool same =
+        !first->matrix == !block->matrix && first->column_names.size == block->column_names.size;
+    for (size_t k = 0; same && k < block->column_names.size; k++)
+        same =
+            gfp_match_name(&first->column_names, gfp_text_at(&block->column_names, k)) != GFP_NONE;
+    if (!same)
+        gfp_fail(task, GFP_BAD_INPUT,
+                 "The parts of the data do not have the same columns: make them agree, or set "
+                 "{layout} and {header}.");
+    if (collection->percentile)
+        gfp_count_values(task, collection, &collection->values, block,
+                         &(gfp_target){.name = collection->percentile}, &collection->bracket);
+    uint64_t *keys = gfp_row_keys(task, block, &pass->metric, false);
+    const double *chances =
+        gfp_give(gfp_chances_of(task, collection, &pass->metric, block, keys), keys);
+    uint32_t *rows = GFP_PUSH(task, uint32_t, block->n_rows + 1);
+    size_t n = 0;
+    for (uint32_t row = 0; row < block->n_rows; row++) {
+        rows[n] = row;
+        n += gfp_draw_for(keys[row], GFP_COLLECTING_DRAW) <= chances[row] &&
+             gfp_row_weight(block, row);
+    }
+    gfp_free(keys);
+    if (n || !collection->parts.size) collect(task, collection, block, rows, n);
+}
+
+static void pack_request(gfp_packer *packer, gfp_pass *pass) {
+    gfp_collection *collection = (gfp_collection *)pass;
+    GFP_PACK(packer, collection->rates);
+    GFP_PACK(packer, collection->bracket);
+    GFP_PACK_ARRAY(packer, collection->repeats, GFP_BUCKETS);
+    gfp_pack_string(packer, &collection->percentile);
+}
+
+static void pack_answer(gfp_packer *packer, gfp_pass *pass) {
+    gfp_collection *collection = (gfp_collection *)pass;
+    gfp_pack_value_counts(packer, &collection->values);
+    size_t n_parts = collection->parts.size;
+    GFP_PACK(packer, n_parts);
+    for (size_t k = 0, first = 0; k < n_parts; k++) {
+        gfp_data weighted;
+        const gfp_data *part = &weighted;
+        if (!packer->is_reading) {
+            weighted = *collection->parts.at[k];
+            weighted.weights = collection->copies.at + first;
+            first += weighted.n_rows;
+        }
+        gfp_pack_data(packer, &part);
+        if (!packer->is_reading) continue;
+        collect(packer->task, collection, part, gfp_identity(packer->task, part->n_rows),
+                part->n_rows);
+        gfp_free((void *)part);
+    }
+}
+
+const gfp_pass_kind gfp_collecting = {"sampling", sizeof(gfp_collection), add, pack_request,
+                                      pack_answer};

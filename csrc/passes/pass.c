@@ -1,0 +1,46 @@
+#include "passes/pass.h"
+
+void *gfp_pass_new(gfp_task *task, const gfp_pass_kind *kind, const gfp_metric *metric) {
+    gfp_pass *pass = gfp_alloc(task, task, 1, kind->size, true);
+    pass->kind = kind;
+    pass->metric = *metric;
+    return pass;
+}
+
+void gfp_pass_absorb(gfp_task *task, gfp_pass *pass, const gfp_data *block) {
+    if (block->total == 0) return;
+    if (__builtin_add_overflow(pass->total, block->total, &pass->total))
+        gfp_fail(task, GFP_BAD_INPUT,
+                 "The weights add up to more than 64 bits can count: scale them down.");
+    gfp_mark mark = gfp_arena_mark(task);
+    pass->kind->add(task, pass, block);
+    if (pass->spool) gfp_spool_add(task, pass->spool, block);
+    gfp_arena_rewind(task, mark);
+}
+
+void gfp_make_pass(gfp_task *task, gfp_reread *rows, gfp_pass *pass) {
+    const gfp_partitions *partitions = &rows->partitions;
+    if (partitions->whole) {
+        gfp_phase(task, pass->kind->phase, 0);
+        gfp_pass_absorb(task, pass, partitions->whole);
+    } else if (rows->spool && gfp_spool_rewind(rows->spool)) {
+        for (gfp_data *block; (block = gfp_spool_next(task, rows->spool)); gfp_free(block)) {
+            gfp_hold_phase(task, pass->kind->phase, pass->total, rows->total);
+            gfp_pass_absorb(task, pass, block);
+        }
+        gfp_hold_phase(task, NULL, 0, 0);
+    } else {
+        if (!partitions->fold || pass->metric.target.labels)
+            gfp_fail(task, GFP_BAD_ARGUMENT,
+                     partitions->fold ? "One value per row is not offered for data that is read in "
+                                        "parts: give a column or an item as the {target}."
+                                      : "These partitions lack the callback `fold`.");
+        if (partitions->spools && !rows->spool) pass->spool = rows->spool = gfp_spool_new(task);
+        if (!partitions->fold(partitions->user, pass)) gfp_fail_callback(task);
+    }
+    if (rows->total >= 0 && rows->total != pass->total)
+        gfp_fail(task, GFP_BAD_INPUT,
+                 "The data changed between two passes: use a source that gives the same rows each "
+                 "time.");
+    rows->total = pass->total;
+}

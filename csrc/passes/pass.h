@@ -1,0 +1,39 @@
+/* One pass over all the blocks of rows. What it gathers does not depend on how they are split, so
+ * workers can each make a part of it: they open its request, and send back an answer. */
+#ifndef GFP_PASS_H
+#define GFP_PASS_H
+
+#include "table/metric.h"
+#include "table/packing.h"
+#include "table/spool.h"
+
+typedef struct {
+    const char *phase;
+    size_t size; /* of the struct that starts with a gfp_pass */
+    void (*add)(gfp_task *task, gfp_pass *pass, const gfp_data *block);
+    void (*pack_request)(gfp_packer *packer, gfp_pass *pass);
+    /* Reading an answer adds it to what the pass has. */
+    void (*pack_answer)(gfp_packer *packer, gfp_pass *pass);
+} gfp_pass_kind;
+
+struct gfp_pass {
+    const gfp_pass_kind *kind;
+    gfp_metric metric;
+    int64_t total;    /* the weight of the rows so far */
+    gfp_spool *spool; /* takes each block, if it is set */
+};
+
+/* Rows that are read more than once. */
+typedef struct {
+    gfp_partitions partitions;
+    gfp_spool *spool;
+    int64_t total; /* -1 before the first pass */
+} gfp_reread;
+
+/* A block owned by the task, which borrows from the metric. */
+void *gfp_pass_new(gfp_task *task, const gfp_pass_kind *kind, const gfp_metric *metric);
+void gfp_pass_absorb(gfp_task *task, gfp_pass *pass, const gfp_data *block);
+/* Gives the pass every block. */
+void gfp_make_pass(gfp_task *task, gfp_reread *rows, gfp_pass *pass);
+
+#endif

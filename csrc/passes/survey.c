@@ -1,0 +1,153 @@
+#include "passes/survey.h"
+
+#include <math.h>
+
+#include "passes/row_keys.h"
+#include "table/coding.h"
+#include "util/sort.h"
+
+static void absorb(gfp_task *task, void *owner, gfp_value_counts *counts, const gfp_data *values) {
+    static const gfp_target no_class;
+    if (!counts->digest) counts->digest = gfp_give(gfp_digest_new(task, &no_class, 0, NULL), owner);
+    gfp_digest_absorb(task, counts->digest, values);
+    counts->total += values->total;
+}
+
+static gfp_column clamped(gfp_task *task, void *owner, gfp_column column,
+                          const gfp_bracket *bracket) {
+    gfp_cells *cells = gfp_cells_new(task, owner, column.values.size);
+    for (uint32_t value = 0; value < column.values.size; value++) {
+        gfp_cell cell = gfp_cell_at(&column, value);
+        double number = gfp_number_of(cell, bracket->reading),
+               inside = fmin(fmax(number, bracket->low), bracket->high);
+        if (!isnan(number) && inside != number)
+            cell = (gfp_cell){(uint8_t)gfp_kind_of(cell), inside, inside, {"", 0}};
+        gfp_cells_add(task, cells, cell);
+    }
+    gfp_column own = gfp_column_like(column, cells, NULL);
+    own.counts = column.counts;
+    return own;
+}
+
+static bool has_percentile(gfp_task *task, const gfp_data *block, const gfp_target *target) {
+    return !block->matrix && !target->labels &&
+           !isnan(gfp_percent_of_target(task, block, target->name));
+}
+
+/* Returns whether the values are the truth of a condition. */
+static bool count_values(gfp_task *task, void *owner, gfp_value_counts *counts,
+                         const gfp_data *block, const gfp_target *target,
+                         const gfp_bracket *bracket) {
+    gfp_labels *labels = GFP_NEW(task, task, gfp_labels, 1);
+    gfp_column column =
+        has_percentile(task, block, target)
+            ? block->columns[labels->column = gfp_column_of_target(task, block, target->name)]
+            : gfp_label_column(task, labels, block, target, true);
+    if (bracket) column = clamped(task, labels, column, bracket);
+    gfp_text_builder *name = gfp_text_builder_new(task, labels);
+    gfp_text_add(task, name,
+                 gfp_span_of(target->labels                   ? target->labels->columns->name
+                             : block->matrix || !*column.name ? (target->name ? target->name : "y")
+                                                              : column.name));
+    gfp_data values = {
+        .total = block->total, .columns = &column, .column_names = gfp_texts_of(name)};
+    bool is_condition = labels->is_condition;
+    if (labels->column != GFP_NONE && !is_condition)
+        values.schema = (gfp_schema){
+            .n_columns = 1, .columns = gfp_plans_asked(task, labels, block) + labels->column};
+    absorb(task, owner, counts, &values);
+    gfp_free(labels);
+    return is_condition;
+}
+
+void gfp_count_values(gfp_task *task, void *owner, gfp_value_counts *counts, const gfp_data *block,
+                      const gfp_target *target, const gfp_bracket *bracket) {
+    count_values(task, owner, counts, block, target, bracket);
+}
+
+gfp_data *gfp_values_table(gfp_task *task, const gfp_value_counts *counts) {
+    if (!counts->digest) return NULL;
+    gfp_data *digest = gfp_digest_data(task, counts->digest, false);
+    gfp_column column = digest->columns[0];
+    size_t n = column.values.size;
+    /* The last row stands for the missing cells. */
+    int64_t *weights = GFP_RAW(task, digest, int64_t, n + 1);
+    uint32_t *codes = GFP_RAW(task, digest, uint32_t, n + 1);
+    weights[n] = counts->total;
+    codes[n] = GFP_NONE;
+    for (uint32_t value = 0; value < n; value++)
+        weights[n] -= weights[codes[value] = value] = column.counts[value];
+    gfp_data *table = gfp_table_begin(task, &digest->column_names, n + 1, weights);
+    column.codes = codes;
+    table->columns[0] = column;
+    gfp_table_end(task, table, &digest->schema);
+    gfp_give(digest, table);
+    return table;
+}
+
+void gfp_pack_value_counts(gfp_packer *packer, gfp_value_counts *counts) {
+    const gfp_data *values = packer->is_reading ? NULL : gfp_values_table(packer->task, counts);
+    gfp_pack_data(packer, &values);
+    if (values && packer->is_reading) absorb(packer->task, packer->owner, counts, values);
+    gfp_free((void *)values);
+}
+
+/* ---- The pass ------------------------------------------------------------------------------- */
+
+static void add_to_bucket(gfp_task *task, gfp_survey *survey, size_t bucket, int64_t weight) {
+    if (!survey->buckets) survey->buckets = GFP_NEW(task, survey, uint32_t, GFP_BUCKETS);
+    uint32_t *sum = survey->buckets + bucket;
+    *sum = weight < UINT32_MAX - *sum ? *sum + (uint32_t)weight : UINT32_MAX;
+}
+
+/* Until the survey ends, its metric is only the target's text. */
+static void add(gfp_task *task, gfp_pass *pass, const gfp_data *block) {
+    gfp_survey *survey = (gfp_survey *)pass;
+    void *scratch = gfp_alloc(task, task, 0, 0, false);
+    gfp_metric metric = pass->metric;
+    if (metric.kind == GFP_A_CLASS) metric = gfp_parse_metric(task, scratch, &metric.target, block);
+    survey->has_seen_name |= metric.kind == GFP_A_CLASS;
+    if (gfp_has_class(&metric)) {
+        survey->is_condition |=
+            count_values(task, survey, &survey->values, block, &metric.target, NULL);
+        if (has_percentile(task, block, &metric.target))
+            survey->percent = gfp_percent_of_target(task, block, metric.target.name);
+    }
+    if (survey->counts_repeats) {
+        const uint64_t *keys = gfp_give(gfp_row_keys(task, block, &metric, false), scratch);
+        for (size_t row = 0; row < block->n_rows; row++, gfp_poll(task, 5))
+            add_to_bucket(task, survey, keys[row] % GFP_BUCKETS, gfp_row_weight(block, row));
+    }
+    gfp_free(scratch);
+}
+
+static void pack_request(gfp_packer *packer, gfp_pass *pass) {
+    gfp_survey *survey = (gfp_survey *)pass;
+    GFP_PACK(packer, survey->counts_repeats);
+    GFP_PACK(packer, survey->percent);
+}
+
+static void pack_answer(gfp_packer *packer, gfp_pass *pass) {
+    gfp_survey *survey = (gfp_survey *)pass, other = *survey;
+    GFP_PACK(packer, other.has_seen_name);
+    GFP_PACK(packer, other.is_condition);
+    GFP_PACK(packer, other.percent);
+    survey->has_seen_name |= other.has_seen_name;
+    survey->is_condition |= other.is_condition;
+    survey->percent = fmax(survey->percent, other.percent);
+    gfp_pack_value_counts(packer, &survey->values);
+    /* Only the buckets that are in use, each after its number. */
+    size_t n = 0;
+    uint32_t (*used)[2] = gfp_push(packer->task, GFP_BUCKETS, sizeof *used);
+    for (uint32_t k = 0; !packer->is_reading && survey->buckets && k < GFP_BUCKETS; k++) {
+        used[n][0] = k;
+        n += (used[n][1] = survey->buckets[k]) > 0;
+    }
+    GFP_PACK(packer, n);
+    gfp_pack_bytes(packer, used, GFP_MIN(n, GFP_BUCKETS) * sizeof *used);
+    for (size_t k = 0; packer->is_reading && k < n; k++)
+        add_to_bucket(packer->task, survey, used[k][0] % GFP_BUCKETS, used[k][1]);
+}
+
+const gfp_pass_kind gfp_surveying = {"surveying", sizeof(gfp_survey), add, pack_request,
+                                     pack_answer};
