@@ -6,6 +6,9 @@
 #include "util/parallel.h"
 #include "util/sort.h"
 
+/* A view may lag behind by one part in this many of the list, which barely lowers its threshold. */
+#define LAG_PARTS 256
+
 typedef struct {
     double merit;
     gfp_top_rule rule;
@@ -14,10 +17,11 @@ typedef struct {
 struct gfp_top_list {
     size_t top;
     gfp_measure by;
-    GFP_VECTOR(entry) heap; /* the worst comes first */
-    gfp_top_list *whole;    /* set in a view */
-    atomic_flag lock;       /* guards a list that has views */
-    atomic_size_t n_added;  /* in a view: to the whole list, when it last looked */
+    GFP_VECTOR(entry) heap;    /* the worst comes first */
+    gfp_top_list *whole;       /* set in a view, as is the next */
+    GFP_VECTOR(entry) waiting; /* for the whole list's lock */
+    atomic_flag lock;          /* guards a list that has views */
+    atomic_size_t n_added;     /* in a view: to the whole list, when it last looked */
 };
 
 static gfp_measure ranked_by(gfp_measure by) {
@@ -157,24 +161,43 @@ gfp_top_list *gfp_top_view_new(gfp_task *task, gfp_top_list *whole) {
     return view;
 }
 
-void gfp_top_refresh(gfp_task *task, gfp_top_list *view) {
-    if (!view->whole || view->n_added == view->whole->n_added) return;
-    gfp_lock(task, &view->whole->lock);
+static void admit(gfp_task *task, gfp_top_list *whole, entry added) {
+    if (whole->heap.size == whole->top && !is_better(&added, whole->heap.at)) return;
+    insert(task, whole, added);
+    whole->n_added++;
+}
+
+/* Takes the lock held, and gives it up. */
+static void hand_over(gfp_task *task, gfp_top_list *view) {
+    for (size_t k = 0; k < view->waiting.size; k++) {
+        admit(task, view->whole, view->waiting.at[k]);
+        gfp_free((void *)view->waiting.at[k].rule.ranks);
+        gfp_poll(task, 300);
+    }
+    view->waiting.size = 0;
     copy_worst(task, view);
     gfp_unlock(&view->whole->lock);
 }
 
+void gfp_top_flush(gfp_task *task, gfp_top_list *view) {
+    if (view->waiting.size == 0) return;
+    gfp_lock(task, &view->whole->lock);
+    hand_over(task, view);
+}
+
+void gfp_top_refresh(gfp_task *task, gfp_top_list *view) {
+    gfp_top_list *whole = view->whole;
+    if (!whole || whole->n_added - view->n_added <= whole->top / LAG_PARTS) return;
+    if (!atomic_flag_test_and_set(&whole->lock)) hand_over(task, view);
+}
+
 void gfp_top_add(gfp_task *task, gfp_top_list *list, const gfp_top_rule *rule) {
     entry added = {gfp_top_merit(list, rule->counts), *rule};
-    gfp_top_list *whole = list->whole ? list->whole : list;
-    gfp_lock(task, &whole->lock);
-    if (whole->heap.size < whole->top || is_better(&added, whole->heap.at)) {
-        insert(task, whole, added);
-        whole->n_added++;
-    }
-    if (list->whole) copy_worst(task, list);
-    gfp_unlock(&whole->lock);
     gfp_poll(task, 300);
+    if (!list->whole) return admit(task, list, added);
+    added.rule.ranks = gfp_copy(task, list, rule->ranks, rule->n_ranks, sizeof *rule->ranks);
+    GFP_APPEND(task, list, list->waiting, added);
+    if (list->waiting.size > list->whole->top / LAG_PARTS) gfp_top_flush(task, list);
 }
 
 void gfp_top_finish(gfp_task *task, gfp_top_list *list, gfp_required required, bool as_rules,

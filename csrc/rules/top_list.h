@@ -27,7 +27,9 @@ gfp_top_list *gfp_top_list_new(gfp_task *task, int64_t top, gfp_measure by);
 /* A block owned by the task, which one of several workers uses in place of the list. Its threshold
  * may lag behind, so it passes more rules than the list would, and never fewer. */
 gfp_top_list *gfp_top_view_new(gfp_task *task, gfp_top_list *whole);
-/* Brings the threshold of a view up to date. A whole list always is. */
+/* Gives the whole list the rules that a view holds back. Like the next, it leaves a list alone. */
+void gfp_top_flush(gfp_task *task, gfp_top_list *view);
+/* Raises the threshold of a view that lags too far. */
 void gfp_top_refresh(gfp_task *task, gfp_top_list *view);
 
 /* Higher for a better rule, and lowest if the list's measure is NaN. */

@@ -274,6 +274,7 @@ static void help(const gfp_searcher *own, uint32_t least_depth, const atomic_uin
         s->positive = from->positive;
         s->least = from->least;
         search_branches(s, from);
+        gfp_top_flush(s->task, s->list);
         fork->n_helpers--;
     }
     gfp_arena_rewind(own->task, mark);
@@ -303,6 +304,7 @@ static void search_below(gfp_searcher *s, node *set) {
     s->last_fork = here->fork.above;
     if (!here->fork.is_offered) return;
     gfp_withdraw_fork(s->task, s->sharing, &here->fork);
+    gfp_top_flush(s->task, s->list);
     help(s, s->depth + 1, &here->fork.n_helpers);
 }
 
@@ -432,6 +434,7 @@ static void run_job(gfp_task *task, size_t job, void *shared) {
     s->path = new_path(s);
     gfp_top_refresh(task, s->list);
     search_consequent(s, all->heads[job]);
+    gfp_top_flush(task, s->list);
     gfp_arena_rewind(task, mark);
     all->n_heads_left--;
 }
