@@ -93,3 +93,20 @@ def test_too_many_closed_itemsets_are_refused():
     rows = [[item for item in range(40) if item != row] for row in range(40)]
     with pytest.raises(gfp.LimitError):
         gfp.frequent_itemsets(rows, min_count=1, kind="closed", max_results=5000)
+
+
+def test_max_results_counts_only_the_closed_itemsets_that_are_long_enough():
+    rows = [[item for item in range(12) if item != row] for row in range(12)]
+    found = gfp.frequent_itemsets(rows, min_count=1, kind="closed", min_len=11, max_results=12)
+    assert set(found) == set(map(frozenset, rows))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_huge_weights_are_counted_exactly(seed, every_way):
+    cells = np.random.default_rng(seed).random((90, 9)) < 0.8
+    weights = 2**55 + np.arange(len(cells))
+    expected = closed_by_intersecting(cells, 2**58, weights)
+    data = gfp.Transactions(cells, weights=weights)
+    for way in every_way():
+        found = gfp.frequent_itemsets(data, min_count=2**58, kind="closed", **way)
+        assert by_itemset(found) == expected

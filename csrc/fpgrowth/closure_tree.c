@@ -112,7 +112,7 @@ INLINE uint32_t branch_out(const miner *mine, const uint64_t *nodes, size_t n, s
     gfp_task *task = mine->task;
     if (n >= MIN_SORTED_NODES) nodes = in_order(task, nodes, n, width, tail);
     uint64_t *merged = GFP_PUSH(task, uint64_t, n * (1 + width));
-    uint64_t useful = 0, leaving_after[64];
+    uint64_t useful = 0, *leaving_after = GFP_PUSH(task, uint64_t, 64);
     uint32_t n_branches = 0;
     for (uint64_t rest = tail; rest; nodes = merged) {
         branch *next = branches + n_branches++;

@@ -8,6 +8,8 @@
 
 #define MAX_JOBS 1024
 #define MIN_SAMPLED_ROWS 16384
+/* With wider rows, a closure tree that no estimate has chosen may fill the memory. */
+#define MAX_FORCED_WIDTH 4
 
 /* Frequent items, ascending, with their counts. */
 typedef struct {
@@ -104,7 +106,7 @@ static uint32_t n_for_closure_tree(gfp_task *task, const growth *of, const exten
     uint32_t n = 0;
     if (!of->whole_rows.words || of->engine == GFP_BITMAP) return 0;
     while (n < tail->size && tail->item[n] < 64) n++;
-    if (of->engine == GFP_FPTREE) return n;
+    if (of->engine == GFP_FPTREE) return of->whole_rows.width <= MAX_FORCED_WIDTH ? n : 0;
     bool pays = gfp_closure_tree_pays(task, &of->whole_rows, rows, tail->item, tail->count, n,
                                       of->kernels.count_per_word);
     return pays ? n : 0;
@@ -188,14 +190,14 @@ static void grow_columns(miner *mine, const extensions *siblings, const gfp_colu
     /* The workers share the counts of the first items. */
     if (mine->closure && siblings->item != mine->of.first.item) drop_covered(siblings, counts, k);
     int64_t least = mine->min_count;
-    for (uint32_t first = 0; first < k; first += 64)
-        for (uint64_t rest = k <= 8 ? (1u << k) - 1
-                                    : frequent_among(counts + first, k - first, least);
-             rest; rest &= rest - 1) {
+    for (uint32_t first = 0; first < k; first += 64) {
+        uint64_t rest = k <= 8 ? (1u << k) - 1 : frequent_among(counts + first, k - first, least);
+        for (; rest; rest &= rest - 1) {
             uint32_t other = first + gfp_lowest_bit(rest);
             next.at[found.tail.size] = columns->at[other];
             sort_in(&found, siblings->item[other], counts[other], least);
         }
+    }
     gfp_poll(task, k * (4 + columns->words / 4));
     if (enter(mine, siblings->item[k], &found, room)) project_columns(mine, &found, next, room - 1);
     leave(mine, siblings->item[k], &found);

@@ -25,6 +25,7 @@ typedef struct branch {
 } branch;
 
 typedef struct harvest {
+    int64_t limit;
     atomic_llong n_reported;
     branch *branches; /* per rank */
 } harvest;
@@ -50,8 +51,8 @@ static bool enter(gfp_task *task, void *state, const gfp_find *find) {
     GFP_EXTEND(task, own, own->added, find->perfect, find->n_perfect);
     own->volume += length;
     if (own->sets.size % FINDS_PER_REPORT == 0 &&
-        atomic_fetch_add(&own->all->n_reported, FINDS_PER_REPORT) >= task->run->max_results)
-        gfp_fail_limit(task, task->run->max_results);
+        atomic_fetch_add(&own->all->n_reported, FINDS_PER_REPORT) >= own->all->limit)
+        gfp_fail_limit(task, own->all->limit);
     return true;
 }
 
@@ -79,9 +80,10 @@ static void spell_out(gfp_task *task, const branch *from, uint64_t *offsets, uin
     }
 }
 
-gfp_result *gfp_list_closed(gfp_task *task, const gfp_search *search) {
+gfp_result *gfp_list_closed(gfp_task *task, const gfp_search *search, int64_t limit) {
     uint32_t n_ranks = search->ranking.size;
     harvest *all = GFP_NEW(task, task, harvest, 1);
+    all->limit = limit;
     all->branches = GFP_NEW(task, all, branch, n_ranks);
     gfp_grow_itemsets(task, search,
                       &(gfp_reporter){NULL, enter, leave, new_worker, all, .only_closed = true});
@@ -90,7 +92,7 @@ gfp_result *gfp_list_closed(gfp_task *task, const gfp_search *search) {
         n_sets += all->branches[rank].n_sets;
         volume += all->branches[rank].volume;
     }
-    gfp_check_limit(task, n_sets);
+    if (n_sets > (uint64_t)limit) gfp_fail_limit(task, limit);
     gfp_result *found = GFP_NEW(task, task, gfp_result, 1);
     uint64_t *offsets = GFP_NEW(task, found, uint64_t, n_sets + 1);
     uint32_t *items = GFP_RAW(task, found, uint32_t, volume);

@@ -14,7 +14,8 @@ static gfp_tree *mine(gfp_task *task, gfp_search search, const gfp_itemset_optio
     bool bounded = max_len >= 0 && max_len < search.max_len;
     bool is_condensed = kind == GFP_CLOSED || kind == GFP_MAXIMAL;
     if (is_condensed && !bounded && !options->levelwise) {
-        gfp_tree *tree = gfp_mine_condensed(task, &search, kind);
+        int64_t limit = options->min_len <= 1 ? task->run->max_results : gfp_search_limit(task);
+        gfp_tree *tree = gfp_mine_condensed(task, &search, kind, limit);
         tree->count[0] = gfp_rows_weight(search.rows);
         tree->target[0] = search.ranking.size == 0 ||
                           (kind == GFP_CLOSED && search.ranking.count[0] < tree->count[0]);
