@@ -15,6 +15,8 @@ from ._mining import association_rules, count, frequent_itemsets, minority_repor
 from ._native.call import VERSION as _VERSION
 from ._results.itemsets import Itemsets
 from ._results.rules import Rule, Rules
+from ._results.segment import Segment
+from ._results.segments import Segments
 from ._sources.scan import Scan, scan
 from ._transactions import Transactions, read
 
@@ -33,6 +35,8 @@ __all__ = [
     "Rule",
     "Rules",
     "Scan",
+    "Segment",
+    "Segments",
     "Transactions",
     "association_rules",
     "compare",

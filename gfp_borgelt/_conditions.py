@@ -69,6 +69,11 @@ class Condition:
     def _text(self) -> str:
         return self._printed(quoted=False)
 
+    @cached_property
+    def _sentence(self) -> str:
+        """It takes a coding, so a result sets it. Pickles of earlier releases have none."""
+        return str(self)
+
     def _printed(self, quoted: bool) -> str:
         """With quotes around every name and text, it means the same whatever columns there are."""
         if self.column is None:
@@ -107,7 +112,11 @@ class ConditionLookup:
     @cached_property
     def _numbered(self) -> dict[Hashable, tuple[int, Condition]]:
         items = [self.vocabulary.items[number] for number in np.unique(self.sets.items).tolist()]
-        return dict(zip(items, enumerate(conditions_of(items, self.coding)), strict=True))
+        conditions = conditions_of(items, self.coding)
+        sentences = grammar.sentences(list(map(str, items)), self.coding)
+        for condition, sentence in zip(conditions, sentences, strict=True):
+            vars(condition)["_sentence"] = sentence
+        return dict(zip(items, enumerate(conditions), strict=True))
 
     def of(self, items: Iterable[Hashable]) -> tuple[Condition, ...]:
         """In the order of the columns."""

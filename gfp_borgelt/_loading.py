@@ -8,10 +8,12 @@ from ._files import FilePath
 from ._incremental.miner import restore_miner
 from ._results.itemsets import restore_itemsets
 from ._results.rules import restore_rules
+from ._results.segments import restore_segments
 
 _RESTORERS: dict[str, Callable[[_storage.Saved], Any]] = {
     "itemsets": restore_itemsets,
     "rules": restore_rules,
+    "segments": restore_segments,
     "miner": restore_miner,
 }
 
@@ -26,7 +28,7 @@ def load(path: FilePath) -> Any:
 
     Returns
     -------
-    Rules or Itemsets or IncrementalMiner
+    Rules or Segments or Itemsets or IncrementalMiner
         An object of the class that was saved.
 
     Examples

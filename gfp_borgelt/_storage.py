@@ -80,10 +80,16 @@ class Saved:
         expect(size in (None, len(values)) and (values >= 0).all() and (values <= most).all(), name)
         return values
 
-    def reals(self, name: str, size: int) -> NDArray[np.float64]:
+    def values(self, name: str, size: int) -> NDArray[np.float64]:
+        """They may be NaN."""
         values = np.frombuffer(self.members[f"{name}.f64"], _TYPES["f64"])
-        expect(len(values) == size and np.isfinite(values).all(), name)
+        expect(len(values) == size, name)
         return values.astype(np.float64)
+
+    def reals(self, name: str, size: int) -> NDArray[np.float64]:
+        values = self.values(name, size)
+        expect(np.isfinite(values).all(), name)
+        return values
 
     def codes(self, name: str, size: int, n_values: int) -> NDArray[np.uint32]:
         values = np.frombuffer(self.members[f"{name}.u32"], _TYPES["u32"])

@@ -11,7 +11,6 @@ import pytest
 
 import gfp_borgelt as gfp
 from gfp_borgelt._results.plot import draw
-from gfp_borgelt._results.plot.words import percent
 
 pytest.importorskip("matplotlib").use("Agg")
 pyplot = pytest.importorskip("matplotlib.pyplot")
@@ -94,7 +93,7 @@ def test_given_axes_are_used_and_keep_clear_of_their_neighbour(explained, kind, 
     axes = pyplot.subplots(1, 2, figsize=(11, 4.5), layout=layout)[1]
     assert all(draw(explained, ax, kind) is ax for ax in axes)
     assert len(pyplot.get_fignums()) == 1 and axes[0].figure.axes == list(axes)
-    assert all(str(condition) in said(axes[0]) for condition in explained[0].conditions)
+    assert all(part in said(axes[0]) for part in explained[0].sentence.split(" and "))
     assert_readable(*axes)
 
 
@@ -138,7 +137,7 @@ def test_coverage_is_a_curve_against_chance_when_the_rows_reached_are_known(expl
     ax = draw(having(explained, reached=reached), None, "coverage")
     curve, chance = (line.get_xydata().tolist() for line in ax.lines)
     assert curve == [[0, 0], *np.column_stack([reached, explained.covered]).tolist()]
-    assert chance == [[0, 0], [1, 1]] and f"in {reached[-1]:.0%} of all rows" in ax.get_title()
+    assert chance == [[0, 0], [1, 1]] and f"in {reached[-1]:.1%} of rows" in ax.get_title()
     assert_readable(ax)
 
 
@@ -197,8 +196,3 @@ def test_awkward_text_stays_text(kind):
     assert_readable(ax)
     ax.figure.savefig(picture, format="svg")
     ElementTree.fromstring(picture.getvalue())
-
-
-def test_a_share_is_not_rounded_to_none_or_all():
-    shares = [0, 0.00001, 0.0004, 0.062, 0.5, 0.996, 0.9999, 1]
-    assert " ".join(map(percent, shares)) == "0% <0.01% 0.04% 6.2% 50% 99.6% >99.9% 100%"

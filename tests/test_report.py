@@ -45,11 +45,11 @@ def test_the_report_has_each_rule_once_with_its_figures(browser, tmp_path, width
     rules = gfp.explain(MACHINES, "failure", holdout=0.3)
     page = opened(browser, rules, tmp_path / "rules.html", width, color_scheme=scheme)
     assert (
-        page.inner_text("h1") == f"3 rules cover {rules.covered[-1]:.0%} of “failure=yes” "
-        f"cases in {rules.reached[-1]:.0%} of rows"
+        page.inner_text("h1") == f"3 rules cover {rules.covered[-1]:.1%} of “failure=yes” "
+        f"cases in {rules.reached[-1]:.1%} of rows"
     )
     for k, card in enumerate(page.locator("#cards > li").all()):
-        assert card.locator(".condition").all_text_contents() == list(map(str, rules[k].conditions))
+        assert " and ".join(card.locator(".condition").all_text_contents()) == rules[k].sentence
         rates = (
             rules.confidence[k],
             rules.holdout.confidence[k],

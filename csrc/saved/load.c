@@ -241,6 +241,15 @@ static void load_rule_counts(const loader *in, const char *prefix, gfp_result *r
     }
 }
 
+static void load_weights(const loader *in) {
+    gfp_result *result = in->result;
+    result->weight = array_named(in, "weight.f64", result->sets.size, sizeof(double));
+    if (!result->weight) return;
+    result->intercept = number_of(in, gfp_json_field(in->document, "intercept"));
+    for (size_t k = 0; k < result->sets.size; k++)
+        expect(in, isfinite(result->weight[k]), "weight");
+}
+
 static void load_rules(const loader *in) {
     gfp_result *rules = in->result;
     const gfp_json *document = in->document, *rate = gfp_json_field(document, "unmatched_rate");
@@ -256,17 +265,86 @@ static void load_rules(const loader *in) {
     if (gfp_json_field(document, "notes")) rules->notes = texts_at(in, document, "notes");
     rules->unmatched_rate = rate ? number_of(in, rate) : NAN;
     expect(in, !(rules->unmatched_rate < 0 || rules->unmatched_rate > 1), "unmatched_rate");
-    if ((rules->weight = array_named(in, "weight.f64", rules->sets.size, sizeof(double)))) {
-        rules->intercept = number_of(in, gfp_json_field(document, "intercept"));
-        expect(in, rules->classes.size == 1, "classes");
-        for (size_t k = 0; k < rules->sets.size; k++)
-            expect(in, isfinite(rules->weight[k]), "weight");
-    }
+    load_weights(in);
+    expect(in, !rules->weight || rules->classes.size == 1, "classes");
     if (!gfp_json_field(document, "holdout.total")) return;
     gfp_result *held = gfp_copy(in->task, rules, rules, 1, sizeof *held);
     held->total = whole_at(in, document, "holdout.total", INT64_MAX);
     load_rule_counts(in, "holdout.", held);
     rules->holdout = held;
+}
+
+/* ---- Segments ------------------------------------------------------------------------------- */
+
+/* NaN stands for a value that is undefined. */
+static const double *values_named(const loader *in, const char *prefix, const char *name) {
+    char path[64];
+    snprintf(path, sizeof path, "%s%s.f64", prefix, name);
+    const double *values = array_named(in, path, in->result->sets.size, sizeof *values);
+    expect(in, values, name);
+    return values;
+}
+
+static double value_at(const loader *in, const gfp_json *object, const char *key) {
+    const gfp_json *field = gfp_json_field(object, key);
+    return field ? number_of(in, field) : NAN;
+}
+
+static gfp_period period_at(const loader *in, const gfp_json *segments, const char *prefix,
+                            const char *key) {
+    const gfp_json *saved = required(in, segments, key, GFP_JSON_OBJECT);
+    char path[32];
+    snprintf(path, sizeof path, "%s%s.", prefix, key);
+    gfp_period period = {.value = values_named(in, path, "value"),
+                         .total = whole_at(in, saved, "total", INT64_MAX),
+                         .unmatched_rows = -1,
+                         .overall = value_at(in, saved, "overall"),
+                         .unmatched_value = value_at(in, saved, "unmatched_value")};
+    period.rows = counts_named(in, path, "rows", in->result->sets.size, period.total);
+    if (gfp_json_field(saved, "unmatched_rows"))
+        period.unmatched_rows = whole_at(in, saved, "unmatched_rows", INT64_MAX);
+    expect(in, period.rows && period.unmatched_rows <= period.total, "rows");
+    return period;
+}
+
+static void load_segment_figures(const loader *in, const char *prefix, gfp_result *into) {
+    char key[32];
+    snprintf(key, sizeof key, "%ssegments", prefix);
+    const gfp_json *saved = required(in, in->document, key, GFP_JSON_OBJECT);
+    gfp_segments *segments = GFP_NEW(in->task, in->result, gfp_segments, 1);
+    segments->metric = text_at(in, saved, "metric");
+    expect(in, segments->metric, "metric");
+    segments->kind = choice_at(in, saved, "kind", gfp_value_kind_names);
+    segments->is_change = gfp_json_field(saved, "before");
+    segments->after = period_at(in, saved, prefix, "after");
+    if (segments->is_change) {
+        segments->before = period_at(in, saved, prefix, "before");
+        segments->contribution = values_named(in, prefix, "contribution");
+        segments->mix = values_named(in, prefix, "mix");
+        segments->remainder = value_at(in, saved, "remainder");
+    } else {
+        segments->low = values_named(in, prefix, "low");
+        segments->high = values_named(in, prefix, "high");
+    }
+    into->segments = segments;
+    into->count = segments->after.rows;
+    into->total = segments->after.total;
+}
+
+static void load_segments(const loader *in) {
+    gfp_result *result = in->result;
+    result->classes = texts_at(in, in->document, "classes");
+    result->notes = texts_at(in, in->document, "notes");
+    result->unmatched_rate = NAN;
+    load_weights(in);
+    load_segment_figures(in, "", result);
+    expect(in, result->classes.size <= 1, "classes");
+    expect(in, result->weight || result->segments->is_change, "weight");
+    if (!gfp_json_field(in->document, "holdout.segments")) return;
+    gfp_result *held = gfp_copy(in->task, result, result, 1, sizeof *held);
+    load_segment_figures(in, "holdout.", held);
+    expect(in, held->segments->is_change == result->segments->is_change, "holdout");
+    result->holdout = held;
 }
 
 /* ---- The file ------------------------------------------------------------------------------- */
@@ -305,12 +383,9 @@ gfp_result *gfp_load_result(gfp_task *task, const gfp_source *source) {
     for (size_t k = 0; k < members.size; k++)
         expect(in, member_named(in, gfp_text_at(&members, k).bytes), "list of members"),
             gfp_poll(task, members.size);
-    enum {
-        ITEMSETS,
-        RULES,
-        MINER
-    } kind =
-        choice_at(in, document, "kind", (const char *const[]){"itemsets", "rules", "miner", NULL});
+    enum { ITEMSETS, RULES, SEGMENTS, MINER };
+    int kind = choice_at(in, document, "kind",
+                         (const char *const[]){"itemsets", "rules", "segments", "miner", NULL});
     if (kind == MINER)
         gfp_fail(task, GFP_BAD_INPUT,
                  "%.200s holds an incremental miner: open it in Python, and save its rules.",
@@ -323,6 +398,8 @@ gfp_result *gfp_load_result(gfp_task *task, const gfp_source *source) {
     result->target = text_at(in, document, "target");
     if (kind == RULES)
         load_rules(in);
+    else if (kind == SEGMENTS)
+        load_segments(in);
     else
         result->count = counts_named(in, "", "count", result->sets.size, result->total);
     return result;

@@ -10,6 +10,7 @@ const char *const gfp_role_names[] = {"guessed", "ignored", "text", "number",
 const char *const gfp_type_names[] = {"any",      "category", "number", "time",
                                       "duration", "flag",     "list",   NULL};
 const char *const gfp_reading_names[] = {"any", "month-first", "day-first", NULL};
+const char *const gfp_value_kind_names[] = {"mean", "rate", "ratio", "total", NULL};
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__,
                "Arrays are saved as they are in memory.");
@@ -21,18 +22,47 @@ static void add_array(gfp_task *task, gfp_zip *zip, const char *name, const void
         GFP_APPEND(task, task, *zip, (gfp_zip_member){gfp_span_of(name), {values, size * width}});
 }
 
+static void add_segment_arrays(gfp_task *task, gfp_zip *zip, const gfp_result *result,
+                               const char *prefix) {
+    const gfp_segments *of = result->segments;
+    bool is_change = of->is_change;
+    const struct {
+        const char *name;
+        const void *values;
+        bool applies;
+    } arrays[] = {{"after.rows.i64", of->after.rows, true},
+                  {"after.value.f64", of->after.value, true},
+                  {"before.rows.i64", of->before.rows, is_change},
+                  {"before.value.f64", of->before.value, is_change},
+                  {"contribution.f64", of->contribution, is_change},
+                  {"mix.f64", of->mix, is_change},
+                  {"low.f64", of->low, !is_change},
+                  {"high.f64", of->high, !is_change}};
+    for (size_t k = 0; k < GFP_COUNT_OF(arrays); k++) {
+        if (!arrays[k].applies) continue;
+        char *name = GFP_PUSH(task, char, strlen(prefix) + strlen(arrays[k].name) + 1);
+        add_array(task, zip, strcat(strcpy(name, prefix), arrays[k].name),
+                  result->sets.size ? arrays[k].values : "", result->sets.size);
+    }
+}
+
 static void add_arrays(gfp_task *task, gfp_zip *zip, const gfp_result *result) {
     size_t n = result->sets.size, n_consequents = result->consequent_names.size;
     add_array(task, zip, "sets.offsets.i64", result->sets.offsets, n + 1);
     add_array(task, zip, "sets.items.u32",
               result->sets.items ? (const void *)result->sets.items : "", result->sets.offsets[n]);
+    add_array(task, zip, "weight.f64", result->weight, n);
+    if (result->segments) {
+        add_segment_arrays(task, zip, result, "");
+        if (result->holdout) add_segment_arrays(task, zip, result->holdout, "holdout.");
+        return;
+    }
     add_array(task, zip, "count.i64", result->count, n);
     add_array(task, zip, "antecedent_count.i64", result->antecedent_count, n);
     add_array(task, zip, "consequent.u32", result->consequent, n);
     add_array(task, zip, "consequent_count.i64", result->consequent_count, n_consequents);
     add_array(task, zip, "covered.i64", result->covered, n);
     add_array(task, zip, "reached.i64", result->reached, n);
-    add_array(task, zip, "weight.f64", result->weight, n);
     add_array(task, zip, "overlaps.i64", result->overlaps, 3 * result->n_overlaps);
     const gfp_result *held = result->holdout;
     if (!held) return;
@@ -102,16 +132,55 @@ static void put_reading(gfp_output *out, const gfp_read_options *reading) {
     gfp_put_string(out, "}");
 }
 
+static void put_number(gfp_output *out, const char *key, double number) {
+    put_key(out, key);
+    gfp_put_json_number(out, number);
+}
+
+static void put_period(gfp_output *out, const gfp_period *period) {
+    gfp_put_string(out, "{\"total\":");
+    gfp_put_integer(out, period->total);
+    if (period->unmatched_rows >= 0) {
+        put_key(out, "unmatched_rows");
+        gfp_put_integer(out, period->unmatched_rows);
+    }
+    put_number(out, "overall", period->overall);
+    put_number(out, "unmatched_value", period->unmatched_value);
+    gfp_put_string(out, "}");
+}
+
+static void put_segments(gfp_output *out, const char *key, const gfp_segments *segments) {
+    put_key(out, key);
+    gfp_put_string(out, "{\"after\":");
+    put_period(out, &segments->after);
+    if (segments->is_change) {
+        put_key(out, "before");
+        put_period(out, &segments->before);
+        put_number(out, "remainder", segments->remainder);
+    }
+    put_text(out, "metric", segments->metric);
+    put_text(out, "kind", gfp_value_kind_names[segments->kind]);
+    gfp_put_string(out, "}");
+}
+
+/* Those of rules and of segments. */
 static void put_rule_fields(gfp_output *out, const gfp_result *rules) {
     if (rules->target) put_text(out, "target", rules->target);
-    put_texts_or_null(out, "consequents", &rules->consequent_names),
-        put_texts_or_null(out, "classes", &rules->classes);
+    put_texts_or_null(out, "classes", &rules->classes);
     put_texts_or_null(out, "notes", &rules->notes);
-    if (rules->weight)
-        put_key(out, "intercept"), gfp_put_json_number(out, rules->intercept);
-    else if (rules->classes.size == 1)
-        put_key(out, "unmatched_rate"), gfp_put_json_number(out, rules->unmatched_rate);
-    if (rules->holdout) put_key(out, "holdout.total"), gfp_put_integer(out, rules->holdout->total);
+    if (rules->weight) put_number(out, "intercept", rules->intercept);
+    if (rules->segments) {
+        put_segments(out, "segments", rules->segments);
+        if (rules->holdout) put_segments(out, "holdout.segments", rules->holdout->segments);
+        return;
+    }
+    put_texts_or_null(out, "consequents", &rules->consequent_names);
+    if (!rules->weight && rules->classes.size == 1)
+        put_number(out, "unmatched_rate", rules->unmatched_rate);
+    if (rules->holdout) {
+        put_key(out, "holdout.total");
+        gfp_put_integer(out, rules->holdout->total);
+    }
 }
 
 static void put_members(gfp_output *out, const gfp_zip *zip) {
@@ -134,13 +203,15 @@ void gfp_save_result(gfp_task *task, const gfp_result *result, const gfp_sink *s
     add_arrays(task, &zip, result);
     gfp_output document = gfp_output_to(task, NULL), out = gfp_output_to(task, sink);
     gfp_put_string(&document, "{\"version\":"), gfp_put_integer(&document, GFP_SAVED_VERSION);
-    put_text(&document, "format", GFP_SAVED_FORMAT),
-        put_text(&document, "kind", result->consequent ? "rules" : "itemsets");
+    put_text(&document, "format", GFP_SAVED_FORMAT), put_text(&document, "kind",
+                                                              result->segments     ? "segments"
+                                                              : result->consequent ? "rules"
+                                                                                   : "itemsets");
     put_members(&document, &zip), put_texts_or_null(&document, "items", &result->names);
     put_key(&document, "total"), gfp_put_integer(&document, result->total);
     put_coding(&document, result);
     if (result->reading) put_reading(&document, result->reading);
-    if (result->consequent) put_rule_fields(&document, result);
+    if (result->consequent || result->segments) put_rule_fields(&document, result);
     gfp_put_string(&document, "}");
     zip.at[0].bytes = (gfp_span){document.bytes.at, document.bytes.size};
     gfp_zip_write(&out, &zip);

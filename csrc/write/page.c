@@ -4,9 +4,12 @@
 
 #include "rules/measures.h"
 #include "util/text.h"
+#include "write/headline.h"
 #include "write/phrases.h"
+#include "write/sentences.h"
 #include "write/sql.h"
 #include "write/sql_conditions.h"
+#include "write/view.h"
 
 /* The assembler reads the file, so that building needs no other tool. */
 #define EMBED(name, path)                                                                          \
@@ -33,10 +36,21 @@ static void escape(gfp_output *out, size_t start, const char *characters,
     gfp_free(text);
 }
 
+static void escape_html(gfp_output *out, size_t start) {
+    escape(out, start, "&<>", (const char *const[]){"&amp;", "&lt;", "&gt;"});
+}
+
 static void put_html_text(gfp_output *out, gfp_span text) {
     size_t start = out->bytes.size;
     gfp_put_visible(out, text);
-    escape(out, start, "&<>", (const char *const[]){"&amp;", "&lt;", "&gt;"});
+    escape_html(out, start);
+}
+
+static void put_html_words(gfp_output *out, const gfp_result *result,
+                           void (*put)(gfp_output *, const gfp_result *)) {
+    size_t start = out->bytes.size;
+    put(out, result);
+    escape_html(out, start);
 }
 
 static void put_counts(gfp_output *out, const char *key, const int64_t *counts, size_t size) {
@@ -67,19 +81,16 @@ static void put_measure(gfp_output *out, const char *key, const gfp_result *rule
     gfp_put_string(out, "]");
 }
 
-/* Starts an object. */
-static void put_figures(gfp_output *out, const gfp_result *rules) {
+/* What the script sorts, filters and draws mined rules by. */
+static void put_rule_counts(gfp_output *out, const gfp_result *rules) {
     size_t n = rules->sets.size;
-    gfp_put_string(out, "{\"total\":"), gfp_put_integer(out, rules->total);
+    put_texts(out, "consequents", &rules->consequent_names);
+    put_texts(out, "classes", &rules->classes);
+    put_codes(out, "consequent", rules->consequent, n);
     put_counts(out, "positives", rules->consequent_count, rules->consequent_names.size);
     put_counts(out, "count", rules->count, n);
     put_counts(out, "matched", rules->antecedent_count, n);
-    put_counts(out, "covered", rules->covered, n);
-    put_counts(out, "reached", rules->reached, n);
     put_measure(out, "logP", rules, GFP_LOG_P_VALUE);
-    if (!rules->covered && !rules->weight) return;
-    put_measure(out, "low", rules, GFP_CONFIDENCE_LOW);
-    put_measure(out, "high", rules, GFP_CONFIDENCE_HIGH);
 }
 
 static void put_columns(gfp_output *out, const char *key, const gfp_schema *coding,
@@ -92,28 +103,27 @@ static void put_columns(gfp_output *out, const char *key, const gfp_schema *codi
     put_texts(out, key, &texts);
 }
 
-static void put_holdout(gfp_output *out, const gfp_result *rules) {
-    int64_t *held_up = GFP_PUSH(out->task, int64_t, rules->sets.size);
-    for (size_t k = 0; k < rules->sets.size; k++) held_up[k] = gfp_held_up(rules, k);
-    gfp_put_string(out, ",\"holdout\":"), put_figures(out, rules->holdout);
-    put_counts(out, "heldUp", held_up, rules->sets.size), gfp_put_string(out, "}");
-}
-
 static void put_data(gfp_output *out, const gfp_result *rules) {
     size_t n = rules->sets.size, start = out->bytes.size;
     gfp_texts cautions, conditions = gfp_sql_conditions(out->task, rules, &cautions);
-    put_figures(out, rules);
-    put_texts(out, "names", &rules->names), put_texts(out, "sql", &conditions);
-    put_texts(out, "consequents", &rules->consequent_names),
-        put_texts(out, "classes", &rules->classes);
-    put_texts(out, "notes", &rules->notes), put_texts(out, "cautions", &cautions);
-    put_columns(out, "used", &rules->schema, false),
-        put_columns(out, "ignored", &rules->schema, true);
+    gfp_begin_view(out, rules);
+    gfp_put_string(out, ",\"total\":");
+    gfp_put_integer(out, rules->total);
+    put_texts(out, "names", &rules->names);
+    put_texts(out, "sql", &conditions);
+    put_texts(out, "notes", &rules->notes);
+    put_texts(out, "cautions", &cautions);
+    put_columns(out, "used", &rules->schema, false);
+    put_columns(out, "ignored", &rules->schema, true);
     put_counts(out, "offsets", (const int64_t *)rules->sets.offsets, n + 1);
     put_codes(out, "items", rules->sets.items, n ? rules->sets.offsets[n] : 0);
-    put_codes(out, "consequent", rules->consequent, n);
-    if (rules->holdout) put_holdout(out, rules);
-    if (rules->weight) {
+    if (rules->segments) {
+        gfp_put_string(out, ",\"metric\":");
+        gfp_put_json_string(out, gfp_span_of(rules->segments->metric));
+    } else {
+        put_rule_counts(out, rules);
+    }
+    if (rules->weight && !gfp_is_change(rules)) {
         gfp_output score = gfp_output_to(out->task, NULL);
         gfp_put_score_sql(&score, rules, &conditions);
         gfp_put_string(out, ",\"scoreSql\":"),
@@ -126,13 +136,18 @@ static void put_data(gfp_output *out, const gfp_result *rules) {
 
 /* Mail programs and previews run no script. */
 static void put_list(gfp_output *out, const gfp_result *rules) {
+    gfp_result worded = {.sets = rules->sets, .names = *gfp_sentences_of(out->task, rules)};
     for (size_t k = 0; k < GFP_MIN(rules->sets.size, RULES_WITHOUT_SCRIPT); k++) {
-        gfp_counts counts = gfp_counts_of(rules, k);
-        gfp_put_string(out, "<li>"), gfp_put_items(out, rules, k, " and ", put_html_text);
-        GFP_PUT_ALL(out, ": ", gfp_format_count(counts.both).text, " of ",
-                    gfp_format_count(counts.matched).text, " rows (",
-                    gfp_percent(gfp_measure_of(counts, GFP_CONFIDENCE), 1).text, ") have ");
-        put_html_text(out, gfp_consequent_of(rules, k)), gfp_put_string(out, "</li>");
+        gfp_put_string(out, "<li>");
+        gfp_put_items(out, &worded, k, " and ", put_html_text);
+        gfp_put_string(out, ": ");
+        if (rules->segments || rules->classes.size == 1) {
+            gfp_put_findings(out, rules, k);
+        } else {
+            gfp_put_phrase(out, rules, k, "{count} of {rows row} ({value}) have ");
+            put_html_text(out, gfp_consequent_of(rules, k));
+        }
+        gfp_put_string(out, "</li>");
     }
 }
 
@@ -142,7 +157,11 @@ void gfp_put_page(gfp_output *out, const gfp_result *rules) {
         gfp_put(out, gfp_span_to(rest, plain));
         rest = gfp_span_from(rest, plain);
         if (gfp_take(&rest, "{{headline}}"))
-            gfp_put_headline(out, rules, put_html_text);
+            put_html_words(out, rules, gfp_put_headline);
+        else if (gfp_take(&rest, "{{summary}}"))
+            put_html_words(out, rules, gfp_put_summary);
+        else if (gfp_take(&rest, "{{verdict}}"))
+            put_html_words(out, rules, gfp_put_verdict);
         else if (gfp_take(&rest, "{{list}}"))
             put_list(out, rules);
         else if (gfp_take(&rest, "{{data}}"))

@@ -3,24 +3,26 @@
 const PAGE = 50, SVG = "http://www.w3.org/2000/svg";
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
-const all = data.count.map((_, rule) => rule);
-const isShort = "low" in data, hasOneClass = data.classes.length === 1;
+const all = data.offsets.slice(1).map((_, rule) => rule);
+// Each figure comes as text and as a number. Two rows follow the rules' own.
+const { texts, numbers, kind } = data, ALL = all.length, REST = ALL + 1;
+const hasOneClass = data.classes?.length === 1;
 
 // ---- Figures ----
 
 const whole = (value) => value.toLocaleString("en");
 const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
-const percent = (share) =>
-  Number.isNaN(share) ? "-" : (share > 0 && share < 0.001 ? (100 * share).toPrecision(2) : (100 * share).toFixed(1)) + "%";
-const positives = (rule, from = data) => from.positives[data.consequent[rule]];
-const confidence = (rule, from = data) => from.count[rule] / from.matched[rule];
-const baseRate = (from = data) => from.positives[0] / from.total;
+const positives = (rule) => data.positives[data.consequent[rule]];
+const confidence = (rule) => data.count[rule] / data.matched[rule];
+const baseRate = () => data.positives[0] / data.total;
 const lift = (rule) => (confidence(rule) * data.total) / positives(rule);
 const recall = (rule) => data.count[rule] / positives(rule);
 const itemsOf = (rule) => data.items.slice(data.offsets[rule], data.offsets[rule + 1]);
 const namesOf = (rule) => itemsOf(rule).map((item) => data.names[item]);
+const sentencesOf = (rule) => itemsOf(rule).map((item) => data.sentences[item]);
 const consequentOf = (rule) => data.consequents[data.consequent[rule]];
 const sqlOf = (rule) => itemsOf(rule).map((item) => data.sql[item]).join(" AND ") || "TRUE";
+const tick = (share) => +(100 * share).toPrecision(3) + "%";
 const greatest = (values) => values.reduce((most, value) => Math.max(most, value || 0), 0);
 
 // From the logarithm, as the strongest p-values are too small for a number.
@@ -40,8 +42,8 @@ function add(parent, tag, text, attributes = {}) {
   return element;
 }
 
-function addConditions(parent, rule, between) {
-  namesOf(rule).forEach((name, place) => {
+function addConditions(parent, names, between) {
+  names.forEach((name, place) => {
     if (place) parent.append(between);
     add(parent, "span", name, { class: "condition" });
   });
@@ -73,7 +75,7 @@ function addAxes(parent, label, aspect, across, up) {
   const along = (share) => (across.least ? Math.log(share / xTicks[0]) / Math.log(xTicks.at(-1) / xTicks[0]) : share / xTicks.at(-1));
   const x = (share) => 60 + (share && along(share)) * (width - 84);
   const y = (share) => height - 46 - (share / yTicks.at(-1)) * (height - 70);
-  const tick = (share) => +(100 * share).toPrecision(3) + "%", middle = { "text-anchor": "middle" };
+  const middle = { "text-anchor": "middle" };
   for (const share of xTicks) add(svg, "text", tick(share), { x: x(share), y: y(0) + 18, ...middle });
   for (const share of yTicks) {
     add(svg, "line", "", { x1: x(0), x2: width - 24, y1: y(share), y2: y(share), class: "grid" });
@@ -87,49 +89,125 @@ function addAxes(parent, label, aspect, across, up) {
 
 // ---- The short list ----
 
-function addBar(parent, name, kind, rate, full, interval) {
-  const bar = add(parent, "div", "", { class: `bar ${kind}` }), along = (share) => `${(100 * share) / full}%`;
-  add(bar, "span", name);
-  const track = add(bar, "span", "", { class: "track" });
-  add(bar, "b", percent(rate));
-  if (Number.isNaN(rate)) return;
-  add(track, "i").style.width = along(rate);
-  if (!interval) return;
-  const [low, high] = interval;
-  bar.title = `95% interval: ${percent(low)} to ${percent(high)}`;
-  Object.assign(add(track, "i", "", { class: "interval" }).style, { left: along(low), width: along(high - low) });
+// The bars of one card: a name, a style, the figures to read from, which of them, and the row.
+function barsOf(rule) {
+  const own = data.is_lower?.[rule] ? "lower" : "", held = data.holdout;
+  if (kind === "change") return [["Before", "base", data, "before", rule], ["After", numbers.value[rule] < numbers.before[rule] ? "lower" : "", data, "value", rule]];
+  if (kind === "comparison") return [["Compared", own, data, "recall", rule], ["Baseline", "base", data, "before", rule]];
+  return [[kind === "level" ? "Segment" : "This rule", own, data, "value", rule],
+    ...(held ? [["Held out", "held", held, "value", rule]] : []), ["All rows", "base", data, "value", ALL]];
 }
 
-function addCard(rule, full) {
-  const card = add(byId("cards"), "li"), held = data.holdout;
-  add(card, "span", String(rule + 1), { class: "number" });
+const intervalOf = ([, , from, figure, row]) =>
+  figure === "value" && row < ALL && from.numbers.low?.[row] != null && from.numbers.high[row] != null ? [from.numbers.low[row], from.numbers.high[row]] : [];
+
+// Draws the stretch between two values on a track that runs from `least` to `most`.
+function addStretch(track, [least, most], start, end, style = "") {
+  const along = (length) => `${(100 * length) / (most - least || 1)}%`, stretch = add(track, "i", "", { class: style });
+  Object.assign(stretch.style, { left: along(Math.min(start, end) - least), width: start === end ? "" : along(Math.abs(end - start)) });
+}
+
+function addRow(parent, name, style, figure) {
+  const row = add(parent, "div", "", { class: `bar ${style}` });
+  add(row, "span", name);
+  const track = add(row, "span", "", { class: "track" });
+  add(row, "b", figure);
+  return track;
+}
+
+function addBar(parent, bar, scale) {
+  const [name, style, from, figure, row] = bar, value = from.numbers[figure][row], interval = intervalOf(bar);
+  const track = addRow(parent, name, style, from.texts[figure][row]);
+  if (value === null) return;
+  addStretch(track, scale, 0, value);
+  if (!interval.length) return;
+  track.title = `95% interval: ${from.texts.low[row]} to ${from.texts.high[row]}`;
+  addStretch(track, scale, ...interval, "interval");
+}
+
+// What a card says: its main sentence, a remark, and the figures on held-out rows.
+const rowsOf = (rule, from = data, figure = "rows") => counted(from.numbers[figure][rule], "row");
+const descriptions = {
+  explanation(rule, held) {
+    const times = numbers.lift[rule] === null ? "" : `: ${data.is_lower?.[rule] ? "only " : ""}${texts.lift[rule]} times the usual rate`;
+    let remark = "";
+    if (data.is_lower?.[rule]) remark = `It marks a lower rate, and holds ${texts.recall[rule]} of all cases.`;
+    else if (numbers.covered?.[rule] != null) {
+      const fresh = Math.round((numbers.covered[rule] - numbers.covered[rule - 1]) * positives(rule));
+      remark = rule ? `It adds ${counted(fresh, "case")} to the rules above, for ${texts.covered[rule]} of all cases.` : `That is ${texts.covered[rule]} of all cases.`;
+    }
+    return [`${texts.count[rule]} of the ${rowsOf(rule)} that match are cases${times}.`, remark, held && `${held.texts.count[rule]} of ${rowsOf(rule, held)}`];
+  },
+  comparison(rule, held) {
+    const ratio = !numbers.rows_before[rule] ? "The baseline has no such rows." : !numbers.count[rule] ? "Only the baseline has such rows." : `Such rows are ${texts.lift[rule]} times as common as in the baseline.`;
+    return [ratio, `It matches ${texts.count[rule]} of the compared rows and ${texts.rows_before[rule]} of the baseline.`,
+      held && `${held.texts.recall[rule]} against ${held.texts.before[rule]}`];
+  },
+  level: (rule, held) => [`In these ${rowsOf(rule)}, ${data.metric} is ${texts.value[rule]}, against ${texts.value[ALL]} overall.`,
+    intervalOf(barsOf(rule)[0]).length ? `The 95% interval is ${texts.low[rule]} to ${texts.high[rule]}.` : "", held && `${held.texts.value[rule]} in ${rowsOf(rule, held)}`],
+  change(rule, held) {
+    const before = `${texts.before[rule]} in ${rowsOf(rule, data, "rows_before")}`, after = `${texts.value[rule]} in ${rowsOf(rule)}`;
+    const story = !numbers.rows_before[rule] ? `It is new, with ${after}` : !numbers.rows[rule] ? `It is gone, from ${before}` : `It went from ${before} to ${after}`;
+    const parts = texts.mix && numbers.rows[rule] && numbers.rows_before[rule] ? `Of that, ${texts.within[rule]} comes from its own value, and ${texts.mix[rule]} from its size.` : "";
+    return [`${story}, and contributes ${texts.contribution[rule]}.`, parts, held && `from ${held.texts.before[rule]} to ${held.texts.value[rule]}`];
+  },
+};
+
+function addCard(rule, scale) {
+  const card = add(byId("cards"), "li"), [finding, remark, check] = descriptions[kind](rule, data.holdout);
+  const isLower = kind === "change" ? numbers.contribution[rule] < 0 : data.is_lower?.[rule];
+  add(card, "span", String(rule + 1), { class: isLower ? "number lower" : "number" });
   const words = add(card, "div"), bars = add(card, "div", "", { class: "bars" });
-  addConditions(add(words, "div", "", { class: "conditions" }), rule, "and");
-  const times = lift(rule) >= 0 ? `: ${lift(rule).toFixed(lift(rule) < 10 ? 1 : 0)} times the usual rate` : "";
-  add(words, "p", `${whole(data.count[rule])} of the ${counted(data.matched[rule], "row")} that match are cases${times}.`);
-  if (data.covered && positives(rule)) {
-    const fresh = data.covered[rule] - (rule ? data.covered[rule - 1] : 0), share = percent(data.covered[rule] / positives(rule));
-    add(words, "p", rule ? `It adds ${counted(fresh, "case")} to the rules above, for ${share} of all cases.` : `That is ${share} of all cases.`, { class: "muted" });
+  addConditions(add(words, "div", "", { class: "conditions" }), sentencesOf(rule), "and");
+  add(words, "p", finding);
+  add(words, "p", remark, { class: "muted" });
+  if (check) {
+    const line = add(words, "p", `Held out: ${check}. `, { class: "muted" });
+    if (!data.held_up[rule]) add(line, "span", "It did not hold up.", { class: "verdict" });
   }
-  addBar(bars, "This rule", "", confidence(rule), full, [data.low[rule], data.high[rule]]);
-  if (held) {
-    const check = add(words, "p", `Held out: ${whole(held.count[rule])} of ${counted(held.matched[rule], "row")}. `, { class: "muted" });
-    if (!held.heldUp[rule]) add(check, "span", "It did not hold up.", { class: "verdict" });
-    addBar(bars, "Held out", "held", confidence(rule, held), full, [held.low[rule], held.high[rule]]);
-  }
-  addBar(bars, "All rows", "base", baseRate(), full);
+  for (const bar of barsOf(rule)) addBar(bars, bar, scale);
   addSql(words, sqlOf(rule));
 }
 
+// Before and after are marks and not bars, so the axis need not start at zero.
+function drawWaterfall() {
+  const start = numbers.before[ALL], steps = [];
+  let level = start;
+  for (const row of ALL ? [...all, REST] : [REST]) {
+    const end = level + numbers.contribution[row];
+    steps.push({ row, start: level, turn: end - (numbers.mix?.[row] ?? 0), end });
+    level = end;
+  }
+  const levels = [start, ...steps.flatMap(({ turn, end }) => [turn, end])], scale = [Math.min(...levels), Math.max(...levels)];
+  const addLevel = (name, figure) => {
+    const track = addRow(byId("steps"), name, "total", texts[figure][ALL]);
+    addStretch(track, scale, numbers[figure][ALL], numbers[figure][ALL], "level");
+    return track;
+  };
+  addStretch(addLevel("Before", "before"), scale, start, start, "link");
+  for (const { row, start, turn, end } of steps) {
+    const name = row < ALL ? `${row + 1}. ${sentencesOf(row).join(" and ")}` : ALL ? "The rest" : "All rows";
+    const track = addRow(byId("steps"), name, row < ALL ? "" : "base", texts.contribution[row]);
+    const way = (from, to) => (row === REST ? "" : to < from ? "down" : "up");
+    addStretch(track, scale, end, end, "link");
+    if (turn !== start || turn === end) addStretch(track, scale, start, turn, `${way(start, turn)} ${turn === end ? "" : "within"}`);
+    if (turn !== end) addStretch(track, scale, turn, end, `${way(turn, end)} mix`);
+  }
+  addLevel("After", "value");
+  byId("waterfall-key").textContent = `Each step starts where the one above ends, and together they make the change in ${data.metric}.` +
+    (texts.mix && ALL ? " A solid part comes from the segment's own value, and a hatched part from its size (the mix)." : "");
+  byId("waterfall").hidden = false;
+}
+
 function drawCurve() {
-  const series = [[data, "found", "Rows searched"], [data.holdout, "checked", "Held-out rows"]].filter(([from]) => from?.positives[0]);
-  const points = (from) => all.map((rule) => [from.reached[rule] / from.total, from.covered[rule] / from.positives[0]]);
+  const series = [[data, "found", "Rows searched"], [data.holdout, "checked", "Held-out rows"]].filter(([from]) => from?.numbers.count[ALL]);
+  const points = ({ numbers }) => all.map((rule) => [numbers.reached[rule], numbers.covered[rule]]);
   const most = greatest(series.map(([from]) => points(from).at(-1)[0]));
   const { svg, x, y, right, addChance } = addAxes(byId("curve"), "The share of cases that the rules cover, against the share of rows", 0.5,
-    { name: "Share of all rows matched", most }, { name: "Share of cases covered", most: 1 });
+    { name: "Share of all rows matched", most }, { name: kind === "comparison" ? "Share of compared rows" : "Share of cases covered", most: 1 });
   addChance(0, right);
-  series.forEach(([from, kind, name], place) => {
-    const group = add(svg, "g", "", { class: kind }), spots = points(from).map(([rows, cases]) => [x(rows), y(cases)]);
+  series.forEach(([from, style, name], place) => {
+    const group = add(svg, "g", "", { class: style }), spots = points(from).map(([rows, cases]) => [x(rows), y(cases)]);
     add(group, "polyline", "", { points: [[x(0), y(0)], ...spots].join(" ") });
     if (data.holdout) add(group, "text", `\u25CF ${name}`, { x: x(0) + 140 * place, y: 13 });
     let last = [-Infinity, 0];
@@ -143,14 +221,20 @@ function drawCurve() {
 }
 
 function showShortList() {
+  const bars = all.flatMap(barsOf), values = bars.flatMap((bar) => [bar[2].numbers[bar[3]][bar[4]], ...intervalOf(bar)]);
+  const scale = [-greatest(values.map((value) => -value)), greatest(values)];
+  if (data.metric) byId("key").textContent = `Each bar is ${data.metric}, from zero and on one scale.`;
+  else {
+    scale[1] = [0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1].find((share) => share >= scale[1]) ?? 1;
+    byId("key").textContent = `Each bar is the share of rows that ${kind === "comparison" ? "match" : "are cases"}, from 0 to ${tick(scale[1])}.`;
+  }
+  byId("cards").style.setProperty("--figure", `${1 + greatest(bars.map(([, , from, figure, row]) => from.texts[figure][row].length))}ch`);
   byId("short").hidden = false;
-  const most = greatest([baseRate(), ...data.high, ...all.map((rule) => data.holdout?.high[rule])]);
-  const full = [0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1].find((share) => share >= most) ?? 1;
-  byId("key").textContent = `Each bar is the share of rows that are cases, from 0 to ${+(100 * full).toFixed(1)}%.`;
-  for (const rule of all) addCard(rule, full);
+  for (const rule of all) addCard(rule, scale);
   if (data.scoreSql) byId("scoring").hidden = false, addSql(byId("scoring"), data.scoreSql);
-  if (!data.reached || !data.positives[0]) return;
+  if (!numbers.reached || !numbers.count[ALL]) return;
   byId("coverage").hidden = false;
+  byId("descent").hidden = !data.is_lower?.includes(true);
   drawCurve();
   addEventListener("resize", drawCurve);
 }
@@ -159,12 +243,12 @@ function showShortList() {
 
 const columns = [
   { name: "Rule", value: (rule) => data.offsets[rule + 1] - data.offsets[rule], ascends: true },
-  { name: "Matched", value: (rule) => data.matched[rule], show: whole },
-  { name: "Count", value: (rule) => data.count[rule], show: whole },
-  { name: "Rate", value: (rule) => confidence(rule), show: percent },
-  { name: "Lift", value: lift, show: (times) => (Number.isNaN(times) ? "-" : times.toFixed(2)) },
-  { name: "Recall", value: recall, show: percent },
-  { name: "p-value", value: (rule) => data.logP[rule], show: pValue, ascends: true },
+  { name: "Matched", value: (rule) => data.matched[rule], show: (rule) => texts.rows[rule] },
+  { name: "Count", value: (rule) => data.count[rule], show: (rule) => texts.count[rule] },
+  { name: "Rate", value: confidence, show: (rule) => texts.value[rule] },
+  { name: "Lift", value: lift, show: (rule) => texts.lift[rule] },
+  { name: "Recall", value: recall, show: (rule) => texts.recall[rule] },
+  { name: "p-value", value: (rule) => data.logP[rule], show: (rule) => pValue(data.logP[rule]), ascends: true },
 ];
 let order = all, shown = all, first = 0, lowerCase = null;
 
@@ -172,9 +256,9 @@ function drawTable() {
   byId("rows").replaceChildren();
   for (const rule of shown.slice(first, first + PAGE)) {
     const row = add(byId("rows"), "tr"), words = add(row, "td");
-    addConditions(words, rule, " & ");
+    addConditions(words, namesOf(rule), " & ");
     if (!hasOneClass) words.append(" "), add(words, "b", `\u2192 ${consequentOf(rule)}`);
-    for (const column of columns.slice(1)) add(row, "td", column.show(column.value(rule)));
+    for (const column of columns.slice(1)) add(row, "td", column.show(rule));
     addSql(add(row, "td"), sqlOf(rule));
   }
   const last = Math.min(first + PAGE, shown.length);
@@ -241,30 +325,23 @@ function showLongList() {
 
 // ---- The page ----
 
-function summary() {
-  if (!hasOneClass) return `A rule says that rows with the items on its left tend to have the one on its right. Click a heading to sort.`;
-  const isComparison = data.consequents[0] === "other" && data.classes[0] === "True";
-  const held = data.holdout, start = (isComparison ? "The cases are the rows that were compared with the baseline. " : "") +
-    `${whole(data.positives[0])} of the ${counted(data.total, "row")} are cases, so the usual rate is ${percent(baseRate())}.`;
-  if (!held?.covered || !all.length) return start;
-  return `${start} In ${counted(held.total, "other row")} that were held out as a check, the rules cover ` +
-    `${percent(held.covered.at(-1) / held.positives[0])} of cases in ${percent(held.reached.at(-1) / held.total)} of rows.`;
-}
+// Notes that change how the answer should be read go under the headline.
+const URGENT = /^(Possible leak|Nothing is significant)|^[^:']*\b(shrank|vanished|moved alike)\b/i;
 
 function showWhatWasRead() {
   const [description, ...notes] = data.notes;
   const listed = (names) => names.slice(0, 40).join(", ") + (names.length > 40 ? ` and ${whole(names.length - 40)} more` : "");
-  const isOutcome = (name) => hasOneClass && (data.consequents[0] === name || data.consequents[0].startsWith(`${name}=`));
+  const isOutcome = (name) => data.metric?.includes(`(${name})`) || (hasOneClass && `${data.consequents[0]}=`.startsWith(`${name}=`));
   const unused = data.ignored.filter((name) => !isOutcome(name));
   add(byId("read"), "li", description ? `The data: ${description}.` : `${counted(data.total, "row")}.`);
-  if (data.used.length) add(byId("read"), "li", `Columns that the rules could use: ${listed(data.used)}.`);
+  if (data.used.length) add(byId("read"), "li", `Columns that were searched: ${listed(data.used)}.`);
   if (unused.length) add(byId("read"), "li", `Columns left out: ${listed(unused)}.`);
   for (const note of notes)
-    if (/^(Possible leak|Nothing is significant)/.test(note)) add(byId("warnings"), "p", note, { class: "warning" });
+    if (URGENT.test(note)) add(byId("warnings"), "p", note, { class: "warning" });
     else add(byId("read"), "li", note);
 }
 
-byId("summary").textContent = summary();
 showWhatWasRead();
-for (const line of document.querySelectorAll(isShort ? ".for-long" : ".for-short")) line.remove();
-if (all.length) (isShort ? showShortList : showLongList)();
+for (const part of document.querySelectorAll("[data-for]")) if (!part.dataset.for.split(" ").includes(kind)) part.remove();
+if (kind === "change" && numbers.contribution[ALL] !== null) drawWaterfall();
+if (all.length) (kind === "mined" ? showLongList : showShortList)();

@@ -12,59 +12,78 @@ void gfp_put_items(gfp_output *out, const gfp_result *result, size_t set, const 
     }
 }
 
-gfp_digits gfp_fixed_point(double value, int decimals, const char *unit) {
-    gfp_digits out = {"-"};
-    if (!(value >= 0 && value < 1e12)) return out;
-    int64_t scale = llround(pow(10, decimals)), scaled = llround(value * (double)scale);
-    char *point = gfp_put_digits(out.text, (uint64_t)(scaled / scale));
-    /* The leading 1 keeps the zeros after the point, which then takes its place. */
-    strcpy(gfp_put_digits(point, (uint64_t)(scale + scaled % scale)), unit);
-    *point = '.';
-    return out;
-}
-
-gfp_digits gfp_percent(double share, int decimals) {
-    return gfp_fixed_point(100 * share, decimals, "%");
-}
-
 gfp_span gfp_consequent_of(const gfp_result *result, size_t rule) {
     return gfp_text_at(&result->consequent_names, result->consequent[rule]);
 }
 
-/* Only none is 0%, and only all is 100%. */
-static void put_share(gfp_output *out, int64_t part, int64_t whole) {
-    double percent = 100 * (double)part / (double)GFP_MAX(whole, 1),
-           edge = fmin(percent, 100 - percent);
-    if (edge > 0 && edge < 0.01)
-        return gfp_put_string(out, percent < 50 ? "under 0.01%" : "over 99.99%");
-    if (edge > 0 && edge < 1)
-        return gfp_put_string(out, gfp_fixed_point(percent, edge < 0.1 ? 2 : 1, "%").text);
-    gfp_put_integer(out, llround(percent)), gfp_put_string(out, "%");
-}
-
-static void put_cases(gfp_output *out, const gfp_result *rules, gfp_text_putter put) {
-    gfp_span name = gfp_text_at(&rules->consequent_names, 0);
-    if (gfp_is_one_of(name, "true|1")) return gfp_put_string(out, "positive cases");
-    gfp_put_string(out, "\u201C"), put(out, name), gfp_put_string(out, "\u201D cases");
-}
-
-void gfp_put_headline(gfp_output *out, const gfp_result *rules, gfp_text_putter put) {
-    size_t n = rules->sets.size;
-    gfp_put_string(out, n ? gfp_format_count((int64_t)n).text : "No");
-    gfp_put_string(out, n > 1 ? " rules" : " rule");
-    if (rules->covered && n) {
-        gfp_put_string(out, n > 1 ? " cover " : " covers ");
-        put_share(out, rules->covered[n - 1], rules->consequent_count[0]);
-        gfp_put_string(out, " of "), put_cases(out, rules, put);
-        if (!rules->reached) return;
-        gfp_put_string(out, " in "), put_share(out, rules->reached[n - 1], rules->total);
-        return gfp_put_string(out, " of rows");
+static void put_field(gfp_output *out, const gfp_result *result, size_t row, gfp_span field) {
+    gfp_span name = gfp_span_to(field, gfp_place_of(field, " "));
+    for (gfp_figure which = 0; which < GFP_N_FIGURES; which++) {
+        if (!gfp_span_equal(name, gfp_span_of(gfp_figure_name(which)))) continue;
+        gfp_put_string(out, gfp_figure_text(result, which, row).text);
+        gfp_put(out, gfp_span_from(field, name.size));
+        if (name.size < field.size && gfp_figure_value(result, which, row) != 1)
+            gfp_put_string(out, "s");
     }
-    if (rules->classes.size == 1)
-        gfp_put_string(out, " for "), put_cases(out, rules, put);
-    else
-        gfp_put_string(out,
-                       rules->classes.size ? " for several outcomes" : " about what goes together");
-    gfp_put_string(out, " in "), gfp_put_string(out, gfp_format_count(rules->total).text);
-    gfp_put_string(out, rules->total == 1 ? " row" : " rows");
+}
+
+void gfp_put_phrase(gfp_output *out, const gfp_result *result, size_t row, const char *pattern) {
+    for (gfp_span rest = gfp_span_of(pattern); rest.size;) {
+        size_t start = gfp_place_of(rest, "{"), end = gfp_place_of(rest, "}");
+        gfp_put(out, gfp_span_to(rest, start));
+        if (start == rest.size) return;
+        put_field(out, result, row, gfp_span_from(gfp_span_to(rest, end), start + 1));
+        rest = gfp_span_from(rest, end + 1);
+    }
+}
+
+static void put_change(gfp_output *out, const gfp_result *result, size_t row) {
+    bool was_there = result->segments->before.rows[row],
+         is_there = result->segments->after.rows[row];
+    if (strcmp(result->segments->metric, "count") == 0)
+        return gfp_put_phrase(out, result, row, "{contribution} (from {before} to {value})");
+    const char *pattern =
+        was_there && is_there
+            ? "{contribution} (from {before} in {rows_before row} to {value} in {rows row}"
+        : was_there ? "{contribution} (gone, from {before} in {rows_before row}"
+        : is_there  ? "{contribution} (new, with {value} in {rows row}"
+                    : "{contribution} (no rows";
+    gfp_put_phrase(out, result, row, pattern);
+    if (was_there && is_there && gfp_has_figure(result, GFP_SHOW_MIX))
+        gfp_put_phrase(out, result, row, "; {mix} from its size");
+    gfp_put_string(out, ")");
+}
+
+static void put_rule(gfp_output *out, const gfp_result *rules, size_t rule) {
+    if (gfp_is_comparison(rules)) {
+        gfp_put_phrase(out, rules, rule,
+                       "{recall} of the compared rows ({count}), against {before} of the baseline "
+                       "({rows_before})");
+        return;
+    }
+    gfp_put_phrase(out, rules, rule, "{rows row}, {count} positive ({value}, {lift} times the ");
+    gfp_put_phrase(out, rules, gfp_row_of_all(rules), "base rate of {value})");
+    if (gfp_is_lower(rules, rule))
+        gfp_put_string(out, "; a lower rate");
+    else if (rules->covered)
+        gfp_put_phrase(out, rules, rule, "; {covered} covered so far");
+}
+
+void gfp_put_findings(gfp_output *out, const gfp_result *result, size_t row) {
+    const char *held_out;
+    if (gfp_is_change(result)) {
+        put_change(out, result, row);
+        held_out = "{before} to {value}";
+    } else if (result->segments) {
+        gfp_put_phrase(out, result, row, "{value} in {rows row} (95% interval {low} to {high})");
+        held_out = "{value} in {rows row}";
+    } else {
+        put_rule(out, result, row);
+        held_out = gfp_is_comparison(result) ? "{recall} against {before}"
+                                             : "{rows row}, {count} positive ({value})";
+    }
+    if (!result->holdout) return;
+    gfp_put_string(out, "; held out: ");
+    gfp_put_phrase(out, result->holdout, row, held_out);
+    if (!gfp_held_up(result, row)) gfp_put_string(out, ", did not hold up");
 }

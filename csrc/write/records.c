@@ -38,22 +38,73 @@ static void put_number(record *line, double value) {
     if (isfinite(value) || line->format == GFP_FORMAT_JSONL) gfp_put_json_number(line->out, value);
 }
 
-static void put_holdout(record *line, const gfp_result *result, size_t k) {
-    const gfp_result *held = result->holdout;
+static void put_figure(record *line, const char *name, const gfp_result *result, gfp_figure which,
+                       size_t row) {
+    if (begin_field(line, name)) put_number(line, gfp_figure_value(result, which, row));
+}
+
+static void put_rows(record *line, const char *name, const gfp_period *period, size_t k) {
+    if (begin_field(line, name)) gfp_put_integer(line->out, period->rows[k]);
+}
+
+static void put_text(record *line, const char *name, gfp_span text) {
+    if (!begin_field(line, name)) return;
+    if (line->format == GFP_FORMAT_JSONL) return gfp_put_json_string(line->out, text);
+    size_t start = line->out->bytes.size;
+    gfp_put_visible(line->out, text);
+    gfp_quote_cell(line->out, start);
+}
+
+static void put_level(record *line, const gfp_result *result, size_t k) {
+    put_rows(line, "rows", &result->segments->after, k);
+    put_figure(line, "value", result, GFP_SHOW_VALUE, k);
+    put_figure(line, "value_low", result, GFP_SHOW_LOW, k);
+    put_figure(line, "value_high", result, GFP_SHOW_HIGH, k);
+    if (begin_field(line, "weight")) put_number(line, result->weight ? result->weight[k] : NAN);
+    put_figure(line, "overall", result, GFP_SHOW_VALUE, gfp_row_of_all(result));
+    if (!result->holdout) return;
+    put_rows(line, "holdout_rows", &result->holdout->segments->after, k);
+    put_figure(line, "holdout_value", result->holdout, GFP_SHOW_VALUE, k);
+}
+
+static void put_change(record *line, const gfp_result *result, size_t k) {
+    put_rows(line, "rows_before", &result->segments->before, k);
+    put_rows(line, "rows_after", &result->segments->after, k);
+    put_figure(line, "before", result, GFP_SHOW_BEFORE, k);
+    put_figure(line, "after", result, GFP_SHOW_VALUE, k);
+    put_figure(line, "contribution", result, GFP_SHOW_CONTRIBUTION, k);
+    put_figure(line, "mix", result, GFP_SHOW_MIX, k);
+    put_figure(line, "overall_before", result, GFP_SHOW_BEFORE, gfp_row_of_all(result));
+    put_figure(line, "overall_after", result, GFP_SHOW_VALUE, gfp_row_of_all(result));
+    put_figure(line, "remainder", result, GFP_SHOW_CONTRIBUTION, gfp_row_of_rest(result));
+    if (!result->holdout) return;
+    put_figure(line, "holdout_before", result->holdout, GFP_SHOW_BEFORE, k);
+    put_figure(line, "holdout_after", result->holdout, GFP_SHOW_VALUE, k);
+    put_figure(line, "holdout_contribution", result->holdout, GFP_SHOW_CONTRIBUTION, k);
+}
+
+static void put_rule(record *line, const gfp_result *rules, size_t k) {
+    const gfp_result *held = rules->holdout;
+    put_text(line, "consequent", line->is_header ? gfp_span_of("") : gfp_consequent_of(rules, k));
+    if (begin_field(line, "count")) gfp_put_integer(line->out, rules->count[k]);
+    if (begin_field(line, "antecedent_count"))
+        gfp_put_integer(line->out, rules->antecedent_count[k]);
+    for (size_t m = 0; m < GFP_COUNT_OF(measures); m++)
+        if (begin_field(line, measures[m].name))
+            put_number(line, gfp_measure_of(gfp_counts_of(rules, k), measures[m].measure));
+    if (rules->covered) put_figure(line, "covered", rules, GFP_SHOW_COVERED, k);
+    if (!held) return;
     if (begin_field(line, "holdout_count")) gfp_put_integer(line->out, held->count[k]);
     if (begin_field(line, "holdout_antecedent_count"))
         gfp_put_integer(line->out, held->antecedent_count[k]);
-    if (begin_field(line, "holdout_confidence"))
-        put_number(line, gfp_measure_of(gfp_counts_of(held, k), GFP_CONFIDENCE));
-    if (begin_field(line, "held_up"))
-        gfp_put_string(line->out, gfp_held_up(result, k) ? "true" : "false");
+    put_figure(line, "holdout_confidence", held, GFP_SHOW_VALUE, k);
 }
 
 static void put_record(record line, const gfp_result *result, size_t k) {
     gfp_output *out = line.out;
     bool as_json = line.format == GFP_FORMAT_JSONL;
     void (*put)(gfp_output *, gfp_span) = as_json ? gfp_put_json_string : gfp_put_visible;
-    if (begin_field(&line, result->consequent ? "antecedent" : "itemset")) {
+    if (begin_field(&line, result->consequent || result->segments ? "antecedent" : "itemset")) {
         size_t start = out->bytes.size;
         gfp_put_string(out, as_json ? "[" : "");
         gfp_put_items(out, result, k, as_json ? ", " : " & ", put);
@@ -62,22 +113,17 @@ static void put_record(record line, const gfp_result *result, size_t k) {
         else
             gfp_quote_cell(out, start);
     }
-    if (result->consequent && begin_field(&line, "consequent")) {
-        size_t start = out->bytes.size;
-        put(out, gfp_consequent_of(result, k));
-        if (!as_json) gfp_quote_cell(out, start);
+    if (result->segments) {
+        put_text(&line, "metric", gfp_span_of(result->segments->metric));
+        (gfp_is_change(result) ? put_change : put_level)(&line, result, k);
+    } else if (result->consequent) {
+        put_rule(&line, result, k);
+    } else if (result->count) {
+        if (begin_field(&line, "count")) gfp_put_integer(out, result->count[k]);
+        put_figure(&line, "support", result, GFP_SHOW_VALUE, k);
     }
-    if (result->count && begin_field(&line, "count")) gfp_put_integer(out, result->count[k]);
-    if (result->consequent && begin_field(&line, "antecedent_count"))
-        gfp_put_integer(out, result->antecedent_count[k]);
-    for (size_t m = 0; result->consequent && m < GFP_COUNT_OF(measures); m++)
-        if (begin_field(&line, measures[m].name))
-            put_number(&line, gfp_measure_of(gfp_counts_of(result, k), measures[m].measure));
-    if (!result->consequent && result->count && begin_field(&line, "support"))
-        put_number(&line, (double)result->count[k] / (double)result->total);
-    if (result->covered && begin_field(&line, "covered"))
-        put_number(&line, (double)result->covered[k] / (double)result->consequent_count[0]);
-    if (result->holdout) put_holdout(&line, result, k);
+    if (result->holdout && begin_field(&line, "held_up"))
+        gfp_put_string(out, gfp_held_up(result, k) ? "true" : "false");
     if (as_json) gfp_put_string(out, "}");
     gfp_end_line(out);
 }

@@ -15,15 +15,16 @@ static void put_rule(gfp_output *out, const gfp_result *rules, const gfp_texts *
     gfp_poll(out->task, 200);
 }
 
-static void put_logistic(gfp_output *out, const gfp_result *rules, const gfp_texts *conditions) {
-    gfp_put_string(out, "1E0 / (1E0 + EXP(-(");
+/* The sum is a segment's score as it is, and a rule's log-odds. */
+static void put_weights(gfp_output *out, const gfp_result *rules, const gfp_texts *conditions) {
+    if (!rules->segments) gfp_put_string(out, "1E0 / (1E0 + EXP(-(");
     gfp_put_sql_number(out, rules->intercept, true);
     for (size_t rule = 0; rule < rules->sets.size; rule++) {
         gfp_put_string(out, "\n    + CASE WHEN "), put_rule(out, rules, conditions, rule);
         gfp_put_string(out, " THEN "), gfp_put_sql_number(out, rules->weight[rule], true);
         gfp_put_string(out, " ELSE 0 END");
     }
-    gfp_put_string(out, ")))");
+    if (!rules->segments) gfp_put_string(out, ")))");
 }
 
 /* The first rule that holds is the one with the best confidence. */
@@ -48,7 +49,7 @@ static void put_best_confidence(gfp_output *out, const gfp_result *rules,
 
 void gfp_put_score_sql(gfp_output *out, const gfp_result *rules, const gfp_texts *conditions) {
     gfp_put_string(out, "CAST(");
-    (rules->weight ? put_logistic : put_best_confidence)(out, rules, conditions);
+    (rules->weight ? put_weights : put_best_confidence)(out, rules, conditions);
     gfp_put_string(out, " AS DOUBLE PRECISION)");
 }
 

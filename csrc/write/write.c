@@ -5,6 +5,7 @@
 #include "write/records.h"
 #include "write/sql.h"
 #include "write/terminal.h"
+#include "write/view.h"
 
 void gfp_require_names(gfp_task *task, const gfp_result *result) {
     if ((result->sets.size && !result->names.offsets))
@@ -14,19 +15,29 @@ void gfp_require_names(gfp_task *task, const gfp_result *result) {
 void gfp_write_result(gfp_task *task, const gfp_result *result, gfp_format format,
                       const gfp_sink *sink) {
     gfp_require_names(task, result);
-    if (format >= GFP_FORMAT_SQL && !result->consequent)
+    if ((format == GFP_FORMAT_SQL || format == GFP_FORMAT_HTML) && !result->consequent &&
+        !result->segments)
         gfp_fail(task, GFP_BAD_ARGUMENT,
                  "SQL and HTML are for rules: write itemsets as text, csv or jsonl.");
     gfp_output out = gfp_output_to(task, sink);
     gfp_phase(task, "writing", (int64_t)result->sets.size);
-    if (format == GFP_FORMAT_TEXT)
+    switch ((int)format) {
+    case GFP_FORMAT_TEXT:
         gfp_put_plain(&out, result);
-    else if (format == GFP_FORMAT_SQL)
+        break;
+    case GFP_FORMAT_SQL:
         gfp_put_query(&out, result);
-    else if (format == GFP_FORMAT_HTML)
+        break;
+    case GFP_FORMAT_HTML:
         gfp_put_page(&out, result);
-    else
+        break;
+    case GFP_FORMAT_VIEW:
+        gfp_begin_view(&out, result);
+        gfp_put_string(&out, "}");
+        break;
+    default:
         gfp_put_records(&out, result, format);
+    }
     gfp_flush(&out);
 }
 

@@ -14,7 +14,7 @@ from .._coding import Coding
 from .._errors import InputError
 from .._sets import Codes
 from .call import ffi, invoke, lib, make, text_of
-from .marshal import Packer
+from .marshal import Packer, unpack_texts
 
 # In the order of gfp_private.h's enums.
 OPERATORS = (
@@ -142,6 +142,14 @@ def parsed(texts: Sequence[str], coding: Coding) -> list[Parsed | None]:
         else None
         for each in (found[k] for k in range(len(texts)))
     ]
+
+
+def sentences(texts: Sequence[str], coding: Coding | None) -> list[str]:
+    pack = Packer()
+    result = pack.new("gfp_result *", {"names": pack.texts(texts)})
+    if coding is not None:
+        result.schema = _packed_coding(pack, coding)[0]
+    return unpack_texts(make("gfp_texts", lib.gfp_sentences, result))
 
 
 def item_order(texts: Sequence[str], coding: Coding) -> Codes:

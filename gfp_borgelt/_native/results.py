@@ -1,5 +1,7 @@
 """A gfp_result in NumPy arrays, and the calls that take one."""
 
+import io
+import json
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -14,8 +16,10 @@ from .._sets import Codes, Counts, Floats, Sets
 from .._target import Target
 from .call import callback, ffi, invoke, lib, make
 from .marshal import Packer, unpack_lists, unpack_schema, unpack_texts, view
+from .segments import Figures, pack_figures, unpack_figures
 
-FORMATS = ("text", "csv", "jsonl", "sql", "html")
+# Those of gfp.h, and then that of csrc/write/view.h.
+FORMATS = ("text", "csv", "jsonl", "sql", "html", "view")
 # The arrays of a result that have an entry for each set.
 ARRAYS: dict[str, type] = {
     **dict.fromkeys(("count", "antecedent_count", "covered", "reached"), np.int64),
@@ -26,7 +30,7 @@ ARRAYS: dict[str, type] = {
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """Itemsets or rules, with items as numbers. Fields that do not apply are None or empty."""
+    """Itemsets, rules or segments, with items as numbers. What does not apply is None or empty."""
 
     sets: Sets
     count: Counts | None = None
@@ -49,6 +53,7 @@ class Result:
     # and `origin` has the position of each of its rules in the list that they were counted for.
     overlaps: Counts | None = None
     origin: Counts | None = None
+    segments: Figures | None = None
 
     def take(self, positions: NDArray[Any]) -> "Result":
         columns = {name: getattr(self, name) for name in ARRAYS}
@@ -64,6 +69,7 @@ class Result:
             taken["unmatched_rate"] = None
         if self.overlaps is not None:
             taken["origin"] = positions if self.origin is None else self.origin[positions]
+        taken["segments"] = self.segments and self.segments.take(positions)
         holdout = self.holdout and self.holdout.take(positions)
         return replace(self, sets=self.sets.take(positions), holdout=holdout, **taken)
 
@@ -99,7 +105,8 @@ def unpack_arrays(result: Any, owner: Any) -> Result:
     }
     overlaps = view(result.overlaps, 3 * result.n_overlaps, np.int64).reshape(-1, 3)
     n_consequents = result.consequent_names.size
-    has_rate = result.classes.size and not result.weight and not math.isnan(result.unmatched_rate)
+    is_mined = result.classes.size and not result.weight and not result.segments
+    has_rate = is_mined and not math.isnan(result.unmatched_rate)
     return Result(
         unpack_lists(result.sets, owner),
         **arrays,
@@ -112,6 +119,7 @@ def unpack_arrays(result: Any, owner: Any) -> Result:
         holdout=unpack_arrays(result.holdout, owner) if result.holdout else None,
         notes=tuple(unpack_texts(result.notes)),
         overlaps=overlaps[np.argsort(overlaps[:, 0])] if has_rate else None,
+        segments=unpack_figures(result.segments, result.sets.size) if result.segments else None,
     )
 
 
@@ -137,9 +145,12 @@ def pack_result(pack: Packer, found: Result, names: Names | None = None) -> Any:
         "unmatched_rate": math.nan if found.unmatched_rate is None else found.unmatched_rate,
         "holdout": pack_result(pack, found.holdout, names) if found.holdout else ffi.NULL,
         "classes": pack.texts(found.classes),
+        "segments": pack_figures(pack, found.segments) if found.segments else ffi.NULL,
     }
     if names:
         fields["notes"] = pack.texts(found.notes)
+    if names and found.target.given is not None:
+        fields["target"] = pack.string(str(found.target.given))
     if names and found.schema:
         fields |= {
             "schema": pack.schema(found.schema),
@@ -194,3 +205,10 @@ def write(found: Result, names: Names, form: str, stream: IO[bytes]) -> None:
         "gfp_sink *", {"write": lib.on_write, "user": pack.keep(ffi.new_handle(stream))}
     )
     invoke(lib.gfp_write, pack_result(pack, found, names), FORMATS.index(form), sink)
+
+
+def view_of(found: Result, names: Names) -> dict[str, Any]:
+    """The headline, and each figure as the report shows it. csrc/write/view.h describes it."""
+    stream = io.BytesIO()
+    write(found, names, "view", stream)
+    return dict(json.loads(stream.getvalue().decode(errors="replace")))

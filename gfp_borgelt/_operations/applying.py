@@ -10,11 +10,11 @@ from .._blocks.block import Block, Options
 from .._blocks.naming import Lookup, as_text, query_for, tell_slips, unknown_items
 from .._blocks.tables import as_table
 from .._conditions import Condition
-from .._errors import warn
-from .._items import Vocabulary
-from .._native import grammar, mining, partitions
+from .._errors import InputError, warn
+from .._items import Vocabulary, to_name
+from .._native import explaining, grammar, mining, partitions
 from .._native.data import find_name
-from .._native.queries import Query
+from .._native.queries import Labelling, Query
 from .._native.results import Result
 from .._sets import Counts, Sets
 from .._sources.opening import open_source
@@ -112,6 +112,50 @@ def evaluate(
     names = mining.rows(source.first.data, outcome.target, partial=True, quiet=True)[1].consequents
     result = replace(result, target=outcome.saved(rules.classes, names))
     return result, outcome.consequents(rules.classes, names)
+
+
+def metric_for(block: Block, metric: Any, positive: tuple[str, ...]) -> Labelling:
+    """A metric by name, which holds for two sets of rows whatever numbers their items have."""
+    if is_labels(metric):
+        raise InputError(
+            'The metric of a change must be a text such as "mean(latency)", or a column: add '
+            "these values to each set of rows as a column."
+        )
+    if block.vocabulary is None:
+        return outcome_for(block, metric, positive).target
+    return Labelling(name=to_name(metric), positive=positive)
+
+
+def evaluate_segments(
+    periods: list[Any], lookup: Lookup, segments: Result, target: Any, run: Run
+) -> Result:
+    """In one set of rows, or for a change in two."""
+    assert segments.segments is not None
+    if isinstance(target, Condition) and target.column is not None:
+        target = as_text(target)
+    if target is None and segments.target.given is None:
+        raise InputError(
+            "These segments were found with one number for each row: pass those of the new rows as "
+            "the target."
+        )
+    if target is not None and not is_labels(target) and target == segments.target.given:
+        target = None
+    is_named, is_change = not is_labels(target), len(periods) > 1
+    named = segments.segments.metric if target is None else target if is_named else None
+    options = Options(
+        run=run, target=named, may_stream=is_named, prefers_columns=True, is_portable=is_change
+    )
+    opened = [_open(data, lookup, segments.sets, options) for data in periods]
+    source, query = opened[-1]
+    if is_change and query.names is None:
+        names = [to_name(item) for item in lookup.vocabulary.items]
+        query = replace(query, names=names, ids=None)
+    if target is not None and is_change:
+        query = replace(query, target=metric_for(source.first, target, segments.classes))
+    elif target is not None:
+        query = replace(query, target=outcome_for(source.first, target, segments.classes).target)
+    baseline = Passes(opened[0][0]) if is_change else None
+    return explaining.evaluate(baseline, Passes(source), segments, query)
 
 
 def per_row(data: Any, lookup: Lookup, rules: Result, is_score: bool) -> Any:

@@ -1,4 +1,4 @@
-"""What Rules and Itemsets share."""
+"""What Rules, Segments and Itemsets share."""
 
 import io
 import operator
@@ -97,6 +97,9 @@ class Columnar(NumberedSets, ABC):
             [str(item) for item in self._consequents],
         )
 
+    def _view(self) -> dict[str, Any]:
+        return native.view_of(self._found, self._names())
+
     @abstractmethod
     def _columns(self, lists: Callable[[Sets, Sequence[Hashable]], Any]) -> dict[str, Any]:
         """Those of a frame. `lists` makes a column of sets."""
@@ -116,7 +119,7 @@ class Columnar(NumberedSets, ABC):
 
         Returns
         -------
-        Rules or Itemsets
+        Rules or Segments or Itemsets
             The same results in the new order.
 
         Examples
@@ -210,10 +213,16 @@ class Columnar(NumberedSets, ABC):
         with replacing(path) as stream:
             native.write(self._found, self._names(), "csv", stream)
 
+    def _shown(self) -> Result:
+        """The text of an explanation has remarks on the whole of it, so it is not cut."""
+        is_explanation = self._found.weight is not None or self._found.segments is not None
+        return self._found if is_explanation else self._select(slice(SHOWN))._found
+
     def __repr__(self) -> str:
-        text, noun = io.BytesIO(), type(self).__name__
-        native.write(self._select(slice(SHOWN))._found, self._names(), "text", text)
-        more = f"... and {len(self) - SHOWN:,} more" if len(self) > SHOWN else ""
+        text, noun, shown = io.BytesIO(), type(self).__name__, self._shown()
+        native.write(shown, self._names(), "text", text)
+        n_more = len(self) - len(shown.sets)
+        more = f"... and {n_more:,} more" if n_more else ""
         return f"{noun}: {len(self):,}\n{text.getvalue().decode()}{more}".rstrip("\n")
 
     def _stored(self) -> tuple[dict[str, Any], Arrays]:

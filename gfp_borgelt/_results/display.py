@@ -1,11 +1,8 @@
 """The tables that notebooks show."""
 
 import html
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
-
-from .._native.results import held_up
-from .plot.words import percent
 
 SHOWN = 20
 
@@ -17,55 +14,74 @@ def _texts(result: Any) -> list[str]:
     ]
 
 
-def _percents(shares: Iterable[float]) -> list[str]:
-    return list(map(percent, shares))
+def _table(caption: str, size: int, columns: Mapping[str, Sequence[str]]) -> str:
+    """A column may go on past the results, with figures for all the rows and for the rest."""
 
-
-def _table(noun: str, size: int, header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    def line(cells: Sequence[str], tag: str) -> str:
+    def text(cell: str) -> str:
         # Notebooks would typeset what stands between two dollar signs.
-        texts = [html.escape(cell).replace("$", "<span>$</span>") for cell in cells]
-        return (
-            f'<tr><{tag} style="text-align:left">'
-            + f"</{tag}><{tag}>".join(texts)
-            + f"</{tag}></tr>"
-        )
+        return html.escape(cell).replace("$", "<span>$</span>")
 
-    caption = f"{size:,} {noun}" + (f", the first {SHOWN} shown" if size > SHOWN else "")
-    body = "".join(line(row, "td") for row in rows)
-    head = f"<caption>{caption}</caption><thead>{line(header, 'th')}</thead>"
+    def line(cells: Sequence[str], tag: str) -> str:
+        joined = f"</{tag}><{tag}>".join(map(text, cells))
+        return f'<tr><{tag} style="text-align:left">{joined}</{tag}></tr>'
+
+    caption += f", the first {SHOWN} shown" if size > SHOWN else ""
+    body = "".join(line(row, "td") for row in zip(*columns.values(), strict=False))
+    head = f"<caption>{text(caption)}</caption><thead>{line(list(columns), 'th')}</thead>"
     return f"<table>{head}<tbody>{body}</tbody></table>"
+
+
+# The headings for each kind of view, and the figures under them.
+_RULES = {
+    "matched": "rows",
+    "count": "count",
+    "confidence": "value",
+    "lift": "lift",
+    "recall": "recall",
+    "covered": "covered",
+}
+_HEADINGS = {
+    "itemsets": {"count": "count", "support": "value"},
+    "mined": _RULES,
+    "explanation": _RULES,
+    "comparison": {"baseline": "before", "compared": "recall", "rows": "count", "ratio": "lift"},
+    "level": {"rows": "rows", "value": "value", "95% from": "low", "to": "high"},
+    "change": {
+        "rows before": "rows_before",
+        "rows after": "rows",
+        "before": "before",
+        "after": "value",
+        "contribution": "contribution",
+        "mix": "mix",
+    },
+}
+
+
+def _figures(top: Any) -> dict[str, list[str]]:
+    view = top._view()
+    headings, texts = _HEADINGS[view["kind"]], view["texts"]
+    columns = {heading: texts[name] for heading, name in headings.items() if name in texts}
+    if "holdout" in view:
+        checked = zip(view["holdout"]["texts"][view["checked"]], view["held_up"], strict=False)
+        columns["held out"] = [text + ", did not hold up" * (not held) for text, held in checked]
+    return columns
 
 
 def rules_table(rules: Any) -> str:
     top = rules[:SHOWN]
-    columns = {
-        "antecedent": _texts(top),
-        "consequent": [str(rule.consequent) for rule in top],
-        "matched": [f"{count:,}" for count in top.antecedent_count],
-        "count": [f"{count:,}" for count in top.count],
-        "confidence": _percents(top.confidence),
-        "lift": [f"{lift:.2f}" for lift in top.lift],
-        "recall": _percents(top.recall),
-    }
-    if top.covered is not None:
-        columns["covered"] = _percents(top.covered)
-    if top.holdout is not None:
-        columns["held out"] = [
-            rate if held else f"{rate}, did not hold up"
-            for rate, held in zip(
-                _percents(top.holdout.confidence), held_up(top._found), strict=True
-            )
-        ]
-    return _table("rules", len(rules), list(columns), zip(*columns.values(), strict=True))
+    sides = {"antecedent": _texts(top), "consequent": [str(rule.consequent) for rule in top]}
+    return _table(f"{len(rules):,} rules", len(rules), sides | _figures(top))
+
+
+def segments_table(segments: Any) -> str:
+    top = segments[:SHOWN]
+    columns = {"segment": [*_texts(top), "All rows", "The rest"]} | _figures(top)
+    if "held out" in columns:
+        columns["held out"] += ["", ""]
+    return _table(segments._view()["headline"], len(segments), columns)
 
 
 def itemsets_table(itemsets: Any) -> str:
     top = itemsets[:SHOWN]
-    if top._found.count is None:
-        return _table("itemsets", len(itemsets), ("itemset",), zip(_texts(top)))
-    rows = (
-        (text, f"{count:,}", percent(support))
-        for text, count, support in zip(_texts(top), top.count, top.support, strict=True)
-    )
-    return _table("itemsets", len(itemsets), ("itemset", "count", "support"), rows)
+    columns = {"itemset": _texts(top)} | _figures(top)
+    return _table(f"{len(itemsets):,} itemsets", len(itemsets), columns)

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from .._errors import InputError
 from .._native import results as native
 from .._sets import Counts, Floats, Sets
-from .columnar import Columnar, frozen
+from .columnar import frozen
+from .matching import Matching
 
 # In the order of a frame's columns, which starts as mlxtend's does.
 _COLUMNS = (
@@ -29,7 +30,7 @@ _COLUMNS = (
 )
 
 
-class Measured(Columnar):
+class Measured(Matching):
     """The counts of rules, and all that follows from them."""
 
     _SORTABLE = (*_COLUMNS, "consequent_count", "weight", "length")
@@ -149,6 +150,6 @@ class Measured(Columnar):
                 "holdout_count": found.holdout.count,
                 "holdout_antecedent_count": found.holdout.antecedent_count,
                 "holdout_confidence": native.measure(found.holdout, "confidence"),
-                "held_up": native.held_up(found),
+                "held_up": self.held_up,
             }
         return columns

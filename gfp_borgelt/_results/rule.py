@@ -1,21 +1,55 @@
-"""One rule."""
+"""One rule, and what it shares with a segment."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, TypeVar
 
 from .._conditions import Condition, ConditionLookup
 
+Record = TypeVar("Record", bound="HasConditions")
+Known = ConditionLookup | tuple[Condition, ...]
 
-class _HasConditions:
-    """Keeps the conditions out of a rule's fields, which are all plain values."""
+
+class HasConditions:
+    """Keeps the conditions out of a record's fields, which are all plain values."""
 
     __slots__ = ("_conditions",)
-    _conditions: ConditionLookup | tuple[Condition, ...]
+    _conditions: Known
+    antecedent: frozenset[Hashable]
+
+    @property
+    def conditions(self) -> tuple[Condition, ...]:
+        """The antecedent as `Condition` values, in the order of the data's columns."""
+        try:
+            known = self._conditions
+        except AttributeError:
+            name = type(self).__name__
+            message = f"Only a {name.lower()} that comes from a {name}s has its conditions."
+            raise AttributeError(message) from None
+        return known if isinstance(known, tuple) else known.of(self.antecedent)
+
+    @property
+    def sentence(self) -> str:
+        """The antecedent in plain English, such as 'tenure is at most 20 and plan is "basic"'."""
+        return " and ".join(condition._sentence for condition in self.conditions) or "any row"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        record: Any = self
+        values = tuple(getattr(self, field.name) for field in fields(record))
+        try:
+            return with_conditions, (type(self), self.conditions, *values)
+        except AttributeError:
+            return type(self), values
+
+
+def with_conditions(kind: type[Record], conditions: Known, *values: Any) -> Record:
+    record = kind(*values)
+    object.__setattr__(record, "_conditions", conditions)
+    return record
 
 
 @dataclass(frozen=True, slots=True)
-class Rule(_HasConditions):
+class Rule(HasConditions):
     """One rule: rows that hold the antecedent tend to hold the consequent.
 
     Attributes
@@ -48,25 +82,7 @@ class Rule(_HasConditions):
     recall: float
     p_value: float
 
-    @property
-    def conditions(self) -> tuple[Condition, ...]:
-        """The antecedent as `Condition` values, in the order of the data's columns."""
-        try:
-            known = self._conditions
-        except AttributeError:
-            message = "Only a rule that comes from a Rules has its conditions."
-            raise AttributeError(message) from None
-        return known if isinstance(known, tuple) else known.of(self.antecedent)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        values = tuple(getattr(self, field.name) for field in fields(self))
-        try:
-            return rule_with, (self.conditions, *values)
-        except AttributeError:
-            return Rule, values
-
-
-def rule_with(conditions: ConditionLookup | tuple[Condition, ...], *values: Any) -> Rule:
-    rule = Rule(*values)
-    object.__setattr__(rule, "_conditions", conditions)
-    return rule
+def rule_with(conditions: Known, *values: Any) -> Rule:
+    """Earlier pickles call this."""
+    return with_conditions(Rule, conditions, *values)

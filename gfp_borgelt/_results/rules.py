@@ -9,19 +9,17 @@ from numpy.typing import NDArray
 
 from .. import _storage
 from .._arguments import Engine, Progress, Run, whole
-from .._conditions import ConditionLookup
 from .._errors import InputError, warn
-from .._files import FilePath, replacing
 from .._native import results as native
 from .._native.results import Result
 from .._operations import applying
 from .._operations.targets import class_texts
 from .._sets import CHUNK
-from . import dialects, saving, selecting
+from . import saving, selecting
 from .display import rules_table
 from .measured import Measured
 from .plot import Kind, draw
-from .rule import Rule, rule_with
+from .rule import Rule, with_conditions
 
 __all__ = ["Rule", "Rules", "restore_rules"]  # earlier pickles look for Rule here
 
@@ -53,10 +51,6 @@ class Rules(Measured):
         native.require_score(found)
         return found
 
-    def __getstate__(self) -> dict[str, Any]:
-        """Without the measures, which are computed again when they are asked for."""
-        return {name: getattr(self, name) for name in ("_found", "_vocabulary", "_consequents")}
-
     def __iter__(self) -> Iterator[Rule]:
         """In growing steps, so that looking at the first rule costs no more than one."""
         first = 0
@@ -66,11 +60,10 @@ class Rules(Measured):
             first = end
 
     def _records(self) -> Iterator[Rule]:
-        antecedents = map(frozenset, self._found.sets.as_lists(self._vocabulary.items))
         numbers = [getattr(self, field.name).tolist() for field in fields(Rule)[2:]]
-        conditions = ConditionLookup(self._found.sets, self._vocabulary, self._found.schema)
         consequents = map(self._consequents.__getitem__, self._column("consequent"))
-        return map(partial(rule_with, conditions), antecedents, consequents, *numbers)
+        record = partial(with_conditions, Rule, self._condition_lookup())
+        return map(record, self._antecedents(), consequents, *numbers)
 
     @overload
     def __getitem__(self, key: int) -> Rule: ...
@@ -78,12 +71,6 @@ class Rules(Measured):
     def __getitem__(self, key: slice | list[int] | NDArray[Any]) -> "Rules": ...
     def __getitem__(self, key: Any) -> Any:
         return self._pick(key)
-
-    @property
-    def holdout(self) -> "Rules | None":
-        """From `explain` with `holdout`: the same rules, counted on the held-out rows."""
-        held = self._found.holdout
-        return self._of(held, self._vocabulary, self._consequents) if held else None
 
     def filter(self, antecedent: Any = None, consequent: Any = None) -> "Rules":
         """Keep the rules whose sides hold the given items.
@@ -136,55 +123,6 @@ class Rules(Measured):
         """
         return self._select(selecting.best_for(self, basket)[: whole("n", n, 0)])
 
-    def matches(self, data: Any) -> Any:
-        """Find which rows match which rules.
-
-        Parameters
-        ----------
-        data
-            Rows in any form. They need only the columns that the rules use.
-
-        Returns
-        -------
-        numpy.ndarray
-            Booleans, with a row for each row of the data and a column for each rule. A Dask frame
-            gives a lazy frame of the columns rule_1, rule_2 and so on, and a Spark frame comes back
-            with those columns added.
-
-        Examples
-        --------
-        >>> rules = gfp.explain("examples/machines.csv", "failure")
-        >>> rules.matches("examples/machines.csv").shape
-        (5000, 3)
-        """
-        return applying.per_row(data, self._lookup(), self._found, is_score=False)
-
-    def score(self, data: Any) -> Any:
-        """Estimate the probability of the class for each row.
-
-        For rules from `explain`, it is the logistic function of `intercept` plus the `weight` of
-        each rule that the row matches. For mined rules, it is the best confidence that the row
-        matches, or else the class's rate among the rows that matched no rule.
-
-        Parameters
-        ----------
-        data
-            Rows in any form. They need only the columns that the rules use.
-
-        Returns
-        -------
-        numpy.ndarray
-            One float64 for each row. A Dask frame gives a lazy series, and a Spark frame comes back
-            with the column score added.
-
-        Examples
-        --------
-        >>> rules = gfp.explain("examples/machines.csv", "failure")
-        >>> rules.score("examples/machines.csv").mean().round(4).item()
-        0.0364
-        """
-        return applying.per_row(data, self._lookup(), self._with_score(), is_score=True)
-
     def evaluate(
         self,
         data: Any,
@@ -235,65 +173,6 @@ class Rules(Measured):
         found, renamed = applying.evaluate(data, lookup, asked, target if classes else None, run)
         return self._of(found, self._vocabulary, renamed or self._consequents)
 
-    def sql(self, dialect: str | None = None) -> list[str]:
-        """Write each rule as a condition for a WHERE clause.
-
-        Parameters
-        ----------
-        dialect
-            A database that sqlglot knows, such as "duckdb", "postgres", "sqlite", "spark",
-            "bigquery" or "snowflake". This needs the `sql` extra. By default it is standard SQL.
-
-        Returns
-        -------
-        list of str
-            One expression for each rule, which is true in the rows that `matches` marks.
-
-        Examples
-        --------
-        >>> rules = gfp.explain("examples/machines.csv", "failure")
-        >>> print(rules.sql()[1])
-        "material" = 'titanium' AND "wear" > 200
-        """
-        return dialects.translated(native.as_sql(self._found, self._names(), False), dialect)
-
-    def score_sql(self, dialect: str | None = None) -> str:
-        """Write `score` as one SQL expression.
-
-        Parameters
-        ----------
-        dialect
-            As for `sql`.
-
-        Returns
-        -------
-        str
-            An expression that gives each row's score.
-
-        Examples
-        --------
-        >>> rules = gfp.explain("examples/machines.csv", "failure")
-        >>> query = f"SELECT *, {rules.score_sql()} AS risk FROM machines"
-        """
-        return dialects.translated(native.as_sql(self._with_score(), self._names(), True), dialect)[
-            0
-        ]
-
-    def to_html(self, path: FilePath) -> None:
-        """Write a report: one page that loads nothing, and that you can send to someone.
-
-        Parameters
-        ----------
-        path
-            The file, which is replaced only once the new one is complete.
-
-        Examples
-        --------
-        >>> gfp.explain("examples/machines.csv", "failure").to_html("report.html")
-        """
-        with replacing(path) as stream:
-            native.write(self._found, self._names(), "html", stream)
-
     def plot(self, ax: Any = None, kind: Kind = "scatter") -> Any:
         """Draw the rules with Matplotlib. This needs the `plot` extra.
 
@@ -318,25 +197,8 @@ class Rules(Measured):
         """
         return draw(self, ax, kind)
 
-    def save(self, path: FilePath) -> None:
-        """Write a file that `gfp.load` opens, as do `gfp evaluate` and `gfp score`.
-
-        Parameters
-        ----------
-        path
-            The file, which is replaced only once the new one is complete.
-
-        Examples
-        --------
-        >>> gfp.explain("examples/machines.csv", "failure").save("saved.gfp")
-        >>> len(gfp.load("saved.gfp"))
-        3
-        """
-        fields, arrays = self._stored()
-        more_fields, more_arrays = saving.stored(
-            self._found.with_unmatched_rate(), self._consequents
-        )
-        _storage.save(path, "rules", fields | more_fields, {**arrays, **more_arrays})
+    def _saved(self) -> tuple[str, dict[str, Any], _storage.Arrays]:
+        return "rules", *saving.stored(self._found.with_unmatched_rate(), self._consequents)
 
     def _repr_html_(self) -> str:
         return rules_table(self)

@@ -20,14 +20,11 @@ def check(rules: Any) -> None:
 
 def draw(rules: Any, panel: Panel) -> None:
     reached = getattr(rules, "reached", None)
-    title = (
-        f"{words.counted(len(rules))} cover{'s' * (len(rules) == 1)} "
-        f"{words.percent(rules.covered[-1])} of {words.outcome(rules)}"
-    )
+    title = rules._view()["headline"]
     if reached is None:
         _steps(rules, panel, title)
     else:
-        _curve(rules, reached, panel, f"{title} in {words.percent(reached[-1])} of all rows")
+        _curve(rules, reached, panel, title)
 
 
 def _steps(rules: Any, panel: Panel, title: str) -> None:
@@ -46,8 +43,8 @@ def _steps(rules: Any, panel: Panel, title: str) -> None:
     added = np.diff(covered, prepend=0)
     ax.barh(rows, covered - added, 0.64, color="C0", alpha=0.25, label="rules above")
     ax.barh(rows, added, 0.64, left=covered - added, color="C0", label="added by this rule")
-    for row, share in enumerate(covered):
-        panel.text(words.percent(share), (share, row), (4, 0))
+    for row, text in enumerate(words.figures(rules[: len(texts)], "covered")):
+        panel.text(text, (covered[row], row), (4, 0))
     label_rows(panel, texts, left)
     ax.set_xlim(0, 1)
     panel.percent_axis("x", f"share of {words.outcome(rules)} covered")
@@ -56,6 +53,8 @@ def _steps(rules: Any, panel: Panel, title: str) -> None:
 
 def _curve(rules: Any, reached: Any, panel: Panel, title: str) -> None:
     meaning = "Each point counts the rows that the rule or one above it matches."
+    if any(rules._view().get("is_lower", ())):
+        meaning += " A rule for a lower rate climbs more slowly than chance."
     panel.heading(title, f"{words.scope(len(rules), rules)} {meaning}", legend=True)
     width = 0.46 * panel.width
     key = fit_key(panel, words.rule_texts(rules), width)

@@ -64,7 +64,7 @@ def draw(rules: Any, panel: Panel) -> None:
         )
 
     heading(len(top) - 1)
-    bodies = [list(map(words.visible, rule.conditions)) or ["any row"] for rule in top]
+    bodies = [list(map(words.condition_text, rule.conditions)) or ["any row"] for rule in top]
     heads = [words.visible(rule.consequent) for rule in top]
     on_left = {name: panel.wrap([name], 0.42 * panel.width) for body in bodies for name in body}
     on_right = {name: panel.wrap([name], 0.2 * panel.width, 2, weight="bold") for name in heads}
@@ -86,7 +86,8 @@ def draw(rules: Any, panel: Panel) -> None:
     colours, support = shades(shown.lift), np.nan_to_num(shown.support)
     areas = (1.7 * panel.line) ** 2 * np.maximum(support / (support.max() or 1), 0.04)
     ax.scatter([_RULES_AT] * len(top), heights, areas, colours, edgecolors="grey", linewidths=0.5)
-    figures = [f"{words.percent(rule.confidence)}, {words.times(rule.lift)}" for rule in top]
+    rates = words.figures(shown, "value")
+    figures = [f"{rate}, {words.times(rule.lift)}" for rate, rule in zip(rates, top, strict=True)]
     leaves_at = _RULES_AT + (max(map(panel.measure, figures)) + 1.4 * panel.line) / panel.width
     for k, height in enumerate(heights):
         colour = 0.8 * colours[k, :3]

@@ -59,11 +59,11 @@ def _by_consequent(rules: Any, panel: Panel) -> None:
     )
     names = [rule.consequent for rule in rules[[position for position, _ in found]]]
     columns = list(dict.fromkeys(names))[:most]
-    cells = {
-        (row, columns.index(name)): position
-        for (position, row), name in zip(found, names, strict=True)
-        if name in columns
-    }
+    # An antecedent whose consequents all lack a column would be an empty row.
+    kept = [(*place, name) for place, name in zip(found, names, strict=True) if name in columns]
+    rows = sorted({row for _, row, _ in kept})
+    labels = [labels[row] for row in rows]
+    cells = {(rows.index(row), columns.index(name)): position for position, row, name in kept}
     heading(len(cells))
     width = (panel.width - left) / len(columns) - 3
     headers = [panel.wrap([words.visible(name)], width, 3) for name in columns]
@@ -85,17 +85,15 @@ def _by_condition(rules: Any, panel: Panel) -> None:
         used = list(dict.fromkeys(condition for rule in top for condition in rule.conditions))
         columns = [condition.column for condition in used]
         used.sort(key=lambda condition: columns.index(condition.column))
-        labels = [panel.wrap([words.visible(condition)], width) for condition in used]
+        labels = [panel.wrap([words.condition_text(condition)], width) for condition in used]
         tallest = max((label.count("\n") + 1.05 for label in labels), default=1)
         if len(top) == 1 or (len(labels) * tallest + 3.4) * panel.line <= panel.height:
             break
         top.pop()
     heading(len(top))
     cells = {(used.index(c), k): k for k, rule in enumerate(top) for c in rule.conditions}
-    headers = [
-        f"#{number}\n{words.percent(rule.confidence)}\n{words.times(rule.lift)}"
-        for number, rule in enumerate(top, 1)
-    ]
+    rates = words.figures(rules, "value")
+    headers = [f"#{k + 1}\n{rates[k]}\n{words.times(rule.lift)}" for k, rule in enumerate(top)]
     _grid(rules, panel, labels or ["any row"], headers, cells or {(0, 0): 0}, with_lift=False)
 
 

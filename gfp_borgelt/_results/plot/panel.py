@@ -143,11 +143,18 @@ class Panel:
         )
 
     def percent_axis(self, name: str, label: str) -> None:
+        self.value_axis(name, label, is_share=True)
+
+    def value_axis(self, name: str, label: str, is_share: bool) -> None:
         ticker = require("matplotlib.ticker", "plot")
         axis, length = (self.ax.xaxis, self.width) if name == "x" else (self.ax.yaxis, self.height)
-        steps = int(np.clip(length / (3.5 * self.size), 1, 6))
+        form = (lambda share: f"{100 * share:.10g}%") if is_share else "{:,.12g}".format
+        low, high = axis.get_view_interval()
+        ends = ticker.MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)
+        room = max(3.5 * self.size, *(self.measure(form(end)) + self.size for end in ends))
+        steps = int(np.clip(length / room, 1, 6))
         axis.set_major_locator(ticker.MaxNLocator(steps, steps=[1, 2, 2.5, 5, 10]))
-        axis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
+        axis.set_major_formatter(lambda value, _: form(value + 0.0))
         axis.set_label_text(self.wrap([label], length + 4 * self.size, 1), size=self.size, **_PLAIN)
         axis.set_tick_params(labelsize=self.size, length=0, pad=0.7 * self.size)
         axis.grid(True, color="grey", alpha=0.2, linewidth=0.6)

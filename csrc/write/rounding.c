@@ -1,0 +1,58 @@
+#include "write/rounding.h"
+
+#include <math.h>
+#include <stdio.h>
+
+/* A double has 15 digits that are always right. */
+#define MAX_SCALED 1e15
+#define MAX_DECIMALS 9
+
+static gfp_digits scientific(double value, int decimals, const char *unit) {
+    int power = (int)floor(log10(fabs(value)));
+    /* In two steps, as the smallest powers of ten are no doubles. */
+    double mantissa = value / pow(10, power / 2) / pow(10, power - power / 2);
+    int shown = (int)fmin(fmax(decimals + power, 2), 6);
+    if (fabs(mantissa) >= 10 - 0.5 * pow(10, -shown)) {
+        mantissa /= 10;
+        power++;
+    }
+    gfp_digits out;
+    snprintf(out.text, sizeof out.text, "%.12se%d%.8s", gfp_fixed_point(mantissa, shown, "").text,
+             power, unit);
+    return out;
+}
+
+gfp_digits gfp_fixed_point(double value, int decimals, const char *unit) {
+    gfp_digits out = {"-"};
+    if (!isfinite(value)) return out;
+    if (fabs(value) >= MAX_SCALED || (value != 0 && decimals > MAX_DECIMALS && fabs(value) < 1e-4))
+        return scientific(value, decimals, unit);
+    decimals = value == 0 && decimals > MAX_DECIMALS ? 0 : GFP_MIN(decimals, MAX_DECIMALS);
+    while (fabs(value) * pow(10, decimals) >= MAX_SCALED) decimals--;
+    int64_t scale = llround(pow(10, decimals)), scaled = llround(fabs(value) * (double)scale);
+    /* The leading 1 keeps the zeros after the point, which then takes its place. */
+    char fraction[24] = "";
+    if (decimals) {
+        *gfp_put_digits(fraction, (uint64_t)(scale + scaled % scale)) = '\0';
+        fraction[0] = '.';
+    }
+    snprintf(out.text, sizeof out.text, "%s%.22s%.12s%.8s", value < 0 && scaled ? "-" : "",
+             gfp_format_count(scaled / scale).text, fraction, unit);
+    return out;
+}
+
+int gfp_decimals_for(double value, int n_digits) {
+    if (value == 0 || !isfinite(value)) return 0;
+    /* The margin keeps 0.99999 from getting the decimals of 0.9. */
+    double rounded = fabs(value) * (1 + 0.5 * pow(10, -n_digits));
+    return GFP_MAX(0, n_digits - 1 - (int)floor(log10(rounded)));
+}
+
+gfp_digits gfp_fine_percent(double share, int decimals) {
+    double percent = 100 * share, edge = fmin(fabs(percent), fabs(100 - percent));
+    return gfp_fixed_point(percent, GFP_MAX(decimals, gfp_decimals_for(edge, 2)), "%");
+}
+
+gfp_digits gfp_percent(double share) {
+    return gfp_fine_percent(share, 1);
+}

@@ -1,0 +1,66 @@
+"""The calls that explain an outcome or a metric, on sources of blocks."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .._sets import Mask
+from .call import ffi, lib, make
+from .marshal import Packer
+from .mining import find
+from .partitions import Passes, _pack_passes
+from .queries import Labelling, Query, pack_query, pack_target
+from .results import Names, Result, pack_result, unpack_arrays
+
+# In the order of gfp.h's enums, after their defaults.
+DIRECTIONS = ("higher", "lower", "both")
+ROWS = ("events", "totals")
+
+
+@dataclass(frozen=True)
+class ExplainOptions:
+    max_rules: int
+    max_len: int
+    alpha: float
+    seed: int
+    direction: int
+    min_count: int
+    min_lift: float
+    holdout: float = 0
+    held_out: Mask | None = None
+    rows: int = 0
+
+
+def _pack_options(pack: Packer, options: ExplainOptions) -> Any:
+    held_out = pack.array(options.held_out, np.bool_)
+    return pack.new("gfp_explain_options *", vars(options) | {"held_out": held_out})
+
+
+def explain(passes: Passes, target: Labelling, options: ExplainOptions) -> tuple[Result, Names]:
+    pack = Packer()
+    arguments = _pack_passes(pack, passes), pack_target(pack, target), _pack_options(pack, options)
+    return find(lib.gfp_explain_partitioned, *arguments, run=passes.run)
+
+
+def compare(
+    baseline: Passes, other: Passes, metric: Labelling | None, options: ExplainOptions
+) -> tuple[Result, Names]:
+    pack = Packer()
+    periods = _pack_passes(pack, baseline), _pack_passes(pack, other)
+    arguments = *periods, pack_target(pack, metric), _pack_options(pack, options)
+    return find(lib.gfp_compare_partitioned, *arguments, run=other.run)
+
+
+def evaluate(baseline: Passes | None, passes: Passes, segments: Result, query: Query) -> Result:
+    pack = Packer()
+    packed = pack_result(pack, segments)
+    packed.notes = pack.texts(segments.notes)
+    periods = _pack_passes(pack, baseline) if baseline else ffi.NULL, _pack_passes(pack, passes)
+    arguments = *periods, packed, pack_query(pack, query)
+    result = make("gfp_result", lib.gfp_evaluate_segments, *arguments, run=passes.run)
+    # It borrows these from the segments.
+    borrowed = ("sets", "weight", "schema", "reading", "target")
+    return replace(
+        unpack_arrays(result, result), **{name: getattr(segments, name) for name in borrowed}
+    )
