@@ -150,8 +150,8 @@ def explain(
     >>> rules = gfp.explain("examples/machines.csv", "failure")
     >>> [str(condition) for condition in rules[1].conditions]
     ['material=titanium', 'wear>200']
-    >>> gfp.explain("examples/orders-after.csv", "mean(revenue)", direction="lower")[0].sentence
-    'region is "eu" and device is "android"'
+    >>> gfp.explain("examples/orders-before.csv", "mean(revenue)", direction="lower")[0].sentence
+    'channel is "ads"'
     """
     run = Run.of(engine, threads, max_results, progress)
     limits = _limits(max_rules, max_len, alpha, seed, direction, min_count, min_lift)

@@ -21,9 +21,10 @@ class Segment(HasConditions):
 
     Examples
     --------
-    >>> segment = gfp.explain("examples/orders-after.csv", "revenue", direction="lower")[0]
-    >>> segment.sentence
-    'region is "eu" and device is "android"'
+    >>> periods = "examples/orders-before.csv", "examples/orders-after.csv"
+    >>> segment = gfp.compare(*periods, metric="sum(revenue)")[0]
+    >>> segment.sentence, segment.after < segment.before
+    ('region is "eu" and device is "android"', True)
     """
 
     antecedent: frozenset[Hashable]
