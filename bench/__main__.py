@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from importlib import metadata
 from pathlib import Path
 
-from . import drop_in, files, frames, host, paper, programs, quality, speed, top
+from . import drop_in, files, formats, frames, host, paper, programs, quality, speed, top
 from .harness import BINARY, OUT, Bench
 
 QUICK: list[Callable[[Bench], Iterator[str]]] = [
@@ -24,6 +24,7 @@ FULL = [
     programs.programs,
     programs.arules,
     frames.frames,
+    formats.formats,
     speed.permutations,
     quality.quality,
     quality.explain,
@@ -52,6 +53,7 @@ PEERS = (
     "polars",
     "scikit-learn",
     "imodels",
+    "lightgbm",
     "pyspark",
 )
 

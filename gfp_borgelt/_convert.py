@@ -1,4 +1,4 @@
-"""gfp-convert: writes any file that the package reads as text that the gfp command reads."""
+"""gfp-convert: writes any file that the package reads in a form that the gfp command reads."""
 
 import argparse
 import csv
@@ -7,7 +7,7 @@ import os
 import shutil
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -18,8 +18,9 @@ from ._errors import GFPError, InputError
 from ._formats.files import opened, with_partition
 from ._formats.folders import listing
 from ._formats.standard_input import StandardInput
+from ._formats.typed_stream import write_frames
 
-BLOCK_BYTES = 8 << 20
+BLOCK_BYTES = 32 << 20
 
 
 def _texts(column: Any) -> Iterator[str]:
@@ -29,49 +30,54 @@ def _texts(column: Any) -> Iterator[str]:
     return map(printed_list if holds_lists(column) else cell_text, cells_of(column))
 
 
-def _header(frame: Frame) -> list[list[Any]]:
-    """Orange's three lines, which leave no doubt that this is a table, and mark its categories."""
-    types = [
-        "discrete"
-        if is_series(column) and hasattr(column.type, "value_type") and not holds_lists(column)
-        else "string"
-        for column in frame.columns
-    ]
-    return [frame.labels, types, [""] * len(types)]
-
-
-def _convert(path: str, sheet: str | None, out: Any) -> None:
+def _write_text(labels: list[Hashable], frames: Iterable[Frame], out: Any) -> None:
+    """Orange's three lines leave no doubt that this is a table, and mark its categories."""
     text = io.TextIOWrapper(out, "utf-8", "backslashreplace", "", write_through=True)
-    labels = None
+    text.write("sep=,\n")
+    for number, frame in enumerate(frames):
+        by_label = dict(zip(frame.labels, frame.columns, strict=True))
+        columns = [by_label.get(label, [None] * frame.n_rows) for label in labels]
+        if number == 0:
+            types = ["discrete" if _has_categories(cells) else "string" for cells in columns]
+            csv.writer(text).writerows([labels, types, [""] * len(types)])
+        # A row of empty cells would be skipped.
+        rows = zip(*map(_texts, columns), strict=True)
+        csv.writer(text).writerows(row if any(row) else ("NaN", *row[1:]) for row in rows)
+    text.detach()
+
+
+def _has_categories(cells: Any) -> bool:
+    return is_series(cells) and hasattr(cells.type, "value_type") and not holds_lists(cells)
+
+
+def _frames(files: list[Any]) -> Iterator[Frame]:
+    for file, partition in files:
+        with opened(file, Options()) as source:
+            for frame in source.frames(BLOCK_BYTES):
+                yield with_partition(frame, partition)
+
+
+def _convert(path: str, sheet: str | None, is_typed: bool, out: Any) -> None:
     is_standard = path == "/dev/stdin" and sys.stdin.seekable()
     files: list[Any] = [(StandardInput(), {})] if is_standard else listing([path])
+    write = write_frames if is_typed else _write_text
+    labels: dict[Hashable, None] = {}
     for file, partition in files:
         with opened(file, Options(sheet=sheet)) as source:
-            if not source.has_frames and os.path.isdir(path):
+            if source.has_frames and len(files) == 1 and not partition:
+                # A pipe can be opened only once.
+                write(source.labels(), source.frames(BLOCK_BYTES), out)
+            elif source.has_frames:
+                labels |= dict.fromkeys([*source.labels(), *partition])
+            elif os.path.isdir(path):
                 raise InputError(
                     f"{path} is a folder, and {file} is no Parquet file: name one file."
                 )
-            if not source.has_frames:
-                out.write(b"sep=,\n" if source.format == "xlsx" else b"")
-                shutil.copyfileobj(source.text(), out)
-                continue
-            for block in source.frames(BLOCK_BYTES):
-                frame = with_partition(block, partition)
-                if labels is None:
-                    labels = frame.labels
-                    text.write("sep=,\n")
-                    csv.writer(text).writerows(_header(frame))
-                if set(labels) != set(frame.labels):
-                    raise InputError(
-                        f"{file} has other columns than the files before it: make them agree."
-                    )
-                columns = (_texts(frame.columns[frame.position(label)]) for label in labels)
-                # A row of empty cells would be skipped.
-                rows = (
-                    row if any(row) else ("NaN", *row[1:]) for row in zip(*columns, strict=True)
-                )
-                csv.writer(text).writerows(rows)
-    text.detach().flush()
+            else:
+                shutil.copyfileobj(source.text(is_typed), out)
+    if labels:
+        write(list(labels), _frames(files), out)
+    out.flush()
 
 
 def main() -> None:
@@ -79,6 +85,7 @@ def main() -> None:
     parser.add_argument("file")
     parser.add_argument("--sheet")
     parser.add_argument("--quiet", action="store_true")
+    parser.add_argument("--typed", action="store_true", help="for gfp alone: no text, but columns")
     asked = parser.parse_args()
 
     def say(message: object, *_: Any, **__: Any) -> None:
@@ -89,7 +96,7 @@ def main() -> None:
     warnings.simplefilter("ignore" if asked.quiet else "default")
     try:
         with suppress(BrokenPipeError, KeyboardInterrupt):
-            _convert(asked.file, asked.sheet, sys.stdout.buffer)
+            _convert(asked.file, asked.sheet, asked.typed, sys.stdout.buffer)
             return
     except (GFPError, MemoryError) as error:
         say(str(error) or "Out of memory.")

@@ -187,8 +187,8 @@ def test_sheets(expected, tmp_path):
     with pd.ExcelWriter(path) as book:
         pd.DataFrame({"About": ["Machines"]}).to_excel(book, sheet_name="Cover", index=False)
         pd.read_csv(MACHINES).to_excel(book, sheet_name="Data", index=False)
-    with pytest.warns(gfp.GFPWarning, match="not to be the data.*'Data'"):
-        gfp.read(path)
+    with pytest.warns(gfp.GFPWarning, match="'Data' is read.*not to be the data.*'Cover'"):
+        assert len(gfp.read(path)) == 5000
     assert len(gfp.read(path, sheet=1)) == 5000
     assert listed(records("rules", path, "--sheet=data", *ASKED)) == expected
     with pytest.raises(gfp.InputError, match="Cover"):

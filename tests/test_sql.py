@@ -22,7 +22,6 @@ pytestmark = pytest.mark.filterwarnings(
     "ignore:The SQL|Baskets have no column|Text among|Column .* has text:gfp_borgelt.GFPWarning"
 )
 
-HAD_PADDING = 0x1000000
 COLUMNS_PER_QUERY = 150
 
 
@@ -91,23 +90,10 @@ def with_conditions(rules, conditions):
     return gfp.Rules._of(found, Vocabulary(list(map(str, conditions))), rules._consequents)
 
 
-def with_padding(rules, names):
-    """The coding does not note padding inside the members of an array."""
-    coding = rules._found.schema
-    plans = tuple(
-        replace(plan, written=plan.written | HAD_PADDING) if plan.name in names else plan
-        for plan in coding.plans
-    )
-    found = replace(rules._found, schema=replace(coding, plans=plans))
-    return gfp.Rules._of(found, rules._vocabulary, rules._consequents)
-
-
 def mined_from(table, kinds, missing=sql_tables.MISSING):
     types = {name: kind.type for name, kind in kinds.items() if kind.type}
     data = gfp.Transactions(table, types=types, missing=missing)
-    rules = gfp.minority_report(data, np.arange(len(table)) % 2 == 0, min_count=1, max_len=1)
-    padded = [name for name in kinds if kinds[name].name == "padded_tags"]
-    return with_padding(rules, padded)
+    return gfp.minority_report(data, np.arange(len(table)) % 2 == 0, min_count=1, max_len=1)
 
 
 # These are refused, as a test below shows.
@@ -131,8 +117,7 @@ def test_every_condition_selects_the_rows_that_it_matches(ways, seed):
 
 def test_values_that_are_missing_in_one_column(ways):
     table, held, kinds = sql_tables.random_table(2, LACKS.get(ways[0].name, ()))
-    # A listed 1.1 also takes the text 1.10, which the coding keeps no trace of.
-    kinds = {name: kind for name, kind in kinds.items() if not kind.members and name != "digits"}
+    kinds = {name: kind for name, kind in kinds.items() if not kind.members}
     table, held = table.select(list(kinds)), held.select(list(kinds))
     missing = {name: [str(sql_tables.operands_of(table[name])[0])] for name in kinds}
     conditions = [gfp.Condition(name, op) for name in kinds for op in ("missing", "not missing")]

@@ -1,6 +1,7 @@
 #include "read/basket_rows.h"
 
 #include "read/spmf.h"
+#include "table/members.h"
 #include "util/text.h"
 
 #define BYTES_PER_ITEM 24
@@ -80,6 +81,46 @@ gfp_data *gfp_baskets_of_cells(gfp_task *task, const gfp_reader *reader, gfp_lis
     gfp_data *data = gfp_baskets_from_names(task, &rows, &names, NULL);
     gfp_free(all);
     return data;
+}
+
+/* What each value of the column gives a basket, as codes in `items`. */
+static gfp_lists items_of_values(gfp_task *task, const gfp_column *column, gfp_dictionary *items) {
+    gfp_list_builder *found = gfp_list_builder_new(task, items);
+    const gfp_members *members = column->type == GFP_TYPE_LIST
+                                     ? gfp_members_of(task, items, column, column->values.size, 0)
+                                     : NULL;
+    gfp_texts names = members ? gfp_dictionary_texts(members->names) : column->values;
+    for (uint32_t value = 0; value < column->values.size; value++) {
+        const uint32_t *own = members ? gfp_list_at(&members->of_value, value) : &value;
+        size_t n = members ? gfp_list_length(&members->of_value, value) : 1;
+        for (size_t k = 0; k < n; k++)
+            gfp_list_push(task, found, gfp_intern(task, items, gfp_text_at(&names, own[k])));
+        gfp_list_end(task, found);
+        gfp_poll(task, 30);
+    }
+    return gfp_lists_of(found);
+}
+
+gfp_data *gfp_baskets_of_table(gfp_task *task, const gfp_reader *reader, gfp_data *table) {
+    size_t width = table->column_names.size;
+    gfp_dictionary *items = gfp_dictionary_new(task, table);
+    gfp_lists *given = GFP_NEW(task, table, gfp_lists, width);
+    for (size_t k = 0; k < width; k++) given[k] = items_of_values(task, table->columns + k, items);
+    gfp_list_builder *rows = gfp_list_builder_new(task, table);
+    for (size_t row = 0; row < table->n_rows; row++) {
+        for (size_t k = 0; k < width; k++) {
+            uint32_t value = table->columns[k].codes[row];
+            if (value == GFP_NONE) continue;
+            size_t n = gfp_list_length(given + k, value);
+            GFP_EXTEND(task, rows, rows->items, gfp_list_at(given + k, value), n);
+        }
+        gfp_list_end(task, rows);
+        gfp_poll(task, 30 * width);
+    }
+    gfp_data *baskets =
+        gfp_baskets_of_cells(task, reader, gfp_lists_of(rows), gfp_dictionary_texts(items));
+    gfp_free(table);
+    return baskets;
 }
 
 static void add_blank_rows(gfp_task *task, gfp_reader *reader, gfp_list_builder *rows) {

@@ -66,6 +66,7 @@ static void refuse_other_formats(gfp_task *task, const gfp_decoder *decoder) {
         {"PAR1\x15", 5, "is a Parquet file: save it as CSV, or read it from Python"},
         {"ARROW1\0", 7,
          "is an Arrow or Feather file: save it as CSV, or pass its frame from Python"},
+        {"<stata_dta>", 11, "is a Stata file: save it as CSV, or read it from Python"},
         {"SQLite format 3", 15, "is an SQLite database: export a table as CSV"},
         {"%PDF-", 5, "is a PDF document: export the table as CSV"},
         {"\xFF\xFE\0\0", 4, "is UTF-32 text: save it as UTF-8"},
@@ -185,18 +186,36 @@ static char *decode(gfp_task *task, gfp_decoder *decoder, char *out) {
     return out;
 }
 
-static void read_raw(gfp_task *task, gfp_decoder *decoder) {
-    while (!decoder->source_ended && decoder->n_raw < RAW_BYTES) {
-        int64_t size =
-            decoder->source->read(decoder->source->user, (char *)decoder->raw + decoder->n_raw,
-                                  RAW_BYTES - decoder->n_raw);
+/* Returns how many bytes came, which is fewer only at the source's end. */
+static size_t read_bytes(gfp_task *task, gfp_decoder *decoder, unsigned char *out, size_t wanted) {
+    size_t n = 0;
+    while (!decoder->source_ended && n < wanted) {
+        int64_t size = decoder->source->read(decoder->source->user, (char *)out + n, wanted - n);
         gfp_poll_now(task);
         if (size < 0) gfp_fail(task, GFP_IO, "Reading %.200s failed.", decoder->name);
         decoder->source_ended = size == 0;
-        decoder->n_raw += (size_t)size;
+        n += (size_t)size;
         decoder->n_read += size;
         gfp_advance(task, size);
     }
+    return n;
+}
+
+bool gfp_decoder_take_magic(gfp_task *task, gfp_decoder *decoder, gfp_span magic) {
+    decoder->n_raw = read_bytes(task, decoder, decoder->raw, magic.size);
+    if (!gfp_span_equal((gfp_span){(const char *)decoder->raw, decoder->n_raw}, magic))
+        return false;
+    decoder->n_raw = 0;
+    return true;
+}
+
+bool gfp_decoder_take_bytes(gfp_task *task, gfp_decoder *decoder, void *out, size_t size) {
+    return read_bytes(task, decoder, out, size) == size;
+}
+
+static void read_raw(gfp_task *task, gfp_decoder *decoder) {
+    decoder->n_raw +=
+        read_bytes(task, decoder, decoder->raw + decoder->n_raw, RAW_BYTES - decoder->n_raw);
     if (!decoder->started) refuse_other_formats(task, decoder), detect_encoding(decoder);
     decoder->started = true;
 }

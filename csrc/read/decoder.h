@@ -29,6 +29,10 @@ typedef struct {
 /* `encoding` may be NULL, to detect it. */
 gfp_decoder *gfp_decoder_new(gfp_task *task, void *owner, const gfp_source *source,
                              const char *encoding);
+/* For a source that may be no text: takes its first bytes if they are these. */
+bool gfp_decoder_take_magic(gfp_task *task, gfp_decoder *decoder, gfp_span magic);
+/* After the magic: takes the next bytes as they are. False if there are fewer. */
+bool gfp_decoder_take_bytes(gfp_task *task, gfp_decoder *decoder, void *out, size_t size);
 /* Reads until the window holds `size` bytes or the rest of the text. It may move. */
 void gfp_decoder_fill(gfp_task *task, gfp_decoder *decoder, size_t size);
 /* Decodes `size` more bytes for the next fill. Other threads may use the window meanwhile. */

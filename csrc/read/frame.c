@@ -1,18 +1,11 @@
 #include "read/frame.h"
 
-#include <math.h>
-#include <stdio.h>
-
 #include "read/arrow.h"
 #include "read/description.h"
+#include "read/number_codes.h"
 #include "table/hints.h"
 #include "util/parallel.h"
 #include "util/text.h"
-
-#define EXACT_INTEGERS ((int64_t)1 << 53)
-/* Whole numbers below this are coded by a table, not by hashing. */
-#define SMALL_INTEGERS 4096
-#define PREFETCH_ROWS 16
 
 typedef struct {
     gfp_data *table;
@@ -21,45 +14,6 @@ typedef struct {
     gfp_cell_style style;
     const uint32_t *nothing; /* the codes of a column with no cells */
 } frame;
-
-static inline double number_at(const gfp_frame_column *given, size_t row) {
-    return given->bytes      ? given->bytes[row]
-           : given->integers ? (double)given->integers[row]
-                             : given->data.numbers[row] + 0.0;
-}
-
-static gfp_cell cell_at(const gfp_frame_column *given, size_t row, gfp_digits *room) {
-    gfp_cell cell = gfp_number_cell(given->data.type, number_at(given, row));
-    if (given->local_times) cell.kind = GFP_KIND_ZONED, cell.other = given->local_times[row];
-    if (!given->integers || fabs(cell.number) < (double)EXACT_INTEGERS) return cell;
-    snprintf(room->text, sizeof room->text, "%lld", (long long)given->integers[row]);
-    return gfp_read_cell(gfp_span_of(room->text));
-}
-
-static inline gfp_span key_at(const gfp_frame_column *given, size_t row, double *number) {
-    *number = number_at(given, row);
-    return (gfp_span){given->integers ? (const char *)(given->integers + row)
-                                      : (const char *)number,
-                      sizeof *number};
-}
-
-static gfp_cells *without_missing(gfp_task *task, gfp_cells *cells, uint32_t *codes, size_t n_rows,
-                                  gfp_cell_style style) {
-    gfp_column all = gfp_column_of(cells, codes);
-    gfp_cells *kept = gfp_cells_new(task, task, all.values.size);
-    uint32_t *recode = GFP_PUSH(task, uint32_t, all.values.size);
-    for (uint32_t value = 0; value < all.values.size; value++) {
-        recode[value] = gfp_is_missing_number(style, gfp_cell_at(&all, value))
-                            ? GFP_NONE
-                            : (uint32_t)kept->kinds.size;
-        if (recode[value] != GFP_NONE) gfp_cells_add(task, kept, gfp_cell_at(&all, value));
-        gfp_poll(task, 500);
-    }
-    for (size_t row = 0; row < n_rows; row++)
-        if (codes[row] != GFP_NONE) codes[row] = recode[codes[row]];
-    gfp_free(cells);
-    return kept;
-}
 
 /* NumPy's booleans. */
 static gfp_column from_flags(gfp_task *task, const uint8_t *bytes, size_t n_rows) {
@@ -71,63 +25,29 @@ static gfp_column from_flags(gfp_task *task, const uint8_t *bytes, size_t n_rows
     return gfp_column_of(cells, codes);
 }
 
-static gfp_column from_numbers(gfp_task *task, const gfp_frame_column *from, size_t n_rows,
+static gfp_column from_numbers(gfp_task *task, const gfp_frame_column *given, size_t n_rows,
                                gfp_cell_style style) {
-    const gfp_frame_column given = *from;
-    gfp_mark mark = gfp_arena_mark(task);
-    gfp_dictionary *seen = gfp_dictionary_new(task, task);
-    gfp_cells *cells = gfp_cells_new(task, task, 0);
-    uint32_t *codes = GFP_RAW(task, task, uint32_t, n_rows),
-             *small_after = GFP_ZEROS(task, uint32_t, SMALL_INTEGERS);
-    for (size_t row = 0; row < n_rows; row++) {
-        double number, later;
-        gfp_span key = key_at(&given, row, &number);
-        uint32_t *small = number >= 0 && number < SMALL_INTEGERS && number == (int)number
-                              ? small_after + (int)number
-                              : NULL;
-        if (row % 4096 == 0) gfp_poll(task, 4 * 4096);
-        if (small ? *small != 0 : isnan(number)) {
-            codes[row] = small ? *small - 1 : GFP_NONE;
-            continue;
-        }
-        if (row + PREFETCH_ROWS < n_rows)
-            __builtin_prefetch(
-                seen->slots + gfp_dictionary_home(
-                                  seen, gfp_text_key(key_at(&given, row + PREFETCH_ROWS, &later))));
-        gfp_digits room;
-        if ((codes[row] = gfp_intern(task, seen, key)) == cells->kinds.size)
-            gfp_cells_add(task, cells, cell_at(&given, row, &room));
-        if (small) *small = codes[row] + 1;
-    }
-    gfp_free(seen);
-    if (style.lists_missing) cells = without_missing(task, cells, codes, n_rows, style);
-    gfp_arena_rewind(task, mark);
-    return gfp_column_of(cells, codes);
-}
-
-/* Texts end at a NUL everywhere else, so one inside a string is written out. */
-static gfp_texts without_nuls(gfp_task *task, gfp_dictionary *strings) {
-    gfp_texts texts = gfp_dictionary_texts(strings);
-    bool has_nuls = false;
-    for (size_t k = 0; k < texts.size; k++)
-        has_nuls |= strlen(gfp_text_at(&texts, k).bytes) < gfp_text_at(&texts, k).size;
-    if (!has_nuls) return texts;
-    gfp_text_builder *plain = gfp_text_builder_new(task, strings);
-    for (size_t k = 0; k < texts.size; gfp_text_end(task, plain), k++)
-        for (gfp_span rest = gfp_text_at(&texts, k); rest.size; rest = gfp_span_from(rest, 1))
-            gfp_text_push(task, plain, *rest.bytes ? gfp_span_to(rest, 1) : gfp_span_of("\\x00"));
-    return gfp_texts_of(plain);
+    uint32_t *codes = GFP_RAW(task, task, uint32_t, n_rows);
+    gfp_number_coder *coder = gfp_number_coder_new(task, task);
+    gfp_code_numbers(task, coder, given, n_rows, codes);
+    gfp_column column = gfp_column_of_numbers(task, coder, codes, n_rows, style);
+    gfp_free(coder);
+    return column;
 }
 
 static gfp_column from_texts(gfp_task *task, const frame *from, const gfp_frame_column *given) {
     uint32_t *codes = GFP_RAW(task, task, uint32_t, from->n_rows);
-    gfp_dictionary *strings = given->text_format ? gfp_dictionary_new(task, task) : NULL;
-    if (strings) gfp_code_arrow(task, given, from->n_rows, strings, codes);
-    gfp_texts texts = strings ? without_nuls(task, strings) : given->data.values;
-    for (size_t row = 0; !strings && row < from->n_rows; row++)
-        codes[row] = given->data.codes[row] < texts.size ? given->data.codes[row] : GFP_NONE;
-    gfp_column column = gfp_column_from_texts(task, task, codes, from->n_rows, &texts,
-                                              strings != NULL, from->style);
+    if (!given->text_format) {
+        const gfp_texts *texts = &given->data.values;
+        for (size_t row = 0; row < from->n_rows; row++)
+            codes[row] = given->data.codes[row] < texts->size ? given->data.codes[row] : GFP_NONE;
+        return gfp_column_from_texts(task, task, codes, from->n_rows, texts, false, from->style);
+    }
+    gfp_dictionary *strings = gfp_dictionary_new(task, task);
+    strings->may_defer = true;
+    gfp_code_arrow(task, given, from->n_rows, strings, codes);
+    gfp_escape_nuls(task, strings);
+    gfp_column column = gfp_column_from_dictionary(task, codes, from->n_rows, strings, from->style);
     gfp_free(strings);
     return column;
 }
@@ -151,6 +71,8 @@ static void read_column(gfp_task *task, size_t k, void *shared) {
                             : gfp_column_of(gfp_cells_new(task, task, 0), from->nothing);
     column.type = given->data.type == GFP_TYPE_CATEGORY ? GFP_TYPE_CATEGORY : GFP_ANY_TYPE;
     column.is_from_frame = true, column.written |= given->written;
+    if (!(given->written & GFP_WAS_FLOAT32) && column.values.size)
+        column.written |= GFP_WAS_NO_FLOAT32;
     /* While the codes are still in the cache. */
     gfp_column_tally(task, task, &column, column.values.size ? from->n_rows : 0,
                      from->table->weights);
@@ -165,7 +87,7 @@ static bool pack_flags(const void *user, uint32_t item, uint64_t *bits) {
     for (size_t first = 0; first < from->n_rows; first += 64) {
         uint64_t word = 0;
         for (size_t row = first; row < GFP_MIN(first + 64, from->n_rows); row++) {
-            double number = number_at(&given, row);
+            double number = gfp_number_at(&given, row);
             if (number != 0 && number != 1) return false;
             word |= (uint64_t)(number == 1) << row % 64;
         }
@@ -200,7 +122,7 @@ gfp_data *gfp_read_frame(gfp_task *task, const gfp_frame_column *columns, size_t
                   columns,
                   n_rows,
                   {gfp_missing_texts(task, names, options->missing), GFP_ANY_READING,
-                   options->missing != NULL},
+                   options->missing != NULL, false},
                   NULL};
     for (size_t k = 0; k < options->schema.n_columns; k++)
         may_be_onehot &= options->schema.columns[k].missing.size == 0;

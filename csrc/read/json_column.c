@@ -118,14 +118,13 @@ gfp_column gfp_column_from_json(gfp_task *task, uint32_t *codes, size_t n_rows,
         gfp_arena_rewind(task, mark);
         gfp_poll(task, 100);
     }
-    for (size_t row = 0; cells->kinds.size < values->size && row < n_rows; row++)
-        if (codes[row] != GFP_NONE) codes[row] = recode[codes[row]];
+    if (cells->kinds.size < values->size) gfp_recode(codes, n_rows, recode);
     gfp_free(keys);
     kinds->n_decimal_strings = GFP_MAX(kinds->n_decimal_strings, to.n_decimal_strings);
     gfp_column column = gfp_column_of(cells, codes);
     column.type = to.traits.type;
     column.reading = style.reading;
-    column.written = to.traits.written;
+    column.written = to.traits.written | (column.values.size ? GFP_WAS_NO_FLOAT32 : 0);
     column.lost_na = to.traits.lost_na;
     column.is_from_frame = true;
     return column;

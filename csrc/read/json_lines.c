@@ -7,7 +7,6 @@
 #include "read/json_column.h"
 #include "read/json_tokens.h"
 #include "table/coding.h"
-#include "table/members.h"
 #include "util/parallel.h"
 
 #ifdef GFP_CHECKED
@@ -180,6 +179,7 @@ static void add_columns(gfp_task *task, growing_table *rows) {
     while (rows->columns.size < gfp_dictionary_texts(rows->reader->keys).size) {
         growing_column *column = GFP_NEW(task, rows, growing_column, 1);
         column->values = gfp_dictionary_new(task, column);
+        column->values->may_defer = true;
         GFP_RESERVE(task, column, column->codes, 0);
         GFP_APPEND(task, rows, rows->columns, column);
     }
@@ -321,21 +321,6 @@ static gfp_data *finish_table(gfp_task *task, growing_table *rows) {
     return table;
 }
 
-static gfp_data *as_baskets(gfp_task *task, const gfp_reader *reader, gfp_data *table) {
-    const gfp_column *arrays = table->columns;
-    gfp_members *members = gfp_members_of(task, table, arrays, arrays->values.size, 0);
-    gfp_list_builder *rows = gfp_list_builder_new(task, table);
-    for (size_t row = 0; row < table->n_rows; row++) {
-        gfp_list_add(task, rows, gfp_list_at(&members->of_value, arrays->codes[row]),
-                     gfp_list_length(&members->of_value, arrays->codes[row]));
-        gfp_poll(task, 30);
-    }
-    gfp_data *baskets = gfp_baskets_of_cells(task, reader, gfp_lists_of(rows),
-                                             gfp_dictionary_texts(members->names));
-    gfp_free(table);
-    return baskets;
-}
-
 static void tell_oddities(gfp_task *task, const gfp_reader *reader, const gfp_data *table) {
     const gfp_column_plan *asked = gfp_plans_asked(task, task, table);
     gfp_listing mixed = {0}, decimals = {0};
@@ -370,7 +355,7 @@ gfp_data *gfp_read_json_lines(gfp_task *task, gfp_reader *reader, size_t memory)
     gfp_data *table = finish_table(task, rows);
     gfp_free(rows);
     if (reader->ended) tell_oddities(task, reader, table);
-    return reader->shape.is_table ? table : as_baskets(task, reader, table);
+    return reader->shape.is_table ? table : gfp_baskets_of_table(task, reader, table);
 }
 
 /* ---- The first line ------------------------------------------------------------------------- */

@@ -98,8 +98,9 @@ static void add_line(gfp_task *task, const gfp_reader *reader, sparse_rows *all,
 static gfp_column column_of(gfp_task *task, const gfp_reader *reader, gfp_data *table,
                             uint32_t *codes, const gfp_dictionary *texts) {
     gfp_texts values = gfp_dictionary_texts(texts);
-    return gfp_column_from_texts(task, table, codes, table->n_rows, &values, true,
-                                 (gfp_cell_style){reader->missing, GFP_POINT_MONTH_FIRST, false});
+    return gfp_column_from_texts(
+        task, table, codes, table->n_rows, &values, true,
+        (gfp_cell_style){reader->missing, GFP_POINT_MONTH_FIRST, false, false});
 }
 
 /* The label, and then with `width` above 1 each index as a column. What a line leaves out is 0. */

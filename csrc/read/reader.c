@@ -4,6 +4,7 @@
 
 #include "read/arff.h"
 #include "read/basket_rows.h"
+#include "read/column_stream.h"
 #include "read/description.h"
 #include "read/json_lines.h"
 #include "read/libsvm.h"
@@ -208,6 +209,17 @@ static char skip_lines(gfp_task *task, gfp_reader *reader) {
     return declared;
 }
 
+/* The line that a workbook's sheet gets above its own. */
+static void take_number_marks(gfp_task *task, gfp_reader *reader) {
+    gfp_decoder *decoder = reader->decoder;
+    gfp_decoder_fill(task, decoder, SAMPLE_BYTES);
+    gfp_span line = {decoder->at, strcspn(decoder->at, "\r\n")};
+    if (!gfp_take(&line, "gfp-sheet=") || strspn(line.bytes, "01") != line.size) return;
+    reader->number_marks = gfp_string_copy(task, reader, line);
+    decoder->at = gfp_skip_newline(line.bytes + line.size);
+    if (!reader->options.separator) reader->options.separator = ',';
+}
+
 gfp_reader *gfp_reader_begin(gfp_task *task, const gfp_source *source,
                              const gfp_read_options *options) {
     gfp_reader *reader = GFP_NEW(task, task, gfp_reader, 1);
@@ -217,6 +229,8 @@ gfp_reader *gfp_reader_begin(gfp_task *task, const gfp_source *source,
     reader->missing = gfp_missing_texts(task, reader, options->missing);
     gfp_decoder *decoder = reader->decoder =
         gfp_decoder_new(task, reader, source, options->encoding);
+    if (gfp_begin_column_stream(task, reader)) return reader;
+    take_number_marks(task, reader);
     char declared = skip_lines(task, reader);
     gfp_decoder_fill(task, decoder, SAMPLE_BYTES);
     /* The guesses need a few whole lines, however long they are. */
@@ -249,7 +263,7 @@ static void describe(gfp_task *task, const gfp_reader *reader, gfp_data *data) {
     char separator = reader->splitter->separator, other[] = {'\'', separator, '\'', 0}, format[48],
          notes[48] = "", text[440];
     static const char *const formats[] = {
-        NULL, "Orange", "ARFF", "SPMF", "LIBSVM with the column 'label'", "JSON Lines"};
+        NULL, "Orange", "ARFF", "SPMF", "LIBSVM with the column 'label'", "JSON Lines", "columns"};
     snprintf(format, sizeof format,
              reader->splitter->is_packed ? "%s-separated inside quotes" : "%s-separated",
              separator == ','    ? "comma"
@@ -339,10 +353,12 @@ gfp_data *gfp_reader_block(gfp_task *task, gfp_reader *reader, size_t memory) {
                  "anywhere: read the file whole.");
     gfp_phase(task, "reading", reader->decoder->source->size);
     gfp_advance(task, reader->decoder->n_read);
-    gfp_data *data = reader->format == GFP_JSON_LINES ? gfp_read_json_lines(task, reader, memory)
-                     : reader->format == GFP_LIBSVM   ? gfp_read_libsvm(task, reader, memory)
-                     : reader->shape.is_table         ? gfp_read_table(task, reader, memory)
-                                                      : gfp_read_baskets(task, reader, memory);
+    gfp_data *data = reader->format == GFP_COLUMN_STREAM
+                         ? gfp_read_column_stream(task, reader, memory)
+                     : reader->format == GFP_JSON_LINES ? gfp_read_json_lines(task, reader, memory)
+                     : reader->format == GFP_LIBSVM     ? gfp_read_libsvm(task, reader, memory)
+                     : reader->shape.is_table           ? gfp_read_table(task, reader, memory)
+                                                        : gfp_read_baskets(task, reader, memory);
     if (!reader->has_told_na) reader->has_told_na = gfp_hint_at_lost_codes(task, data);
     if (reader->options.item) data = gfp_group_long(task, data, &reader->options);
     data->is_block = !reader->ended || reader->n_blocks;

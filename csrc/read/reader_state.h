@@ -15,7 +15,8 @@ typedef enum {
     GFP_ARFF,
     GFP_SPMF,
     GFP_LIBSVM,
-    GFP_JSON_LINES
+    GFP_JSON_LINES,
+    GFP_COLUMN_STREAM
 } gfp_file_format;
 
 /* What a header says of a column. */
@@ -61,13 +62,17 @@ struct gfp_reader {
     gfp_dictionary *keys; /* JSON Lines: the columns so far */
     GFP_VECTOR(gfp_json_kinds) json_kinds;
     size_t n_repeated_keys;
+
+    struct gfp_batch *batch; /* a stream of columns */
+    /* A sheet through gfp-convert: a 1 for each column that had numbers with fractions. */
+    const char *number_marks;
 };
 
 static inline gfp_cell_style gfp_style_of(const gfp_reader *reader) {
     char decimal = reader->format == GFP_ARFF ? '.' : reader->options.decimal;
     gfp_reading reading = decimal == '.' ? GFP_POINT_MONTH_FIRST : GFP_COMMA_DAY_FIRST;
     return (gfp_cell_style){reader->missing, decimal ? reading : GFP_ANY_READING,
-                            reader->options.missing != NULL};
+                            reader->options.missing != NULL, false};
 }
 
 /* The memory for a table's cells: a code, the slack of a growing array, and what mining makes of

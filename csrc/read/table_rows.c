@@ -192,9 +192,10 @@ static void finish_column(gfp_task *task, size_t k, void *shared) {
     bool is_exact = declared.has_exact_values && !reader->options.missing;
     gfp_cell_style style = gfp_style_of(reader);
     if (is_exact) style.missing = gfp_missing_texts(task, task, &(gfp_texts){0});
-    gfp_texts texts = gfp_dictionary_texts(rows->texts[k]);
+    const char *marks = reader->number_marks;
+    style.has_typed_numbers = marks && strlen(marks) > k && marks[k] == '1';
     rows->table->columns[k] =
-        gfp_column_from_texts(task, task, rows->codes[k], rows->n_rows, &texts, true, style);
+        gfp_column_from_dictionary(task, rows->codes[k], rows->n_rows, rows->texts[k], style);
     gfp_column_tally(task, task, rows->table->columns + k, rows->n_rows, rows->table->weights);
 
     rows->table->columns[k].has_semicolons = reader->splitter->separator == ';';
@@ -247,6 +248,7 @@ gfp_data *gfp_read_table(gfp_task *task, gfp_reader *reader, size_t memory) {
                             .codes = GFP_NEW(task, rows, uint32_t *, width)};
     for (size_t k = 0; k < width; k++) {
         rows->texts[k] = gfp_dictionary_new(task, rows);
+        rows->texts[k]->may_defer = true;
         rows->codes[k] = GFP_RAW(task, rows, uint32_t, 0);
     }
     gfp_lookahead *ahead = NULL;

@@ -171,6 +171,8 @@ static bool read_duration(gfp_cell *cell) {
 gfp_cell gfp_read_cell(gfp_span text) {
     gfp_cell cell = gfp_text_cell(text);
     if (text.size > LONGEST_QUANTITY) return cell;
+    if (text.size >= 10 && text.bytes[4] == '-' && text.bytes[7] == '-' && read_time(&cell))
+        return cell;
     size_t n_digits = 0, n_marks = 0;
     for (size_t at = 0; at < text.size; at++)
         n_digits += gfp_is_digit(text.bytes[at]),
@@ -195,6 +197,7 @@ gfp_cell gfp_read_cell(gfp_span text) {
 
 /* Writers of 2020-01-02 or 3 days add a time of zero only if another row needs one. */
 static gfp_span without_zero_time(gfp_span text) {
+    if (text.bytes[text.size - 1] != '0' && text.bytes[text.size - 1] != '.') return text;
     gfp_span whole = text;
     while (text.size && gfp_is_digit(text.bytes[text.size - 1])) text.size--;
     if (text.size > 9 && text.bytes[text.size - 1] == '.' && text.bytes[text.size - 4] == ':' &&

@@ -4,6 +4,7 @@
 
 #include "table/guesses.h"
 #include "table/lookalikes.h"
+#include "table/members.h"
 #include "util/calendar.h"
 #include "util/parallel.h"
 #include "util/text.h"
@@ -284,8 +285,14 @@ static bool stays_text(gfp_cell cell, bool is_from_frame) {
     }
 }
 
-static uint32_t how_written(const gfp_column *column, const gfp_column_plan *plan) {
+static uint32_t how_written(gfp_task *task, const gfp_column *column, const gfp_column_plan *plan) {
     uint32_t written = column->written, blanks = (2u << GFP_LAST_MISSING_BIT) - 2;
+    if (written & GFP_WAS_NO_FLOAT32) written &= ~(uint32_t)(GFP_WAS_FLOAT32 | GFP_WAS_NO_FLOAT32);
+    if (plan->type == GFP_TYPE_LIST && !plan->separator) {
+        gfp_members *members = gfp_members_of(task, task, column, column->values.size, 0);
+        written |= members->had_padding ? GFP_HAD_PADDING : 0;
+        gfp_free(members);
+    }
     if (plan->type == GFP_TYPE_CATEGORY || plan->type == GFP_TYPE_LIST) return written;
     written |= gfp_zones_of(column) | (written & blanks ? GFP_WAS_TEXT : 0);
     for (uint32_t value = 0; value < column->values.size && !(written & GFP_WAS_TEXT); value++) {
@@ -312,7 +319,7 @@ static void fit_job(gfp_task *task, size_t k, void *shared) {
     }
     if (fit->how == GFP_FIT_FOR_EXPLAIN && gfp_is_named_like_code(gfp_span_of(plan->name)))
         fit->findings[k].flags &= ~(unsigned)GFP_BINS_CODES;
-    plan->written = how_written(fit->table->columns + k, plan);
+    plan->written = how_written(task, fit->table->columns + k, plan);
     fit->findings[k].is_boolean &= was_guessed && plan->type != GFP_TYPE_CATEGORY;
 }
 

@@ -45,12 +45,21 @@ uint32_t gfp_cells_intern(gfp_task *task, gfp_cells *cells, gfp_dictionary *keys
     return code;
 }
 
+gfp_column gfp_with_cells(gfp_column column, const gfp_cells *cells) {
+    column.values = gfp_texts_of(cells->texts);
+    column.kinds = cells->kinds.at;
+    column.numbers = cells->numbers.at;
+    column.others = cells->others.at;
+    return column;
+}
+
 gfp_column gfp_column_of(const gfp_cells *cells, const uint32_t *codes) {
-    return (gfp_column){.codes = codes,
-                        .values = gfp_texts_of(cells->texts),
-                        .kinds = cells->kinds.at,
-                        .numbers = cells->numbers.at,
-                        .others = cells->others.at};
+    return gfp_with_cells((gfp_column){.codes = codes}, cells);
+}
+
+void gfp_recode(uint32_t *codes, size_t n_rows, const uint32_t *recode) {
+    for (size_t row = 0; row < n_rows; row++)
+        if (codes[row] != GFP_NONE) codes[row] = recode[codes[row]];
 }
 
 bool gfp_is_missing_number(gfp_cell_style style, gfp_cell cell) {
@@ -62,8 +71,16 @@ bool gfp_is_missing_number(gfp_cell_style style, gfp_cell cell) {
     return gfp_lookup(style.missing, gfp_span_of(strcat(digits.text, ".0"))) != GFP_NONE;
 }
 
-static gfp_cell read_as_stated(gfp_span text, gfp_reading reading) {
+/* As a program prints a number or a percentage: with no mark for thousands. */
+static bool is_printed_number(gfp_span text) {
+    gfp_take_end(&text, "%");
+    return gfp_place_of(text, ",") == text.size && !isnan(gfp_parse_number(text, '.'));
+}
+
+static inline gfp_cell read_as_stated(gfp_span text, gfp_cell_style style) {
     gfp_cell cell = gfp_read_cell(text);
+    gfp_reading reading = style.reading;
+    if (style.has_typed_numbers && is_printed_number(text)) reading = GFP_POINT_MONTH_FIRST;
     if (!reading || gfp_kind_of(cell) != GFP_KIND_NUMBER) return cell;
     cell.number = cell.other = reading == GFP_COMMA_DAY_FIRST ? cell.other : cell.number;
     return isnan(cell.number) ? gfp_text_cell(text) : cell;
@@ -73,7 +90,7 @@ static inline bool read_tidied(gfp_column *traits, gfp_cell_style style, gfp_spa
                                gfp_span tidied, gfp_cell *cell) {
     uint32_t blank = gfp_lookup(style.missing, trimmed);
     if (blank == GFP_NONE) {
-        *cell = read_as_stated(tidied, style.reading);
+        *cell = read_as_stated(tidied, style);
         return !gfp_is_missing_number(style, *cell);
     }
     traits->written |= 1u << GFP_MIN(blank, (uint32_t)GFP_LAST_MISSING_BIT);
@@ -87,53 +104,126 @@ bool gfp_read_styled(gfp_column *traits, gfp_cell_style style, gfp_span text, gf
     return read_tidied(traits, style, trimmed, gfp_tidy_text(trimmed), cell);
 }
 
-gfp_column gfp_column_from_texts(gfp_task *task, void *owner, uint32_t *codes, size_t n_rows,
-                                 const gfp_texts *texts, bool are_distinct, gfp_cell_style style) {
-    gfp_mark mark = gfp_arena_mark(task);
-    for (size_t k = 0; are_distinct && k < texts->size; k++)
-        are_distinct = gfp_span_equal(gfp_tidy_text(gfp_text_at(texts, k)), gfp_text_at(texts, k));
-    gfp_dictionary *seen = are_distinct ? NULL : gfp_dictionary_new(task, task);
-    gfp_column traits = {0};
-    gfp_cells *cells = gfp_cells_new(task, owner, texts->size);
-    uint32_t *recode = GFP_PUSH(task, uint32_t, texts->size);
+/* Distinct texts may become equal when they are tidied. Few change, and only a text that is as long
+ * as one of those can equal it, so the rest need not be compared again. */
+typedef struct {
+    gfp_dictionary *texts;
+    uint32_t *code_after; /* of each of them, once it is in the column */
+    uint64_t sizes;       /* a bit for each size, modulo 64 */
+} changed_texts;
+
+static changed_texts find_changed(gfp_task *task, const gfp_texts *texts, bool are_distinct) {
+    changed_texts changed = {gfp_dictionary_new(task, task), NULL, 0};
     for (size_t k = 0; k < texts->size; k++) {
-        gfp_span text = gfp_text_at(texts, k);
-        gfp_cell cell;
-        bool is_present = seen ? gfp_read_styled(&traits, style, text, &cell)
-                               : read_tidied(&traits, style, text, text, &cell);
-        recode[k] = !is_present ? GFP_NONE
-                    : seen      ? gfp_intern(task, seen, cell.text)
-                                : (uint32_t)cells->kinds.size;
-        if (recode[k] == cells->kinds.size) gfp_cells_add(task, cells, cell);
-        gfp_poll(task, 100);
+        gfp_span text = gfp_text_at(texts, k), tidied = gfp_tidy_text(text);
+        bool is_same = tidied.bytes == text.bytes && tidied.size == text.size;
+        gfp_poll(task, 10);
+        if (is_same && are_distinct) continue;
+        gfp_intern(task, changed.texts, tidied);
+        changed.sizes |= (uint64_t)1 << tidied.size % 64;
     }
-    for (size_t row = 0; cells->kinds.size < texts->size && row < n_rows; row++)
-        if (codes[row] != GFP_NONE) codes[row] = recode[codes[row]];
-    gfp_free(seen);
-    gfp_arena_rewind(task, mark);
-    gfp_column column = gfp_column_of(cells, codes);
+    changed.code_after =
+        GFP_NEW(task, changed.texts, uint32_t, gfp_dictionary_texts(changed.texts).size);
+    return changed;
+}
+
+/* Tidying makes no text longer, so the values are written over the texts that they come from. */
+static gfp_column from_builder(gfp_task *task, void *owner, uint32_t *codes, size_t n_rows,
+                               gfp_text_builder *builder, bool are_distinct, gfp_cell_style style) {
+    gfp_texts texts = gfp_texts_of(gfp_give(builder, owner));
+    changed_texts changed = find_changed(task, &texts, are_distinct);
+    uint8_t *kinds = GFP_RAW(task, builder, uint8_t, texts.size);
+    double *numbers = GFP_RAW(task, builder, double, texts.size);
+    double *others = GFP_RAW(task, builder, double, texts.size);
+    uint32_t *recode = GFP_RAW(task, changed.texts, uint32_t, texts.size), n_values = 0;
+    gfp_column column = {.codes = codes, .kinds = kinds, .numbers = numbers, .others = others};
+    uint64_t *offsets = builder->offsets.at;
+    for (size_t k = 0, start = 0; k < texts.size; k++) {
+        gfp_span text = {texts.bytes + start, (size_t)offsets[k + 1] - start - 1};
+        start += text.size + 1;
+        gfp_cell cell;
+        gfp_poll(task, 100);
+        recode[k] = GFP_NONE;
+        if (!gfp_read_styled(&column, style, text, &cell)) continue;
+        uint32_t twin = changed.sizes >> cell.text.size % 64 & 1
+                            ? gfp_lookup(changed.texts, cell.text)
+                            : GFP_NONE;
+        if (twin != GFP_NONE && !changed.code_after[twin]) changed.code_after[twin] = n_values + 1;
+        recode[k] = twin == GFP_NONE ? n_values : changed.code_after[twin] - 1;
+        if (recode[k] != n_values) continue;
+        char *to = builder->bytes.at + offsets[n_values];
+        if (to != cell.text.bytes) memmove(to, cell.text.bytes, cell.text.size);
+        to[cell.text.size] = '\0';
+        offsets[n_values + 1] = offsets[n_values] + cell.text.size + 1;
+        kinds[n_values] = cell.kind;
+        numbers[n_values] = cell.number;
+        others[n_values++] = cell.other;
+    }
+    if (n_values < texts.size) gfp_recode(codes, n_rows, recode);
+    gfp_free(changed.texts);
+    column.values = (gfp_texts){n_values, offsets, texts.bytes};
     column.reading = style.reading;
-    column.lost_na = traits.lost_na;
-    column.written = traits.written;
+    column.written |= n_values ? GFP_WAS_NO_FLOAT32 : 0;
     return column;
 }
 
-static bool is_same_value(const gfp_column *column, gfp_cell cell, gfp_cell listed) {
+gfp_column gfp_column_from_texts(gfp_task *task, void *owner, uint32_t *codes, size_t n_rows,
+                                 const gfp_texts *texts, bool are_distinct, gfp_cell_style style) {
+    gfp_text_builder *copy = gfp_text_builder_new(task, owner);
+    for (size_t k = 0; k < texts->size; k++) gfp_text_add(task, copy, gfp_text_at(texts, k));
+    return from_builder(task, owner, codes, n_rows, copy, are_distinct, style);
+}
+
+gfp_column gfp_column_from_dictionary(gfp_task *task, uint32_t *codes, size_t n_rows,
+                                      gfp_dictionary *texts, gfp_cell_style style) {
+    gfp_free(texts->slots);
+    texts->slots = NULL;
+    return from_builder(task, task, codes, n_rows, texts->texts, true, style);
+}
+
+void gfp_escape_nuls(gfp_task *task, gfp_dictionary *strings) {
+    gfp_texts texts = gfp_dictionary_texts(strings);
+    size_t n_nuls = 0;
+    for (size_t at = 0; at < texts.offsets[texts.size]; at++) n_nuls += !texts.bytes[at];
+    if (n_nuls == texts.size) return;
+    gfp_text_builder *plain = gfp_text_builder_new(task, strings);
+    for (size_t k = 0; k < texts.size; gfp_text_end(task, plain), k++)
+        for (gfp_span rest = gfp_text_at(&texts, k); rest.size; rest = gfp_span_from(rest, 1))
+            gfp_text_push(task, plain, *rest.bytes ? gfp_span_to(rest, 1) : gfp_span_of("\\x00"));
+    gfp_free(strings->texts);
+    strings->texts = plain;
+}
+
+/* Whether the text stands for itself, as 1.10 does beside the category 1.1. A plan that was fitted
+ * shows which texts were kept then. */
+static bool is_label(const gfp_column *column, const gfp_column_plan *plan, gfp_cell cell) {
+    if (!cell.text.size) return false;
+    if (column->type == GFP_TYPE_CATEGORY) return true;
+    if (gfp_kind_of(cell) != GFP_KIND_NUMBER || cell.number == floor(cell.number)) return false;
+    if (column->is_from_frame) return true;
+    for (size_t k = 0; k < plan->values.size; k++)
+        if (gfp_span_equal(gfp_text_at(&plan->values, k), cell.text)) return true;
+    return plan->type == GFP_TYPE_CATEGORY && !plan->values.size;
+}
+
+static bool is_same_value(const gfp_column *column, const gfp_column_plan *plan, gfp_cell cell,
+                          gfp_cell listed) {
     if (cell.text.size && gfp_span_equal(cell.text, listed.text)) return true;
-    if (cell.kind & GFP_MERGED || (cell.text.size && column->type == GFP_TYPE_CATEGORY))
-        return false;
+    if (cell.kind & GFP_MERGED) return false;
     return gfp_kind_of(cell) == gfp_kind_of(listed) &&
-           gfp_number_of(cell, column->reading) == gfp_number_of(listed, GFP_ANY_READING);
+           gfp_number_of(cell, column->reading) == gfp_number_of(listed, GFP_ANY_READING) &&
+           !is_label(column, plan, cell);
 }
 
 gfp_column gfp_column_without(gfp_task *task, void *owner, gfp_column column, size_t n_rows,
-                              const gfp_texts *missing) {
+                              const gfp_column_plan *plan) {
+    const gfp_texts *missing = &plan->missing;
     if (!missing->size) return column;
     bool *is_missing = GFP_NEW(task, task, bool, column.values.size), has_any = false;
     for (size_t k = 0; k < missing->size; k++) {
         gfp_cell listed = gfp_read_cell(gfp_tidy_text(gfp_text_at(missing, k)));
         for (uint32_t value = 0; value < column.values.size; value++) {
-            is_missing[value] |= is_same_value(&column, gfp_cell_at(&column, value), listed);
+            is_missing[value] |= is_same_value(&column, plan, gfp_cell_at(&column, value), listed);
             has_any |= is_missing[value];
         }
         gfp_poll(task, 5 * column.values.size);
@@ -152,10 +242,7 @@ gfp_column gfp_column_without(gfp_task *task, void *owner, gfp_column column, si
         for (size_t row = 0; row < n_rows; row++)
             codes[row] = column.codes[row] == GFP_NONE ? GFP_NONE : recode[column.codes[row]];
         column.codes = codes;
-        column.values = gfp_texts_of(cells->texts);
-        column.kinds = cells->kinds.at;
-        column.numbers = cells->numbers.at;
-        column.others = cells->others.at;
+        column = gfp_with_cells(column, cells);
         column.counts = counts;
     }
     gfp_free(is_missing);

@@ -8,12 +8,17 @@
 /* Beyond this many distinct texts or quantities, guesses look at a sample of them. */
 #define GFP_SAMPLED_VALUES 32768
 
+/* Among the bits of `written`, which add up over the parts of a column: some part had values that
+ * were no narrow floats. It cancels GFP_WAS_FLOAT32, and no coding keeps it. */
+#define GFP_WAS_NO_FLOAT32 0x40000000u
+
 /* How a source's texts are read. */
 typedef struct {
     const gfp_dictionary *missing;
 
-    gfp_reading reading; /* of numbers, if it is stated */
-    bool lists_missing;  /* the user did, so a number may be among them */
+    gfp_reading reading;    /* of numbers, if it is stated */
+    bool lists_missing;     /* the user did, so a number may be among them */
+    bool has_typed_numbers; /* they were printed with a decimal point, whatever the texts have */
 } gfp_cell_style;
 
 /* The texts of a missing cell: `listed` and the empty one, or the usual ones for NULL. */
@@ -36,6 +41,10 @@ void gfp_cells_add(gfp_task *task, gfp_cells *cells, gfp_cell cell);
 /* Adds the cell unless it is there, and returns its position. `keys` has seen the same cells. */
 uint32_t gfp_cells_intern(gfp_task *task, gfp_cells *cells, gfp_dictionary *keys, gfp_cell cell);
 gfp_column gfp_column_of(const gfp_cells *cells, const uint32_t *codes);
+/* The same column with other values. */
+gfp_column gfp_with_cells(gfp_column column, const gfp_cells *cells);
+/* Replaces each code but GFP_NONE by its entry. */
+void gfp_recode(uint32_t *codes, size_t n_rows, const uint32_t *recode);
 
 /* Reads one text, and adds to `traits` how it was written. False for a missing cell. */
 bool gfp_read_styled(gfp_column *traits, gfp_cell_style style, gfp_span text, gfp_cell *cell);
@@ -54,6 +63,11 @@ static inline gfp_column gfp_column_like(gfp_column column, const gfp_cells *cel
 /* `codes` index `texts`, and are rewritten to become the column's. Nothing is counted yet. */
 gfp_column gfp_column_from_texts(gfp_task *task, void *owner, uint32_t *codes, size_t n_rows,
                                  const gfp_texts *texts, bool are_distinct, gfp_cell_style style);
+/* The same, but the task takes over the dictionary's texts, so that is of no more use. */
+gfp_column gfp_column_from_dictionary(gfp_task *task, uint32_t *codes, size_t n_rows,
+                                      gfp_dictionary *texts, gfp_cell_style style);
+/* Before that: texts end at a NUL everywhere else, so one inside a string is written out. */
+void gfp_escape_nuls(gfp_task *task, gfp_dictionary *strings);
 /* Sets the counts. */
 void gfp_column_tally(gfp_task *task, void *owner, gfp_column *column, size_t n_rows,
                       const int64_t *weights);
@@ -70,10 +84,10 @@ static inline int gfp_sample_class(gfp_cell cell) {
 /* Whether the user listed the cell's number as missing, as in -999. */
 bool gfp_is_missing_number(gfp_cell_style style, gfp_cell cell);
 
-/* The column with these cells missing too. A number or a time matches however it is written. What
- * has to change is copied to `owner`, and the column must have its counts. */
+/* The column with the plan's cells missing too. A number or a time matches however it is written.
+ * What has to change is copied to `owner`, and the column must have its counts. */
 gfp_column gfp_column_without(gfp_task *task, void *owner, gfp_column column, size_t n_rows,
-                              const gfp_texts *missing);
+                              const gfp_column_plan *plan);
 
 /* GFP_HAD_ZONES and GFP_HAD_OFFSETS, if they apply. */
 uint32_t gfp_zones_of(const gfp_column *column);

@@ -175,11 +175,14 @@ void gfp_table_end(gfp_task *task, gfp_data *table, const gfp_schema *schema) {
     table->schema = with_patterns_expanded(task, table, *schema);
     check_schema(task, table);
     for (size_t k = 0; k < table->schema.n_columns; k++) {
-        const gfp_column_plan *plan = table->schema.columns + k;
-        if (!plan->missing.size) continue;
+        gfp_column_plan plan = table->schema.columns[k];
+        if (!plan.missing.size) continue;
+        for (size_t other = 0; !plan.type && other < table->schema.n_columns; other++)
+            if (strcmp(table->schema.columns[other].name, plan.name) == 0)
+                plan.type = table->schema.columns[other].type;
         gfp_column *column =
-            table->columns + gfp_match_name(&table->column_names, gfp_span_of(plan->name));
-        *column = gfp_column_without(task, table, *column, table->n_rows, &plan->missing);
+            table->columns + gfp_match_name(&table->column_names, gfp_span_of(plan.name));
+        *column = gfp_column_without(task, table, *column, table->n_rows, &plan);
     }
 }
 

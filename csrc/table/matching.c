@@ -201,8 +201,7 @@ static gfp_typed typed_for(gfp_task *task, const matcher *match, uint32_t index,
     const gfp_column *column = match->table->columns + index;
     if (coded && coded->missing.size) {
         gfp_column *blanked = GFP_NEW(task, match->own.index, gfp_column, 1);
-        *blanked =
-            gfp_column_without(task, blanked, *column, match->table->n_rows, &coded->missing);
+        *blanked = gfp_column_without(task, blanked, *column, match->table->n_rows, coded);
         column = blanked;
     }
     gfp_column_plan plan = coded ? *coded : match->asked[index];

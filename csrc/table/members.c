@@ -17,7 +17,8 @@ static bool take_brackets(gfp_span *text) {
 }
 
 /* Undoes quotes and escapes in `room`, which is as long as the text. */
-static gfp_span take_member(gfp_span *text, char separator, bool is_printed, char *room) {
+static gfp_span take_member(gfp_span *text, char separator, bool is_printed, char *room,
+                            bool *had_padding) {
     *text = gfp_trim(*text);
     char quote = is_printed && text->size && strchr("'\"", text->bytes[0]) ? text->bytes[0] : 0,
          *out = room;
@@ -38,6 +39,7 @@ static gfp_span take_member(gfp_span *text, char separator, bool is_printed, cha
     at += at < end && *at == separator;
     *text = gfp_span_from(*text, (size_t)(GFP_MIN(at, end) - text->bytes));
     gfp_span member = gfp_trim((gfp_span){room, (size_t)(out - room)});
+    *had_padding |= quote && member.size < (size_t)(out - room);
     return is_printed && !quote && gfp_is_one_of(member, "none|null|nan") ? gfp_span_of("")
                                                                           : member;
 }
@@ -55,7 +57,8 @@ gfp_members *gfp_members_of(gfp_task *task, void *owner, const gfp_column *colum
         bool is_printed = take_brackets(&rest);
         char *room = GFP_PUSH(task, char, rest.size + 8);
         while (rest.size) {
-            gfp_span name = take_member(&rest, is_printed ? ',' : separator, is_printed, room);
+            gfp_span name = take_member(&rest, is_printed ? ',' : separator, is_printed, room,
+                                        &members->had_padding);
             if (name.size == 0) continue;
             uint32_t member = gfp_intern(task, members->names, name);
             if (member == last_value.size) GFP_APPEND(task, members, last_value, GFP_NONE);

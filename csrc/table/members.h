@@ -8,6 +8,7 @@
 typedef struct {
     gfp_dictionary *names;
     gfp_lists of_value; /* with no repeats */
+    bool had_padding;   /* inside the quotes of a member */
 } gfp_members;
 
 /* Of the first `n_values` values of the column. */

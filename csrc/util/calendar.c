@@ -31,9 +31,10 @@ static double time_of(date of) {
     if (of.year < 1 || of.month < 1 || of.month > 12 || of.day < 1 ||
         of.day > days_in(of.year, of.month))
         return NAN;
-    int days = of.day - 1;
-    for (int month = 1; month < of.month; month++) days += days_in(of.year, month);
-    return (start_of_year(of.year) + days) * GFP_DAY;
+    /* A year that starts in March has its leap day last, and 153 days in every five months. */
+    int year = of.year - (of.month <= 2), month = (of.month + 9) % 12;
+    int days = 365 * year + year / 4 - year / 100 + year / 400 + (153 * month + 2) / 5 + of.day;
+    return (days - 719469) * GFP_DAY;
 }
 
 static date date_of(double time) {
@@ -204,7 +205,38 @@ static double take_zone(gfp_span *text) {
     return sign * (hours * 60 + GFP_MAX(minutes, 0)) * 60 * GFP_SECOND;
 }
 
+/* -1 unless both are digits. */
+static inline int two_digits(const char *at) {
+    return gfp_is_digit(at[0]) && gfp_is_digit(at[1]) ? 10 * (at[0] - '0') + at[1] - '0' : -1;
+}
+
+/* 2024-03-31T09:30:15.25Z, as programs write it by the million. False for any other form. */
+static bool parse_timestamp(gfp_span text, gfp_time *time) {
+    const char *at = text.bytes;
+    if (text.size < 19 || at[4] != '-' || at[7] != '-' || (at[10] != 'T' && at[10] != ' ') ||
+        at[13] != ':' || at[16] != ':')
+        return false;
+    int century = two_digits(at), year = two_digits(at + 2), hours = two_digits(at + 11),
+        minutes = two_digits(at + 14), seconds = two_digits(at + 17), fraction = 0;
+    if ((century | year | hours | minutes | seconds) < 0 || hours > 23 || minutes > 59 ||
+        seconds > 59)
+        return false;
+    size_t end = 19;
+    if (end < text.size && at[end] == '.') {
+        static const int places[] = {100000, 10000, 1000, 100, 10, 1};
+        for (end++; end < text.size && gfp_is_digit(at[end]); end++)
+            fraction += end < 26 ? (at[end] - '0') * places[end - 20] : 0;
+    }
+    gfp_span rest = gfp_span_from(text, end);
+    time->zone = rest.size ? take_zone(&rest) : NAN;
+    double day = time_of((date){100 * century + year, two_digits(at + 5), two_digits(at + 8)});
+    time->month_first = time->day_first =
+        day + (((hours * 60 + minutes) * 60 + seconds) * GFP_SECOND + fraction);
+    return !rest.size && !isnan(day);
+}
+
 bool gfp_parse_time(gfp_span text, gfp_time *time) {
+    if (parse_timestamp(text, time)) return true;
     gfp_span rest = text;
     if (gfp_part_named(take_letters(&rest), GFP_WEEKDAY) >= 0) skip_any(&rest, " ,"), text = rest;
     bool is_plain = take_date(&text, time);

@@ -1,6 +1,12 @@
 #include "util/dictionary.h"
 
 #define FIRST_BITS 4
+/* A few texts are looked up again and again, and their slots cost little. */
+#ifdef GFP_CHECKED
+#define ALWAYS_PLACED 2
+#else
+#define ALWAYS_PLACED 1024
+#endif
 
 static void place(gfp_dictionary *dictionary, gfp_dictionary_slot slot) {
     size_t at = gfp_dictionary_home(dictionary, slot.key);
@@ -31,19 +37,44 @@ gfp_dictionary *gfp_dictionary_of(gfp_task *task, void *owner, const gfp_texts *
     return dictionary;
 }
 
+static void place_the_rest(gfp_task *task, gfp_dictionary *dictionary) {
+    gfp_texts texts = gfp_dictionary_texts(dictionary);
+    /* Small tables are kept emptier: a collision there is a mispredicted branch in every row. */
+    size_t needed = (texts.size - 1) * (texts.size <= 64 ? 8 : 2);
+    if (needed > dictionary->mask) resize(task, dictionary, (unsigned)gfp_bit_width(needed));
+    while (dictionary->n_placed < texts.size) {
+        gfp_span text = gfp_text_at(&texts, dictionary->n_placed++);
+        place(dictionary,
+              (gfp_dictionary_slot){gfp_text_key(text), (uint32_t)text.size, dictionary->n_placed});
+        gfp_poll(task, 50);
+    }
+}
+
+/* Shorter texts come first, which also puts whole numbers in their order. */
+static int compare(gfp_span text, gfp_span other) {
+    if (text.size != other.size) return text.size < other.size ? -1 : 1;
+    return text.size ? memcmp(text.bytes, other.bytes, text.size) : 0;
+}
+
 uint32_t gfp_dictionary_insert(gfp_task *task, gfp_dictionary *dictionary, gfp_span text) {
-    size_t code = gfp_dictionary_texts(dictionary).size;
+    gfp_texts texts = gfp_dictionary_texts(dictionary);
+    size_t code = texts.size;
+    int order = dictionary->may_defer && code
+                    ? compare(text, gfp_text_at(&texts, dictionary->greatest))
+                    : -1;
+    if (order == 0) return dictionary->greatest;
+    if (order < 0 && dictionary->n_placed < code) {
+        place_the_rest(task, dictionary);
+        return gfp_intern(task, dictionary, text);
+    }
     if (code >= INT32_MAX || text.size > UINT32_MAX)
         gfp_fail(
             task, GFP_LIMIT,
             "There are more than 2 billion distinct values: leave out identifiers with {ignore}.");
-    /* Small tables are kept emptier: a collision there is a mispredicted branch in every row. */
-    if (code * (code < 64 ? 8 : 2) > dictionary->mask)
-        resize(task, dictionary, 65 - dictionary->shift);
     gfp_text_add(task, dictionary->texts, text);
-    place(dictionary,
-          (gfp_dictionary_slot){gfp_text_key(text), (uint32_t)text.size, (uint32_t)code + 1});
-    gfp_poll(task, 100);
+    if (order > 0) dictionary->greatest = (uint32_t)code;
+    if (order < 0 || code < ALWAYS_PLACED) place_the_rest(task, dictionary);
+    gfp_poll(task, 50);
     return (uint32_t)code;
 }
 

@@ -15,6 +15,10 @@ typedef struct {
     unsigned shift;
     size_t mask;
     gfp_text_builder *texts;
+    /* A text that sorts after all before it is new, so ascending ones, as the times of a log are,
+     * need no slots until another comes. Meanwhile only gfp_intern finds them. */
+    bool may_defer;
+    uint32_t n_placed, greatest;
 } gfp_dictionary;
 
 gfp_dictionary *gfp_dictionary_new(gfp_task *task, void *owner);

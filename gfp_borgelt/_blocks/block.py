@@ -77,7 +77,10 @@ class Options(Reading):
         """Names match loosely, and repeated ones get a number, so this errs towards reading."""
         name = loosely(label)
         is_target = self.target is not None and name in str(self.target).lower().replace('""', '"')
-        return self.needed is None or name in self.needed or not name or is_target
+        if self.needed is None or name in self.needed or not name or is_target:
+            return True
+        # The members of a struct are named after it.
+        return any(each.startswith(f"{name}.") for each in self.needed)
 
 
 def loosely(label: Hashable) -> str:

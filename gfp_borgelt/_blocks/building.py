@@ -16,7 +16,8 @@ from .columns import cells_of, holds_lists, is_pandas
 from .frames import Frame, is_sparse
 from .item_rows import from_baskets, from_cells, from_sets, from_sparse
 from .long import Keys, grouped
-from .tables import from_array, from_frame
+from .nested import flattened
+from .tables import as_table, from_array, from_frame
 
 
 def _has_use_as_table(frame: Frame, options: Options) -> bool:
@@ -33,7 +34,11 @@ def _is_boolean_frame(data: Any) -> bool:
 def block_of(data: Any, options: Options) -> Block:
     layout = options.schema.layout
     if isinstance(data, Encoded):
-        return reopened(data._rows, options)
+        rows = data._rows
+        has_columns = rows.lists is not None and rows.extra and len(rows.extra.columns) > 1
+        if options.prefers_columns and layout == "any" and has_columns:
+            rows = as_table(rows, ())
+        return reopened(rows, options)
     if isinstance(data, NumberedSets):
         warn(
             f"The data is a result, of type {type(data).__name__}, so each itemset becomes one row "
@@ -50,6 +55,7 @@ def block_of(data: Any, options: Options) -> Block:
     if takes_cells and options.allows_onehot and _is_boolean_frame(data):
         return from_cells(data.to_numpy(), data.columns.tolist(), options, data.index)
     if (frame := Frame.of(data)) is not None:
+        frame = flattened(frame, options.ignore)
         if options.prefers_columns and layout == "any" and _has_use_as_table(frame, options):
             options = replace(options, schema=replace(options.schema, layout="columns"))
         return from_frame(frame, options)
@@ -124,7 +130,7 @@ def long_block(
             "The long layout gives baskets, which have no columns to bin or to give a type: "
             "leave out bins and types."
         )
-    sets, items, extra, keys = grouped(frame, transaction, item)
+    sets, items, extra, keys = grouped(flattened(frame), transaction, item)
     ignored = [each for each in options.ignore if each in items or each not in frame.positions]
     block = from_sets(sets, items, replace(options, ignore=ignored))
     reading = Reading.asked(transaction=transaction, item=item).kept()

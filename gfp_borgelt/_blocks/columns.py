@@ -1,10 +1,10 @@
 """One column of a frame, or one label per row, as the library takes it."""
 
 import json
-import re
 import sys
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from .._items import is_missing
 from .._native.data import Column
 from .._sets import NO_ITEM, Codes, Floats
 from .baskets import encode
+from .zones import local_times
 
 EXACT_INTEGERS = 2**53
 _LIBRARIES = ("pandas", "polars", "pyarrow", "dask", "dask_expr", "pyspark", "duckdb", "_duckdb")
@@ -111,15 +112,31 @@ def holds_lists(values: Any) -> bool:
         return holds_lists(values.array.__arrow_array__())
     if values.dtype.kind != "O" or values.dtype.name in ("category", "str", "string"):
         return False
-    first = next(
+    return isinstance(first_present(values), list | tuple | set | frozenset | np.ndarray)
+
+
+def first_present(values: Iterable[Any]) -> Any:
+    return next(
         (value for value in values if isinstance(value, np.ndarray) or not is_missing(value)), None
     )
-    return isinstance(first, list | tuple | set | frozenset | np.ndarray)
 
 
 def cells_of(values: Any) -> list[Any]:
     method = next((name for name in ("to_pylist", "to_list") if hasattr(values, name)), None)
     return list(getattr(values, method)() if method else values)
+
+
+def _as_numbers(distinct: list[Any]) -> Floats | None:
+    """Floats and decimals are not printed, as 1.234 might then be read as a thousand and more."""
+    present = [value for value in distinct if not is_missing(value)]
+    kinds = set(map(type, present))
+    if kinds <= {int} or not kinds <= {int, float, Decimal, np.float64}:
+        return None
+    if any(not isinstance(value, float) and abs(value) >= EXACT_INTEGERS for value in present):
+        return None
+    return np.array(
+        [np.nan if is_missing(value) else float(value) for value in [*distinct, np.nan]]
+    )
 
 
 def _from_objects(name: str, values: Any, kind: str = "any") -> Column:
@@ -130,6 +147,8 @@ def _from_objects(name: str, values: Any, kind: str = "any") -> Column:
             f"Column {name!r} holds values that cannot be items ({error}): leave it out with "
             "ignore."
         ) from error
+    if kind == "any" and (numbers := _as_numbers(distinct)) is not None:
+        return Column(name, numbers[np.minimum(codes, len(distinct))])
     return Column(name, codes=codes, values=[cell_text(value) for value in distinct], type=kind)
 
 
@@ -142,7 +161,10 @@ def printed_list(cell: Any) -> str:
 def _microseconds(times: NDArray[Any]) -> Floats:
     unit = np.datetime_data(times.dtype)[0]
     exact = times if unit in _MICROSECONDS else times.astype(f"{times.dtype.kind}8[us]")
-    return np.where(np.isnat(times), np.nan, exact.astype(np.int64) * _MICROSECONDS.get(unit, 1.0))
+    microseconds = exact.view(np.int64).astype(np.float64)
+    microseconds *= _MICROSECONDS.get(unit, 1.0)
+    microseconds[np.isnat(times)] = np.nan
+    return microseconds
 
 
 def _from_array(name: str, values: NDArray[Any]) -> Column:
@@ -182,10 +204,10 @@ def _from_pandas(name: str, values: Any) -> Column:
     if hasattr(dtype, "pyarrow_dtype") or str(getattr(dtype, "storage", "")).startswith("pyarrow"):
         return to_column(name, values.array.__arrow_array__())
     if dtype.kind == "M" and getattr(dtype, "tz", None):
-        instants, local = (
-            _microseconds(times.to_numpy())
-            for times in (values.dt.tz_convert(None), values.dt.tz_localize(None))
-        )
+        instants = _microseconds(values.dt.tz_convert(None).to_numpy())
+        local = local_times(instants, getattr(dtype.tz, "zone", None) or "")
+        if local is None:
+            local = _microseconds(values.dt.tz_localize(None).to_numpy())
         return Column(name, instants, type="time", local_times=local)
     if dtype.kind in "biuf" and not values.hasnans:
         return _from_array(name, values.to_numpy(getattr(dtype, "numpy_dtype", None)))
@@ -219,6 +241,19 @@ def _clock_times(series: Any) -> Floats:
     return _microseconds(series.dt.replace_time_zone(None).to_numpy())
 
 
+def _from_zoned(name: str, series: Any, zone: str) -> Column:
+    instants = _clock_times(series.dt.convert_time_zone("UTC"))
+    if (local := local_times(instants, zone)) is None:
+        try:
+            local = _clock_times(series)
+        except ValueError as error:
+            raise InputError(
+                f"Column {name!r} has the time zone {zone!r}, which is not known here: convert it "
+                "to one such as 'Europe/Berlin', or pip install tzdata."
+            ) from error
+    return Column(name, instants, type="time", local_times=local)
+
+
 def _from_series(name: str, values: Any) -> Column:
     import narwhals
 
@@ -243,13 +278,7 @@ def _from_series(name: str, values: Any) -> Column:
     ):
         return _from_array(name, series.to_numpy())
     if zone := getattr(dtype, "time_zone", None):
-        instants = _clock_times(series.dt.convert_time_zone("UTC"))
-        # Older versions of PyArrow know a zone only by its name.
-        if fixed := re.fullmatch(r"([+-])(\d\d):(\d\d)", zone):
-            local = instants + int(f"{fixed[1]}1") * (int(fixed[2]) * 60 + int(fixed[3])) * 60e6
-        else:
-            local = _clock_times(series)
-        return Column(name, instants, type="time", local_times=local)
+        return _from_zoned(name, series, zone)
     if dtype in (narwhals.Datetime, narwhals.Date, narwhals.Duration):
         return _from_array(name, series.to_numpy())
     return _from_objects(name, values)

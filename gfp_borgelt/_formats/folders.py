@@ -8,6 +8,7 @@ from typing import Any
 from urllib.parse import unquote
 
 from .._errors import unreadable
+from .lakes import current_files, lake_format, tell_if_inside
 
 # Each file's path, with the values that it has in the partition columns.
 Listing = list[tuple[str, dict[str, str | None]]]
@@ -15,13 +16,15 @@ Listing = list[tuple[str, dict[str, str | None]]]
 _NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
 
 
-def _files_in(folder: str) -> list[str]:
+def _files_in(folder: str) -> Listing:
     """Writers keep their own notes under names that start with a dot or an underscore."""
-    found = []
+    if kind := lake_format(folder):
+        return current_files(folder, kind)
+    found: Listing = []
     for name in sorted(os.listdir(folder)):
         path = os.path.join(folder, name)
         if not name.startswith((".", "_")) or (os.path.isdir(path) and "=" in name):
-            found += _files_in(path) if os.path.isdir(path) else [path]
+            found += _files_in(path) if os.path.isdir(path) else [(path, {})]
     return found
 
 
@@ -41,7 +44,7 @@ def _partition(path: str, roots: list[str]) -> dict[str, str | None]:
 
 def listing(patterns: Iterable[Any]) -> Listing:
     """Only folders below those that all the patterns name are partitions."""
-    paths: list[str] = []
+    listed: Listing = []
     roots = []
     for pattern in patterns:
         root = os.path.expanduser(pattern)
@@ -49,14 +52,17 @@ def listing(patterns: Iterable[Any]) -> Listing:
         files = [
             file
             for path in matches
-            for file in (_files_in(path) if os.path.isdir(path) else [path])
+            for file in (_files_in(path) if os.path.isdir(path) else [(path, {})])
         ]
         if not files:
             raise unreadable(pattern, FileNotFoundError(2, "no file matches"))
+        is_one_file, is_folder = os.path.isfile(root), os.path.isdir(root)
         while root and not os.path.isdir(root):
             root = os.path.dirname(root)
-        paths += dict.fromkeys(files)
+        if not is_one_file and not (is_folder and lake_format(root)):
+            tell_if_inside(os.path.abspath(root))
+        listed += dict(files).items()
         roots.append(os.path.abspath(root))
-    found = [_partition(os.path.abspath(path), roots) for path in paths]
-    keys = dict.fromkeys(key for partition in found for key in partition)
-    return [(path, keys | partition) for path, partition in zip(paths, found, strict=True)]
+    found = [(path, _partition(os.path.abspath(path), roots) | logged) for path, logged in listed]
+    keys = dict.fromkeys(key for _, partition in found for key in partition)
+    return [(path, keys | partition) for path, partition in found]

@@ -76,6 +76,17 @@ static void fuzz_json_lines(gfp_call *call, const uint8_t *bytes, size_t size) {
     fuzz_after(call, bytes[0] & 32 ? "[]\n" : "{}\n", bytes[0], bytes + 1, size - 1);
 }
 
+/* The first byte chooses the options, and the rest follows the magic of a stream of columns. */
+static void fuzz_columns(gfp_call *call, const uint8_t *bytes, size_t size) {
+    static const char magic[] = "\0gfp columns 1\n";
+    uint8_t *whole = malloc(sizeof magic + size);
+    whole[0] = bytes[0];
+    memcpy(whole + 1, magic, sizeof magic);
+    memcpy(whole + 1 + sizeof magic, bytes + 1, size - 1);
+    fuzz_file(call, whole, sizeof magic + size);
+    free(whole);
+}
+
 /* The first line is a pattern for the names on the others. */
 static void fuzz_patterns(gfp_call *call, const uint8_t *bytes, size_t size) {
     char *pattern = memcpy(calloc(size + 1, 1), bytes, size);
@@ -174,10 +185,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     static const struct {
         const char *name;
         void (*run)(gfp_call *, const uint8_t *, size_t);
-    } harnesses[] = {{"delimited", fuzz_file},          {"arff", fuzz_arff},
-                     {"jsonl", fuzz_json_lines},        {"patterns", fuzz_patterns},
-                     {"itemsets", fuzz_itemsets},       {"loading", fuzz_loading},
-                     {"appearances", fuzz_appearances}, {"information", fuzz_information}};
+    } harnesses[] = {{"delimited", fuzz_file},         {"arff", fuzz_arff},
+                     {"jsonl", fuzz_json_lines},       {"columns", fuzz_columns},
+                     {"patterns", fuzz_patterns},      {"itemsets", fuzz_itemsets},
+                     {"loading", fuzz_loading},        {"appearances", fuzz_appearances},
+                     {"information", fuzz_information}};
     for (size_t k = 0; k < sizeof harnesses / sizeof *harnesses; k++) {
         if (!getenv("GFP_FUZZ") || strcmp(getenv("GFP_FUZZ"), harnesses[k].name) != 0) continue;
         if (size) harnesses[k].run(&(gfp_call){.threads = size % 16 ? 1 : 2}, bytes, size);

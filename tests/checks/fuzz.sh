@@ -29,6 +29,12 @@ seed delimited 18 '\0001 2|3\n2|4\n'
 seed jsonl 1 '\0{"a":{"b":[1,"x\\"",{"c":null}],"d":-1.5e3},"y":true}\r\n{"y":"\\ud83d\\ude00\\u0000","a":NaN}\n'
 seed jsonl 2 '\40["y","a",2.5]\n\n[]\n'
 seed jsonl 3 '\300{"a":"2024-01-02","y":1}\n{"a":"7","y":0}\n["z"]\n'
+seed delimited 19 '\0gfp-sheet=10\na,y\n1.234,"1,5"\n2.5%%,2024-03-31T09:30:15.250Z\n'
+words() { for k; do printf '\\x%02x\\0\\0\\0\\0\\0\\0\\0' "$k"; done; }
+texts="$(words 2 2 0 1 2)ay"
+numbers='\0\0\0\0\0\0\xf8\x3f\0\0\0\0\0\0\xf0\x3f'
+batches="$(words 2 1 0 8)$numbers$(words 3 0 1)$texts\\0\\1$(words 2 2 3 8)$numbers$numbers$(words 1 5 8)$numbers"
+for options in 0 1 4 300; do seed columns $options "\\$options$texts$batches$(words 0)"; done
 seed patterns 1 'e*.[!a-c]?\ne1.xy,b\n1,2\n'
 seed arff 2 "@attribute a {x y}\n@attribute y string\n@data\nx 'p\\\\101' {2} %% c\n{1 q}, {3}\n"
 seed arff 1 "@attribute 'a b' {x,'z'}\n@attribute y real\n@data\n%% c\nx,1\n{0 z,1 0}\n"
@@ -39,7 +45,7 @@ seed appearances 1 '\0in\na out\n# c\nb none 1\n'
 seed information 1 '\1 (%%a, %%3S, %%L) %%%%'
 mkdir -p $out/loading && cp tests/samples/*.gfp $out/loading
 
-for name in ${FUZZ:-delimited arff jsonl patterns itemsets loading appearances information saved}; do
+for name in ${FUZZ:-delimited arff jsonl columns patterns itemsets loading appearances information saved}; do
     options=("$out/$name" -max_total_time="${FUZZ_SECONDS:-600}" -timeout=10 -artifact_prefix="$out/$name-" -verbosity=0 -print_funcs=0 -print_final_stats=1)
     echo "Fuzzing $name"
     if [[ $name == saved ]]; then
