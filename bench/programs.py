@@ -43,7 +43,6 @@ LONG_JOBS = [
     ("long tail", 20, "closed"),
     ("chess", 800, "maximal"),
     ("census", 20_000, "maximal"),
-    ("long tail", 20, "maximal"),
 ]
 LONG_TAIL = 2_000_000, 100_000
 PROGRAMS = ("gfp", "fpgrowth", "lcm")
@@ -186,7 +185,8 @@ def _long_source(name: str) -> tuple[str, int]:
 
 def _long_jobs(bench: Bench) -> str:
     """Each peer runs once. Without --full, only the closed itemsets are mined."""
-    rows, gains, sources = [], [], {}
+    rows: list[list[object]] = []
+    gains, sources = [], {}
     for name, count, kind in LONG_JOBS:
         if kind != "closed" and not bench.is_full:
             continue
