@@ -29,6 +29,11 @@ def use(loaded):
                 use(result())
     else:
         assert len(list(loaded)) == len(loaded) and repr(loaded)
+    if isinstance(loaded, gfp.Segments):
+        assert loaded._repr_html_() and repr(loaded[1:]) and repr(loaded.holdout)
+        with contextlib.suppress(gfp.GFPError):
+            loaded.to_html(path.with_suffix(".html"))
+            loaded.to_csv(path.with_suffix(".csv"))
 
 
 def test_one_input(content):

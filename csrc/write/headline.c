@@ -9,6 +9,8 @@
  * by less than this (Youden's J). It is a quarter of the way from chance to a perfect split, and an
  * area of 0.625 under the ROC curve. */
 #define WEAK_SEPARATION 0.25
+/* Between two sets of rows a small segment matters too, if it is half as common again in one. */
+#define CLEAR_RATIO 1.5
 /* The first rules are singled out if they give this much of what all of them do. */
 #define MOST_OF_IT 0.8
 /* A list as short as this is read whole. */
@@ -60,7 +62,7 @@ static void put_coverage(gfp_output *out, const gfp_result *rules, size_t n) {
         GFP_PUT_ALL(out, gfp_percent(others_reached(rules, last)).text, " of the baseline");
     } else if (gfp_is_lower(rules, 0) && rules->reached) {
         gfp_put_string(out, n > 1 ? " mark " : " marks ");
-        gfp_put_phrase(out, rules, last, "{reached} of rows that hold ");
+        gfp_put_phrase(out, rules, last, "{reached} of rows, which hold ");
         gfp_put_phrase(out, rules, last,
                        separation(rules, n) < 0 ? "only {covered} of " : "{covered} of ");
         put_cases(out, rules);
@@ -129,11 +131,12 @@ static void put_unexplained(gfp_output *out, const gfp_result *rules) {
     if (!(gfp_figure_value(rules, GFP_SHOW_ROWS, rest) > 0))
         pattern = " Every row matches a rule.";
     else if (gfp_is_comparison(rules))
-        pattern = " No rule matches {recall} of the compared rows and {before} of the baseline.";
+        pattern =
+            " The rules leave out {recall} of the compared rows and {before} of the baseline.";
     else if (count_lower(rules, n) == n)
         pattern = " Among the {rows row} that no rule matches, the rate is {value}.";
     else
-        pattern = " That leaves {recall} of the cases unexplained: among the {rows row} that no "
+        pattern = " Still unexplained are {recall} of the cases: among the {rows row} that no "
                   "rule matches, the rate is {value}.";
     gfp_put_phrase(out, rules, rest, pattern);
 }
@@ -160,10 +163,19 @@ static void put_rules_summary(gfp_output *out, const gfp_result *rules) {
 
 bool gfp_are_weak(const gfp_result *rules) {
     if (!rules->reached || !rules->sets.size) return false;
-    double gained[2] = {0, 0};
-    for (size_t k = 0; k < rules->sets.size; k++)
-        gained[gfp_is_lower(rules, k)] += separation(rules, k + 1) - separation(rules, k);
-    return isfinite(gained[0] + gained[1]) && fmax(gained[0], -gained[1]) < WEAK_SEPARATION;
+    /* For the higher rules and the lower: their shares of the class, and of the other rows. */
+    double cases[2] = {0, 0}, others[2] = {0, 0}, covered = 0, reached = 0;
+    for (size_t k = 0; k < rules->sets.size; k++) {
+        bool is_lower = gfp_is_lower(rules, k);
+        cases[is_lower] += gfp_figure_value(rules, GFP_SHOW_COVERED, k) - covered;
+        others[is_lower] += others_reached(rules, k) - reached;
+        covered = gfp_figure_value(rules, GFP_SHOW_COVERED, k);
+        reached = others_reached(rules, k);
+    }
+    if (gfp_is_comparison(rules) &&
+        (cases[0] > CLEAR_RATIO * others[0] || others[1] > CLEAR_RATIO * cases[1]))
+        return false;
+    return cases[0] - others[0] < WEAK_SEPARATION && others[1] - cases[1] < WEAK_SEPARATION;
 }
 
 static void put_weakness(gfp_output *out, const gfp_result *rules) {
@@ -200,17 +212,44 @@ static void put_level_headline(gfp_output *out, const gfp_result *result) {
         GFP_PUT_ALL(out, ", and lower in ", gfp_format_count((int64_t)n_lower).text);
 }
 
+/* A selection may be empty too, so it takes the search's word. */
+static bool moved_alike(const gfp_result *result) {
+    for (size_t k = 0; k < result->notes.size; k++)
+        if (gfp_starts_with(gfp_text_at(&result->notes, k), "Everything moved alike")) return true;
+    return false;
+}
+
+static bool reads_the_same(const gfp_result *result, size_t row) {
+    return strcmp(gfp_figure_text(result, GFP_SHOW_BEFORE, row).text,
+                  gfp_figure_text(result, GFP_SHOW_VALUE, row).text) == 0;
+}
+
+/* Simpson's paradox: the whole moved one way, and no part of it did. */
+static bool is_paradox(const gfp_result *result, double change) {
+    bool has_opposed = false;
+    if (result->segments->kind == GFP_TOTAL_VALUE || result->segments->after.unmatched_rows < 0)
+        return false;
+    for (size_t row = 0; row <= gfp_row_of_rest(result); row++) {
+        double move = gfp_figure_value(result, GFP_SHOW_VALUE, row) -
+                      gfp_figure_value(result, GFP_SHOW_BEFORE, row);
+        if (row == gfp_row_of_all(result) || reads_the_same(result, row)) continue;
+        if (move * change > 0) return false;
+        has_opposed |= move * change < 0;
+    }
+    return has_opposed;
+}
+
 static void put_change_headline(gfp_output *out, const gfp_result *result) {
     size_t all = gfp_row_of_all(result), n = result->sets.size;
     double change = gfp_figure_value(result, GFP_SHOW_CONTRIBUTION, all);
-    bool is_flat = strcmp(gfp_figure_text(result, GFP_SHOW_BEFORE, all).text,
-                          gfp_figure_text(result, GFP_SHOW_VALUE, all).text) == 0;
+    bool is_flat = reads_the_same(result, all);
     put_metric(out, result);
     gfp_put_phrase(out, result, all,
                    is_flat      ? " stayed at {value}"
                    : change > 0 ? " rose from {before} to {value}"
                    : change < 0 ? " fell from {before} to {value}"
                                 : " went from {before} to {value}");
+    if (!n && moved_alike(result)) return gfp_put_string(out, ", and everything moved alike");
     if (!n) return gfp_put_string(out, ", and no segment stands out");
     double explained = 1 - result->segments->remainder / change;
     gfp_put_string(out, is_flat ? ", but " : ", and ");
@@ -218,8 +257,13 @@ static void put_change_headline(gfp_output *out, const gfp_result *result) {
     /* Segments that pull both ways can explain any share of a small change. */
     if (is_flat || !(explained > 0 && explained < 2))
         return gfp_put_string(out, " moved unlike the rest");
-    GFP_PUT_ALL(out, n > 1 ? " account for " : " accounts for ",
-                explained > 1 - 1e-9 ? "all" : gfp_percent(explained).text, " of that");
+    gfp_put_string(out, n > 1 ? " account for " : " accounts for ");
+    if (explained < 0.99)
+        GFP_PUT_ALL(out, gfp_percent(explained).text, " of that");
+    else
+        gfp_put_string(out, explained < 1 - 1e-9 ? "nearly all of that"
+                            : explained < 1.01   ? "all of that"
+                                                 : "all of that and more");
 }
 
 static void put_change_summary(gfp_output *out, const gfp_result *result) {
@@ -232,12 +276,21 @@ static void put_change_summary(gfp_output *out, const gfp_result *result) {
                     gfp_percent(change / segments->before.overall).text, ")");
     gfp_put_phrase(out, result, all, ", with {rows_before row} before and {rows} after.");
     if (!result->sets.size) return;
-    gfp_put_phrase(out, result, rest, " The segments leave {contribution} unexplained");
     if (segments->before.unmatched_rows > 0 && segments->after.unmatched_rows > 0)
-        gfp_put_phrase(out, result, rest, ": the other rows went from {before} to {value}");
-    gfp_put_string(out, ".");
+        gfp_put_phrase(
+            out, result, rest,
+            reads_the_same(result, rest)
+                ? " The rest stayed at {value}, and contributes {contribution}."
+                : " The rest went from {before} to {value}, and contributes {contribution}.");
+    else if (segments->before.unmatched_rows || segments->after.unmatched_rows)
+        gfp_put_phrase(out, result, rest, " The rest contributes {contribution}.");
     for (size_t k = 0; k < result->sets.size; k++) mix += segments->mix[k];
-    if (mix / change > 0.5)
+    if (reads_the_same(result, all) || !(mix / change > 0.5)) return;
+    if (is_paradox(result, change))
+        GFP_PUT_ALL(out, " The change is a shift in the mix: within the segments the value ",
+                    change < 0 ? "rose" : "fell", ", but the ", change < 0 ? "lower" : "higher",
+                    " ones took a larger share (Simpson's paradox).");
+    else
         gfp_put_string(out, " Most of the change is a shift in the mix: segments grew or shrank, "
                             "rather than changed within.");
 }

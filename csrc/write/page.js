@@ -173,7 +173,7 @@ function addCard(rule, scale) {
 function drawWaterfall() {
   const start = numbers.before[ALL], steps = [];
   let level = start;
-  for (const row of ALL ? [...all, REST] : [REST]) {
+  for (const row of [...all, REST]) {
     const end = level + numbers.contribution[row];
     steps.push({ row, start: level, turn: end - (numbers.mix?.[row] ?? 0), end });
     level = end;
@@ -186,7 +186,7 @@ function drawWaterfall() {
   };
   addStretch(addLevel("Before", "before"), scale, start, start, "link");
   for (const { row, start, turn, end } of steps) {
-    const name = row < ALL ? `${row + 1}. ${sentencesOf(row).join(" and ")}` : ALL ? "The rest" : "All rows";
+    const name = row < ALL ? `${row + 1}. ${sentencesOf(row).join(" and ")}` : "The rest";
     const track = addRow(byId("steps"), name, row < ALL ? "" : "base", texts.contribution[row]);
     const way = (from, to) => (row === REST ? "" : to < from ? "down" : "up");
     addStretch(track, scale, end, end, "link");
@@ -195,7 +195,7 @@ function drawWaterfall() {
   }
   addLevel("After", "value");
   byId("waterfall-key").textContent = `Each step starts where the one above ends, and together they make the change in ${data.metric}.` +
-    (texts.mix && ALL ? " A solid part comes from the segment's own value, and a hatched part from its size (the mix)." : "");
+    (texts.mix ? " A solid part comes from the segment's own value, and a hatched part from its size (the mix)." : "");
   byId("waterfall").hidden = false;
 }
 
@@ -343,5 +343,5 @@ function showWhatWasRead() {
 
 showWhatWasRead();
 for (const part of document.querySelectorAll("[data-for]")) if (!part.dataset.for.split(" ").includes(kind)) part.remove();
-if (kind === "change" && numbers.contribution[ALL] !== null) drawWaterfall();
+if (kind === "change" && ALL && numbers.contribution[ALL] !== null) drawWaterfall();
 if (all.length) (kind === "mined" ? showLongList : showShortList)();

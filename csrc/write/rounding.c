@@ -42,15 +42,18 @@ gfp_digits gfp_fixed_point(double value, int decimals, const char *unit) {
 }
 
 int gfp_decimals_for(double value, int n_digits) {
-    if (value == 0 || !isfinite(value)) return 0;
+    if (value == 0 || !(fabs(value) < MAX_SCALED)) return 0;
     /* The margin keeps 0.99999 from getting the decimals of 0.9. */
     double rounded = fabs(value) * (1 + 0.5 * pow(10, -n_digits));
     return GFP_MAX(0, n_digits - 1 - (int)floor(log10(rounded)));
 }
 
 gfp_digits gfp_fine_percent(double share, int decimals) {
-    double percent = 100 * share, edge = fmin(fabs(percent), fabs(100 - percent));
-    return gfp_fixed_point(percent, GFP_MAX(decimals, gfp_decimals_for(edge, 2)), "%");
+    double percent = 100 * share;
+    decimals = GFP_MAX(decimals, gfp_decimals_for(percent, 2));
+    while (percent < 100 && 100 - percent <= 0.5 * pow(10, -decimals) && decimals < MAX_DECIMALS)
+        decimals++;
+    return gfp_fixed_point(percent, decimals, "%");
 }
 
 gfp_digits gfp_percent(double share) {

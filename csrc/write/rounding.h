@@ -9,8 +9,8 @@ gfp_digits gfp_fixed_point(double value, int decimals, const char *unit);
 /* The decimals that show this many significant digits. */
 int gfp_decimals_for(double value, int n_digits);
 /* The one rounding of a percentage, for every view. It has one decimal, and more where two
- * significant digits of the share or of its complement need them. So only none is 0.0%, and only
- * all is 100.0%. */
+ * significant digits need them or where it would read as 100. So only none is 0.0%, and only all is
+ * 100.0%. */
 gfp_digits gfp_percent(double share);
 /* The same with at least these decimals, to tell close shares apart. */
 gfp_digits gfp_fine_percent(double share, int decimals);

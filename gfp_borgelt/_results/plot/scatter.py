@@ -16,6 +16,8 @@ def draw(rules: Any, panel: Panel) -> None:
     ax, outcome, is_short = panel.ax, words.outcome(rules), len(rules) <= NUMBERED
     subject = f"each rule for {outcome}" if outcome else "each rule"
     title = f"How often {subject} is right, and how much it finds"
+    if rules.weight is not None and any(rules._view()["is_lower"]):
+        title = f"The rate of {outcome} in each rule's rows, and how much of it they hold"
     title, size = title if len(rules) else "No rules to show", words.counted(len(rules))
     meaning = (
         "Confidence is the share of a rule's rows that have the outcome; "
