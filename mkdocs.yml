@@ -50,6 +50,7 @@ nav:
   - Installing: installing.md
   - Tutorials:
       - A rare outcome: tutorial-outcome.md
+      - Why a number changed: tutorial-change.md
       - Market baskets: tutorial-baskets.md
       - A million itemsets: tutorial-counting.md
   - Guides:

@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import ROOT
 
 import gfp_borgelt as gfp
 from gfp_borgelt._results.plot import draw
@@ -196,3 +197,59 @@ def test_awkward_text_stays_text(kind):
     assert_readable(ax)
     ax.figure.savefig(picture, format="svg")
     ElementTree.fromstring(picture.getvalue())
+
+
+def test_the_matrix_has_no_row_without_a_cell():
+    baskets = [[f"left{k}", f"right{k}"] for k in range(12) for _ in range(10 + k)]
+    texts = gfp.association_rules(baskets, min_count=5, by="lift").plot(kind="matrix").texts
+    cells = {text.xy[1] for text in texts if text.get_text()[0].isdigit() and text.xy != (0, 1)}
+    assert cells == {text.xy[1] for text in texts if text.get_ha() == "right"}
+
+
+@pytest.fixture(scope="module")
+def periods():
+    return [ROOT / "examples" / f"orders-{name}.csv" for name in ("before", "after")]
+
+
+@pytest.mark.parametrize("metric", ["rate(revenue>0)", "sum(revenue)"])
+def test_the_waterfall_has_each_contribution_with_its_mix_apart(periods, metric):
+    change = gfp.compare(*periods, metric=metric)
+    ax = change.plot()
+    solid, hatched = ax.containers
+    assert widths(solid) == pytest.approx([*(change.contribution - change.mix), change.remainder])
+    assert widths(hatched) == pytest.approx(change.mix[change.mix != 0])
+    assert solid[0].get_x() == pytest.approx(change.overall_before)
+    assert solid[-1].get_x() + change.remainder == pytest.approx(change.overall_after)
+    assert all(segment.sentence in said(ax) for segment in change)
+    for each in (ax, change[:0].plot(), change.plot(kind="bars"), change[:0].plot(kind="bars")):
+        assert_readable(each)
+
+
+def test_a_waterfall_with_little_room_still_ends_at_the_later_value(periods):
+    change = gfp.compare(*periods, metric="mean(revenue)")[[0, 1] * 10]
+    ax = change.plot(pyplot.subplots(figsize=(7, 3.5))[1])
+    rest = ax.containers[0][-1]
+    assert rest.get_x() + rest.get_width() == pytest.approx(change.overall_after)
+    assert "The first" in said(ax)
+    assert_readable(ax)
+
+
+def test_a_level_has_bars_with_intervals(periods):
+    level = gfp.explain(periods[1], "revenue", direction="lower")
+    ax = level.plot()
+    intervals, overall = (np.array(lines.get_segments())[:, :, 0] for lines in ax.collections)
+    assert widths(ax.containers[0]) == pytest.approx(level.value)
+    assert intervals.T == pytest.approx(np.array([level.value_low, level.value_high]))
+    assert overall == pytest.approx(level.overall)
+    assert_readable(ax)
+    with pytest.raises(gfp.InputError, match="needs a change"):
+        level.plot(kind="waterfall")
+
+
+@pytest.mark.parametrize("kind", [*KINDS, "coverage"])
+def test_lower_rules_and_comparisons_are_drawn_in_their_own_words(periods, kind):
+    lower = gfp.explain(periods[1], "revenue>0", direction="lower").plot(kind=kind)
+    compared = gfp.compare(*periods, direction="both", ignore="revenue").plot(kind=kind)
+    assert "is right" not in said(lower) and "compared rows" in said(compared)
+    assert_readable(lower)
+    assert_readable(compared)

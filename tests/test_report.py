@@ -164,3 +164,105 @@ def test_a_terminal_gets_the_head_and_a_pipe_everything():
     n_sets = len(run(*arguments).stdout.splitlines()) - 1
     shown = on_terminal(200, *arguments)
     assert n_sets > 500 and len(shown.splitlines()) == 27 and f"first 25 of {n_sets:,}" in shown
+
+
+def warned(call, *arguments, match, **options):
+    with pytest.warns(gfp.GFPWarning, match=match):
+        return call(*arguments, **options)
+
+
+def grouped(**groups):
+    """Rows of each group, with `y` true in so many of them."""
+    rows = [(name, k < cases) for name, (cases, size) in groups.items() for k in range(size)]
+    return pd.DataFrame(rows, columns=["group", "y"])
+
+
+def test_the_report_says_what_is_left_unexplained(browser, tmp_path):
+    frame, rules = pd.read_csv(MACHINES), gfp.explain(MACHINES, "failure")
+    left = frame.failure[~rules.matches(frame).any(axis=1)] == "yes"
+    page = opened(browser, rules, tmp_path / "rules.html")
+    assert (
+        f"unexplained are {left.sum() / (frame.failure == 'yes').sum():.1%} of the cases: among "
+        f"the {len(left):,} rows that no rule matches, the rate is {left.mean():.2%}."
+    ) in page.inner_text("#summary")
+    assert page.inner_text("#warnings") == "" and "weak" not in repr(rules)
+
+
+def test_weak_rules_are_called_weak_in_every_view(browser, tmp_path):
+    grouped(a=(100, 200), b=(450, 4900), c=(450, 4900)).to_csv(tmp_path / "rows.csv", index=False)
+    rules, verdict = gfp.explain(tmp_path / "rows.csv", "y"), "weak as an explanation: 90.0% of"
+    assert verdict in opened(browser, rules, tmp_path / "weak.html").inner_text("#warnings")
+    assert repr(rules).endswith("this rule is weak")
+    assert verdict in on_terminal(200, "explain", tmp_path / "rows.csv", "--target", "y")
+
+
+def test_a_lower_rule_is_not_said_to_cover_cases(browser, tmp_path):
+    frame = grouped(a=(10, 1000), b=(495, 1500), c=(495, 1500))
+    rules = gfp.explain(frame, "y", direction="lower")
+    page = opened(browser, rules, tmp_path / "lower.html")
+    assert (
+        page.inner_text("h1")
+        == "1 rule marks 25.0% of rows, which hold only 1.0% of “y=True” cases"
+    )
+    assert "only 0.040 times the usual rate" in page.inner_text("#cards")
+    assert "covered" not in repr(rules) and page.inner_text("#warnings") == ""
+
+
+def test_a_comparison_is_about_two_sets_of_rows_and_names_a_loss(browser, tmp_path):
+    before, after = (
+        pd.DataFrame({"group": list(np.repeat(list("abcde"), sizes))})
+        for sizes in ([100, 200, 900, 400, 400], [500, 0, 800, 350, 350])
+    )
+    rules = warned(gfp.compare, before, after, match="group=b")
+    page = opened(browser, rules, tmp_path / "compared.html")
+    assert "25.0% of the compared rows, against 5.0% of the baseline" in page.inner_text("h1")
+    assert "group=b" in page.inner_text("#warnings") and "weak" not in page.inner_text("#warnings")
+    assert "cases" not in page.inner_text("main") + repr(rules)
+
+
+@pytest.mark.parametrize(
+    ("cases", "size", "shown"),
+    [(1, 300_000, "0.00033%"), (1, 250, "0.40%"), (1, 16, "6.3%"), (29_999, 30_000, "99.997%")],
+)
+def test_a_share_is_not_rounded_to_none_or_all(cases, size, shown):
+    rows = gfp.Transactions([["a", "y"], ["a"]], weights=[cases, size - cases])
+    rules = gfp.minority_report(rows, "y", min_count=1)
+    assert f" {shown} " in repr(rules) and f">{shown}<" in rules._repr_html_()
+
+
+@pytest.mark.parametrize("width", [1280, 360])
+def test_the_waterfall_steps_from_before_to_after_and_names_the_paradox(browser, tmp_path, width):
+    before = grouped(low=(300, 3000), high=(3500, 7000))
+    after = grouped(low=(1050, 7000), high=(1650, 3000))
+    change = gfp.compare(before, after, metric="y")
+    page = opened(browser, change, tmp_path / "change.html", width)
+    assert page.inner_text("h1").startswith("rate(y) fell from 38.0% to 27.0%")
+    assert "the value rose" in page.inner_text("#summary") and "Simpson" in repr(change)
+    _, *steps, _ = page.locator("#steps b").all_text_contents()
+    amounts = [float(text.removesuffix(" pts")) / 100 for text in steps]
+    assert amounts == pytest.approx([*change.contribution, change.remainder], abs=0.0006)
+    first, last = (mark.bounding_box()["x"] for mark in page.locator("#steps .level").all())
+    hatched = [part.bounding_box()["width"] for part in page.locator("#steps .mix").all()]
+    assert np.divide(hatched, first - last) == pytest.approx(abs(change.mix) / 0.11, rel=0.03)
+
+
+def test_a_level_has_a_bar_and_an_interval_and_its_text_stays_text(browser, tmp_path):
+    noise = np.random.default_rng(0).normal(size=900)
+    frame = pd.DataFrame({"group": HOSTILE[:3] * 300, HOSTILE[0]: noise - np.tile([9, 0, 0], 300)})
+    segments = gfp.explain(frame, HOSTILE[0], direction="lower")
+    page = opened(browser, segments, tmp_path / "level.html")
+    assert page.evaluate("window.broken") is None and HOSTILE[0] in page.inner_text("h1")
+    assert page.inner_text(".condition") == segments[0].sentence
+    assert page.inner_text("#cards b") == f"{segments.value[0]:.2f}"
+    assert page.locator(".interval").count() == len(segments)
+    assert "<script" not in segments._repr_html_()
+
+
+@pytest.mark.parametrize("width", [40, 80, 200])
+def test_a_change_fits_the_terminal(width):
+    before, after = (MACHINES.with_name(f"orders-{name}.csv") for name in ("before", "after"))
+    arguments = "explain", after, "--against", before, "--target", "mean(revenue)"
+    shown = on_terminal(width, *arguments, NO_COLOR="1")
+    change = gfp.compare(before, after, metric="mean(revenue)")
+    assert max(map(len, shown.splitlines())) <= width
+    assert all(f"{part:+.2f}" in shown for part in [*change.contribution, change.remainder])

@@ -110,6 +110,58 @@ def test_files_of_format_version_2_still_open():
     assert explained.score(MACHINES)[0] == pytest.approx(0.004670001455939963)
 
 
+def test_files_of_format_version_3_still_open():
+    rules = gfp.load(SAMPLES / "rules-v3.gfp")
+    assert (rules.count.tolist(), rules.score(MACHINES)[0]) == ([54], 128 / 4905)
+    assert rules[:0].score(MACHINES)[0] == 182 / 5000
+    level = gfp.load(SAMPLES / "level-v3.gfp")
+    assert (level.metric, level[1].sentence) == ("mean(revenue)", 'channel is "ads"')
+    assert (level.rows.tolist(), level.holdout.rows.tolist()) == ([347, 1151], [132, 517])
+    assert level.value == pytest.approx([376 / 347, 3629 / 1151])
+    visit = pd.DataFrame({"region": ["us"], "device": ["web"], "channel": ["email"]})
+    assert level.score(visit) == pytest.approx([17.159663865532174])
+    change = gfp.load(SAMPLES / "change-v3.gfp")
+    assert (change.metric, change.rows_after.tolist()) == ("rate(revenue>0)", [1150, 500])
+    assert change.contribution == pytest.approx([-0.08208446, -0.03805094])
+    assert (change.mix[0], change.remainder) == pytest.approx((-0.07931385, 0.0012342979))
+    assert change.holdout.rows_before.tolist() == [107, 153]
+
+
+def rewritten(sample):
+    """The members of a file, each time with one array or one field of its segments spoilt."""
+    with zipfile.ZipFile(sample) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    for name, content in members.items():
+        for spoilt in (content[:-8], b"\xff" * len(content), b"\x7f" * len(content)):
+            yield members | {name: spoilt}
+    for key in ("segments", "holdout.segments"):
+        for field, inner in [
+            *((field, None) for field in ("metric", "kind", "before", "after", "remainder")),
+            *(("after", inner) for inner in ("total", "overall", "unmatched_rows")),
+        ]:
+            for value in (None, "x", 0, -1, 1.7e308, 5e-324, {}):
+                document = json.loads(members["gfp.json"])
+                (document[key][field] if inner else document[key])[inner or field] = value
+                yield members | {"gfp.json": json.dumps(document)}
+
+
+@pytest.mark.parametrize("name", ["level", "change"])
+def test_spoilt_segments_are_refused_or_can_be_shown(name, tmp_path):
+    path, outcomes = tmp_path / "spoilt.gfp", set()
+    for members in rewritten(SAMPLES / f"{name}-v3.gfp"):
+        with zipfile.ZipFile(path, "w") as archive:
+            for member, content in members.items():
+                archive.writestr(member, content)
+        try:
+            loaded = gfp.load(path)
+        except gfp.InputError as error:
+            outcomes.add("refused" if "damaged" in str(error) else str(error))
+            continue
+        assert len(list(loaded)) == 2 and repr(loaded[1:]) and loaded._repr_html_()
+        outcomes.add("shown")
+    assert outcomes == {"refused", "shown"}
+
+
 @pytest.mark.parametrize("name", ["itemsets", "rules", "miner"])
 def test_a_cut_or_changed_file_is_refused_or_unharmed(name, tmp_path):
     content, path = (SAMPLES / f"{name}-v1.gfp").read_bytes(), tmp_path / "damaged.gfp"

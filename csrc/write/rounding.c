@@ -16,6 +16,7 @@ static gfp_digits scientific(double value, int decimals, const char *unit) {
         mantissa /= 10;
         power++;
     }
+    while (shown > 2 && llround(mantissa * pow(10, shown)) % 10 == 0) shown--;
     gfp_digits out;
     snprintf(out.text, sizeof out.text, "%.12se%d%.8s", gfp_fixed_point(mantissa, shown, "").text,
              power, unit);

@@ -123,9 +123,12 @@ static void put_style(const table *in, const char *code) {
     if (in->has_colour) GFP_PUT_ALL(in->out, "\033[", code, "m");
 }
 
+static void trim_line(gfp_output *out) {
+    while (out->bytes.size && out->bytes.at[out->bytes.size - 1] == ' ') out->bytes.size--;
+}
+
 static void end_line(const table *in) {
-    while (in->out->bytes.size && in->out->bytes.at[in->out->bytes.size - 1] == ' ')
-        in->out->bytes.size--;
+    trim_line(in->out);
     gfp_end_line(in->out);
 }
 
@@ -265,7 +268,7 @@ static void put_row(const table *in, size_t row) {
         }
         put_spaces(out, GAP);
     }
-    out->bytes.size -= GAP;
+    trim_line(out);
     if (is_dim) put_style(in, "0");
     for (end_line(in); text.size; end_line(in)) {
         put_spaces(out, text_field ? in->width[0] + GAP : 0);
