@@ -239,7 +239,7 @@ def test_a_level_has_bars_with_intervals(periods):
     ax = level.plot()
     intervals, overall = (np.array(lines.get_segments())[:, :, 0] for lines in ax.collections)
     assert widths(ax.containers[0]) == pytest.approx(level.value)
-    assert intervals.T == pytest.approx(np.array([level.value_low, level.value_high]))
+    assert pytest.approx(np.array([level.value_low, level.value_high])) == intervals.T
     assert overall == pytest.approx(level.overall)
     assert_readable(ax)
     with pytest.raises(gfp.InputError, match="needs a change"):

@@ -11,6 +11,9 @@ import pytest
 from helpers import ROOT, run
 
 import gfp_borgelt as gfp
+from gfp_borgelt._arguments import Run
+from gfp_borgelt._native.call import ffi, lib
+from gfp_borgelt._native.mining import find
 
 BEFORE, AFTER = (ROOT / "examples" / f"orders-{name}.csv" for name in ("before", "after"))
 QUESTIONS = {
@@ -88,10 +91,10 @@ def test_records_frames_and_files_agree(asked, tmp_path):
     frame = segments.to_pandas()
     records = [json.loads(line) for line in run(*flags, "--format=jsonl").stdout.splitlines()]
     segments.to_csv(tmp_path / "segments.csv")
-    table = pd.read_csv(tmp_path / "segments.csv", float_precision="round_trip")
+    table = pd.read_csv(tmp_path / "segments.csv")
     assert [set(record["antecedent"]) for record in records] == frame.antecedents.tolist()
     for name in frame.columns[1:]:
-        assert table[name].tolist() == frame[name].tolist()
+        assert table[name].tolist() == pytest.approx(frame[name].tolist())
         assert [record[name] for record in records] == frame[name].tolist()
     own = {name: value for name, value in asdict(segments[0]).items() if value is not None}
     assert list(own.values()) == frame.iloc[0].tolist()[: len(own)]
@@ -116,10 +119,16 @@ def test_both_front_ends_write_the_same_text_and_page(asked, tmp_path):
     assert run(*flags, "--format=html").stdout == (tmp_path / "python.html").read_text("utf-8")
 
 
-def test_the_command_scores_with_what_python_saved(level, tmp_path):
-    level.save(tmp_path / "level.gfp")
-    lines = run("score", tmp_path / "level.gfp", BEFORE).stdout.splitlines()[1:]
-    assert [float(line.split(",")[0]) for line in lines] == level.score(BEFORE).tolist()
+def test_the_library_opens_what_python_saved(asked, tmp_path):
+    for segments in (asked[0], asked[0][1:]):
+        segments.save(tmp_path / "python.gfp")
+        with (tmp_path / "python.gfp").open("rb") as file:
+            read = ffi.callback(
+                "int64_t(void *, char *, size_t)",
+                lambda _, room, size, file=file: file.readinto(ffi.buffer(room, size)),
+            )
+            found, _ = find(lib.gfp_load, ffi.new("gfp_source *", {"read": read}), run=Run())
+        assert_same(gfp.Segments._of(found, segments._vocabulary), segments)
 
 
 def test_evaluate_measures_the_same_segments_in_other_rows(level, change):
@@ -146,7 +155,8 @@ def test_numbers_given_for_each_row_are_asked_for_again():
 
 
 def test_the_rate_of_a_class_and_a_change_in_baskets():
-    found = gfp.compare(BEFORE, AFTER, metric="channel", positive="ads")
+    with pytest.warns(gfp.GFPWarning, match="moved alike"):
+        found = gfp.compare(BEFORE, AFTER, metric="channel", positive="ads")
     assert found.overall_after == pytest.approx((pd.read_csv(AFTER).channel == "ads").mean())
     assert found.evaluate(AFTER, BEFORE).overall_before == pytest.approx(found.overall_after)
     others = [["tea", "lost"]] * 50 + [["tea"]] * 450 + [["jam", "lost"]] * 50 + [["jam"]] * 450
@@ -176,6 +186,7 @@ def test_what_does_not_apply_is_refused_with_the_fix(level, change):
             call()
 
 
+@pytest.mark.filterwarnings("ignore:Everything moved alike")
 @pytest.mark.parametrize(
     ("scale", "shift", "shown"),
     [

@@ -10,6 +10,7 @@ from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
+import gfp_borgelt as gfp
 from gfp_borgelt.sklearn import RuleClassifier, RuleFeatures
 
 
@@ -60,3 +61,11 @@ def test_the_estimators_survive_finding_no_rule():
         assert make_pipeline(*steps).fit(features, labels).predict_proba(features)[
             :, 1
         ] == pytest.approx(0.25, abs=1e-3)
+
+
+@pytest.mark.filterwarnings("ignore:Possible leak")
+def test_classes_that_are_numbers_give_rules_and_not_segments():
+    frame = pd.DataFrame({"x": np.tile([0.0, 1, 2, 3], 100)})
+    model = RuleClassifier().fit(frame, 10 * frame.x.astype(int))
+    assert [type(rules) for rules in model.rules_] == [gfp.Rules] * 4
+    assert model.predict(frame[:4]).tolist() == [0, 10, 20, 30]
