@@ -11,8 +11,11 @@
 #define STRETCHES_PER_WORKER 32
 #define MAX_STRETCHES 256
 #define RECENT_BYTES 32
-#define RECENT_CELLS 16384
-#define LOOK_UP_AHEAD 8
+/* Only the places that are used take room in the cache, and two cells in one place cost time. */
+#define RECENT_CELLS 65536
+#define MOST_RECENT_BITS 12
+#define MANY_VALUES 16384
+#define LOOK_UP_AHEAD 24
 /* A byte of the window may be a cell, with a code and a record of being new. */
 #define MEMORY_PER_BYTE 16
 
@@ -34,9 +37,14 @@ gfp_lookahead *gfp_lookahead_new(gfp_task *task, void *owner, const gfp_reader *
         reader->weight_column != GFP_NONE || width == 0 || width > STRETCH_BYTES / 8)
         return NULL;
     gfp_lookahead *ahead = gfp_alloc(task, owner, 1, sizeof *ahead + size * sizeof(void *), false);
-    unsigned bits = GFP_MAX(GFP_MIN(gfp_bit_width(RECENT_CELLS / width), 9), 2) - 1;
-    *ahead =
-        (gfp_lookahead){reader, texts, GFP_NEW(task, ahead, recent_cell *, n_workers), bits, size};
+    size_t n_recent = GFP_MAX((memory ? RECENT_CELLS / 4 : RECENT_CELLS) / width, 2);
+    unsigned bits = GFP_MIN((unsigned)gfp_bit_width(n_recent) - 1, MOST_RECENT_BITS);
+    *ahead = (gfp_lookahead){.reader = reader,
+                             .texts = texts,
+                             .recent = GFP_NEW(task, ahead, recent_cell *, n_workers),
+                             .recent_bits = bits,
+                             .has_many = GFP_NEW(task, ahead, bool, width),
+                             .size = size};
     for (size_t k = 0; k < GFP_MIN(n_workers, size + 1); k++)
         ahead->recent[k] = GFP_NEW(task, ahead, recent_cell, width << bits);
     for (size_t k = 0; k < size; k++) {
@@ -60,6 +68,7 @@ typedef struct {
     gfp_stretch *stretch;
     recent_cell *recent;
     unsigned bits;
+    const bool *has_many;
 } row_reader;
 
 /* The window has room to read RECENT_BYTES from any cell, and none of its text is a zero. */
@@ -77,7 +86,7 @@ static inline recent_cell *place_of(row_reader in, size_t column, gfp_span cell,
 
 /* False if the cell must be looked up later. */
 static inline bool take_recent(row_reader in, size_t column, gfp_span cell, uint32_t *code) {
-    if (cell.size > RECENT_BYTES) return false;
+    if (cell.size > RECENT_BYTES || in.has_many[column]) return false;
     pair low, high;
     const recent_cell *slot = place_of(in, column, cell, &low, &high);
     pair difference = (low ^ slot->low) | (high ^ slot->high);
@@ -147,23 +156,29 @@ static gfp_span text_of(const gfp_stretch *stretch, gfp_new_cell cell) {
     return (gfp_span){stretch->start + cell.offset, cell.size};
 }
 
+static inline void prefetch(const gfp_lookahead *ahead, const gfp_stretch *stretch,
+                            gfp_new_cell cell) {
+    const gfp_dictionary *texts = ahead->texts[cell.column];
+    if (ahead->has_many[cell.column] && !gfp_is_deferring(texts))
+        __builtin_prefetch(texts->slots + gfp_dictionary_home(texts, gfp_text_key(gfp_trim(
+                                                                         text_of(stretch, cell)))));
+}
+
 /* Leaves only the cells that the dictionaries lack. */
 static void look_up_the_rest(row_reader in) {
     gfp_stretch *stretch = in.stretch;
     size_t n = stretch->new_cells.size;
     stretch->new_cells.size = 0;
     for (size_t k = 0; k < n; k++) {
-        gfp_new_cell cell = stretch->new_cells.at[k],
-                     later = stretch->new_cells.at[GFP_MIN(k + LOOK_UP_AHEAD, n - 1)];
-        const gfp_dictionary *coming = in.ahead->texts[later.column];
-        __builtin_prefetch(
-            coming->slots +
-            gfp_dictionary_home(coming, gfp_text_key(gfp_trim(text_of(stretch, later)))));
+        gfp_new_cell cell = stretch->new_cells.at[k];
+        prefetch(in.ahead, stretch, stretch->new_cells.at[GFP_MIN(k + LOOK_UP_AHEAD, n - 1)]);
+        const gfp_dictionary *texts = in.ahead->texts[cell.column];
         gfp_span text = text_of(stretch, cell);
+        bool is_likely_new = in.has_many[cell.column] && gfp_is_deferring(texts);
         uint32_t code = stretch->codes.at[cell.row * in.ahead->reader->shape.width + cell.column] =
-            gfp_lookup(in.ahead->texts[cell.column], gfp_trim(text));
+            is_likely_new ? GFP_NONE : gfp_lookup(texts, gfp_trim(text));
         if (code == GFP_NONE) stretch->new_cells.at[stretch->new_cells.size++] = cell;
-        if (code == GFP_NONE || text.size > RECENT_BYTES ||
+        if (code == GFP_NONE || text.size > RECENT_BYTES || in.has_many[cell.column] ||
             (cell.column == 0 && needs_care(in.ahead->reader, text)))
             continue;
         pair low, high;
@@ -176,7 +191,8 @@ static void read_stretch(gfp_task *task, const gfp_lookahead *ahead, gfp_stretch
     size_t width = ahead->reader->shape.width;
     stretch->n_rows = stretch->n_lines = stretch->new_cells.size = stretch->codes.size = 0;
     stretch->end = stretch->start;
-    row_reader in = {ahead, stretch, ahead->recent[task->worker], ahead->recent_bits};
+    row_reader in = {ahead, stretch, ahead->recent[task->worker], ahead->recent_bits,
+                     ahead->has_many};
     for (; stretch->end < stretch->limit; stretch->n_rows++, stretch->codes.size += width) {
         GFP_RESERVE(task, stretch, stretch->codes, width);
         if (!take_row(task, in)) break;
@@ -196,6 +212,8 @@ static void run_job(gfp_task *task, size_t job, void *shared) {
 void gfp_look_ahead(gfp_task *task, gfp_lookahead *ahead) {
     gfp_decoder *decoder = ahead->reader->decoder;
     gfp_decoder_fill(task, decoder, ahead->size * STRETCH_BYTES);
+    for (size_t k = 0; k < ahead->reader->shape.width; k++)
+        ahead->has_many[k] = gfp_dictionary_texts(ahead->texts[k]).size > MANY_VALUES;
     const char *at = decoder->at;
     size_t step = GFP_MIN((size_t)(decoder->end - at) / ahead->size + 1, 2 * STRETCH_BYTES);
     for (size_t k = 0; k < ahead->size; k++) {
@@ -224,8 +242,10 @@ static void take_columns(gfp_task *task, size_t job, void *shared) {
             const uint32_t *from = stretch->codes.at + k;
             for (size_t at = 0, n = stretch->n_rows; at < n; at++) to[at] = from[at * width];
         }
-        for (size_t k = 0; k < stretch->new_cells.size; k++) {
-            gfp_new_cell cell = stretch->new_cells.at[k];
+        for (size_t k = 0, n = stretch->new_cells.size; k < n; k++) {
+            gfp_new_cell cell = stretch->new_cells.at[k],
+                         later = stretch->new_cells.at[GFP_MIN(k + LOOK_UP_AHEAD, n - 1)];
+            if (later.column >= first && later.column < end) prefetch(work->ahead, stretch, later);
             if (cell.column >= first && cell.column < end)
                 work->codes[cell.column][row + cell.row] = gfp_intern(
                     task, work->ahead->texts[cell.column], gfp_trim(text_of(stretch, cell)));

@@ -27,6 +27,7 @@ typedef struct {
     gfp_dictionary *const *texts;    /* per column */
     struct gfp_recent_cell **recent; /* per worker */
     unsigned recent_bits;            /* each column has 2 to this many */
+    bool *has_many;                  /* per column: too many values for the recent ones to help */
     size_t size;
     gfp_stretch *at[];
 } gfp_lookahead;

@@ -1,6 +1,6 @@
 /* A window is cut at line ends into stretches, which are parsed side by side into the places of
- * their values. Then the columns look those values up side by side, each in the order of the rows.
- * So the table is the same for any number of threads. */
+ * their values, with the codes of those that are known. Then the columns add the rest side by side,
+ * each in the order of the rows. So the table is the same for any number of threads. */
 #include "read/json_lines.h"
 
 #include "read/basket_rows.h"
@@ -17,7 +17,9 @@
 #define STRETCHES_PER_WORKER 16
 #define MAX_STRETCHES 256
 #define LONGEST_NAME 1024
-#define LOOK_UP_AHEAD 8
+#define LOOK_UP_AHEAD 16
+/* A dictionary with more values than this is not in the cache, so look-ups need to be queued. */
+#define MANY_VALUES 8192
 #define TELLING_LINES 30
 /* More decimals than this in the strings of a column are unlikely to be versions. */
 #define MANY_DECIMALS 30
@@ -25,15 +27,18 @@
 #define MANY_CELLS ((size_t)1 << 28)
 #define CELLS_PER_VALUE 32
 /* A byte of the window is held twice, and a short value has a place that is longer than itself. */
-#define MEMORY_PER_BYTE 8
+#define MEMORY_PER_BYTE 10
 
 typedef struct {
     uint32_t row, offset, size; /* in the stretch */
+    uint32_t code;              /* GFP_NONE if it is still to be looked up */
 } place;
 
 typedef struct {
     GFP_VECTOR(place) places;
-    uint32_t column; /* GFP_NONE until the key has been looked up in the table */
+    uint32_t column;             /* GFP_NONE until the key has been looked up in the table */
+    const gfp_dictionary *known; /* the column's values, if they are few */
+    bool is_plain;               /* its name is short, and was written as it is */
 } field;
 
 /* A block that owns its parts. It keeps its keys from one window to the next. */
@@ -42,6 +47,7 @@ typedef struct {
     size_t n_rows, n_lines, first_row;
     gfp_json_cursor json;
     const char *line;
+    uint32_t next_key; /* the likeliest, as most lines have their keys in one order */
     gfp_dictionary *keys;
     GFP_VECTOR(field) fields; /* per key */
     char name[LONGEST_NAME + 1];
@@ -75,16 +81,41 @@ static gfp_span column_name(gfp_span key) {
     return key.size ? key : gfp_span_of("Unnamed");
 }
 
-static bool take_field(gfp_task *task, stretch *in, gfp_span name, int depth) {
+static inline bool take_cell(gfp_task *task, stretch *in, uint32_t key, int depth) {
     gfp_span value;
     if (!gfp_json_take_value(&in->json, depth, &value)) return false;
+    field *own = in->fields.at + key;
+    GFP_APPEND(task, in, own->places,
+               (place){(uint32_t)in->n_rows, (uint32_t)(value.bytes - in->start),
+                       (uint32_t)value.size,
+                       own->known ? gfp_lookup(own->known, value) : GFP_NONE});
+    in->next_key = key + 1;
+    return true;
+}
+
+static bool take_field(gfp_task *task, stretch *in, gfp_span name, bool is_plain, int depth) {
     uint32_t key = gfp_intern(task, in->keys, name);
     if (key == GFP_MAX_COLUMNS)
         return gfp_json_refuse(&in->json, "the keys are more than the limit of 1,000,000");
-    if (key == in->fields.size) GFP_APPEND(task, in, in->fields, (field){.column = GFP_NONE});
-    GFP_APPEND(
-        task, in, in->fields.at[key].places,
-        (place){(uint32_t)in->n_rows, (uint32_t)(value.bytes - in->start), (uint32_t)value.size});
+    if (key == in->fields.size)
+        GFP_APPEND(
+            task, in, in->fields,
+            (field){.column = GFP_NONE, .is_plain = is_plain && name.size + 4 <= GFP_PADDING});
+    return take_cell(task, in, key, depth);
+}
+
+/* Takes the likeliest key and its colon, if they come next and no object follows them. */
+static inline bool take_expected_key(stretch *in) {
+    if (in->next_key >= in->fields.size || !in->fields.at[in->next_key].is_plain) return false;
+    gfp_texts keys = gfp_dictionary_texts(in->keys);
+    gfp_span name = gfp_text_at(&keys, in->next_key);
+    if (gfp_json_peek(&in->json) != '"') return false;
+    const char *at = in->json.at + 1;
+    if (memcmp(at, name.bytes, name.size) != 0 || memcmp(at + name.size, "\":", 2) != 0)
+        return false;
+    gfp_json_cursor rest = {at + name.size + 2, NULL};
+    if (gfp_json_peek(&rest) == '{') return false;
+    in->json.at = rest.at;
     return true;
 }
 
@@ -94,6 +125,10 @@ static bool take_object(gfp_task *task, stretch *in, size_t n_outer, int depth) 
     if (!gfp_json_open(json, depth)) return false;
     if (gfp_json_take(json, '}')) return true;
     do {
+        if (!n_outer && take_expected_key(in)) {
+            if (!take_cell(task, in, in->next_key, depth + 1)) return false;
+            continue;
+        }
         gfp_span key;
         if (!gfp_json_take_key(json, &key)) return false;
         if (n_outer + key.size - 2 > LONGEST_NAME)
@@ -106,7 +141,7 @@ static bool take_object(gfp_task *task, stretch *in, size_t n_outer, int depth) 
             in->name[name.size] = '.';
         }
         if (is_object ? !take_object(task, in, name.size + 1, depth + 1)
-                      : !take_field(task, in, name, depth + 1))
+                      : !take_field(task, in, name, name.bytes == key.bytes + 1, depth + 1))
             return false;
     } while (gfp_json_take(json, ','));
     return gfp_json_close(json, '}');
@@ -123,7 +158,7 @@ static bool take_line(gfp_task *task, stretch *in, bool takes_objects) {
     if (first != '[' && (first != '{' || !takes_objects))
         return gfp_json_refuse(json, takes_objects ? "an object is needed, as on the first line"
                                                    : "an array is needed, as on the first line");
-    if (first == '[' ? !take_field(task, in, gfp_span_of("items"), 0)
+    if (first == '[' ? !take_field(task, in, gfp_span_of("items"), false, 0)
                      : !take_object(task, in, 0, 0))
         return false;
     in->n_rows++;
@@ -136,6 +171,7 @@ static void read_stretch(gfp_task *task, stretch *in, bool takes_objects) {
     for (size_t key = 0; key < in->fields.size; key++) in->fields.at[key].places.size = 0;
     for (; in->json.at < in->limit; in->n_lines++) {
         in->line = in->json.at;
+        in->next_key = 0;
         if (!take_line(task, in, takes_objects)) return;
         in->json.at = gfp_skip_newline(in->json.at);
     }
@@ -185,6 +221,10 @@ static void add_columns(gfp_task *task, growing_table *rows) {
     }
 }
 
+static bool has_many(const growing_column *column) {
+    return gfp_dictionary_texts(column->values).size > MANY_VALUES;
+}
+
 static void take_stretch(gfp_task *task, growing_table *rows, stretch *from) {
     gfp_reader *reader = rows->reader;
     reader->splitter->next_line += from->n_lines;
@@ -205,6 +245,7 @@ static void take_stretch(gfp_task *task, growing_table *rows, stretch *from) {
             values->column = gfp_intern(task, reader->keys, column_name(gfp_text_at(&keys, key)));
         add_columns(task, rows);
         growing_column *column = rows->columns.at[values->column];
+        values->known = has_many(column) ? NULL : column->values;
         GFP_APPEND(task, column, column->parts, (part){from, values});
         rows->n_values += values->places.size;
     }
@@ -233,15 +274,16 @@ static void look_up_job(gfp_task *task, size_t k, void *shared) {
     for (size_t number = 0; number < column->parts.size; number++) {
         part own = column->parts.at[number];
         uint32_t *codes = column->codes.at + own.from->first_row;
-        bool is_large = gfp_dictionary_texts(values).size > 4096;
+        bool is_large = has_many(column) && !gfp_is_deferring(values);
         for (size_t at = 0, n = own.values->places.size; at < n; at++) {
             if (is_large && at + LOOK_UP_AHEAD < n)
                 __builtin_prefetch(
                     values->slots +
                     gfp_dictionary_home(values, gfp_text_key(value_at(own, at + LOOK_UP_AHEAD))));
-            uint32_t *code = codes + own.values->places.at[at].row;
-            column->n_repeats += *code != GFP_NONE;
-            *code = gfp_intern(task, values, value_at(own, at));
+            place where = own.values->places.at[at];
+            column->n_repeats += codes[where.row] != GFP_NONE;
+            codes[where.row] =
+                where.code != GFP_NONE ? where.code : gfp_intern(task, values, value_at(own, at));
         }
         gfp_poll(task, 15 * own.values->places.size);
     }

@@ -9,7 +9,7 @@
 /* Whole numbers below this are coded by a table, not by hashing. */
 #define SMALL_INTEGERS 4096
 #define STRETCH_ROWS 4096
-#define LOOK_AHEAD 16
+#define LOOK_AHEAD 32
 #define FIRST_BITS 6
 /* A table this large has left the cache, and each time that it grows is dear. */
 #define LARGE_BITS 18

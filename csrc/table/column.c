@@ -128,8 +128,9 @@ static changed_texts find_changed(gfp_task *task, const gfp_texts *texts, bool a
 }
 
 /* Tidying makes no text longer, so the values are written over the texts that they come from. */
-static gfp_column from_builder(gfp_task *task, void *owner, uint32_t *codes, size_t n_rows,
-                               gfp_text_builder *builder, bool are_distinct, gfp_cell_style style) {
+gfp_column gfp_column_from_builder(gfp_task *task, void *owner, uint32_t *codes, size_t n_rows,
+                                   gfp_text_builder *builder, bool are_distinct,
+                                   gfp_cell_style style) {
     gfp_texts texts = gfp_texts_of(gfp_give(builder, owner));
     changed_texts changed = find_changed(task, &texts, are_distinct);
     uint8_t *kinds = GFP_RAW(task, builder, uint8_t, texts.size);
@@ -171,14 +172,14 @@ gfp_column gfp_column_from_texts(gfp_task *task, void *owner, uint32_t *codes, s
                                  const gfp_texts *texts, bool are_distinct, gfp_cell_style style) {
     gfp_text_builder *copy = gfp_text_builder_new(task, owner);
     for (size_t k = 0; k < texts->size; k++) gfp_text_add(task, copy, gfp_text_at(texts, k));
-    return from_builder(task, owner, codes, n_rows, copy, are_distinct, style);
+    return gfp_column_from_builder(task, owner, codes, n_rows, copy, are_distinct, style);
 }
 
 gfp_column gfp_column_from_dictionary(gfp_task *task, uint32_t *codes, size_t n_rows,
                                       gfp_dictionary *texts, gfp_cell_style style) {
     gfp_free(texts->slots);
     texts->slots = NULL;
-    return from_builder(task, task, codes, n_rows, texts->texts, true, style);
+    return gfp_column_from_builder(task, task, codes, n_rows, texts->texts, true, style);
 }
 
 void gfp_escape_nuls(gfp_task *task, gfp_dictionary *strings) {

@@ -63,6 +63,10 @@ static inline gfp_column gfp_column_like(gfp_column column, const gfp_cells *cel
 /* `codes` index `texts`, and are rewritten to become the column's. Nothing is counted yet. */
 gfp_column gfp_column_from_texts(gfp_task *task, void *owner, uint32_t *codes, size_t n_rows,
                                  const gfp_texts *texts, bool are_distinct, gfp_cell_style style);
+/* The same, but `owner` takes over the builder, whose texts are rewritten. */
+gfp_column gfp_column_from_builder(gfp_task *task, void *owner, uint32_t *codes, size_t n_rows,
+                                   gfp_text_builder *builder, bool are_distinct,
+                                   gfp_cell_style style);
 /* The same, but the task takes over the dictionary's texts, so that is of no more use. */
 gfp_column gfp_column_from_dictionary(gfp_task *task, uint32_t *codes, size_t n_rows,
                                       gfp_dictionary *texts, gfp_cell_style style);

@@ -31,6 +31,10 @@ static inline gfp_texts gfp_dictionary_texts(const gfp_dictionary *dictionary) {
     return gfp_texts_of(dictionary->texts);
 }
 
+static inline bool gfp_is_deferring(const gfp_dictionary *dictionary) {
+    return dictionary->n_placed < gfp_dictionary_texts(dictionary).size;
+}
+
 static inline uint64_t gfp_load_bytes(const char *at, size_t size) {
     uint64_t word = 0;
     return memcpy(&word, at, size), word;

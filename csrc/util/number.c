@@ -9,11 +9,12 @@
 #define MAX_DIGITS 60
 #define EXACT_INTEGERS ((uint64_t)1 << 53)
 
+static const double powers[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
+                                1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+
 /* strtod reads digits and an exponent alike in every locale, as there is no decimal mark. */
 static double scale(const char *digits, size_t n_digits, long exponent) {
-    static const double powers[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
-                                    1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
-                                    1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
     if (n_digits <= 15 && labs(exponent) <= 22) {
         double whole = 0;
         for (size_t k = 0; k < n_digits; k++) whole = whole * 10 + (digits[k] - '0');
@@ -48,7 +49,26 @@ static bool take_minus(cursor *text) {
     return !take(text, '+') && take(text, '-');
 }
 
+/* Up to 15 digits with at most a decimal mark among them, as nearly all numbers are. Else NaN. */
+static double parse_short(gfp_span text, char decimal) {
+    if (text.size == 0 || text.size > 15 || !gfp_is_digit(text.bytes[0])) return NAN;
+    if (text.bytes[0] == '0' && text.size > 1 && text.bytes[1] != decimal) return NAN;
+    int64_t whole = 0;
+    size_t mark = 0;
+    for (size_t at = 0; at < text.size; at++) {
+        if (gfp_is_digit(text.bytes[at]))
+            whole = 10 * whole + (text.bytes[at] - '0');
+        else if (text.bytes[at] == decimal && !mark)
+            mark = at;
+        else
+            return NAN;
+    }
+    return mark ? (double)whole / powers[text.size - 1 - mark] : (double)whole;
+}
+
 double gfp_parse_number(gfp_span span, char decimal) {
+    double plain = parse_short(span, decimal);
+    if (!isnan(plain)) return plain;
     cursor text = {span.bytes, span.bytes + span.size, {0}, 0};
     double sign = take_minus(&text) ? -1 : 1;
     size_t n_whole = take_digits(&text);

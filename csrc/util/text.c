@@ -23,7 +23,7 @@ static bool is_no_break_space(const char *at) {
     return at[0] == '\xC2' && at[1] == '\xA0';
 }
 
-gfp_span gfp_trim(gfp_span text) {
+gfp_span gfp_trim_padded(gfp_span text) {
     for (;;) {
         if (text.size && is_space(text.bytes[0]))
             text = gfp_span_from(text, 1);

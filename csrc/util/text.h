@@ -43,7 +43,15 @@ size_t gfp_place_of(gfp_span text, const char *part);
 /* Where any of the characters first occurs, or the size of the text. */
 size_t gfp_place_of_any(gfp_span text, const char *characters);
 /* Without ASCII white space and no-break spaces at either end. */
-gfp_span gfp_trim(gfp_span text);
+gfp_span gfp_trim_padded(gfp_span text);
+
+/* The same, but quick for a text that starts and ends with visible ASCII. */
+static inline gfp_span gfp_trim(gfp_span text) {
+    bool is_bare = text.size && (signed char)text.bytes[0] > ' ' &&
+                   (signed char)text.bytes[text.size - 1] > ' ';
+    return is_bare ? text : gfp_trim_padded(text);
+}
+
 /* Takes the next word that spaces or tabs set apart. It is empty after the last. */
 gfp_span gfp_take_word(gfp_span *text);
 /* Folds the case of Latin, Greek and Cyrillic letters. */
