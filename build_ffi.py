@@ -13,6 +13,7 @@ extern "Python" bool on_write(void *, const char *, size_t);
 extern "Python" bool on_level(void *, const gfp_lists *, const int64_t *, bool *);
 extern "Python" bool on_summarise(void *, const gfp_target *, gfp_digest *);
 extern "Python" bool on_count(void *, const gfp_query *, int64_t *);
+extern "Python" bool on_fold(void *, gfp_pass *);
 const char *const VERSION;
 bool number_items(uintptr_t, size_t, size_t, uintptr_t, uint32_t *, size_t);
 bool take_arrow_chunks(uintptr_t, gfp_frame_column *);

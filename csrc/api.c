@@ -8,11 +8,13 @@
 #include "itemsets/threshold.h"
 #include "metrics/figures.h"
 #include "metrics/questions.h"
+#include "passes/streamed_mining.h"
 #include "passes/workers.h"
 #include "read/fields.h"
 #include "read/frame.h"
 #include "read/itemset_lists.h"
 #include "read/reader.h"
+#include "read/row_selection.h"
 #include "rules/association.h"
 #include "rules/class_rules.h"
 #include "rules/measures.h"
@@ -101,6 +103,15 @@ const gfp_data *gfp_data_beside(const gfp_data *data) {
     return data->beside;
 }
 
+void gfp_data_set_beside(gfp_data *baskets, const gfp_data *table) {
+    baskets->beside = table;
+}
+
+gfp_status gfp_data_select(gfp_call *call, const gfp_data *const *parts, size_t n_parts,
+                           const gfp_row_choice *selection, gfp_data **out) {
+    MAKE(gfp_select_rows(task, parts, n_parts, selection));
+}
+
 gfp_status gfp_data_rows(gfp_call *call, const gfp_data *data, const gfp_target *target,
                          bool partial, gfp_result **out) {
     MAKE(gfp_export_rows(task, data, target, partial));
@@ -164,6 +175,11 @@ gfp_status gfp_association_rules(gfp_call *call, const gfp_data *data,
     MAKE(with_notes(task, data, gfp_find_associations(task, data, options)));
 }
 
+gfp_status gfp_association_rules_partitioned(gfp_call *call, const gfp_partitions *partitions,
+                                             const gfp_rule_options *options, gfp_result **out) {
+    MAKE(with_notes(task, partitions->whole, gfp_associations_over(task, partitions, options)));
+}
+
 gfp_status gfp_explain(gfp_call *call, const gfp_data *data, const gfp_target *target,
                        const gfp_explain_options *options, gfp_result **out) {
     return gfp_explain_partitioned(call, &(gfp_partitions){.whole = data}, target, options, out);
@@ -220,6 +236,11 @@ gfp_status gfp_score(gfp_call *call, const gfp_data *data, const gfp_query *quer
 gfp_status gfp_frequent_itemsets(gfp_call *call, const gfp_data *data,
                                  const gfp_itemset_options *options, gfp_result **out) {
     MAKE(gfp_itemsets_asked(task, data, options));
+}
+
+gfp_status gfp_frequent_itemsets_partitioned(gfp_call *call, const gfp_partitions *partitions,
+                                             const gfp_itemset_options *options, gfp_result **out) {
+    MAKE(gfp_itemsets_over(task, partitions, options));
 }
 
 gfp_status gfp_visit_itemsets(gfp_call *call, const gfp_data *data,

@@ -53,6 +53,8 @@ typedef struct gfp_call {
 void gfp_cancel(gfp_call *call);
 /* Releases anything that this library returned. Accepts NULL. */
 void gfp_free(void *object);
+/* About how many more bytes the process can take, within its limits and those of its container. */
+uint64_t gfp_available_memory(void);
 /* The instruction set that calls use; NULL if GFP_ISA names one that this CPU lacks. */
 const char *gfp_isa(void);
 
@@ -109,7 +111,9 @@ typedef enum {
 /* How cells such as 1,234 and 03/04/2024 are read. */
 typedef enum { GFP_ANY_READING, GFP_POINT_MONTH_FIRST, GFP_COMMA_DAY_FIRST } gfp_reading;
 
-/* What one column is taken as. Whatever is left zero is fitted to the data. */
+/* What one column is taken as. Whatever is left zero is fitted to the data. The name of an ignored
+ * column may be a pattern, such as error.*. For JSON Lines, a plan that has only a name declares
+ * that column, so that every block has it. */
 typedef struct {
     const char *name;
     gfp_role role;
@@ -204,6 +208,7 @@ typedef struct {
     const char *item;      /* long layout: the item column */
     bool keeps_empty_rows; /* a table's row whose cells are all empty is not skipped */
     size_t skip;           /* lines above the header, or above the first row */
+    bool has_siblings; /* other files have more of the rows, so an ignored item need not be here */
 } gfp_read_options;
 
 typedef struct gfp_reader gfp_reader;
@@ -213,6 +218,23 @@ gfp_status gfp_reader_open(gfp_call *call, const gfp_source *source,
                            const gfp_read_options *options, gfp_reader **out);
 /* The next rows, in about `memory` bytes, or all of them for 0. *out is NULL after the last. */
 gfp_status gfp_reader_next(gfp_call *call, gfp_reader *reader, size_t memory, gfp_data **out);
+/* The options with the layout, separator and header found, to read sibling files the same way. */
+gfp_read_options gfp_reader_settings(const gfp_reader *reader);
+
+typedef struct {
+    gfp_texts where;     /* conditions, or items of baskets, that must all hold */
+    const char *weights; /* the column that has them, which then gives no items */
+    /* The parts are tables of lines, and those that are kept become baskets as these options say.
+     */
+    const gfp_read_options *long_layout;
+    bool is_block; /* there are more rows elsewhere, so it is no error if none is kept */
+    bool *is_kept; /* if set, it receives one value for each row of the parts */
+} gfp_row_choice;
+
+/* The rows of all the parts as one, as if those that fail `where` had never been there. Columns
+ * and items go by name. */
+gfp_status gfp_data_select(gfp_call *call, const gfp_data *const *parts, size_t n_parts,
+                           const gfp_row_choice *selection, gfp_data **out);
 
 /* ---- Results -------------------------------------------------------------------------------- */
 
@@ -537,7 +559,7 @@ typedef struct gfp_digest gfp_digest;
 /* Adds a block of rows. After a failure, the digest takes no more. */
 gfp_status gfp_digest_add(gfp_call *call, gfp_digest *digest, const gfp_data *block);
 
-/* One of the passes of explain, which gathers what it needs from each block. */
+/* A pass of explain or of a search for itemsets, which gathers what it needs from each block. */
 typedef struct gfp_pass gfp_pass;
 
 /* Adds a block of rows. After a failure, the pass takes no more. */
@@ -550,11 +572,11 @@ typedef struct {
     /* Calls gfp_count on every block. */
     bool (*count)(void *user, const gfp_query *query, int64_t *counts);
     void *user;
-    size_t memory; /* for the rows of the class */
+    size_t memory; /* for the rows that a pass keeps, such as those of the class */
     bool spools; /* keep the blocks in a temporary file, if there is room, rather than ask for them
                     again */
     const gfp_data *whole; /* if the rows are all in one block, that; then no callback is called */
-    /* For explain, compare and their results: calls gfp_pass_add on every block. */
+    /* For explain, compare, itemsets and ordinary rules: calls gfp_pass_add on every block. */
     bool (*fold)(void *user, gfp_pass *pass);
 } gfp_partitions;
 
@@ -569,6 +591,14 @@ gfp_status gfp_evaluate(gfp_call *call, const gfp_partitions *partitions, const 
 gfp_status gfp_minority_report_partitioned(gfp_call *call, const gfp_partitions *partitions,
                                            const gfp_target *target,
                                            const gfp_rule_options *options, gfp_result **out);
+
+/* gfp_frequent_itemsets over all the blocks, in at most three passes. Items are given by name.
+ * Without a threshold, the distinct rows must fit in `memory`. */
+gfp_status gfp_frequent_itemsets_partitioned(gfp_call *call, const gfp_partitions *partitions,
+                                             const gfp_itemset_options *options, gfp_result **out);
+/* The same for gfp_association_rules. */
+gfp_status gfp_association_rules_partitioned(gfp_call *call, const gfp_partitions *partitions,
+                                             const gfp_rule_options *options, gfp_result **out);
 
 /* gfp_explain over all the blocks, in at most three passes. */
 gfp_status gfp_explain_partitioned(gfp_call *call, const gfp_partitions *partitions,

@@ -13,8 +13,6 @@ typedef struct {
 /* Finds `name`, forgiving case and padding. The error calls it a `noun` and lists near names. */
 gfp_status gfp_find_name(gfp_call *call, const gfp_texts *names, const char *name, const char *noun,
                          size_t *index);
-/* The options with the layout, separator and header found, to read sibling files the same way. */
-gfp_read_options gfp_reader_settings(const gfp_reader *reader);
 /* One set per row: its items. With a target, `consequent` is each row's index in `classes`, their
  * number for a row of another class, or UINT32_MAX for a row with no label. `partial` says that
  * more rows follow, so a class need not occur here. */
@@ -81,6 +79,8 @@ typedef struct {
 gfp_column gfp_data_column(const gfp_data *data, size_t column);
 /* The table of the columns beside baskets, which lives as long as they do; or NULL. */
 const gfp_data *gfp_data_beside(const gfp_data *data);
+/* Gives new baskets a table of columns beside them. It must outlive them. */
+void gfp_data_set_beside(gfp_data *baskets, const gfp_data *table);
 /* Copies a table from such columns and their `names`, or else baskets of `n_columns` items. A
  * digest has a `digest_total` above 0. */
 gfp_status gfp_data_restore(gfp_call *call, const gfp_column *columns, size_t n_columns,

@@ -156,13 +156,8 @@ def explain(
     run = Run.of(engine, threads, max_results, progress)
     limits = _limits(max_rules, max_len, alpha, seed, direction, min_count, min_lift)
     source, outcome = search.open_labelled(data, target, positive, _options(ignore, holdout, run))
-    if outcome.column is not None:
-        raise InputError(
-            "explain is not offered for a scan whose rows are a list-valued column: scan it with "
-            'layout="table".'
-        )
     limits = _holding_out(limits, holdout, source.first)
-    found, names = explaining.explain(Passes(source), outcome.target, limits)
+    found, names = explaining.explain(Passes(source, outcome.column), outcome.target, limits)
     if found.segments is None:
         return Rules._of(*search.named(source.first, found, names, outcome))
     return _segments(source.first, found, names, outcome.condition or outcome.subject)

@@ -18,24 +18,15 @@ from ._arguments import (
     significance,
     whole,
 )
-from ._blocks.block import Block, Options
-from ._blocks.tables import tell_unused
+from ._blocks.block import Options
 from ._errors import warn
-from ._native import mining
-from ._native.mining import CORRECTIONS, KINDS, MEASURES, RuleOptions
+from ._native.mining import CORRECTIONS, KINDS, MEASURES, ItemsetOptions, RuleOptions
 from ._operations import applying, search
 from ._results.itemsets import Itemsets
 from ._results.rules import Rules
 from ._sets import Counts
-from ._sources.opening import open_source
 
 _P_VALUE, _LIFT = Default("p_value"), Default("lift")
-
-
-def _all_rows(data: Any, run: Run, purpose: str) -> Block:
-    block = open_source(data, Options(run=run)).whole(purpose)
-    tell_unused(block)
-    return block
 
 
 def _ranked(
@@ -220,7 +211,7 @@ def frequent_itemsets(
     Parameters
     ----------
     data
-        A path, a data frame, baskets, a 0/1 matrix, or `Transactions`.
+        A path, a data frame, baskets, a 0/1 matrix, `Transactions`, or a `scan`.
     min_support, min_count
         The threshold: the rows that hold an itemset, as a share of all rows or as a number. Give
         one of them, or `top`. The error for a missing threshold proposes one.
@@ -259,11 +250,8 @@ def frequent_itemsets(
     which = choice("kind", kind, KINDS)
     levelwise = bool(choice("method", method, ("growth", "levelwise")))
     most, shortest = bound("top", top, LARGEST_INT64), whole("min_len", min_len, most=LARGEST_INT32)
-    rows = _all_rows(data, run, "frequent_itemsets")
-    others = {"levelwise": levelwise, "top": most, "min_len": shortest, "proposes": True}
-    required = search.holding(rows, containing)
-    found, names = mining.itemsets(rows.data, threshold, longest, run, which, required, **others)
-    return Itemsets._of(*search.named(rows, found, names))
+    options = ItemsetOptions(threshold, longest, which, levelwise, top=most, min_len=shortest)
+    return Itemsets._of(*search.itemsets(data, options, containing, run))
 
 
 def association_rules(
@@ -289,7 +277,7 @@ def association_rules(
     Parameters
     ----------
     data
-        A path, a data frame, baskets, a 0/1 matrix, or `Transactions`.
+        A path, a data frame, baskets, a 0/1 matrix, `Transactions`, or a `scan`.
     min_support, min_count
         The threshold: the rows that hold both sides of a rule, as a share of all rows or as a
         number. Give one of them, unless `top` makes up for it. The error for a missing threshold
@@ -337,10 +325,4 @@ def association_rules(
         bound("max_len", max_len),
     )
     options = _ranked(options, top, by, min_lift, min_len)
-    rows = _all_rows(data, run, "association_rules")
-    given, then = (
-        None if side is None else search.holding(rows, side) for side in (antecedent, consequent)
-    )
-    found, names = mining.association_rules(rows.data, options, given, then, run)
-    found, vocabulary, _ = search.named(rows, found, names)
-    return Rules._of(found, vocabulary, vocabulary.items)
+    return Rules._of(*search.association_rules(data, options, antecedent, consequent, run))

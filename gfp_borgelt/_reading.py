@@ -22,6 +22,15 @@ def _character(name: str, value: Any) -> str | None:
     return value
 
 
+def column_of_weights(weights: Any) -> str | None:
+    if not isinstance(weights, str | None):
+        raise InputError(
+            f"weights must be the name of a column here, not a {type(weights).__name__}: for one "
+            "weight per row, use Transactions."
+        )
+    return weights
+
+
 @dataclass(frozen=True, eq=False)
 class Reading:
     """What is None is guessed."""
@@ -36,6 +45,8 @@ class Reading:
     sheet: str | int | None = None
     transaction: tuple[str, ...] = ()
     item: str | None = None
+    where: tuple[Hashable, ...] = ()  # a result does not keep it: new rows are taken as given
+    has_siblings: bool = False  # other files have more of the rows
 
     @classmethod
     def asked(
@@ -54,6 +65,7 @@ class Reading:
         sheet: Any = None,
         transaction: Any = None,
         item: Any = None,
+        where: Any = None,
     ) -> AnyReading:
         if not isinstance(header, bool | None):
             raise InputError(f"header must be True, False or None, not {header!r}.")
@@ -69,6 +81,7 @@ class Reading:
             sheet if isinstance(sheet, int | None) else str(sheet),
             () if transaction is None else tuple(map(str, listed(transaction))),
             None if item is None else str(item),
+            () if where is None else tuple(listed(where)),
         )
 
     def given(self, names: Sequence[str] = _KEPT_OPTIONS) -> dict[str, Any]:

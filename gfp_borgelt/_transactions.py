@@ -1,7 +1,7 @@
 """The public holder of encoded rows."""
 
 import os
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import IO, Any
@@ -13,9 +13,10 @@ from ._blocks.naming import items_of
 from ._coding import Bins, Layout, Types
 from ._errors import InputError
 from ._native import mining
-from ._sources.lazy import Lazy, is_file
-from ._sources.local import read_whole
-from ._sources.opening import open_source
+from ._reading import column_of_weights
+from ._sources.lazy import Lazy
+from ._sources.opening import open_files, open_source
+from ._sources.paths import files_of, is_file, is_list_of_paths
 
 
 class Transactions(Encoded):
@@ -26,10 +27,11 @@ class Transactions(Encoded):
     Parameters
     ----------
     data
-        A path, an iterable of baskets, a 0/1 array or sparse matrix, or a data frame.
+        A path or a list of them, an iterable of baskets, a 0/1 array or sparse matrix, or a data
+        frame.
     weights
-        How many rows each row stands for: a whole number for each, or the name of a frame's
-        column of them.
+        How many rows each row stands for: a whole number for each, or the name of a column
+        of them.
     layout
         "baskets", "table" or "onehot", to override the guess.
     bins
@@ -43,6 +45,9 @@ class Transactions(Encoded):
     types
         A dict from column to "category", "number", "time", "duration", "flag" or "list", to
         override the guess. For dates, "day-first" and "month-first" also settle the order.
+    where
+        A condition such as "region=eu", an item of baskets, or a list of these that must all hold.
+        The other rows are left out before anything is fitted.
 
     Examples
     --------
@@ -60,9 +65,10 @@ class Transactions(Encoded):
         ignore: Any = (),
         missing: Any = None,
         types: Types = None,
+        where: Any = None,
     ) -> None:
-        options = replace(Options.asked(layout, bins, ignore, missing, types), weights=weights)
-        self._rows = open_source(data, options).whole("Transactions")
+        options = Options.asked(layout, bins, ignore, missing, types, where=where)
+        self._rows = open_source(data, replace(options, weights=weights)).whole("Transactions")
 
     @classmethod
     def from_long(cls, frame: Any, *, transaction: Any, item: Hashable) -> "Transactions":
@@ -140,7 +146,7 @@ def _wrapped(rows: Block) -> Transactions:
 
 
 def read(
-    path: str | os.PathLike[str] | IO[Any],
+    path: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | IO[Any],
     *,
     layout: Layout | None = None,
     sep: str | None = None,
@@ -155,6 +161,8 @@ def read(
     types: Types = None,
     sheet: str | int | None = None,
     skip: int = 0,
+    where: Any = None,
+    weights: str | None = None,
 ) -> Transactions:
     """Read a file of baskets or a table: text, Parquet, JSON Lines or a workbook.
 
@@ -163,7 +171,8 @@ def read(
     Parameters
     ----------
     path
-        A path, or an open file. A folder of Parquet files is read as one table.
+        A file, a folder, a pattern such as "days/*.csv", a list of these, or an open file. Several
+        files are read as one, so their columns must agree, in any order.
     layout
         "baskets", "table", "onehot" or "long", to override the guess.
     sep
@@ -172,8 +181,10 @@ def read(
         Whether the first row names the columns. Without one they are c1, c2 and so on.
     encoding
         Any that Python knows. UTF-8, UTF-16 and Windows-1252 are detected.
-    bins, ignore, missing, types
-        As for `Transactions`.
+    bins, ignore, missing, types, where
+        As for `Transactions`. In the long layout, `where` chooses lines.
+    weights
+        The column that says how many rows each row stands for.
     transaction, item
         For a file with one line for each item of a basket: the column or columns that identify
         the basket, and the column of items.
@@ -194,11 +205,13 @@ def read(
     >>> gfp.read("examples/machines.csv").description
     'table, 5,000 rows, 7 columns, comma-separated, header, UTF-8'
     """
-    if not is_file(path):
+    if not is_file(path) and not is_list_of_paths(path):
         raise InputError(
             f"read takes a path or an open file, not a {type(path).__name__}: "
             "use Transactions for data in memory."
         )
     text: dict[str, Any] = {"sep": sep, "decimal": decimal, "header": header, "encoding": encoding}
     text |= {"skip": skip, "sheet": sheet, "transaction": transaction, "item": item}
-    return _wrapped(read_whole(path, Options.asked(layout, bins, ignore, missing, types, **text)))
+    options = Options.asked(layout, bins, ignore, missing, types, **text, where=where)
+    options = replace(options, weights=column_of_weights(weights))
+    return _wrapped(open_files(path, files_of(path), options).first)

@@ -1,28 +1,64 @@
 """The gfp binary."""
 
 import os
+import re
 import signal
 import subprocess
 import time
 
 import pytest
-from helpers import BINARY, MACHINES, limited, listed, posix_only, records, run
+from helpers import BINARY, MACHINES, ROOT, limited, listed, posix_only, records, run
 
 import gfp_borgelt as gfp
 
 BASKETS = "whole milk,bread\nwhole milk\nbread,jam,whole milk\njam\n"
 ENDLESS = " ".join(map(str, range(60))) + "\n"
+COMMANDS = ["explain", "rules", "itemsets", "count", "evaluate", "score"]
+PARSER = ROOT / "csrc" / "cli" / "arguments.c"
 RULES = ["rules", MACHINES, "--target", "failure"]
 
 
 def test_help_has_examples_and_version_the_instruction_set(isas):
-    assert "gfp explain machines.csv" in run("--help").stdout == run("rules", "-h").stdout
+    assert "gfp explain machines.csv" in run("--help").stdout == run("help").stdout
     for isa in isas:
         assert (
             run("--version", env=os.environ | {"GFP_ISA": isa}).stdout
             == f"gfp {gfp.__version__} ({isa})\n"
         )
     assert "not available" in run("--version", env=os.environ | {"GFP_ISA": "mmx"}, status=2).stderr
+
+
+def flags_in(text):
+    return set(re.findall(r"--[a-z][a-z-]+", text.replace("\\-", "-")))
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_the_help_of_a_command_has_its_options_and_two_examples_on_one_screen(command):
+    shown = run(command, "--help").stdout
+    assert shown == run(command, "-h").stdout == run("help", command).stdout
+    opening, _, examples = shown.partition("Examples")
+    assert examples.count(f"gfp {command} ") == 2
+    assert shown.count("\n") <= 36 and max(map(len, shown.splitlines())) <= 88
+    shared = flags_in(run("--help").stdout.partition("Input.")[2])
+    taken = {
+        flag
+        for flag in flags_in(PARSER.read_text().partition("#define FLAGS")[2]) - {"--help"}
+        if "does not go with" not in run(command, flag, status=2).stderr
+    }
+    assert flags_in(opening) | shared == taken
+
+
+def test_the_references_have_the_options_of_the_help():
+    helps = {command: flags_in(run(command, "--help").stdout) for command in COMMANDS}
+    flags = flags_in(run("--help").stdout).union(*helps.values())
+    manual = (ROOT / "docs" / "command.md").read_text()
+    assert flags == flags_in(manual) == flags_in((ROOT / "docs" / "gfp.1").read_text())
+    listed_for = {}
+    for names, users in re.findall(r"^\| (`-.*?) \| (.*?) \|", manual, re.MULTILINE):
+        for flag in flags_in(names):
+            listed_for[flag] = {name for name in COMMANDS if name in users or users == "all"}
+    for flag in set().union(*helps.values()) - {"--help"}:
+        assert listed_for[flag] == {name for name in COMMANDS if flag in helps[name]}, flag
 
 
 def test_results_go_to_standard_output_and_the_rest_to_standard_error():

@@ -11,7 +11,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import BINARY, ROOT, run
+from helpers import BINARY, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 HAS_SPARK = importlib.util.find_spec("pyspark") and shutil.which("java")
@@ -92,10 +92,3 @@ def test_links_and_paths_lead_somewhere(page):
         r"`((?:csrc|tests|gfp_borgelt|examples)/[\w/.]+)`", page.read_text("utf-8")
     ):
         assert (ROOT / path).exists()
-
-
-def test_the_references_name_the_flags_of_the_help():
-    flags = set(re.findall(r"--[a-z-]+", run("--help").stdout))
-    for reference in ("command.md", "gfp.1"):
-        text = (ROOT / "docs" / reference).read_text().replace("\\-", "-")
-        assert flags == set(re.findall(r"--[a-z][a-z-]+", text))

@@ -154,9 +154,7 @@ def test_baskets_give_the_in_memory_result(spread, target):
 def test_what_is_not_offered_is_refused_by_name(spread):
     data = spread(table())
     calls = {
-        "explain": lambda: gfp.explain(data, "y"),
-        "frequent_itemsets": lambda: gfp.frequent_itemsets(data, min_count=1),
-        "association_rules": lambda: gfp.association_rules(data, min_count=1),
+        "mask": lambda: gfp.explain(data, "y", holdout=[True] * 3000),
         "Transactions": lambda: gfp.Transactions(data),
         "IncrementalMiner": lambda: gfp.IncrementalMiner(0.1).add(data),
         "permutation": lambda: gfp.minority_report(
@@ -324,10 +322,6 @@ def test_the_binary_streams_files_and_pipes(tmp_path):
             "--memory=64K",
             status=1,
         ).stderr
-    )
-    assert (
-        "not offered for explain"
-        in run("explain", path, "--target=y", "--memory=64K", status=2).stderr
     )
 
 

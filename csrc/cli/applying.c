@@ -20,7 +20,7 @@ static void read_as_before(gfp_read_options *read, const gfp_read_options *befor
 gfp_result *load_rules(arguments *args, input_file *saved) {
     gfp_result *rules;
     check(gfp_load(&console.call, &saved->source, &rules));
-    if (!rules->consequent)
+    if (!rules->consequent && !rules->segments)
         die(EXIT_DATA, "%s holds itemsets, not rules: make rules with explain or rules.",
             saved->source.name);
     const gfp_schema *coding = &rules->schema;
@@ -54,25 +54,6 @@ static void check_layout(const gfp_result *rules, const gfp_data *data) {
                    "and --item for a long file, or --layout baskets.");
 }
 
-typedef struct {
-    rows *all;
-    gfp_query query;
-    gfp_target target;
-} counting;
-
-static bool count_sets(void *user, const gfp_lists *sets, const char *only, bool is_exclusive,
-                       int64_t *counts) {
-    const counting *in = user;
-    gfp_query query = in->query;
-    gfp_target target = in->target;
-    const uint64_t offsets[] = {0, only ? strlen(only) + 1 : 0};
-    if (only) target.positive = (gfp_texts){1, offsets, only};
-    query.sets = *sets, query.target = target.name ? &target : NULL;
-    query.positive_only = only, query.is_exclusive = is_exclusive;
-    count_in_rows(in->all, &query, counts);
-    return true;
-}
-
 /* A consequent is `target=class`, or else the target alone. For a condition, it has the value that
  * a percentile came to, so it is the outcome that the rules name. */
 static const char *target_of(const arguments *args, const gfp_result *rules) {
@@ -90,10 +71,29 @@ static const char *target_of(const arguments *args, const gfp_result *rules) {
     return memcpy(name, consequent, size);
 }
 
-gfp_result *evaluate_rules(const arguments *args, gfp_result *rules, rows *all) {
+static gfp_result *evaluate_segments(const arguments *args, const gfp_result *segments, rows *all,
+                                     rows *before) {
+    if (segments->segments->is_change && !before)
+        die(EXIT_USAGE,
+            "These are the segments of a change: give the earlier rows with --against.");
+    gfp_query query = query_for(segments);
+    query.target = args->target.name ? &args->target : NULL;
+    gfp_partitions later = partitions_of(all), earlier = partitions_of(before ? before : all);
+    gfp_result *counted;
+    check(gfp_evaluate_segments(&console.call, before ? &earlier : NULL, &later, segments, &query,
+                                &counted));
+    return counted;
+}
+
+gfp_result *evaluate_rules(const arguments *args, gfp_result *rules, rows *all, rows *before) {
+    if (before && !(rules->segments && rules->segments->is_change))
+        die(EXIT_USAGE,
+            "--against is for the segments of a change, and these are not: leave it out.");
+    if (rules->segments) return evaluate_segments(args, rules, all, before);
     size_t n_given = args->target.positive.size;
-    gfp_data *sample = all->data ? NULL : stream_peek(&all->stream);
-    check_layout(rules, sample ? sample : all->data), gfp_free(sample);
+    gfp_data *sample = all->data ? NULL : first_block(all);
+    check_layout(rules, sample ? sample : all->data);
+    gfp_free(sample);
     if (!rules->classes.size && (args->target.name || n_given))
         die(EXIT_USAGE, "These are ordinary rules, so they take no --target or --positive.");
     if (n_given && n_given != rules->classes.size)
@@ -103,22 +103,10 @@ gfp_result *evaluate_rules(const arguments *args, gfp_result *rules, rows *all) 
     gfp_target target = {.name = target_of(args, rules), .positive = rules->classes};
     gfp_query query = query_for(rules);
     query.target = target.name ? &target : NULL;
-    gfp_partitions partitions = stream_partitions(&all->stream);
-    partitions.whole = all->data;
+    gfp_partitions partitions = partitions_of(all);
     gfp_result *counted;
     check(gfp_evaluate(&console.call, &partitions, rules, &query, &counted));
     return counted;
-}
-
-/* Only a saved file and SQL hold the score of mined rules, which costs another count. */
-void settle_score(const arguments *args, gfp_result *rules, rows *all) {
-    rules->target = args->target.name;
-    rules->reading = &args->read;
-    if (!args->saves && args->format != GFP_FORMAT_SQL) return;
-    counting in = {all, query_for(rules), {.name = args->target.name, .positive = rules->classes}};
-    in.query.is_part = true;
-    check(gfp_unmatched_rate(&console.call, rules, &(gfp_tally){count_sets, &in},
-                             &rules->unmatched_rate));
 }
 
 size_t write_scores(const arguments *args, const gfp_result *rules, rows *all,
@@ -130,19 +118,16 @@ size_t write_scores(const arguments *args, const gfp_result *rules, rows *all,
         check(gfp_write_scores(call, all->data, &query, rules, args->format, true, &sink));
         return gfp_data_describe(all->data).n_rows;
     }
-    size_t budget = all->stream.memory / 3 < SCORED_BLOCK_BYTES ? all->stream.memory / 3
-                                                                : SCORED_BLOCK_BYTES,
-           n_rows = 0;
-    gfp_reader *reader;
-    check(gfp_reader_open(call, &all->stream.input->source, &args->read, &reader));
-    for (gfp_data *block;; gfp_free(block)) {
-        check(gfp_reader_next(call, reader, 1 + budget / (1 + rules->sets.size / BITS_PER_ROW),
-                              &block));
-        if (!block) break;
-        check_layout(rules, block);
-        check(gfp_write_scores(call, block, &query, rules, args->format, n_rows == 0, &sink));
-        n_rows += gfp_data_describe(block).n_rows;
+    size_t budget = all->memory / 3 < SCORED_BLOCK_BYTES ? all->memory / 3 : SCORED_BLOCK_BYTES,
+           block_bytes = 1 + budget / (1 + rules->sets.size / BITS_PER_ROW), n_rows = 0;
+    bool is_first = true;
+    for (gfp_data *block; (block = next_rows(all, block_bytes)); gfp_free(block)) {
+        size_t n_new = gfp_data_describe(block).n_rows;
+        if (!n_new && !is_first) continue;
+        if (n_new || all->table.n_files == 1) check_layout(rules, block);
+        check(gfp_write_scores(call, block, &query, rules, args->format, is_first, &sink));
+        is_first = false;
+        n_rows += n_new;
     }
-    gfp_free(reader);
     return n_rows;
 }

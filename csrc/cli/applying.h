@@ -7,11 +7,8 @@
 
 /* Opens the saved rules, and sets the options to read new rows as theirs were read. */
 gfp_result *load_rules(arguments *args, input_file *saved);
-/* The result borrows from `rules`. */
-gfp_result *evaluate_rules(const arguments *args, gfp_result *rules, rows *all);
-/* Gives mined rules for one class what their score needs, from the rows that they were counted on.
- */
-void settle_score(const arguments *args, gfp_result *rules, rows *all);
+/* The result borrows from `rules`. `before` is NULL unless there is a baseline. */
+gfp_result *evaluate_rules(const arguments *args, gfp_result *rules, rows *all, rows *before);
 /* Returns the number of rows. */
 size_t write_scores(const arguments *args, const gfp_result *rules, rows *all, output_file *output);
 

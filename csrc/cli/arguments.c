@@ -8,9 +8,6 @@
 
 #include "cli/console.h"
 
-#define ANY (EXPLAIN | RULES | COUNT | ITEMSETS | EVALUATE | SCORE)
-/* The other commands take their coding from the saved rules. */
-#define FITTING (EXPLAIN | RULES | COUNT | ITEMSETS)
 #define FORMATS "text|csv|jsonl|sql|html|gfp"
 #define MIN_MEMORY 65536
 
@@ -70,14 +67,18 @@ static int choice_of(const parser *in, const char *choices) {
     return index;
 }
 
-command command_named(const char *name) {
+command find_command(const char *name) {
     int index = place_among(name, "explain|rules|count|itemsets|evaluate|score");
-    if (index < 0)
+    return (command)(index < 0 ? 0 : 1 << index);
+}
+
+command command_named(const char *name) {
+    if (!find_command(name))
         die(EXIT_USAGE,
             "There is no command '%s': choose explain, evaluate, score, rules, count, itemsets or "
             "fpgrowth.",
             name);
-    return (command)(1 << index);
+    return find_command(name);
 }
 
 static void add_text(const parser *in, gfp_texts *texts, const char *text, size_t size) {
@@ -208,7 +209,7 @@ static void take_ignored(parser *in) {
 
 /* Each flag: its name, the commands that take it, whether it has a value, and what it does. */
 #define FLAGS(X)                                                                                   \
-    X("--against", EXPLAIN, true, args->second_path = in->value)                                   \
+    X("--against", EXPLAIN | EVALUATE, true, args->baseline_path = in->value)                      \
     X("--holdout", EXPLAIN, true,                                                                  \
       if (!((args->explain.holdout = share_of(in)) > 0 && args->explain.holdout < 1))              \
           refuse(in, "a share such as 30%"))                                                       \
@@ -262,6 +263,8 @@ static void take_ignored(parser *in) {
     X("--ignore", FITTING, true, take_ignored(in))                                                 \
     X("--transaction", ANY, true, add_list(in, &args->read.transaction))                           \
     X("--item", ANY, true, args->read.item = in->value)                                            \
+    X("--where", ANY, true, add_text(in, &args->where, in->value, strlen(in->value)))              \
+    X("--weights", FITTING | EVALUATE, true, args->weights = in->value)                            \
     X("--memory", ANY, true, take_memory(in))                                                      \
     X("--format", ANY, true, take_format(args, choice_of(in, FORMATS)); in->has_format = true)     \
     X("--output", ANY, true, take_output(in))                                                      \
@@ -299,13 +302,14 @@ static size_t find_flag(const char *word, const char *command_name, command comm
         if (shared > most_shared) most_shared = shared, nearest = k;
         if (strncmp(word, flags[k].name, size) != 0 || flags[k].name[size]) continue;
         if (!(flags[k].commands & command))
-            die(EXIT_USAGE, "%s does not go with %s: see gfp --help.", flags[k].name, command_name);
+            die(EXIT_USAGE, "%s does not go with %s: see gfp %s --help.", flags[k].name,
+                command_name, command_name);
         return k;
     }
     if (most_shared > 4)
         die(EXIT_USAGE, "There is no option %.*s: did you mean %s?", (int)size, word,
             flags[nearest].name);
-    die(EXIT_USAGE, "There is no option %.*s: see gfp --help.", (int)size, word);
+    die(EXIT_USAGE, "There is no option %.*s: see gfp %s --help.", (int)size, word, command_name);
 }
 
 /* An ending has letters only, so that out.1 and rules.2024-03 have none. */
@@ -349,12 +353,16 @@ static void check_rule_flags(const parser *in) {
     if (!in->has_confidence && !args->target.name) args->rules.min_confidence = 0.8;
 }
 
+static bool is_standard(const char *path) {
+    return path && strcmp(path, "-") == 0;
+}
+
 static void finish(const parser *in, const char *name) {
     arguments *args = in->args;
-    if (!args->path)
+    if (!args->n_paths)
         die(EXIT_USAGE, "%s needs %s FILE, or - for standard input: see gfp --help.", name,
             args->command & FITTING ? "a" : "the SAVED rules and then a");
-    if (args->command == EXPLAIN && !args->target.name && !args->second_path)
+    if (args->command == EXPLAIN && !args->target.name && !args->baseline_path)
         die(EXIT_USAGE,
             "explain needs --target NAME, the column, item or metric that is the outcome, or "
             "--against BASELINE.");
@@ -363,8 +371,9 @@ static void finish(const parser *in, const char *name) {
     if (args->command == RULES) check_rule_flags(in);
     if (args->command == COUNT && !args->second_path)
         die(EXIT_USAGE, "count needs --itemsets FILE, with one itemset per line.");
-    if (args->second_path && !strcmp(args->path, "-") && !strcmp(args->second_path, "-"))
-        die(EXIT_USAGE, "Only one of the two files can be standard input.");
+    int n_standard = is_standard(args->second_path) + is_standard(args->baseline_path);
+    for (size_t k = 0; k < args->n_paths; k++) n_standard += is_standard(args->paths[k]);
+    if (n_standard > 1) die(EXIT_USAGE, "Only one of the files can be standard input.");
     if (in->n_thresholds > 1)
         die(EXIT_USAGE, "%s takes exactly one of --min-support%s.", name,
             args->command == RULES ? ", --min-count and --min-class-support" : " and --min-count");
@@ -381,7 +390,7 @@ static void finish(const parser *in, const char *name) {
 }
 
 void parse_arguments(arguments *args, command command, int argc, char **argv) {
-    *args = (arguments){.command = command};
+    *args = (arguments){.command = command, .paths = allocate((size_t)argc, sizeof *args->paths)};
     parser in = {.args = args, .room = 1};
     for (int k = 0; k < argc; k++) in.room += strlen(argv[k]) + 2;
     bool flags_ended = false;
@@ -390,11 +399,10 @@ void parse_arguments(arguments *args, command command, int argc, char **argv) {
         if (!flags_ended && strcmp(word, "--") == 0) {
             flags_ended = true;
         } else if (flags_ended || word[0] != '-' || !word[1]) {
-            if (args->path)
-                die(EXIT_USAGE,
-                    "%s takes one FILE, but has both '%s' and '%s': quote a value that has spaces.",
-                    argv[0], args->path, word);
-            *(command & FITTING || args->second_path ? &args->path : &args->second_path) = word;
+            if (command & FITTING || args->second_path)
+                args->paths[args->n_paths++] = word;
+            else
+                args->second_path = word;
         } else {
             size_t flag = find_flag(word, argv[0], command);
             in.flag = flags[flag].name;

@@ -7,7 +7,6 @@
 
 #include "cli/applying.h"
 #include "cli/console.h"
-#include "cli/stream.h"
 
 static void report_unseen(const gfp_texts *names, const bool *seen) {
     char listed[400] = "";
@@ -23,7 +22,7 @@ static void report_unseen(const gfp_texts *names, const bool *seen) {
 
 /* The counts go into the list that was read. The caller frees them with it. */
 static gfp_result *count_listed(const arguments *args, rows *all, input_file *list) {
-    gfp_data *sample = all->data ? NULL : stream_peek(&all->stream);
+    gfp_data *sample = all->data ? NULL : first_block(all);
     gfp_result *result;
     check(gfp_read_itemsets(&console.call, &list->source, args->read.encoding,
                             sample ? sample : all->data, &result));
@@ -37,7 +36,8 @@ static gfp_result *count_listed(const arguments *args, rows *all, input_file *li
     gfp_query query = {.sets = {n + 1, offsets, result->sets.items},
                        .names = result->names,
                        .seen = allocate(result->names.size, sizeof(bool))};
-    count_in_rows(all, &query, counts);
+    gfp_partitions partitions = partitions_of(all);
+    check(gfp_count_partitioned(&console.call, &partitions, &query, counts));
     report_unseen(&result->names, query.seen);
     free(offsets);
     free(query.seen);
@@ -61,22 +61,17 @@ static const gfp_query *set_of(const gfp_texts *names) {
     return &next++->query;
 }
 
-static gfp_result *find_itemsets(const arguments *args, const gfp_data *data) {
+static gfp_result *find_itemsets(const arguments *args, rows *all) {
     gfp_itemset_options options = {
         args->rules.threshold,     args->rules.max_len, args->kind,          args->levelwise,
         set_of(&args->containing), args->rules.top,     args->rules.min_len, .proposes = true};
     gfp_result *result;
-    check(gfp_frequent_itemsets(&console.call, data, &options, &result));
+    gfp_partitions partitions = partitions_of(all);
+    check(gfp_frequent_itemsets_partitioned(&console.call, &partitions, &options, &result));
     return result;
 }
 
-static gfp_partitions partitions_of(rows *all) {
-    gfp_partitions partitions = stream_partitions(&all->stream);
-    partitions.whole = all->data;
-    return partitions;
-}
-
-static gfp_result *explain_rows(const arguments *args, rows *all, input_file *baseline) {
+static gfp_result *explain_rows(const arguments *args, rows *all, rows *before) {
     gfp_explain_options options = args->explain;
     options.max_len = args->rules.max_len;
     options.alpha = args->rules.alpha;
@@ -85,29 +80,28 @@ static gfp_result *explain_rows(const arguments *args, rows *all, input_file *ba
     options.min_lift = args->rules.min_lift;
     gfp_partitions other = partitions_of(all);
     gfp_result *result;
-    if (!args->second_path) {
+    if (!before) {
         check(gfp_explain_partitioned(&console.call, &other, &args->target, &options, &result));
         return result;
     }
-    rows before = open_rows(args, baseline);
-    gfp_partitions first = partitions_of(&before);
+    gfp_partitions first = partitions_of(before);
     check(gfp_compare_partitioned(&console.call, &first, &other,
                                   args->target.name ? &args->target : NULL, &options, &result));
-    gfp_free(before.data);
     return result;
 }
 
 static gfp_result *find_rules(const arguments *args, rows *all) {
     gfp_call *call = &console.call;
     gfp_rule_options options = args->rules;
-    options.antecedent = set_of(&args->antecedent), options.consequent = set_of(&args->consequent);
-    gfp_partitions partitions = stream_partitions(&all->stream);
+    options.antecedent = set_of(&args->antecedent);
+    options.consequent = set_of(&args->consequent);
+    /* Only a saved file and SQL hold the score of mined rules, which costs another count. */
+    options.counts_unmatched = args->saves || args->format == GFP_FORMAT_SQL;
+    gfp_partitions partitions = partitions_of(all);
     gfp_result *result;
-    check(!args->target.name ? gfp_association_rules(call, all->data, &options, &result)
-          : all->data ? gfp_minority_report(call, all->data, &args->target, &options, &result)
-                      : gfp_minority_report_partitioned(call, &partitions, &args->target, &options,
-                                                        &result));
-    settle_score(args, result, all);
+    check(args->target.name
+              ? gfp_minority_report_partitioned(call, &partitions, &args->target, &options, &result)
+              : gfp_association_rules_partitioned(call, &partitions, &options, &result));
     return result;
 }
 
@@ -152,32 +146,45 @@ static void write_result(const arguments *args, const gfp_result *result, output
               : gfp_write(call, result, args->format, &sink));
 }
 
-static gfp_result *result_of(const arguments *args, rows *all, input_file *second,
+static gfp_result *result_of(const arguments *args, rows *all, rows *before, input_file *second,
                              gfp_result *saved) {
     switch (args->command) {
     case EXPLAIN:
-        return explain_rows(args, all, second);
+        return explain_rows(args, all, before);
     case EVALUATE:
-        return evaluate_rules(args, saved, all);
+        return evaluate_rules(args, saved, all, before);
     case COUNT:
         return count_listed(args, all, second);
     case ITEMSETS:
-        return find_itemsets(args, all->data);
+        return find_itemsets(args, all);
     default:
         return find_rules(args, all);
     }
 }
 
+static void keep_options(const arguments *args, gfp_result *result) {
+    result->missing = args->read.missing;
+    result->reading = &args->read;
+    if (args->target.name) result->target = args->target.name;
+}
+
 void run_command(arguments *args) {
-    input_file input, second;
-    if (args->second_path)
-        input_open(&second, args->second_path), output_check(args->output_path, &second);
+    static input_file second;
+    static rows all, baseline;
+    if (args->second_path) {
+        input_open(&second, args->second_path);
+        output_check(args->output_path, &second);
+    }
     gfp_result *saved = args->command & (EVALUATE | SCORE) ? load_rules(args, &second) : NULL;
-    input_open(&input, args->path);
-    output_check(args->output_path, &input);
-    rows all = open_rows(args, &input);
-    gfp_result *result = args->command == SCORE ? NULL : result_of(args, &all, &second, saved);
-    if (result) result->missing = args->read.missing, tell_classes(result);
+    rows *before = args->baseline_path ? &baseline : NULL;
+    open_rows(&all, args, args->paths, args->n_paths);
+    if (before) open_rows(before, args, &args->baseline_path, 1);
+    gfp_result *result =
+        args->command == SCORE ? NULL : result_of(args, &all, before, &second, saved);
+    if (result) {
+        keep_options(args, result);
+        tell_classes(result);
+    }
     output_file output = output_open(args->output_path);
     size_t size = result ? (write_result(args, result, &output), result->sets.size)
                          : write_scores(args, saved, &all, &output);
@@ -189,5 +196,8 @@ void run_command(arguments *args) {
                              : "itemset",
         size == 1 ? "" : "s", console_seconds());
     if (args->command == COUNT) free((void *)result->count);
-    gfp_free(result), gfp_free(saved), gfp_free(all.data);
+    gfp_free(result);
+    gfp_free(saved);
+    gfp_free(all.data);
+    gfp_free(baseline.data);
 }

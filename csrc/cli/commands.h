@@ -6,6 +6,7 @@
 void run_command(arguments *args);
 /* argv[0] is "fpgrowth". */
 void run_fpgrowth(int argc, char **argv);
-void print_help(void);
+/* For 0, the help of the whole program. */
+void print_help(command wanted);
 
 #endif

@@ -24,6 +24,14 @@ static size_t read_fresh(input_file *input, char *buffer, size_t capacity) {
     return (size_t)size;
 }
 
+/* Asking takes a while, so it is done a few dozen times on the way to the limit. */
+static bool is_out_of_room(input_file *input, size_t n_new) {
+    static uint64_t n_unchecked;
+    if (!input->least_room || (n_unchecked += n_new) < input->least_room / 64) return false;
+    n_unchecked = 0;
+    return input->is_stopped = gfp_available_memory() < input->least_room;
+}
+
 static int64_t read_some(void *user, char *buffer, size_t capacity) {
     input_file *input = user;
     size_t size = input->n_head - input->n_head_read < capacity ? input->n_head - input->n_head_read
@@ -38,9 +46,12 @@ static int64_t read_some(void *user, char *buffer, size_t capacity) {
             "%s unpacks to over 1,000 times its size, as a file made to exhaust memory does: if "
             "you trust it, unpack it first.",
             input->source.name);
-    if (console.pass && input->source.size)
-        console.pass_share = (double)input->n_read / (double)(input->source.size + 1);
-    return (int64_t)size;
+    if (console.pass && input->status.is_regular) {
+        /* A decompressor shares the descriptor's position. */
+        int64_t done = input->size_before + gfp_file_seek(input->descriptor, 0, SEEK_CUR);
+        console.pass_share = (double)done / (double)(input->size_of_all + 1);
+    }
+    return is_out_of_room(input, size) ? -1 : (int64_t)size;
 }
 
 const char *input_peek(input_file *input) {
@@ -81,6 +92,7 @@ void input_spool(input_file *input) {
             "Cannot copy %s into %s to read it twice: %s. Set TMPDIR to a folder with room.",
             input->source.name, folder, gfp_last_error());
     attach(input, gfp_file_of(stream));
+    input->n_read = 0;
     input->path = "/dev/stdin", input->n_head = input->n_head_read = 0;
 }
 
@@ -97,6 +109,11 @@ bool input_run(input_file *input, const char *const *words) {
     for (size_t k = 0; (input->converter[k] = words[k]); k++) continue;
     input->source.size = 0;
     return start_again(input);
+}
+
+void input_close(input_file *input) {
+    child_end(&input->child, true);
+    gfp_file_close(input->descriptor);
 }
 
 void input_rewind(input_file *input) {

@@ -16,6 +16,10 @@ typedef struct {
     child_process child;
     char head[4096]; /* what has been looked at, but not yet read */
     size_t n_head, n_head_read;
+    int64_t size_before, size_of_all; /* for progress, if it is one of several */
+    /* Reading fails, and sets the next, once less memory than this is left. */
+    uint64_t least_room;
+    bool is_stopped;
 } input_file;
 
 /* `-` is standard input. The struct must stay where it is. */
@@ -26,6 +30,7 @@ void input_spool(input_file *input);
 const char *input_peek(input_file *input);
 /* Makes the output of a command the input's text. False if there is no such program. */
 bool input_run(input_file *input, const char *const *words);
+void input_close(input_file *input);
 void input_rewind(input_file *input);
 void input_check_unchanged(const input_file *input);
 

@@ -1,97 +1,195 @@
 #include "cli/input_rows.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "cli/console.h"
-#include "cli/converters.h"
 
 #define DEFAULT_MEMORY ((size_t)1 << 30)
 /* Small cells take about this many times their text once they are loaded and mined. */
 #define GROWTH_IN_MEMORY 4
-#define KEY_BLOCK_BYTES ((size_t)16 << 20)
 #define TEXT_PER_PACKED_BYTE 8
+/* Larger blocks are no faster. */
+#define MAX_BLOCK_BYTES ((size_t)64 << 20)
+#define KEY_BLOCK_BYTES ((size_t)16 << 20)
+#define LEAST(a, b) ((a) < (b) ? (a) : (b))
 
-static bool should_stream(const arguments *args, const input_file *input) {
-    if (args->command == SCORE) return !args->read.item;
-    bool is_offered = args->command & (COUNT | EVALUATE | EXPLAIN) ||
-                      (args->command == RULES && args->target.name);
-    bool can = is_offered && !args->read.item &&
-               !(args->rules.alpha && args->rules.correction == GFP_PERMUTATION);
-    uint64_t size = input->converter[0] ? TEXT_PER_PACKED_BYTE * (uint64_t)input->status.size
-                                        : (uint64_t)input->source.size;
-    if (!args->memory) return can && size > DEFAULT_MEMORY;
-    bool must = !input->status.is_regular || size > args->memory / GROWTH_IN_MEMORY;
-    if (must && !is_offered)
-        die(EXIT_USAGE,
-            "Streaming is not offered for %s, and %s may not fit in --memory: leave that out, or "
-            "use a sample of the rows.",
-            args->command == RULES ? "rules with no --target" : "itemsets", input->source.name);
-    return must;
+/* ---- Streaming ------------------------------------------------------------------------------ */
+
+static bool selects(const rows *all) {
+    return all->selection.where.size || all->selection.weights;
 }
 
-static bool may_have_json_objects(input_file *input, size_t n_skipped) {
-    const char *head = input_peek(input), *brace = strchr(head, '{');
-    /* Only blank space or a byte order mark stands before the first object. */
-    return brace && (n_skipped ? strstr(head, "\n{") != NULL
-                               : head + strspn(head, " \t\r\n\xEF\xBB\xBF\xFF\xFE") == brace);
+gfp_data *next_rows(rows *all, size_t memory) {
+    gfp_data *block = table_next(&all->table, memory), *chosen;
+    if (!block || !selects(all)) return block;
+    check(gfp_data_select(&console.call, (const gfp_data *[]){block}, 1, &all->selection, &chosen));
+    gfp_free(block);
+    return chosen;
 }
 
-/* A key of JSON Lines may first occur on any line, and all blocks need the same columns. So one
- * pass finds the keys, and a plan for each declares it. */
-static void declare_columns(input_file *input, gfp_read_options *options, size_t memory) {
-    gfp_read_options plain = *options;
-    plain.schema = (gfp_schema){.layout = options->schema.layout};
+gfp_data *first_block(rows *all) {
+    void (*note)(gfp_call *, const char *) = console.call.note;
+    console.call.note = NULL;
+    table_rewind(&all->table);
+    gfp_data *block = table_next(&all->table, LEAST(all->memory / 3, MAX_BLOCK_BYTES));
+    console.call.note = note;
+    return block;
+}
+
+/* What a pass gives each block to: one of the first three. */
+typedef struct {
+    gfp_pass *pass;
+    gfp_digest *digest;
+    const gfp_query *query;
+    int64_t *counts;
+} receiver;
+
+static bool make_pass(rows *all, receiver to) {
     gfp_call *call = &console.call;
     void (*note)(gfp_call *, const char *) = call->note;
-    gfp_reader *reader;
-    gfp_data *last = NULL;
-    input_spool(input);
-    call->note = NULL;
-    check(gfp_reader_open(call, &input->source, &plain, &reader));
-    for (gfp_data *block;; last = block) {
-        check(gfp_reader_next(call, reader, memory, &block));
-        if (!block) break;
-        gfp_free(last);
+    if (all->n_passes++) call->note = NULL;
+    console.pass = all->n_passes;
+    table_rewind(&all->table);
+    long long n_rows = 0;
+    for (gfp_data *block; (block = next_rows(all, LEAST(all->memory / 3, MAX_BLOCK_BYTES)));
+         gfp_free(block)) {
+        gfp_data_info info = gfp_data_describe(block);
+        if (console.pass == 1 && n_rows == 0 && info.n_rows)
+            say("Streaming %s. First block: %s.", all->table.name, info.description);
+        n_rows += (long long)info.n_rows;
+        check(to.pass     ? gfp_pass_add(call, to.pass, block)
+              : to.digest ? gfp_digest_add(call, to.digest, block)
+                          : gfp_count(call, block, to.query, to.counts));
+        /* A block may be done before the library would report. */
+        if (call->progress) call->progress(call, "", 0);
     }
-    gfp_free(reader);
+    if (!n_rows && all->selection.where.size)
+        die(EXIT_DATA, "No row meets --where: check its spelling and its case.");
+    say("Pass %d: %lld rows.", console.pass, n_rows);
+    console.pass = 0;
+    console.pass_share = 0;
     call->note = note;
-    input_rewind(input);
-    /* The plans borrow their names from the last block, so it stays. */
-    gfp_data_info info = gfp_data_describe(last);
-    gfp_schema *schema = &options->schema;
-    size_t n = info.is_table ? info.names.size : 0;
-    gfp_column_plan *plans = allocate(n + schema->n_columns, sizeof *plans);
-    for (size_t k = 0; k < n; k++) plans[k].name = info.names.bytes + info.names.offsets[k];
-    for (size_t k = 0; k < schema->n_columns; k++) plans[n + k] = schema->columns[k];
-    schema->n_columns += n;
-    schema->columns = plans;
+    return true;
 }
 
-rows open_rows(const arguments *args, input_file *input) {
-    /* The options are adjusted to the file, and explain may have two. */
-    gfp_read_options *options =
-        args->command == EXPLAIN ? allocate(1, sizeof *options) : (gfp_read_options *)&args->read;
-    *options = args->read;
-    rows opened = {NULL, {input, options, args->memory ? args->memory : DEFAULT_MEMORY}};
-    input_convert(input, args->sheet, options);
-    if (should_stream(args, input)) {
-        if (args->command != SCORE) input_spool(input);
-        size_t block_bytes = opened.stream.memory / 8;
-        if (!options->separator && !options->item && may_have_json_objects(input, options->skip))
-            declare_columns(input, options,
-                            block_bytes < KEY_BLOCK_BYTES ? block_bytes : KEY_BLOCK_BYTES);
-        return opened;
+static bool summarise(void *all, const gfp_target *target, gfp_digest *digest) {
+    (void)target;
+    return make_pass(all, (receiver){.digest = digest});
+}
+
+static bool count(void *all, const gfp_query *query, int64_t *counts) {
+    return make_pass(all, (receiver){.query = query, .counts = counts});
+}
+
+static bool fold(void *all, gfp_pass *pass) {
+    return make_pass(all, (receiver){.pass = pass});
+}
+
+gfp_partitions partitions_of(rows *all) {
+    return (gfp_partitions){summarise, count, all, all->memory / 3, true, all->data, fold};
+}
+
+/* ---- Loading -------------------------------------------------------------------------------- */
+
+/* A basket of the long layout may be in several files, and --where chooses among its lines. */
+static void read_as_lines(gfp_read_options *options) {
+    options->schema = (gfp_schema){.layout = GFP_TABLE};
+    options->transaction = (gfp_texts){0};
+    options->item = NULL;
+}
+
+/* False if the rows took half of the room, as the search needs the rest. */
+static bool load(rows *all, const arguments *args, uint64_t room) {
+    input_table *table = &all->table;
+    gfp_row_choice selection = all->selection;
+    bool is_plain = table->n_files == 1 && !selects(all);
+    if (!is_plain && args->read.item && args->read.transaction.size) {
+        read_as_lines(&table->options);
+        selection.long_layout = &args->read;
     }
-    gfp_reader *reader;
-    check(gfp_reader_open(&console.call, &input->source, options, &reader));
-    check(gfp_reader_next(&console.call, reader, 0, &opened.data));
-    gfp_free(reader);
-    say("Read %s: %s.", input->source.name, gfp_data_describe(opened.data).description);
-    return opened;
+    if (table->n_files > 1) table_declare_columns(table, KEY_BLOCK_BYTES);
+    table->least_room = room / 2 + 1;
+    gfp_data **parts = allocate(table->n_files, sizeof *parts), *empty = NULL;
+    size_t n_parts = 0;
+    for (gfp_data *part; (part = table_next(table, 0));) {
+        gfp_data **place = gfp_data_describe(part).n_rows ? parts + n_parts++ : &empty;
+        gfp_free(*place);
+        *place = part;
+    }
+    table->least_room = 0;
+    if (n_parts)
+        gfp_free(empty);
+    else
+        parts[n_parts++] = empty;
+    if (!table->is_out_of_room && is_plain) {
+        all->data = parts[--n_parts];
+    } else if (!table->is_out_of_room) {
+        gfp_status status = gfp_data_select(&console.call, (const gfp_data *const *)parts, n_parts,
+                                            &selection, &all->data);
+        if (status != GFP_NO_MEMORY) check(status);
+    }
+    while (n_parts) gfp_free(parts[--n_parts]);
+    free(parts);
+    if (all->data) say("Read %s: %s.", table->name, gfp_data_describe(all->data).description);
+    return all->data;
 }
 
-void count_in_rows(rows *all, const gfp_query *query, int64_t *counts) {
-    gfp_partitions partitions = stream_partitions(&all->stream);
-    check(all->data ? gfp_count(&console.call, all->data, query, counts)
-                    : gfp_count_partitioned(&console.call, &partitions, query, counts));
+/* ---- Choosing between them ------------------------------------------------------------------ */
+
+/* What keeps the rows from being streamed, or NULL. */
+static const char *needs_all_rows(const arguments *args) {
+    if (args->read.item) return "the long layout: group its lines into baskets first";
+    if (args->rules.alpha && args->rules.correction == GFP_PERMUTATION)
+        return "--correction permutation: use bonferroni";
+    return NULL;
+}
+
+static bool has_pipe(const input_table *table) {
+    for (const table_file *file = table->files; file < table->files + table->n_files; file++)
+        if (file->input && !file->input->status.is_regular && !file->input->is_folder) return true;
+    return false;
+}
+
+static bool should_stream(rows *all, const arguments *args, uint64_t room) {
+    if (args->command == SCORE) return !args->read.item;
+    const input_file *first = table_input(&all->table, 0);
+    uint64_t size = (uint64_t)(all->table.n_files == 1 ? first->status.size : all->table.size);
+    if (first->converter[0]) size *= TEXT_PER_PACKED_BYTE;
+    if (args->memory)
+        return has_pipe(&all->table) || first->is_folder || size > all->memory / GROWTH_IN_MEMORY;
+    /* Itemsets and ordinary rules are much quicker to find in memory, so they stay there if they
+     * can.
+     */
+    bool prefers_whole =
+        args->command == ITEMSETS || (args->command == RULES && !args->target.name);
+    return !needs_all_rows(args) && !prefers_whole &&
+           (size > DEFAULT_MEMORY || size > room / GROWTH_IN_MEMORY);
+}
+
+void open_rows(rows *all, const arguments *args, const char *const *words, size_t n_words) {
+    uint64_t room = gfp_available_memory();
+    *all = (rows){.selection = {.where = args->where, .weights = args->weights},
+                  .memory = args->memory ? args->memory : DEFAULT_MEMORY};
+    all->memory = (size_t)LEAST(all->memory, room / 2 + 3);
+    input_table *table = &all->table;
+    table_open(table, args, words, n_words);
+    if (!should_stream(all, args, room)) {
+        if (load(all, args, room)) return;
+        if (needs_all_rows(args))
+            die(EXIT_DATA,
+                "%s does not fit in the %llu MB of memory that are available, and streaming is not "
+                "offered for %s.",
+                table->name, (unsigned long long)(room >> 20), needs_all_rows(args));
+        if (has_pipe(table))
+            die(EXIT_DATA,
+                "%s does not fit in the %llu MB of memory that are available: give --memory %zuM "
+                "to "
+                "stream it.",
+                table->name, (unsigned long long)(room >> 20), (all->memory >> 20) + 1);
+        table_rewind(table);
+    }
+    all->selection.is_block = true;
+    table->is_read_again |= args->command != SCORE;
+    table_declare_columns(table, LEAST(all->memory / 8, KEY_BLOCK_BYTES));
 }

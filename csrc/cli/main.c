@@ -12,7 +12,6 @@ static bool has_word(int argc, char **argv, const char *word) {
 }
 
 int main(int argc, char **argv) {
-
     static arguments args;
     argv = gfp_program_arguments(&argc, argv);
     console_start();
@@ -27,7 +26,8 @@ int main(int argc, char **argv) {
     bool is_borgelt = strcmp(argv[1], "fpgrowth") == 0;
     if (has_word(argc, argv, "--help") || (!is_borgelt && has_word(argc, argv, "-h")) ||
         strcmp(argv[1], "help") == 0) {
-        print_help();
+        const char *topic = argv[argc > 2 && strcmp(argv[1], "help") == 0 ? 2 : 1];
+        print_help(find_command(topic));
     } else if (strcmp(argv[1], "--version") == 0) {
         printf("gfp %s (%s)\n", GFP_VERSION, gfp_isa());
     } else if (is_borgelt) {

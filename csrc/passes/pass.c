@@ -38,9 +38,6 @@ void gfp_make_pass(gfp_task *task, gfp_reread *rows, gfp_pass *pass) {
         if (partitions->spools && !rows->spool) pass->spool = rows->spool = gfp_spool_new(task);
         if (!partitions->fold(partitions->user, pass)) gfp_fail_callback(task);
     }
-    if (rows->total >= 0 && rows->total != pass->total)
-        gfp_fail(task, GFP_BAD_INPUT,
-                 "The data changed between two passes: use a source that gives the same rows each "
-                 "time.");
+    if (rows->total >= 0 && rows->total != pass->total) gfp_fail_changed(task);
     rows->total = pass->total;
 }

@@ -3,9 +3,9 @@
 #ifndef GFP_PASS_H
 #define GFP_PASS_H
 
+#include "rules/partitioned.h"
 #include "table/metric.h"
 #include "table/packing.h"
-#include "table/spool.h"
 
 typedef struct {
     const char *phase;
@@ -22,13 +22,6 @@ struct gfp_pass {
     int64_t total;    /* the weight of the rows so far */
     gfp_spool *spool; /* takes each block, if it is set */
 };
-
-/* Rows that are read more than once. */
-typedef struct {
-    gfp_partitions partitions;
-    gfp_spool *spool;
-    int64_t total; /* -1 before the first pass */
-} gfp_reread;
 
 /* A block owned by the task, which borrows from the metric. */
 void *gfp_pass_new(gfp_task *task, const gfp_pass_kind *kind, const gfp_metric *metric);

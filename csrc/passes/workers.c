@@ -1,9 +1,11 @@
 #include "passes/workers.h"
 
+#include "passes/candidates.h"
 #include "passes/collecting.h"
 #include "passes/totalling.h"
 
-static const gfp_pass_kind *const kinds[] = {&gfp_surveying, &gfp_collecting, &gfp_totalling};
+static const gfp_pass_kind *const kinds[] = {&gfp_surveying, &gfp_collecting, &gfp_totalling,
+                                             &gfp_finding_candidates};
 
 typedef struct {
     gfp_span bytes; /* first, so that it is the block */

@@ -43,7 +43,7 @@ static gfp_texts without_ignored(gfp_task *task, const gfp_reader *reader,
                                  gfp_text_builder *names) {
     gfp_texts all = gfp_texts_of(names);
     const gfp_schema *schema = &reader->options.schema;
-    bool is_whole = reader->ended && reader->n_blocks == 0;
+    bool is_whole = reader->ended && reader->n_blocks == 0 && !reader->options.has_siblings;
     const gfp_dictionary *known =
         gfp_dictionary_of(task, names, schema->n_columns ? &all : &(gfp_texts){0});
     bool *is_matched = GFP_NEW(task, names, bool, all.size);

@@ -174,11 +174,7 @@ gfp_result *gfp_find_associations(gfp_task *task, const gfp_data *data,
                    min_count,
                    data->total};
     ask.options.optimal = false;
-    if (ask.consequent.size > 1)
-        gfp_fail(task, GFP_BAD_ARGUMENT,
-                 "A rule has one item as its consequent, and {consequent} has %u: make one call "
-                 "for each.",
-                 ask.consequent.size);
+    gfp_check_consequent(task, ask.consequent.size);
     return gfp_answer(task, &(gfp_question){.form = GFP_TOP_ORDINARY_RULES,
                                             .mine = mine,
                                             .goal = goal_for,

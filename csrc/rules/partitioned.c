@@ -12,16 +12,14 @@
 #include "util/sort.h"
 #include "util/text.h"
 
-/* The partitions, and the spool of their blocks once a pass has filled one. */
-typedef struct {
-    const gfp_partitions *partitions;
-    gfp_spool *spool;
-    int64_t total;
-    const gfp_target *target;
-} source;
+void gfp_fail_changed(gfp_task *task) {
+    gfp_fail(
+        task, GFP_BAD_INPUT,
+        "The data changed between two passes: use a source that gives the same rows each time.");
+}
 
-static gfp_data *summarise(gfp_task *task, source *from, const gfp_target *target) {
-    const gfp_partitions *partitions = from->partitions;
+gfp_data *gfp_summarise(gfp_task *task, gfp_reread *from, const gfp_target *target) {
+    const gfp_partitions *partitions = &from->partitions;
     gfp_free(from->spool);
     from->spool = partitions->spools ? gfp_spool_new(task) : NULL;
     gfp_digest *digest = gfp_digest_new(task, target, partitions->memory, from->spool);
@@ -36,15 +34,14 @@ static size_t n_counts(const gfp_query *query) {
     return query ? gfp_counts_size(query) + n_counts(query->next) : 0;
 }
 
-/* A block owned by the task. */
-static int64_t *count_pass(gfp_task *task, const source *from, const gfp_query *query) {
+int64_t *gfp_count_pass(gfp_task *task, const gfp_reread *from, const gfp_query *query) {
     int64_t *sums = GFP_NEW(task, task, int64_t, n_counts(query)), done = 0;
-    if (from->partitions->whole) {
-        gfp_count_block(task, from->partitions->whole, query, sums);
+    if (from->partitions.whole) {
+        gfp_count_block(task, from->partitions.whole, query, sums);
         return sums;
     }
     if (!from->spool || !gfp_spool_rewind(from->spool)) {
-        if (!from->partitions->count(from->partitions->user, query, sums)) gfp_fail_callback(task);
+        if (!from->partitions.count(from->partitions.user, query, sums)) gfp_fail_callback(task);
         return sums;
     }
     for (gfp_data *block; (block = gfp_spool_next(task, from->spool)); gfp_free(block)) {
@@ -95,8 +92,8 @@ static doubts doubts_about(gfp_task *task, const gfp_query *query) {
 }
 
 /* Fits on all the rows what the query's own coding, if it has one, leaves open. */
-static void fit_on_all(gfp_task *task, source *from, gfp_query *query) {
-    const gfp_data *data = summarise(task, from, &(gfp_target){0});
+static void fit_on_all(gfp_task *task, gfp_reread *from, gfp_query *query) {
+    const gfp_data *data = gfp_summarise(task, from, &(gfp_target){0});
     if (data->matrix) return;
     gfp_schema *coding = GFP_NEW(task, task, gfp_schema, 1);
     if (query->schema) {
@@ -129,14 +126,14 @@ static void fit_on_all(gfp_task *task, source *from, gfp_query *query) {
 }
 
 /* Counts the sets, unless a partition had to guess how to read a cell such as 1,234. */
-static const int64_t *count_if_plain(gfp_task *task, source *from, const gfp_query *query,
+static const int64_t *count_if_plain(gfp_task *task, gfp_reread *from, const gfp_query *query,
                                      gfp_texts tests) {
-    if (!tests.size) return count_pass(task, from, query);
+    if (!tests.size) return gfp_count_pass(task, from, query);
     gfp_list_builder *singles = gfp_list_builder_new(task, task);
     for (uint32_t test = 0; test < tests.size; test++) gfp_list_add(task, singles, &test, 1);
     gfp_query first = {gfp_lists_of(singles), tests, .schema = query->schema,
                        .is_part = query->is_part, .next = query};
-    const int64_t *sums = count_pass(task, from, &first);
+    const int64_t *sums = gfp_count_pass(task, from, &first);
     for (size_t test = 0; test < tests.size; test++)
         if (sums[test]) return NULL;
     return sums + tests.size;
@@ -148,7 +145,7 @@ void gfp_count_over(gfp_task *task, const void *rows, const gfp_query *query, in
     const gfp_partitions *partitions = rows;
     if (partitions->whole) return gfp_count_block(task, partitions->whole, query, counts);
     if (query->min_count < 0) gfp_fail(task, GFP_BAD_ARGUMENT, "{min_count} must not be negative.");
-    source *from = &(source){.partitions = partitions};
+    gfp_reread *from = &(gfp_reread){*partitions, NULL, -1};
     gfp_query each = *query;
     each.min_count = 0;
     doubts open = doubts_about(task, query);
@@ -156,17 +153,22 @@ void gfp_count_over(gfp_task *task, const void *rows, const gfp_query *query, in
         open.needs_types ? NULL : count_if_plain(task, from, &each, gfp_texts_of(open.tests));
     if (!sums) {
         fit_on_all(task, from, &each);
-        sums = count_pass(task, from, &each);
+        sums = gfp_count_pass(task, from, &each);
     }
     for (size_t k = 0, size = n_counts(query); k < size; k++)
         if (k >= query->sets.size || !query->min_count || sums[k] >= query->min_count)
             counts[k] += sums[k];
 }
 
+typedef struct {
+    const gfp_reread *rows;
+    const gfp_target *target;
+} labelled_rows;
+
 /* The empty set goes along: its count shows whether the rows are still the same. */
 static void count_others(gfp_task *task, const gfp_contrast *contrast, const gfp_ranking *ranking,
                          const gfp_tree *tree, int64_t *counts) {
-    const source *rows = contrast->user;
+    const labelled_rows *labelled = contrast->user;
     if (tree->size == 1) return;
     gfp_mark mark = gfp_arena_mark(task);
     gfp_text_builder *names = gfp_text_builder_new(task, task);
@@ -180,17 +182,14 @@ static void count_others(gfp_task *task, const gfp_contrast *contrast, const gfp
                        .names = gfp_texts_of(names),
                        .schema = &contrast->items->schema,
                        .is_part = true,
-                       .target = contrast->labels->column == GFP_NONE ? NULL : rows->target};
-    const int64_t *matched = gfp_give(count_pass(task, rows, &query), names);
+                       .target = contrast->labels->column == GFP_NONE ? NULL : labelled->target};
+    const int64_t *matched = gfp_give(gfp_count_pass(task, labelled->rows, &query), names);
     bool same = matched[0] == contrast->labels->total;
     for (uint32_t k = 1; k < n; k++) {
         same &= matched[k] >= tree->count[nodes[k]];
         counts[nodes[k]] += matched[k] - tree->count[nodes[k]];
     }
-    if (!same)
-        gfp_fail(task, GFP_BAD_INPUT,
-                 "The data changed between two passes: mine a source that gives the same rows each "
-                 "time.");
+    if (!same) gfp_fail_changed(task);
     gfp_free(names);
     gfp_arena_rewind(task, mark);
 }
@@ -206,7 +205,7 @@ static bool has_whole_classes(gfp_task *task, const gfp_data *digest, const gfp_
     return true;
 }
 
-static gfp_result *mine_blocks(gfp_task *task, source *from, const gfp_target *target,
+static gfp_result *mine_blocks(gfp_task *task, gfp_reread *from, const gfp_target *target,
                                const gfp_rule_options *options) {
     gfp_check_rule_options(task, options);
     if (!target->name || target->labels)
@@ -217,28 +216,28 @@ static gfp_result *mine_blocks(gfp_task *task, source *from, const gfp_target *t
         gfp_fail(task, GFP_BAD_ARGUMENT,
                  "{correction=permutation} is not offered for partitioned data: use "
                  "{correction=bonferroni}, or load the data whole.");
-    gfp_data *digest = summarise(task, from, target);
+    gfp_data *digest = gfp_summarise(task, from, target);
     const gfp_labels *labels = gfp_labels_of(task, digest, target, false);
     gfp_target settled = {.name = target->name, .positive = labels->classes};
     if (!has_whole_classes(task, digest, labels)) {
         /* The first rows suggested the wrong class. */
         gfp_free(digest);
-        digest = summarise(task, from, &settled);
+        digest = gfp_summarise(task, from, &settled);
         labels = gfp_labels_of(task, digest, &settled, true);
         if (!has_whole_classes(task, digest, labels))
             gfp_fail(task, GFP_BAD_ARGUMENT,
                      "The rows that lack an item are not offered as the class of partitioned data: "
                      "leave out {positive}.");
     }
-    from->target = &settled;
+    labelled_rows rows = {from, &settled};
     return gfp_class_rules(
         task, digest, labels, options,
-        (gfp_contrast){.count_others = count_others, .user = from, .is_partitioned = true});
+        (gfp_contrast){.count_others = count_others, .user = &rows, .is_partitioned = true});
 }
 
-static void count_unmatched(gfp_task *task, const source *from, gfp_target target,
+static void count_unmatched(gfp_task *task, const gfp_reread *from, gfp_target target,
                             gfp_result *rules) {
-    const gfp_data *whole = from->partitions->whole;
+    const gfp_data *whole = from->partitions.whole;
     target.positive = rules->classes;
     gfp_query query = {rules->sets, .schema = &rules->schema, .target = &target, .is_part = true,
                        .counts_overlaps = true};
@@ -248,12 +247,12 @@ static void count_unmatched(gfp_task *task, const source *from, gfp_target targe
     } else {
         query.names = rules->names;
     }
-    gfp_take_overlaps(task, rules, count_pass(task, from, &query));
+    gfp_take_overlaps(task, rules, gfp_count_pass(task, from, &query));
 }
 
 gfp_result *gfp_class_rules_over(gfp_task *task, const gfp_partitions *partitions,
                                  const gfp_target *target, const gfp_rule_options *options) {
-    source *from = &(source){.partitions = partitions};
+    gfp_reread *from = &(gfp_reread){*partitions, NULL, -1};
     gfp_result *rules = partitions->whole
                             ? gfp_class_rules_in(task, partitions->whole, target, options)
                             : mine_blocks(task, from, target, options);

@@ -3,7 +3,19 @@
 #ifndef GFP_PARTITIONED_H
 #define GFP_PARTITIONED_H
 
-#include "util/task.h"
+#include "table/spool.h"
+
+/* Rows that are read more than once. The spool has their blocks once a pass has filled it. */
+typedef struct {
+    gfp_partitions partitions;
+    gfp_spool *spool;
+    int64_t total; /* -1 before the first pass */
+} gfp_reread;
+
+/* Each makes one pass, and returns a block owned by the task: the digest, or the counts. */
+gfp_data *gfp_summarise(gfp_task *task, gfp_reread *rows, const gfp_target *target);
+int64_t *gfp_count_pass(gfp_task *task, const gfp_reread *rows, const gfp_query *query);
+_Noreturn void gfp_fail_changed(gfp_task *task);
 
 /* A gfp_counter over a gfp_partitions. */
 void gfp_count_over(gfp_task *task, const void *partitions, const gfp_query *query,

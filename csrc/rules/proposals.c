@@ -35,16 +35,12 @@ static const char *noun_of(const gfp_question *question) {
     return question->form == GFP_TOP_ITEMSETS ? "itemset" : "rule";
 }
 
-typedef gfp_result *(*work)(gfp_task *task, const void *user);
-
-static gfp_result *guarded(gfp_task *task, work run, const void *user) {
+static gfp_result *guarded(gfp_task *task, gfp_work run, const void *user) {
     if (setjmp(task->unwind)) return NULL;
     return run(task, user);
 }
 
-/* Runs in a task of its own, so that it can give NULL for GFP_LIMIT and leave no memory behind. The
- * message of that failure stays in the call. Any other failure is passed on. */
-static gfp_result *unless_too_large(gfp_task *task, work run, const void *user) {
+gfp_result *gfp_unless_too_large(gfp_task *task, gfp_work run, const void *user) {
     gfp_task *inner = GFP_NEW(task, task, gfp_task, 1);
     inner->run = task->run, inner->on_calling_thread = task->on_calling_thread;
     gfp_result *result = guarded(inner, run, user);
@@ -91,7 +87,7 @@ static proposal propose(gfp_task *task, const gfp_question *question, int64_t bu
     proposal made = {n ? found->count[n - 1] : 0, n, budget >= 0, found->sets.size > 0, false};
     for (uint32_t k = 0; n && k < question->n_goals && !made.needs_top; k++) {
         gfp_top_goal goal = question->goal(task, question->user, k, made.min_count);
-        made.needs_top = !unless_too_large(task, try_itemsets, &goal);
+        made.needs_top = !gfp_unless_too_large(task, try_itemsets, &goal);
     }
     task->run->call->message[0] = '\0';
     gfp_free(found);
@@ -185,7 +181,7 @@ static void tell_empty(gfp_task *task, const gfp_question *question) {
 gfp_result *gfp_answer(gfp_task *task, const gfp_question *question) {
     if (question->lacks_threshold) fail_for_threshold(task, question);
     int64_t max_results = task->run->max_results;
-    gfp_result *result = unless_too_large(task, question->mine, question->user);
+    gfp_result *result = gfp_unless_too_large(task, question->mine, question->user);
     task->run->max_results = max_results;
     if (!result) fail_for_limit(task, question);
     if (result->sets.size == 0) tell_empty(task, question);

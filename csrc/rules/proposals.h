@@ -23,4 +23,10 @@ typedef struct {
  * result, propose a threshold that works. */
 gfp_result *gfp_answer(gfp_task *task, const gfp_question *question);
 
+typedef gfp_result *(*gfp_work)(gfp_task *task, const void *user);
+
+/* Runs in a task of its own, so that it can give NULL for GFP_LIMIT and leave no memory behind. The
+ * message of that failure stays in the call. Any other failure is passed on. */
+gfp_result *gfp_unless_too_large(gfp_task *task, gfp_work run, const void *user);
+
 #endif

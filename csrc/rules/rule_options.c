@@ -20,6 +20,14 @@ void gfp_check_rule_options(gfp_task *task, const gfp_rule_options *options) {
     if (options->alpha != 0) gfp_check_alpha(task, options->alpha);
 }
 
+void gfp_check_consequent(gfp_task *task, uint32_t n_items) {
+    if (n_items > 1)
+        gfp_fail(task, GFP_BAD_ARGUMENT,
+                 "A rule has one item as its consequent, and {consequent} has %u: make one call "
+                 "for each.",
+                 n_items);
+}
+
 /* By most measures, the best rules would be some that match a single row. */
 bool gfp_lacks_threshold(const gfp_rule_options *options) {
     bool values_rows = options->by == GFP_LEVERAGE || options->by >= GFP_P_VALUE;

@@ -5,6 +5,7 @@
 #include "rules/measures.h"
 
 void gfp_check_rule_options(gfp_task *task, const gfp_rule_options *options);
+void gfp_check_consequent(gfp_task *task, uint32_t n_items);
 /* Whether no threshold is given, although the search needs one. */
 bool gfp_lacks_threshold(const gfp_rule_options *options);
 

@@ -10,6 +10,9 @@
 
 enum { GFP_STANDARD_INPUT = 0 };
 
+/* The characters that end the name of a folder in a path. */
+extern const char gfp_path_separators[];
+
 const char *gfp_last_error(void);
 
 /* ---- The process and its console ------------------------------------------------------------ */
@@ -38,12 +41,18 @@ typedef struct {
 
 /* A descriptor for reading. A folder can be opened too. */
 int gfp_file_open(const char *path);
+void gfp_file_close(int file);
 int gfp_file_of(FILE *stream);
 bool gfp_file_describe(int file, gfp_file_status *status);
 /* 0 at the end. */
 int64_t gfp_file_read(int file, char *buffer, size_t capacity);
 /* As lseek. */
 int64_t gfp_file_seek(int file, int64_t offset, int whence);
+
+/* Calls `take` with each name in the folder that the shell's pattern matches. As in a shell, only a
+ * dot matches a dot at the start. */
+bool gfp_folder_list(const char *folder, const char *pattern,
+                     void (*take)(void *user, const char *name), void *user);
 
 bool gfp_path_describe(const char *path, gfp_file_status *status);
 /* Whether the file may be written, or else made if there is none. */

@@ -17,6 +17,10 @@ double gfp_seconds(void);
 bool gfp_environment(const char *name, char *value, size_t capacity);
 /* A hint. Page faults cost more than the first pass over a large array does. */
 void gfp_prefer_huge_pages(void *start, size_t bytes);
+/* The bytes that the control groups listed in the file `membership` have left, or UINT64_MAX. */
+uint64_t gfp_memory_in_quota(const char *membership, const char *mount);
+/* The number after `field` at the start of a line, as the files of /proc and /sys have them. */
+uint64_t gfp_number_in_file(const char *path, const char *field, uint64_t otherwise);
 
 /* TMPDIR, or else the system's choice. `on_disk` avoids a folder that is often memory. */
 void gfp_temporary_folder(char folder[GFP_PATH_BYTES], bool on_disk);

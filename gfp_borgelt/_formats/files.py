@@ -20,9 +20,7 @@ from .._reading import TEXT_OPTIONS
 from . import streams
 from .code_pages import BUILT_IN_CODECS, as_utf8, codec_named
 from .columnar import columnar_frames
-from .columnar import with_partition as with_partition
 from .spreadsheets import sheet_as_csv
-from .stacking import stacked as stacked
 from .standard_input import StandardInput, open_path
 from .statistical import statistical_frames
 

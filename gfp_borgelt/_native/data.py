@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from .._arguments import Run
 from .._coding import MAX_UNBINNED, TYPES, Coding
 from .._errors import InputError
-from .._sets import Codes, Counts, Floats, Sets
+from .._reading import Reading
+from .._sets import Codes, Counts, Floats, Mask, Sets
 from .call import ffi, invoke, lib, make, text_of
 from .marshal import Packer, unpack_lists, unpack_schema, unpack_texts, view
 
@@ -77,6 +78,7 @@ class Data:
     def __init__(self, pointer: Any, parent: "Data | None" = None) -> None:
         self.pointer = pointer
         self._parent = parent
+        self._beside: Data | None = None
         self._info = info = lib.gfp_data_describe(pointer)
         self.n_rows: int = info.n_rows
         self.total: int = info.total
@@ -102,6 +104,13 @@ class Data:
 
     def mark_as_block(self) -> None:
         lib.gfp_data_mark_as_block(self.pointer)
+
+    def with_beside(self, table: "Data") -> "Data":
+        """The same baskets, with columns that give no items but may be the target."""
+        data = self.derived(None, None)
+        data._beside = table
+        lib.gfp_data_set_beside(data.pointer, table.pointer)
+        return data
 
     def baskets(self) -> Sets:
         rows = make("gfp_result", lib.gfp_data_rows, self.pointer, ffi.NULL, True, quiet=True)
@@ -241,6 +250,36 @@ def from_columns(
     finally:
         for index in range(len(columns)):
             lib.release_arrow_chunks(packed + index)
+
+
+def selected(
+    parts: Sequence[Data],
+    where: Sequence[str],
+    weights: str | None = None,
+    long_layout: Reading | None = None,
+    is_block: bool = False,
+) -> tuple[Data, Mask]:
+    """The rows of all the parts that meet the conditions, and which those are."""
+    pack, is_kept = Packer(), np.zeros(sum(part.n_rows for part in parts), np.bool_)
+    fields = {
+        "where": pack.texts(where),
+        "weights": pack.string(weights),
+        "is_block": is_block,
+        "is_kept": pack.array(is_kept, np.bool_),
+    }
+    if long_layout is not None:
+        grouping = {
+            "schema": pack.schema(long_layout.schema),
+            "transaction": pack.texts(long_layout.transaction),
+            "item": pack.string(long_layout.item),
+        }
+        fields["long_layout"] = pack.new("gfp_read_options *", grouping)
+    pointers, selection = [part.pointer for part in parts], pack.new("gfp_row_choice *", fields)
+    return _made(lib.gfp_data_select, pointers, len(parts), selection), is_kept
+
+
+def available_memory() -> int:
+    return int(lib.gfp_available_memory())
 
 
 def number_items(

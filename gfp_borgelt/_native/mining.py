@@ -77,53 +77,30 @@ def find(function: Any, *arguments: Any, run: Run, quiet: bool = False) -> tuple
     return unpack_result(make("gfp_result", function, *arguments, run=run, quiet=quiet))
 
 
-def association_rules(
-    data: Data, options: RuleOptions, antecedent: Query | None, consequent: Query | None, run: Run
-) -> tuple[Result, Names]:
-    pack = Packer()
-    packed = pack_rule_options(
-        options, antecedent=pack_query(pack, antecedent), consequent=pack_query(pack, consequent)
-    )
-    return find(lib.gfp_association_rules, data.pointer, packed, run=run)
-
-
 @dataclass(frozen=True)
-class ExplainOptions:
-    max_rules: int
+class ItemsetOptions:
+    threshold: Threshold | None
     max_len: int
-    alpha: float
-    holdout: float
-    seed: int
-    held_out: Mask | None
+    kind: int = 0
+    levelwise: bool = False
+    containing: Query | None = None
+    top: int = 0
+    min_len: int = 0
+    proposes: bool = False
 
 
-def explain(
-    data: Data, against: Labelling | Data, options: ExplainOptions, run: Run
-) -> tuple[Result, Names]:
-    """Against other data, the class is the rows of that."""
-    pack = Packer()
-    packed = ffi.new(
-        "gfp_explain_options *",
-        vars(options) | {"held_out": pack.array(options.held_out, np.bool_)},
-    )
-    if isinstance(against, Data):
-        return find(lib.gfp_compare, data.pointer, against.pointer, packed, run=run)
-    return find(lib.gfp_explain, data.pointer, pack_target(pack, against), packed, run=run)
+def pack_itemset_options(pack: Packer, options: ItemsetOptions) -> Any:
+    fields = {
+        "threshold": _threshold_option(options.threshold),
+        "containing": pack_query(pack, options.containing),
+    }
+    return ffi.new("gfp_itemset_options *", vars(options) | fields)
 
 
 def itemsets(
-    data: Data,
-    threshold: Threshold | None,
-    max_len: int,
-    run: Run,
-    kind: int = 0,
-    containing: Query | None = None,
-    **others: int,
+    data: Data, threshold: Threshold, max_len: int, run: Run, kind: int = 0
 ) -> tuple[Result, Names]:
-    """`others` are further fields of gfp_itemset_options."""
-    pack = Packer()
-    fields = {"threshold": _threshold_option(threshold), "containing": pack_query(pack, containing)}
-    options = ffi.new("gfp_itemset_options *", fields | others | {"max_len": max_len, "kind": kind})
+    options = pack_itemset_options(Packer(), ItemsetOptions(threshold, max_len, kind))
     return find(lib.gfp_frequent_itemsets, data.pointer, options, run=run)
 
 

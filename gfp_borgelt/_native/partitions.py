@@ -11,9 +11,49 @@ from .._sets import Counts
 from .call import callback, ffi, invoke, lib, make
 from .data import Data
 from .marshal import Packer, view
-from .mining import RuleOptions, find, pack_rule_options
+from .mining import (
+    ItemsetOptions,
+    RuleOptions,
+    find,
+    pack_itemset_options,
+    pack_rule_options,
+)
 from .queries import Labelling, Query, pack_query, pack_target, unpack_query, unpack_target
 from .results import Names, Result, pack_result, unpack_arrays
+
+
+class Pass:
+    """One of the library's passes. A worker opens its request, and the caller merges the answer."""
+
+    def __init__(self, pointer: Any, run: Run) -> None:
+        self._pointer, self._run = pointer, replace(run, progress=False)
+
+    @classmethod
+    def opened(cls, request: bytes, run: Run) -> "Pass":
+        pack = Packer()
+        return cls(make("gfp_pass", lib.gfp_pass_open, _span(pack, request), run=run), run)
+
+    def add(self, block: Data) -> list[str]:
+        """Returns the library's notes."""
+        return invoke(lib.gfp_pass_add, self._pointer, block.pointer, run=self._run, quiet=True)
+
+    def merge(self, answer: bytes) -> None:
+        pack = Packer()
+        invoke(lib.gfp_pass_merge, self._pointer, _span(pack, answer), run=self._run)
+
+    def request(self) -> bytes:
+        return self._packed(is_answer=False)
+
+    def answer(self) -> bytes:
+        return self._packed(is_answer=True)
+
+    def _packed(self, is_answer: bool) -> bytes:
+        span = make("gfp_span", lib.gfp_pass_pack, self._pointer, is_answer, run=self._run)
+        return bytes(ffi.buffer(span.bytes, span.size))
+
+
+def _span(pack: Packer, message: bytes) -> Any:
+    return pack.new("gfp_span *", [pack.keep(ffi.from_buffer(message)), len(message)])
 
 
 class Passes(Protocol):
@@ -28,6 +68,8 @@ class Passes(Protocol):
     def summarise(self, target: Labelling, add: Callable[[Data, Run], object]) -> None: ...
 
     def count(self, query: Query) -> Counts: ...
+
+    def fold(self, whole: Pass) -> None: ...
 
 
 def digest(blocks: Iterable[Data], target: Labelling, memory: int, run: Run) -> Data:
@@ -55,10 +97,18 @@ def on_count(passes: Any, query: Any, counts: Any) -> bool:
     return True
 
 
+@callback
+def on_fold(handle: Any, whole: Any) -> bool:
+    passes = ffi.from_handle(handle)
+    passes.fold(Pass(whole, passes.run))
+    return True
+
+
 def _pack_passes(pack: Packer, passes: Passes) -> Any:
     callbacks = lib.on_summarise, lib.on_count, pack.keep(ffi.new_handle(passes))
     whole = passes.whole.pointer if passes.whole else ffi.NULL
-    return pack.new("gfp_partitions *", [*callbacks, passes.class_memory, passes.spools, whole])
+    fields = [*callbacks, passes.class_memory, passes.spools, whole, lib.on_fold]
+    return pack.new("gfp_partitions *", fields)
 
 
 def count(passes: Passes, query: Query) -> Counts:
@@ -85,3 +135,20 @@ def class_rules(passes: Passes, target: Labelling, options: RuleOptions) -> tupl
     pack = Packer()
     arguments = _pack_passes(pack, passes), pack_target(pack, target), pack_rule_options(options)
     return find(lib.gfp_minority_report_partitioned, *arguments, run=passes.run)
+
+
+def itemsets(passes: Passes, options: ItemsetOptions) -> tuple[Result, Names]:
+    pack = Packer()
+    arguments = _pack_passes(pack, passes), pack_itemset_options(pack, options)
+    return find(lib.gfp_frequent_itemsets_partitioned, *arguments, run=passes.run)
+
+
+def association_rules(
+    passes: Passes, options: RuleOptions, antecedent: Query | None, consequent: Query | None
+) -> tuple[Result, Names]:
+    pack = Packer()
+    packed = pack_rule_options(
+        options, antecedent=pack_query(pack, antecedent), consequent=pack_query(pack, consequent)
+    )
+    arguments = _pack_passes(pack, passes), packed
+    return find(lib.gfp_association_rules_partitioned, *arguments, run=passes.run)

@@ -46,6 +46,7 @@ class Reader:
             "missing": pack.texts_pointer(reading.schema.missing),
             "transaction": pack.texts(reading.transaction),
             "item": pack.string(reading.item),
+            "has_siblings": reading.has_siblings,
             "skip": reading.skip,
             "keeps_empty_rows": keeps_empty_rows,
         }

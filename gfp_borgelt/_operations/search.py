@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._arguments import Threshold, listed
+from .._arguments import Run, Threshold, listed
 from .._blocks.block import Block, Options
 from .._blocks.naming import items_of, query_for
 from .._blocks.tables import tell_unused
@@ -15,7 +15,7 @@ from .._conditions import Condition
 from .._errors import InputError
 from .._items import Vocabulary
 from .._native import partitions
-from .._native.mining import RuleOptions
+from .._native.mining import ItemsetOptions, RuleOptions
 from .._native.queries import Labelling, Query
 from .._native.results import Names, Result
 from .._sets import Sets
@@ -60,7 +60,7 @@ def named(block: Block, result: Result, names: Names, outcome: Outcome | None = 
     return replace(result, holdout=holdout, **kept), items_of(block, names), consequents
 
 
-def holding(block: Block, wanted: Any) -> Query | None:
+def _holding(block: Block, wanted: Any) -> Query | None:
     """One item or several, as one set. A condition is the item that prints as it does."""
     items = [
         str(item) if isinstance(item, Condition) and item.column is not None else item
@@ -69,6 +69,30 @@ def holding(block: Block, wanted: Any) -> Query | None:
     if not items:
         return None
     return query_for(block, Sets.of([len(items)], range(len(items))), Vocabulary(items))
+
+
+def _open_unlabelled(data: Any, run: Run) -> Source:
+    source = open_source(data, Options(run=run, may_stream=True), prefers_whole=True)
+    tell_unused(source.first)
+    return source
+
+
+def itemsets(data: Any, options: ItemsetOptions, containing: Any, run: Run) -> Named:
+    source = _open_unlabelled(data, run)
+    options = replace(options, containing=_holding(source.first, containing), proposes=True)
+    return named(source.first, *partitions.itemsets(Passes(source), options))
+
+
+def association_rules(
+    data: Any, options: RuleOptions, antecedent: Any, consequent: Any, run: Run
+) -> Named:
+    source = _open_unlabelled(data, run)
+    sides = (
+        None if side is None else _holding(source.first, side) for side in (antecedent, consequent)
+    )
+    found, names = partitions.association_rules(Passes(source), options, *sides)
+    found, vocabulary, _ = named(source.first, found, names)
+    return found, vocabulary, vocabulary.items
 
 
 def class_rules(source: Source, outcome: Outcome, options: RuleOptions) -> Named:

@@ -7,7 +7,8 @@ import re
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property, reduce
+from functools import cached_property
+from itertools import islice
 from typing import Any, TypeVar
 
 from .._blocks.block import Block, Options
@@ -67,8 +68,13 @@ def _values_for(work: PerRow, batches: Iterable[Any], options: Options) -> Any:
     return work.on(as_partitions(batches, replace(options, run=work.run)))
 
 
-def _check_early(work: PerRow, first: Block) -> None:
+def _check_early(work: PerRow, first: Block, options: Options) -> None:
     """A column that is absent is an error now, rather than when the result is computed."""
+    if options.where:
+        raise InputError(
+            "where is not offered for the scores or matches of a Dask or Spark frame, which has "
+            "one for each of its rows: filter the frame itself."
+        )
     queries.match(first.data, work.query, work.run)
 
 
@@ -101,7 +107,7 @@ class Dask(Partitioned):
 
     def map(self, work: PerRow) -> Any:
         options = self.options
-        _check_early(work, self.first)
+        _check_early(work, self.first, options)
         sent, lists = _for_workers(work), _printed_lists(self._head)
         pandas = require("pandas", "A Dask frame")
 
@@ -157,7 +163,11 @@ class Spark(Partitioned):
             yield arrow.RecordBatch.from_pydict({"result": [pickle.dumps(result)]})
 
         def merged(results: Iterable[Any]) -> Any:
-            return reduce(sent.merge_remote, map(pickle.loads, results), sent.on(()))
+            """A few at a time, as a result may be large."""
+            so_far, coming = sent.on(()), map(pickle.loads, results)
+            while some := list(islice(coming, MERGED_AT_ONCE)):
+                so_far = sent.merge_remote(so_far, *some)
+            return so_far
 
         # Spark Connect has no RDDs, so the merging is a stage of the frame too.
         stage = self._frame.mapInArrow(
@@ -175,7 +185,7 @@ class Spark(Partitioned):
     def map(self, work: PerRow) -> Any:
         """Spark's rows have no order, so the values become columns of the frame."""
         options = self.options
-        _check_early(work, self.first)
+        _check_early(work, self.first, options)
         sent, types = _for_workers(work), require("pyspark.sql.types", "A Spark frame")
         if taken := sorted(set(work.names) & {name.lower() for name in self._frame.columns}):
             raise InputError(f"The frame has a column {taken[0]!r} already: rename or drop it.")

@@ -1,6 +1,5 @@
 """Sources that compute their rows on demand: Polars, DuckDB, and Arrow's datasets and streams."""
 
-import os
 import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -10,10 +9,13 @@ from typing import Any
 from .._blocks.columns import library_of
 from .._blocks.frames import Frame
 from .._errors import require, warn
+from .._native.data import available_memory
 
 BATCH_ROWS = 1 << 17
 # Up to this size, rows are held in memory even by a job that could stream them.
 HELD_BYTES = 128 << 20
+# A frame, its codes and the search take about this many times the frame.
+GROWTH_IN_MEMORY = 3
 
 
 @dataclass(frozen=True)
@@ -63,13 +65,15 @@ class Lazy:
             )
         return None
 
-    def held_or_streamed(self, names: list[str]) -> Any:
+    def held_or_streamed(self, names: list[str], prefers_whole: bool = False) -> Any:
         """A frame if the rows are few, or else a function that gives their batches afresh."""
+        room = available_memory() // GROWTH_IN_MEMORY
+        most = room if prefers_whole else min(room, HELD_BYTES)
         batches, held, size = self.batches(names), [], 0
         for batch in batches:
             held.append(batch)
             size += batch.nbytes if hasattr(batch, "nbytes") else batch.estimated_size()
-            if size > HELD_BYTES:
+            if size > most:
                 return (
                     (lambda: self.batches(names)) if self.is_repeatable else _spilled(held, batches)
                 )
@@ -78,14 +82,6 @@ class Lazy:
         if library_of(held[0]) == "polars":
             return require("polars", "A lazy frame").concat(held)
         return require("pyarrow", "An Arrow stream").Table.from_batches(held)
-
-
-def is_file(data: Any) -> bool:
-    """An Arrow Parquet file has a `read` method too."""
-    if isinstance(data, str | os.PathLike):
-        return True
-    is_frame = library_of(data) in ("pandas", "polars") or hasattr(type(data), "iter_batches")
-    return not is_frame and callable(getattr(data, "read", None))
 
 
 def _whole_stream(reader: Any) -> Any:

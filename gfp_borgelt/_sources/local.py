@@ -2,18 +2,21 @@
 
 import os
 import stat
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import replace
+from functools import cached_property
 from itertools import chain
 from typing import Any
 
 from .._arguments import Run
 from .._blocks.block import Block, Options
-from .._blocks.building import block_of, reopened, text_block
-from .._errors import InputError, unreadable, warn
-from .._formats.files import opened, stacked, with_partition
-from .._formats.folders import Listing, listing
+from .._errors import InputError, unreadable
+from .._formats.columnar import with_partition
+from .._formats.files import OpenFile, opened
+from .._formats.folders import Listing
 from .._progress import Reporter
+from .filtering import none_meets
+from .paths import Siblings, labels_of_frames, padded, selected_text, tell_of_folders, with_all_keys
 from .source import Partitioned
 from .work import Work, as_partitions
 
@@ -22,41 +25,25 @@ MAX_BLOCK_BYTES = 64 << 20
 SAMPLE_BYTES = 1 << 16
 
 
-def _with_progress(parts: Iterable[tuple[Block, float | None]], work: Work) -> Any:
+def _with_progress(
+    parts: Iterable[tuple[Block, float | None]], work: Work, options: Options
+) -> Any:
     """One bar for the pass, rather than one per block."""
     reporter = Reporter(work.run.progress)
 
     def reported() -> Iterator[Block]:
+        n_rows = 0
         for rows, share in parts:
             reporter.update("scanning", share)
-            yield rows
+            n_rows += rows.data.n_rows
+            yield from [rows] if rows.data.n_rows else []
+        if options.where and not n_rows:
+            raise none_meets(options.where)
 
     try:
         return replace(work, run=replace(work.run, progress=False)).on(reported())
     finally:
         reporter.close()
-
-
-def read_whole(file: Any, options: Options) -> Block:
-    """A file, or a folder of Parquet files."""
-    if isinstance(file, str | os.PathLike) and os.path.isdir(os.path.expanduser(file)):
-        frames = []
-        for path, partition in listing([file]):
-            with opened(path, options) as source:
-                if source.format != "Parquet":
-                    raise InputError(
-                        f"{file} is a folder, and {path} is no Parquet file: name one file, "
-                        "or use gfp.scan."
-                    )
-                frames += [with_partition(frame, partition) for frame in source.frames(0)]
-        return block_of(stacked(frames, file), options)
-    with opened(file, options) as source:
-        if source.has_frames:
-            (frame,) = source.frames(0)
-            return block_of(frame, options)
-        (data,) = source.reader(options.run or Run(progress=None)).blocks(0)
-    block = replace(text_block(data, options), reading=options.kept())
-    return reopened(block, Options(weights=options.weights))
 
 
 class Batches(Partitioned):
@@ -84,7 +71,7 @@ class Batches(Partitioned):
 
     def fold(self, work: Work) -> Any:
         blocks, self._begun = self._begun or self._blocks(), None
-        return _with_progress(((block, None) for block in blocks), work)
+        return _with_progress(((block, None) for block in blocks), work, self.options)
 
 
 class Files(Partitioned):
@@ -115,48 +102,47 @@ class Files(Partitioned):
             stamps.append((status.st_size, status.st_mtime_ns, status.st_ino))
         return stamps
 
+    @cached_property
+    def _labels(self) -> list[Hashable]:
+        return labels_of_frames(self._files, self.options)
+
+    @cached_property
+    def _text_options(self) -> Options:
+        return with_all_keys(self._files, self.options)
+
+    def _blocks_of(
+        self, file: OpenFile, partition: Any, siblings: Siblings, size: int, quiet: bool
+    ) -> Iterator[Block]:
+        if file.has_frames:
+            frames = (
+                padded(with_partition(frame, partition), self._labels)
+                for frame in file.frames(size)
+            )
+            yield from as_partitions(frames, self.options)
+            return
+        reader = file.reader(Run())
+        for data in reader.blocks(size, quiet):
+            if data.n_rows:
+                siblings.learn(*reader.findings())
+                data.mark_as_block()
+                yield replace(selected_text([data], self.options, True), is_partition=True)
+
     def _blocks(self, block_bytes: int, quiet: bool) -> Iterator[tuple[Block, float | None]]:
-        """Every file is read as the first one with rows was found to be."""
-        options, columns = self.options, None
-        sizes = [size for size, _, _ in self._stamps]
-        for number, (path, partition) in enumerate(self._files):
-            with opened(path, options) as file:
+        siblings, done = Siblings(self._text_options), 0
+        total = max(sum(size for size, _, _ in self._stamps), 1)
+        for (path, partition), (size, _, _) in zip(self._files, self._stamps, strict=True):
+            with opened(path, siblings.options) as file:
                 if file.format == "xlsx":
                     raise InputError(
                         f"{path} is a workbook, which is not offered for a scan: "
                         "read it whole, or save it as CSV."
                     )
-                if partition and not file.has_frames and number == 0 and not quiet:
-                    warn(
-                        f"The folders of {path} name the columns {', '.join(partition)}, which "
-                        "are not added to text files: to use them, save the files as Parquet."
-                    )
+                tell_of_folders(file, {} if done or quiet else partition)
                 self.is_slow |= file.format != "Parquet"
-                reader = None if file.has_frames else file.reader(Run())
-                if reader is None:
-                    frames = (
-                        with_partition(frame, partition) for frame in file.frames(block_bytes)
-                    )
-                    blocks = as_partitions(frames, self.options)
-                else:
-                    blocks = (
-                        replace(text_block(data, options), is_partition=True)
-                        for data in reader.blocks(block_bytes, quiet)
-                        if data.n_rows
-                    )
-                for block in blocks:
-                    if columns is None and reader:
-                        layout, sep, header = reader.findings()
-                        schema = replace(options.schema, layout=layout)
-                        options = replace(options, schema=schema, sep=sep, header=header)
-                    columns = set(block.labels) if columns is None else columns
-                    if set(block.labels) != columns:
-                        raise InputError(
-                            f"{path} does not have the same columns as the files before it, as "
-                            f"{min(set(block.labels) ^ columns)!r} shows: make them agree"
-                            + (", or set header." if reader else ".")
-                        )
-                    yield block, (sum(sizes[:number]) + file.position()) / max(sum(sizes), 1)
+                for block in self._blocks_of(file, partition, siblings, block_bytes, quiet):
+                    siblings.check(file, block.labels)
+                    yield block, (done + file.position()) / total
+            done += size
 
     def _peek(self) -> Block | None:
         self._stamps = self._stamps_now()
@@ -165,7 +151,7 @@ class Files(Partitioned):
 
     def fold(self, work: Work) -> Any:
         blocks = self._blocks(min(self.memory // 3, MAX_BLOCK_BYTES), quiet=False)
-        result = _with_progress(blocks, work)
+        result = _with_progress(blocks, work, self.options)
         if self._stamps_now() != self._stamps:
             raise InputError(
                 "A file changed while it was being read: run again on a copy that stays the same."

@@ -1,56 +1,75 @@
 """The one place that decides what kind of source the user passed."""
 
-import os
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .._blocks.block import Block, Encoded, Options, loosely
-from .._blocks.building import block_of
+from .._blocks.block import Encoded, Options, loosely
 from .._blocks.columns import library_of
 from .._blocks.frames import Frame
 from .._blocks.naming import Lookup
 from .._errors import InputError, warn
-from .lazy import Lazy, is_file
-from .local import read_whole
-from .scan import CLUSTERS, Scan, scan
+from .._formats.folders import Listing
+from .filtering import filtered_block_of
+from .lazy import Lazy
+from .local import Files
+from .paths import files_of, names_files, read_whole
+from .scan import CLUSTERS, DEFAULT_MEMORY, Scan, scan
+from .sizes import excess_of, too_large
 from .source import Memory, Source
 
 
-def open_source(data: Any, options: Options, lookup: Lookup | None = None) -> Source:
-    """With a result's `lookup`, the data is read as that result's own data was."""
+def open_source(
+    data: Any, options: Options, lookup: Lookup | None = None, prefers_whole: bool = False
+) -> Source:
+    """With a result's `lookup`, the data is read as that result's own data was. A call that
+    `prefers_whole` streams a lazy frame only if that would not fit in memory."""
     if library_of(data) in CLUSTERS:
         data = scan(data)
     elif (lazy := Lazy.of(data)) is not None:
         names = lookup.needs_in(lazy.names, options.target) if lookup else lazy.names
-        data = lazy.held_or_streamed(names) if options.may_stream else lazy.whole(names)
+        data = lazy.held_or_streamed(names, prefers_whole or not options.may_stream)
+        if callable(data) and not options.may_stream:
+            raise too_large("The lazy frame", "too much")
         data = scan(data) if callable(data) else data
     if isinstance(data, Scan):
         return data._partitions.opened(options, lookup.coding if lookup else None)
-    if is_file(data):
-        block = _read_as_before(data, options, lookup) if lookup else read_whole(data, options)
-    elif lookup is None or isinstance(data, Encoded):
-        block = block_of(data, options)
-    else:
-        block = block_of(data, _options_as_before(data, options, lookup))
-    return Memory(block, options.run)
+    if names_files(data):
+        files = files_of(data)
+        return (
+            _open_as_before(data, files, options, lookup)
+            if lookup
+            else open_files(data, files, options)
+        )
+    if lookup is not None and not isinstance(data, Encoded):
+        options = _options_as_before(data, options, lookup)
+    return Memory(filtered_block_of(data, options), options.run)
 
 
-def _read_as_before(file: Any, options: Options, lookup: Lookup) -> Block:
-    """A file that the earlier options do not suit is read as if there had been none."""
+def open_files(data: Any, files: Listing, options: Options) -> Source:
+    """Files that would not fit in memory are scanned."""
+    if not (needed := excess_of(files, options)):
+        return Memory(read_whole(data, files, options), options.run)
+    if not options.may_stream or options.item is not None:
+        raise too_large(data, f"about {needed >> 20:,} MB")
+    return Files(files, options, DEFAULT_MEMORY).opened(replace(options, ignore=()), None)
+
+
+def _open_as_before(data: Any, files: Listing, options: Options, lookup: Lookup) -> Source:
+    """Files that the earlier options do not suit are read as if there had been none."""
     options = lookup.options_for(options, ("table",))
-    if lookup.reading is not None and isinstance(file, str | os.PathLike):
+    if lookup.reading is not None and files:
         given = lookup.reading.given()
         if lookup.coding is None and lookup.reading.item is None:
             # Baskets have no columns, which would show that a separator is wrong.
             given.pop("sep", None)
         with suppress(InputError):
-            block = read_whole(file, replace(options, **given, is_inherited=True))
-            if set(map(loosely, lookup.columns)) <= set(map(loosely, block.data.names)):
-                return block
-    return read_whole(file, options)
+            source = open_files(data, files, replace(options, **given, is_inherited=True))
+            if set(map(loosely, lookup.columns)) <= set(map(loosely, source.first.data.names)):
+                return source
+    return open_files(data, files, options)
 
 
 def _options_as_before(data: Any, options: Options, lookup: Lookup) -> Options:

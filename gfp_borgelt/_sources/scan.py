@@ -1,7 +1,7 @@
 """The public way to describe data that is never held whole."""
 
-import os
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from .._arguments import byte_count
@@ -11,12 +11,15 @@ from .._coding import Bins, Layout, Types
 from .._errors import InputError
 from .._formats.files import tell_unread
 from .._formats.folders import listing
+from .._reading import column_of_weights
 from .clusters import Dask, Spark
 from .lazy import Lazy
 from .local import Batches, Files
+from .paths import is_list_of_paths
 from .source import Partitioned
 
 CLUSTERS = {"dask": Dask, "dask_expr": Dask, "pyspark": Spark}
+DEFAULT_MEMORY = 1 << 30
 
 
 class Scan:
@@ -49,6 +52,8 @@ def scan(
     decimal: str | None = None,
     types: Types = None,
     skip: int = 0,
+    where: Any = None,
+    weights: str | None = None,
 ) -> Scan:
     """Describe data that is too large to hold in memory, so that calls read it in blocks.
 
@@ -59,15 +64,15 @@ def scan(
         function that yields batches afresh on each call; or a lazy, Dask or Spark frame, to give it
         these options.
     memory
-        The budget, as a number of bytes or a text such as "256M". A third of it is for the rows of
-        the class. Itemsets and results are outside it.
-    layout, sep, header, encoding, bins, ignore, missing, decimal, types, skip
+        The budget, as a number of bytes or a text such as "256M". It is lowered to half of what the
+        process has left. Itemsets and results are outside it.
+    layout, sep, header, encoding, bins, ignore, missing, decimal, types, skip, where, weights
         As for `read`, except that the long layout is refused.
 
     Returns
     -------
     Scan
-        Data for `count`, `minority_report`, `Rules.evaluate`, `Rules.score` and `Rules.matches`.
+        Data for any call that searches, counts or scores rows.
 
     Examples
     --------
@@ -87,14 +92,16 @@ def scan(
         header=header,
         encoding=encoding,
         skip=skip,
+        where=where,
     )
+    options = replace(options, weights=column_of_weights(weights))
     if layout == "long":
         raise InputError(
             "The long layout is not offered for a scan, as a basket's lines may be anywhere: "
             "group them first."
         )
     patterns = source if isinstance(source, list | tuple) else [source]
-    if patterns and all(isinstance(pattern, str | os.PathLike) for pattern in patterns):
+    if is_list_of_paths(patterns):
         return Scan(Files(listing(patterns), options, budget))
     tell_unread(options, "The source is no text file")
     if (cluster := CLUSTERS.get(library_of(source))) is not None:

@@ -7,14 +7,15 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from .._arguments import Run
+from .._arguments import MIN_MEMORY, Run
 from .._blocks.block import Block, Options
 from .._coding import Coding
 from .._errors import GFPError, InputError, warn
-from .._native.data import Data
-from .._native.queries import Labelling, Query
+from .._native.data import Data, available_memory
+from .._native.partitions import Pass
+from .._native.queries import Labelling, Query, first_notes
 from .._sets import Counts
-from .work import Feed, LabelColumn, PerRow, Summary, Totals, Work, as_partition
+from .work import Answer, Feed, LabelColumn, PerRow, Summary, Totals, Work, as_partition
 
 
 class Source(ABC):
@@ -44,8 +45,8 @@ class Source(ABC):
         if self.first.is_partition:
             raise InputError(
                 f"{purpose} is not offered for a scan or a Dask or Spark frame, which is never "
-                "collected in silence: use count, minority_report, evaluate, score or matches on "
-                "it, or load a sample."
+                "collected in silence: pass it straight to a call such as explain, or load a "
+                "sample."
             )
         return self.first
 
@@ -75,9 +76,17 @@ class Partitioned(Source):
             schema = replace(schema, missing=coding.missing)
         if coding is not None and coding.layout == "table" and schema.layout == "any":
             schema = replace(schema, layout="table")
+        if call.ignore:
+            schema = schema.plus(call.schema)
         source.options = replace(
-            self.options, schema=schema, keeps_empty_rows=call.keeps_empty_rows
+            self.options,
+            schema=schema,
+            ignore=(*self.options.ignore, *call.ignore),
+            keeps_empty_rows=call.keeps_empty_rows,
+            prefers_columns=call.prefers_columns,
         )
+        # The other half is for the search and its results.
+        source.memory = max(min(self.memory, available_memory() // 2), MIN_MEMORY)
         source.run = call.run or Run()
         return source
 
@@ -107,6 +116,17 @@ class Passes:
             self._fold(Feed(self.run, self._column, add))
         else:
             add(self._fold(Summary(self.run, self._column, target, self.class_memory)), self.run)
+
+    def fold(self, whole: Pass) -> None:
+        notes: list[str] = []
+        column = self._column and replace(self._column, stays_beside=True)
+        if self._source.is_local:
+            self._fold(Feed(self.run, column, lambda rows, _: notes.extend(whole.add(rows))))
+        else:
+            answer, notes = self._fold(Answer(self.run, column, whole.request()))
+            whole.merge(answer)
+        for note in first_notes(notes):
+            warn(note)
 
     def count(self, query: Query) -> Counts:
         counts, notes = self._fold(Totals(self.run, self._column, query))

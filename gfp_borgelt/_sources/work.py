@@ -16,11 +16,13 @@ from .._items import to_name
 from .._native import data as native
 from .._native import mining, queries
 from .._native.data import Data
-from .._native.partitions import digest
+from .._native.partitions import Pass, digest
 from .._native.queries import Counter, Labelling, Query, first_notes
 from .._native.results import Result
 from .._sets import NO_ITEM, Counts
-from .lazy import Lazy, is_file
+from .filtering import filtered
+from .lazy import Lazy
+from .paths import is_file
 
 
 def as_partition(batch: Any, options: Options) -> Block:
@@ -34,12 +36,13 @@ def as_partition(batch: Any, options: Options) -> Block:
     if isinstance(batch, Encoded) and block.data.is_table:
         block = replace(block, data=block.data.derived(None, None))
     block.data.mark_as_block()
-    return replace(block, is_partition=True)
+    return filtered(replace(block, is_partition=True), options.where)
 
 
 def as_partitions(batches: Iterable[Any], options: Options) -> Iterator[Block]:
     blocks = (as_partition(batch, options) for batch in batches)
-    return (block for block in blocks if block.data.n_rows)
+    # A block that `where` has emptied still shows the columns.
+    return (block for block in blocks if block.data.n_rows or (options.where and block.labels))
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,7 @@ class LabelColumn:
 
     label: Hashable
     positive: str | None = None
+    stays_beside: bool = False  # the other passes take it as it is
     marker = to_name(("class",))
 
     def alone(self, rows: Block) -> Data:
@@ -63,6 +67,8 @@ class LabelColumn:
     def view(self, rows: Block) -> Data:
         """With a class, the labelled baskets, with `marker` in those of the class."""
         labels = self.alone(rows)
+        if self.stays_beside:
+            return rows.data.with_beside(labels)
         if self.positive is None:
             return labels
         classes = mining.rows(
@@ -126,6 +132,24 @@ class Summary(Work):
 
     def merged(self, results: list[Data]) -> Data:
         return digest(results, self.target, self.memory, self.run)
+
+
+@dataclass(frozen=True)
+class Answer(Work):
+    """A worker's part of one of the library's passes, and what the library said on the way."""
+
+    request: bytes
+
+    def on(self, parts: Iterable[Block]) -> tuple[bytes, list[str]]:
+        part = Pass.opened(self.request, self.run)
+        notes = [note for block in self._blocks(parts) for note in part.add(block)]
+        return part.answer(), first_notes(notes)
+
+    def merged(self, results: list[tuple[bytes, list[str]]]) -> tuple[bytes, list[str]]:
+        part = Pass.opened(self.request, self.run)
+        for answer, _ in results:
+            part.merge(answer)
+        return part.answer(), first_notes([note for _, notes in results for note in notes])
 
 
 @dataclass(frozen=True)

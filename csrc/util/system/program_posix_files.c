@@ -1,8 +1,10 @@
 #ifndef _WIN32
 #include "util/program.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <fnmatch.h>
 #include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
@@ -12,6 +14,8 @@
 #ifdef __APPLE__
 #define st_mtim st_mtimespec
 #endif
+
+const char gfp_path_separators[] = "/";
 
 static bool describe(const struct stat *found, gfp_file_status *status) {
     *status = (gfp_file_status){.is_regular = S_ISREG(found->st_mode),
@@ -26,6 +30,10 @@ static bool describe(const struct stat *found, gfp_file_status *status) {
 
 int gfp_file_open(const char *path) {
     return open(path, O_RDONLY);
+}
+
+void gfp_file_close(int file) {
+    close(file);
 }
 
 int gfp_file_of(FILE *stream) {
@@ -46,6 +54,18 @@ int64_t gfp_file_read(int file, char *buffer, size_t capacity) {
 
 int64_t gfp_file_seek(int file, int64_t offset, int whence) {
     return lseek(file, offset, whence);
+}
+
+bool gfp_folder_list(const char *folder, const char *pattern,
+                     void (*take)(void *user, const char *name), void *user) {
+    DIR *entries = opendir(folder);
+    if (!entries) return false;
+    for (struct dirent *entry; (entry = readdir(entries));)
+        if (strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0 &&
+            fnmatch(pattern, entry->d_name, FNM_PERIOD) == 0)
+            take(user, entry->d_name);
+    closedir(entries);
+    return true;
 }
 
 bool gfp_path_describe(const char *path, gfp_file_status *status) {

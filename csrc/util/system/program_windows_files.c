@@ -7,6 +7,8 @@
 /* Virus scanners and indexers hold a new file for a moment. These waits add up to 0.5 seconds. */
 #define LONGEST_WAIT_MS 256
 
+const char gfp_path_separators[] = "/\\";
+
 /* Backup semantics are what lets a folder be opened. */
 static HANDLE open_existing(const char *path, DWORD access) {
     return gfp_win32_open(path, access, OPEN_EXISTING, FILE_FLAG_BACKUP_SEMANTICS, NULL);
@@ -34,6 +36,10 @@ int gfp_file_open(const char *path) {
     return gfp_win32_descriptor(open_existing(path, GENERIC_READ));
 }
 
+void gfp_file_close(int file) {
+    _close(file);
+}
+
 int gfp_file_of(FILE *stream) {
     return _fileno(stream);
 }
@@ -51,6 +57,28 @@ int64_t gfp_file_read(int file, char *buffer, size_t capacity) {
 
 int64_t gfp_file_seek(int file, int64_t offset, int whence) {
     return _lseeki64(file, offset, whence);
+}
+
+/* Windows matches * and ?, but no [sets]. */
+bool gfp_folder_list(const char *folder, const char *pattern,
+                     void (*take)(void *user, const char *name), void *user) {
+    char path[GFP_PATH_BYTES];
+    snprintf(path, sizeof path, "%s\\%s", folder, pattern);
+    wchar_t *wide = gfp_wide_path(path);
+    WIN32_FIND_DATAW entry;
+    HANDLE search = wide ? FindFirstFileW(wide, &entry) : INVALID_HANDLE_VALUE;
+    bool is_listed = search != INVALID_HANDLE_VALUE || GetLastError() == ERROR_FILE_NOT_FOUND ||
+                     gfp_win32_failed();
+    free(wide);
+    if (search == INVALID_HANDLE_VALUE) return is_listed;
+    do {
+        char *name = gfp_narrow(entry.cFileName);
+        if (name && (*name != '.' || (*pattern == '.' && name[strspn(name, ".")])))
+            take(user, name);
+        free(name);
+    } while (FindNextFileW(search, &entry));
+    FindClose(search);
+    return true;
 }
 
 /* Opening a named pipe, even to look at it, would use up its one connection. */

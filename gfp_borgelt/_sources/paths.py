@@ -1,0 +1,193 @@
+"""A file, a folder, a pattern or a list of those, as one block or as many."""
+
+import glob
+import os
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any
+
+from .._arguments import Run
+from .._blocks.block import Block, Options
+from .._blocks.building import block_of, reopened, text_block
+from .._blocks.columns import library_of
+from .._blocks.frames import Frame
+from .._coding import Coding, Plan
+from .._errors import InputError, require, warn
+from .._formats.columnar import with_partition
+from .._formats.files import OpenFile, opened
+from .._formats.folders import Listing, listing
+from .._formats.stacking import stacked
+from .._items import Vocabulary, from_name
+from .._native import data as native
+from .._native.data import Data
+from .filtering import filtered_block_of, texts_of
+
+
+def is_file(data: Any) -> bool:
+    """A path or an open file. An Arrow Parquet file has a `read` method too."""
+    if isinstance(data, str | os.PathLike):
+        return True
+    is_frame = library_of(data) in ("pandas", "polars") or hasattr(type(data), "iter_batches")
+    return not is_frame and callable(getattr(data, "read", None))
+
+
+def is_list_of_paths(data: Any) -> bool:
+    is_list = isinstance(data, list | tuple) and len(data) > 0
+    return is_list and all(isinstance(path, str | os.PathLike) for path in data)
+
+
+def names_files(data: Any) -> bool:
+    """A list of texts is more likely a mistake for baskets, unless the first names some file."""
+    if not is_list_of_paths(data):
+        return is_file(data)
+    first = os.path.expanduser(data[0])
+    is_there = os.path.exists(first) or next(glob.iglob(first, recursive=True), None)
+    return bool(is_there) or not isinstance(data[0], str)
+
+
+def files_of(data: Any) -> Listing:
+    """An open file has none."""
+    if is_list_of_paths(data):
+        return listing(data)
+    if not isinstance(data, str | os.PathLike):
+        return []
+    path = os.path.expanduser(data)
+    is_pattern = not os.path.exists(path) and glob.escape(path) != path
+    return listing([data]) if is_pattern or os.path.isdir(path) else [(path, {})]
+
+
+def with_all_keys(files: Listing, options: Options) -> Options:
+    """The columns of JSON Lines are the keys in any of the files."""
+    keys: dict[str, None] = {}
+    for path, _ in files if len(files) > 1 else ():
+        with opened(path, options) as file:
+            keys |= dict.fromkeys(file.json_keys())
+        if not keys:
+            break
+    plans = (*(Plan(key, "guessed") for key in keys), *options.schema.plans)
+    return replace(
+        options, schema=replace(options.schema, plans=plans), has_siblings=len(files) > 1
+    )
+
+
+def labels_of_frames(files: Listing, options: Options) -> list[Hashable]:
+    """Files such as Parquet may gain columns over time. Empty unless there are several of those."""
+    labels: dict[Hashable, None] = {}
+    for path, partition in files if len(files) > 1 else ():
+        with opened(path, options) as file:
+            if not file.has_frames:
+                return []
+            labels |= dict.fromkeys([*file.labels(), *partition])
+    return list(labels)
+
+
+def padded(frame: Frame, labels: list[Hashable]) -> Frame:
+    if not (absent := [label for label in labels if label not in frame.positions]):
+        return frame
+    nothing = require("pyarrow", "Reading a folder").nulls(frame.n_rows)
+    return Frame(frame.labels + absent, frame.columns + [nothing] * len(absent), frame.n_rows)
+
+
+class Siblings:
+    """Files of one table, or of one set of baskets. Each is read as the first with rows was."""
+
+    def __init__(self, options: Options) -> None:
+        self.options = options
+        self._first: tuple[str, set[Hashable]] | None = None
+
+    def learn(self, layout: Any, sep: str | None, header: bool | None) -> None:
+        if self._first is None:
+            schema = replace(self.options.schema, layout=layout)
+            self.options = replace(
+                self.options, schema=schema, sep=sep, header=header, is_inherited=True
+            )
+
+    def check(self, file: OpenFile, labels: Any) -> None:
+        self._first = first_name, columns = self._first or (file.name, set(labels))
+        if different := set(labels) ^ columns:
+            raise InputError(
+                f"{file.name} does not have the same columns as {first_name}, as "
+                f"{min(map(str, different))!r} shows: make them agree"
+                + ("." if file.has_frames else ", or set header.")
+            )
+
+
+def tell_of_folders(file: OpenFile, partition: dict[str, str | None]) -> None:
+    if partition and not file.has_frames:
+        warn(
+            f"The folders of {file.name} name the columns {', '.join(partition)}, which "
+            "are not added to text files: to use them, save the files as Parquet."
+        )
+
+
+def selected_text(parts: list[Data], options: Options, is_block: bool = False) -> Block:
+    """What the library's reader gave, as one block. The long layout may still be in lines."""
+    column = options.weights if isinstance(options.weights, str) else None
+    data = parts[0]
+    if len(parts) > 1 or options.where or column:
+        long_layout = options if options.item is not None and data.is_table else None
+        data = native.selected(parts, texts_of(options.where), column, long_layout, is_block)[0]
+    block = text_block(data, options)
+    return block if column else reopened(block, Options(weights=options.weights))
+
+
+def _as_lines(options: Options) -> Options:
+    """A basket of the long layout may be in several files, and `where` chooses among its lines."""
+    if options.item is None or not options.transaction:
+        return options
+    schema = Coding("table", missing=options.schema.missing)
+    return replace(options, schema=schema, transaction=(), item=None)
+
+
+def _has_frames(file: Any, options: Options) -> bool:
+    with opened(file, options) as source:
+        return source.has_frames
+
+
+def _read_frames(files: Listing, name: Any, options: Options) -> Block:
+    frames = []
+    for path, partition in files:
+        with opened(path, options) as file:
+            frames += [with_partition(frame, partition) for frame in file.frames(0)]
+    return filtered_block_of(stacked(frames, name), options)
+
+
+def _read_texts(files: Listing, options: Options) -> Block:
+    siblings, parts = Siblings(with_all_keys(files, _as_lines(options))), []
+    for number, (path, partition) in enumerate(files):
+        with opened(path, siblings.options) as file:
+            tell_of_folders(file, {} if number else partition)
+            if file.has_frames:
+                plain = replace(siblings.options, is_portable=True, weights=None)
+                (frame,) = file.frames(0)
+                data = block_of(with_partition(frame, partition), plain).data
+            else:
+                reader = file.reader(options.run or Run(progress=None))
+                (data,) = reader.blocks(0)
+                if data.n_rows:
+                    siblings.learn(*reader.findings())
+            if data.n_rows:
+                siblings.check(file, data.names if data.is_table else ())
+                parts.append(data)
+    block = selected_text(parts or [data], options)
+    if block.vocabulary is not None:
+        # The items of a frame among the files have been given names.
+        block = replace(block, vocabulary=Vocabulary([*map(from_name, block.data.names)]))
+    return replace(block, reading=options.kept())
+
+
+def read_whole(data: Any, files: Listing, options: Options) -> Block:
+    """`files` are those of `data`."""
+    if len(files) > 1 or (files and files[0][1]):
+        if all(_has_frames(path, options) for path, _ in files):
+            return _read_frames(files, data, options)
+        return _read_texts(files, options)
+    is_as_given = not files or (is_file(data) and files[0][0] == os.path.expanduser(data))
+    has_selection = options.where or isinstance(options.weights, str)
+    reading = _as_lines(options) if has_selection else options
+    with opened(data if is_as_given else files[0][0], reading) as file:
+        if file.has_frames:
+            (frame,) = file.frames(0)
+            return filtered_block_of(frame, options)
+        parts = list(file.reader(options.run or Run(progress=None)).blocks(0))
+    return replace(selected_text(parts, options), reading=options.kept())
