@@ -266,3 +266,13 @@ def test_a_change_fits_the_terminal(width):
     change = gfp.compare(before, after, metric="mean(revenue)")
     assert max(map(len, shown.splitlines())) <= width
     assert all(f"{part:+.2f}" in shown for part in [*change.contribution, change.remainder])
+
+
+def test_the_headline_is_about_the_rules_that_matter_and_not_the_broad_ones(browser, tmp_path):
+    frame = grouped(a=(800, 1000), b=(200, 8000), c=(0, 3000))
+    rules = gfp.explain(frame, "y")
+    assert rules.reached[-1] > 0.7
+    page = opened(browser, rules, tmp_path / "rules.html")
+    assert re.match(r"The first of \d rules covers 80.0% .* in 8.3% of rows", page.inner_text("h1"))
+    assert "Outside that rule, it is 1.8%" in page.inner_text("#summary")
+    assert page.inner_text("#warnings") == ""

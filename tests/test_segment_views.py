@@ -149,6 +149,7 @@ def test_numbers_given_for_each_row_are_asked_for_again():
     frame = pd.read_csv(BEFORE)
     values = frame.pop("revenue").tolist()
     segments = gfp.explain(frame, values, direction="lower")
+    assert segments.metric == "mean(target)"
     with pytest.raises(gfp.InputError, match="one number for each row"):
         segments.evaluate(frame)
     assert segments.evaluate(frame, values).value == pytest.approx(segments.value)

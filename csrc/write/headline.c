@@ -11,8 +11,9 @@
 #define WEAK_SEPARATION 0.25
 /* Between two sets of rows a small segment matters too, if it is half as common again in one. */
 #define CLEAR_RATIO 1.5
-/* The first rules are singled out if they give this much of what all of them do. */
-#define MOST_OF_IT 0.8
+/* The headline is about the first rules that reach this much of the best separation. Later rules
+ * refine the score, but they may be broad, and all of them together may match nearly every row. */
+#define MOST_OF_IT 0.9
 /* A list as short as this is read whole. */
 #define FEW 3
 
@@ -83,9 +84,28 @@ static size_t count_alike(const gfp_result *rules) {
     return n;
 }
 
+/* How many rules at the head matter most. */
+static size_t count_main(const gfp_result *rules) {
+    size_t n = count_alike(rules), n_main = 1;
+    if (!n || !rules->reached) return n;
+    double sign = gfp_is_lower(rules, 0) ? -1 : 1, best = 0;
+    for (size_t k = 1; k <= n; k++) best = fmax(best, sign * separation(rules, k));
+    if (best == 0 || (n <= FEW && sign * separation(rules, n) >= MOST_OF_IT * best)) return n;
+    while (sign * separation(rules, n_main) < MOST_OF_IT * best) n_main++;
+    return n_main;
+}
+
 static void put_rules_headline(gfp_output *out, const gfp_result *rules) {
     size_t n = rules->sets.size, n_alike = count_alike(rules), n_lower = count_lower(rules, n);
     bool is_comparison = gfp_is_comparison(rules);
+    size_t n_main = count_main(rules);
+    if (n_main < n_alike) {
+        gfp_put_string(out, "The first ");
+        if (n_main > 1) GFP_PUT_ALL(out, gfp_format_count((int64_t)n_main).text, " ");
+        gfp_put_string(out, "of ");
+        put_counted(out, n, "rule");
+        return put_coverage(out, rules, n_main);
+    }
     if (n_alike && n_alike == (gfp_is_lower(rules, 0) ? n_lower : n - n_lower)) {
         put_counted(out, n_alike, "rule");
         put_coverage(out, rules, n_alike);
@@ -112,16 +132,17 @@ static void put_rules_headline(gfp_output *out, const gfp_result *rules) {
                 rules->total == 1 ? " row" : " rows");
 }
 
-static void put_main_rules(gfp_output *out, const gfp_result *rules) {
-    size_t n = count_alike(rules), n_main = 1;
-    if (n <= FEW || !rules->reached) return;
-    while (n_main < n && fabs(separation(rules, n_main)) < MOST_OF_IT * fabs(separation(rules, n)))
-        n_main++;
-    if (n_main == n) return;
-    gfp_put_string(out, " The first ");
-    if (n_main > 1) put_counted(out, n_main, "rule");
-    gfp_put_string(out, n_main > 1 ? " alone" : "rule alone");
-    put_coverage(out, rules, n_main);
+/* What the rules of the headline leave, and what the others add. */
+static void put_other_rules(gfp_output *out, const gfp_result *rules, size_t n_main) {
+    gfp_result head = *rules;
+    head.sets.size = n_main;
+    if (!gfp_is_comparison(rules)) {
+        gfp_put_string(out, n_main > 1 ? " Outside those rules" : " Outside that rule");
+        gfp_put_phrase(out, &head, gfp_row_of_rest(&head), ", it is {value}.");
+    }
+    gfp_put_string(out, count_alike(rules) < rules->sets.size ? " The first " : " All ");
+    put_counted(out, count_alike(rules), "rule");
+    put_coverage(out, rules, count_alike(rules));
     gfp_put_string(out, ".");
 }
 
@@ -148,10 +169,10 @@ static void put_rules_summary(gfp_output *out, const gfp_result *rules) {
                        ? "This compares {count row} with a baseline of {rows_before row}."
                        : "Of {rows row}, {count} have the outcome, so the usual rate is {value}.");
     if (!rules->reached || !rules->sets.size || !rules->consequent_count[0]) return;
+    size_t n = count_main(rules);
+    if (n < count_alike(rules)) put_other_rules(out, rules, n);
     put_unexplained(out, rules);
-    put_main_rules(out, rules);
     const gfp_result *held = rules->holdout;
-    size_t n = count_alike(rules);
     if (!held || !held->reached || !held->consequent_count[0]) return;
     gfp_put_phrase(out, held, gfp_row_of_all(held), " In {rows other row}, held out as a check, ");
     gfp_put_string(out, n < rules->sets.size ? "the first " : "the ");
@@ -171,11 +192,11 @@ bool gfp_are_weak(const gfp_result *rules) {
         others[is_lower] += others_reached(rules, k) - reached;
         covered = gfp_figure_value(rules, GFP_SHOW_COVERED, k);
         reached = others_reached(rules, k);
+        double more = is_lower ? others[1] : cases[0], less = is_lower ? cases[1] : others[0];
+        if (!(more - less < WEAK_SEPARATION)) return false;
+        if (gfp_is_comparison(rules) && more > CLEAR_RATIO * less) return false;
     }
-    if (gfp_is_comparison(rules) &&
-        (cases[0] > CLEAR_RATIO * others[0] || others[1] > CLEAR_RATIO * cases[1]))
-        return false;
-    return cases[0] - others[0] < WEAK_SEPARATION && others[1] - cases[1] < WEAK_SEPARATION;
+    return true;
 }
 
 static void put_weakness(gfp_output *out, const gfp_result *rules) {
