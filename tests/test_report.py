@@ -274,5 +274,7 @@ def test_the_headline_is_about_the_rules_that_matter_and_not_the_broad_ones(brow
     assert rules.reached[-1] > 0.7
     page = opened(browser, rules, tmp_path / "rules.html")
     assert re.match(r"The first of \d rules covers 80.0% .* in 8.3% of rows", page.inner_text("h1"))
-    assert "Outside that rule, it is 1.8%" in page.inner_text("#summary")
+    assert "20.0% of the cases: among the 11,000 other rows, the rate is 1.8%" in page.inner_text(
+        "#summary"
+    )
     assert page.inner_text("#warnings") == ""

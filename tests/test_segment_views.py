@@ -155,6 +155,15 @@ def test_numbers_given_for_each_row_are_asked_for_again():
     assert segments.evaluate(frame, values).value == pytest.approx(segments.value)
 
 
+def test_a_column_beside_baskets_is_found_again():
+    frame = pd.read_csv(BEFORE)
+    items = frame[["region", "channel"]].to_numpy().tolist()
+    baskets = pd.DataFrame({"items": items, "paid": frame.revenue})
+    segments = gfp.explain(baskets, "paid", direction="lower")
+    assert segments[0].antecedent == {"ads"}
+    assert segments.evaluate(baskets).value == pytest.approx(segments.value)
+
+
 def test_the_rate_of_a_class_and_a_change_in_baskets():
     with pytest.warns(gfp.GFPWarning, match="moved alike"):
         found = gfp.compare(BEFORE, AFTER, metric="channel", positive="ads")

@@ -136,13 +136,18 @@ static void put_rules_headline(gfp_output *out, const gfp_result *rules) {
 static void put_other_rules(gfp_output *out, const gfp_result *rules, size_t n_main) {
     gfp_result head = *rules;
     head.sets.size = n_main;
-    if (!gfp_is_comparison(rules)) {
-        gfp_put_string(out, n_main > 1 ? " Outside those rules" : " Outside that rule");
-        gfp_put_phrase(out, &head, gfp_row_of_rest(&head), ", it is {value}.");
-    }
+    if (!gfp_is_comparison(rules))
+        gfp_put_phrase(out, &head, gfp_row_of_rest(&head),
+                       gfp_is_lower(rules, 0)
+                           ? " Among the {rows other row}, the rate is {value}."
+                           : " Still unexplained are {recall} of the cases: among the {rows other "
+                             "row}, the rate is {value}.");
     gfp_put_string(out, count_alike(rules) < rules->sets.size ? " The first " : " All ");
     put_counted(out, count_alike(rules), "rule");
     put_coverage(out, rules, count_alike(rules));
+    if (!gfp_is_comparison(rules) && rules->reached[rules->sets.size - 1] < rules->total)
+        gfp_put_phrase(out, rules, gfp_row_of_rest(rules),
+                       ", and where no rule matches, the rate is {value}");
     gfp_put_string(out, ".");
 }
 
@@ -170,8 +175,10 @@ static void put_rules_summary(gfp_output *out, const gfp_result *rules) {
                        : "Of {rows row}, {count} have the outcome, so the usual rate is {value}.");
     if (!rules->reached || !rules->sets.size || !rules->consequent_count[0]) return;
     size_t n = count_main(rules);
-    if (n < count_alike(rules)) put_other_rules(out, rules, n);
-    put_unexplained(out, rules);
+    if (n < count_alike(rules))
+        put_other_rules(out, rules, n);
+    else
+        put_unexplained(out, rules);
     const gfp_result *held = rules->holdout;
     if (!held || !held->reached || !held->consequent_count[0]) return;
     gfp_put_phrase(out, held, gfp_row_of_all(held), " In {rows other row}, held out as a check, ");

@@ -147,6 +147,10 @@ def evaluate_segments(
     )
     opened = [_open(data, lookup, segments.sets, options) for data in periods]
     source, query = opened[-1]
+    beside = source.first.extra.labels if source.first.extra else []
+    if target is None and not is_change and segments.target.given in beside:
+        # The library does not see the columns beside baskets.
+        target = segments.target.given
     if is_change and query.names is None:
         names = [to_name(item) for item in lookup.vocabulary.items]
         query = replace(query, names=names, ids=None)
