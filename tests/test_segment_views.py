@@ -119,6 +119,21 @@ def test_both_front_ends_write_the_same_text_and_page(asked, tmp_path):
     assert run(*flags, "--format=html").stdout == (tmp_path / "python.html").read_text("utf-8")
 
 
+def test_each_front_end_applies_what_the_other_saved(level, change, tmp_path):
+    path = tmp_path / "saved.gfp"
+    level.save(path)
+    lines = run("score", path, BEFORE).stdout.splitlines()[1:]
+    assert [float(line.split(",")[0]) for line in lines] == level.score(BEFORE).tolist()
+    run("explain", AFTER, "--against", BEFORE, "--target", "mean(revenue)", "-o", path)
+    assert_same(gfp.load(path).evaluate(AFTER, BEFORE), change.evaluate(AFTER, BEFORE))
+
+
+def test_scans_give_the_same_segments(level, change):
+    before, after = (gfp.scan(path, memory="256K") for path in (BEFORE, AFTER))
+    assert_same(gfp.compare(before, after, metric="mean(revenue)"), change)
+    assert_same(level.evaluate(before), level.evaluate(BEFORE))
+
+
 def test_the_library_opens_what_python_saved(asked, tmp_path):
     for segments in (asked[0], asked[0][1:]):
         segments.save(tmp_path / "python.gfp")

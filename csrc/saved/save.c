@@ -165,7 +165,9 @@ static void put_segments(gfp_output *out, const char *key, const gfp_segments *s
 
 /* Those of rules and of segments. */
 static void put_rule_fields(gfp_output *out, const gfp_result *rules) {
-    if (rules->target) put_text(out, "target", rules->target);
+    const char *target =
+        !rules->target && rules->segments ? rules->segments->metric : rules->target;
+    if (target) put_text(out, "target", target);
     put_texts_or_null(out, "classes", &rules->classes);
     put_texts_or_null(out, "notes", &rules->notes);
     if (rules->weight) put_number(out, "intercept", rules->intercept);
