@@ -110,6 +110,16 @@ static inline uint64_t index_at(const void *indices, char format, int64_t at) {
                                   : ((const uint64_t *)indices)[at];
 }
 
+/* As Parquet gives them. Checking them all first leaves loops with no branch. */
+static bool code_plain_indices(const uint32_t *indices, size_t n_rows, const uint32_t *code_of,
+                               uint64_t n_texts, uint32_t *restrict codes) {
+    uint32_t greatest = 0;
+    for (size_t row = 0; row < n_rows; row++) greatest = GFP_MAX(greatest, indices[row]);
+    if (greatest >= n_texts) return false;
+    for (size_t row = 0; row < n_rows; row++) codes[row] = code_of[indices[row]];
+    return true;
+}
+
 static bool code_indices(gfp_task *task, gfp_arrow_array array, const gfp_frame_column *column,
                          text_coder coder, uint32_t *codes) {
     gfp_mark mark = gfp_arena_mark(task);
@@ -117,7 +127,10 @@ static bool code_indices(gfp_task *task, gfp_arrow_array array, const gfp_frame_
     uint32_t *code_of = GFP_PUSH(task, uint32_t, n_texts);
     if (!code_texts(task, array.dictionary, column->text_format, coder, code_of)) return false;
     char format = column->index_format;
-    for (int64_t row = 0; row < array.length; row++) {
+    bool is_done = (format | 32) == 'i' && !array.null_count &&
+                   code_plain_indices((const uint32_t *)array.buffers[1] + array.offset,
+                                      (size_t)array.length, code_of, n_texts, codes);
+    for (int64_t row = 0; !is_done && row < array.length; row++) {
         uint64_t index = index_at(array.buffers[1], format, array.offset + row);
         if (is_null(&array, array.offset + row))
             codes[row] = GFP_NONE;

@@ -3,6 +3,8 @@
  * This loop is most of the time of a call on lists, and is several times slower in Python. */
 
 #define RECENT_OBJECTS 4096
+/* Python keeps one object for each whole number up to this. */
+#define SHARED_INTEGERS 256
 #define MAX_RECENT_INTEGERS (1 << 18)
 
 /* The dict decides each number. These remember its answers: by address, as the rows keep their
@@ -31,22 +33,50 @@ static uint32_t ask_dict(PyObject *item, PyObject *numbers) {
     return added ? (uint32_t)size + 1 : 0;
 }
 
-static bool number_item(numbering *state, PyObject *item) {
+static inline recent_item *place_of_object(numbering *state, PyObject *item) {
+    return state->objects + ((uintptr_t)item >> 4) % RECENT_OBJECTS;
+}
+
+/* As ask_dict, for an item whose address is not remembered. */
+static uint32_t number_anew(numbering *state, PyObject *item) {
     int overflow = 1;
     int64_t key = PyLong_CheckExact(item) ? PyLong_AsLongLongAndOverflow(item, &overflow) : 0;
-    if (overflow) key = (int64_t)(uintptr_t)item;
-    recent_item *slot =
-        overflow ? state->objects + ((uintptr_t)item >> 4) % RECENT_OBJECTS
-                 : state->integers +
-                       (((uint64_t)key + ((uint64_t)key >> 18) * 40503) & state->integer_mask);
-    if (slot->key != key || !slot->number_after)
-        *slot = (recent_item){key, ask_dict(item, state->numbers)};
-    if (!slot->number_after || state->out == state->end) return false;
-    *state->out++ = slot->number_after - 1;
+    uint64_t hash = (uint64_t)key + ((uint64_t)key >> 18) * 40503;
+    recent_item *slot = overflow ? NULL : state->integers + (hash & state->integer_mask);
+    uint32_t number_after = slot && slot->key == key ? slot->number_after : 0;
+    if (!number_after) {
+        /* The item's own methods may take it out of its row. */
+        Py_INCREF(item);
+        number_after = ask_dict(item, state->numbers);
+        Py_DECREF(item);
+    }
+    if (slot) *slot = (recent_item){key, number_after};
+    if (!slot || (uint64_t)key <= SHARED_INTEGERS)
+        *place_of_object(state, item) = (recent_item){(int64_t)(uintptr_t)item, number_after};
+    return number_after;
+}
+
+static inline bool number_item(numbering *state, PyObject *item) {
+    const recent_item *slot = place_of_object(state, item);
+    uint32_t number_after =
+        slot->key == (int64_t)(uintptr_t)item ? slot->number_after : number_anew(state, item);
+    if (!number_after || state->out == state->end) return false;
+    *state->out++ = number_after - 1;
     return true;
 }
 
+/* A list needs no iterator, which costs as much as several items. */
+static bool number_list(numbering *state, PyObject *row) {
+    bool ok = true;
+    Py_INCREF(row);
+    for (Py_ssize_t k = 0; ok && k < Py_SIZE(row); k++)
+        ok = number_item(state, PyList_GetItem(row, k));
+    Py_DECREF(row);
+    return ok;
+}
+
 static bool number_row(numbering *state, PyObject *row) {
+    if (row && PyList_CheckExact(row)) return number_list(state, row);
     PyObject *items = row ? PyObject_GetIter(row) : NULL;
     bool ok = items != NULL;
     for (PyObject *item; ok && (item = PyIter_Next(items)) != NULL;) {
