@@ -8,7 +8,7 @@
 /* A size is believed only as far as its bytes arrive. */
 #define STEP_BYTES ((size_t)4 << 20)
 
-enum { ALL_MISSING, NUMBERS, ZONED_TIMES, TEXTS };
+enum { TEXTS, NUMBERS, ZONED_TIMES };
 
 typedef struct {
     size_t size;
@@ -91,14 +91,14 @@ static void take_batch(gfp_task *task, gfp_reader *reader) {
     gfp_decoder *decoder = reader->decoder;
     batch *next = reader->batch;
     next->first = 0;
-    next->n_rows = (size_t)take_word(task, decoder, INT32_MAX);
+    next->n_rows = (size_t)take_word(task, decoder, reader->shape.width ? INT32_MAX : 0);
     reader->ended = next->n_rows == 0;
     /* The converter's failure shows only once its output has ended. */
     if (reader->ended && gfp_decoder_take_bytes(task, decoder, &(char){0}, 1))
         refuse(task, decoder);
     for (size_t k = 0; next->n_rows && k < reader->shape.width; k++) {
         sent_column *column = next->columns + k;
-        column->form = take_word(task, decoder, TEXTS);
+        column->form = take_word(task, decoder, ZONED_TIMES);
         column->type = take_word(task, decoder, GFP_TYPE_LIST);
         column->width = take_word(task, decoder, sizeof(double));
         if (column->form == TEXTS) {
@@ -145,9 +145,7 @@ static void add_job(gfp_task *task, size_t k, void *shared) {
     const batch *from = rows->reader->batch;
     const sent_column *sent = from->columns + k;
     growing_column *column = rows->columns[k];
-    if (sent->form == ALL_MISSING) return;
-    column->written |= sent->form == NUMBERS && sent->width == sizeof(float) ? GFP_WAS_FLOAT32
-                                                                             : GFP_WAS_NO_FLOAT32;
+    if (sent->form == TEXTS && !sent->texts.size) return;
     if (sent->form == TEXTS) {
         if (sent->type == GFP_TYPE_CATEGORY || sent->type == GFP_TYPE_LIST)
             column->type = GFP_MAX(column->type, (gfp_type)sent->type);
@@ -155,6 +153,7 @@ static void add_job(gfp_task *task, size_t k, void *shared) {
                    extend(task, column, &column->text_codes, rows->n_rows, rows->n_new));
         return;
     }
+    column->written |= sent->width == sizeof(float) ? GFP_WAS_FLOAT32 : GFP_WAS_NO_FLOAT32;
     const double *numbers = (const double *)sent->cells.at + from->first;
     gfp_frame_column given = {.data = {.numbers = numbers, .type = (gfp_type)sent->type}};
     if (sent->form == ZONED_TIMES) given.local_times = numbers + from->n_rows;

@@ -4,10 +4,9 @@
  *   stream = magic, texts (the names), batch..., a word of 0
  *   batch  = the number of rows, and a column for each name
  *   column = its form, its gfp_type, a width in bytes, and then by form:
- *            0  nothing, as all its cells are missing
+ *            0  texts, and a code of that width for each row. One beyond the texts is missing
  *            1  a double for each row. A width of 4 says that they were narrow floats
  *            2  a double for each instant, and then one for each local time
- *            3  texts, and a code of that width for each row. One beyond the texts is missing
  *   texts  = their number, their bytes in all, a word for each start and for the end, the bytes */
 #ifndef GFP_COLUMN_STREAM_H
 #define GFP_COLUMN_STREAM_H

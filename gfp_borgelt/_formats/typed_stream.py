@@ -20,7 +20,7 @@ from .._coding import TYPES
 from .._errors import require
 
 MAGIC = b"\0gfp columns 1\n\0"
-_MISSING, _NUMBERS, _ZONED, _TEXTS = range(4)
+_TEXTS, _NUMBERS, _ZONED = range(3)
 
 
 def _words(*numbers: int) -> NDArray[np.uint64]:
@@ -57,9 +57,9 @@ def _coded(kind: str, codes: NDArray[Any], texts: list[Any]) -> list[Any]:
     return [_words(_TEXTS, TYPES.index(kind), narrow.itemsize), *texts, narrow]
 
 
-def _parts(label: Hashable, values: Any) -> list[Any]:
+def _parts(label: Hashable, values: Any, n_rows: int) -> list[Any]:
     if values is None or str(getattr(values, "type", "")) == "null":
-        return [_words(_MISSING, 0, 0)]
+        return _coded("any", np.zeros(n_rows, np.uint8), _texts([]))
     has_lists = holds_lists(values)
     column = (to_list_column if has_lists else to_column)(str(label), values)
     if column.arrow is not None:
@@ -81,7 +81,7 @@ def write_frames(labels: Sequence[Hashable], frames: Iterable[Frame], out: IO[by
     """A frame may lack some of the columns."""
     out.writelines([MAGIC, *_texts(list(map(str, labels)))])
     for frame in frames:
-        if not frame.n_rows:
+        if not frame.n_rows or not labels:
             continue
         columns = frame.columns
         if frame.labels != labels:
@@ -89,5 +89,5 @@ def write_frames(labels: Sequence[Hashable], frames: Iterable[Frame], out: IO[by
             columns = [by_label.get(label) for label in labels]
         out.write(_words(frame.n_rows).tobytes())
         for label, values in zip(labels, columns, strict=True):
-            out.writelines(_parts(label, values))
+            out.writelines(_parts(label, values, frame.n_rows))
     out.write(_words(0).tobytes())

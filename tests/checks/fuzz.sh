@@ -33,7 +33,7 @@ seed delimited 19 '\0gfp-sheet=10\na,y\n1.234,"1,5"\n2.5%%,2024-03-31T09:30:15.2
 words() { for k; do printf '\\x%02x\\0\\0\\0\\0\\0\\0\\0' "$k"; done; }
 texts="$(words 2 2 0 1 2)ay"
 numbers='\0\0\0\0\0\0\xf8\x3f\0\0\0\0\0\0\xf0\x3f'
-batches="$(words 2 1 0 8)$numbers$(words 3 0 1)$texts\\0\\1$(words 2 2 3 8)$numbers$numbers$(words 1 5 8)$numbers"
+batches="$(words 2 1 0 8)$numbers$(words 0 0 1)$texts\\0\\1$(words 2 2 3 8)$numbers$numbers$(words 1 5 8)$numbers"
 for options in 0 1 4 300; do seed columns $options "\\$options$texts$batches$(words 0)"; done
 seed patterns 1 'e*.[!a-c]?\ne1.xy,b\n1,2\n'
 seed arff 2 "@attribute a {x y}\n@attribute y string\n@data\nx 'p\\\\101' {2} %% c\n{1 q}, {3}\n"
