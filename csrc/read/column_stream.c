@@ -1,7 +1,10 @@
 #include "read/column_stream.h"
 
+#include <math.h>
+
 #include "read/basket_rows.h"
 #include "read/number_codes.h"
+#include "util/calendar.h"
 #include "util/parallel.h"
 
 #define MAGIC "\0gfp columns 1\n"
@@ -87,6 +90,13 @@ static gfp_span text_at(const sent_texts *texts, size_t k) {
     return (gfp_span){texts->bytes.at + offsets[k], (size_t)(offsets[k + 1] - offsets[k])};
 }
 
+static bool are_local_times(const double *instants, const double *locals, size_t n_rows) {
+    for (size_t row = 0; row < n_rows; row++)
+        if (!isnan(instants[row]) && !(fabs(locals[row] - instants[row]) <= 7 * GFP_DAY))
+            return false;
+    return true;
+}
+
 static void take_batch(gfp_task *task, gfp_reader *reader) {
     gfp_decoder *decoder = reader->decoder;
     batch *next = reader->batch;
@@ -108,6 +118,10 @@ static void take_batch(gfp_task *task, gfp_reader *reader) {
         }
         uint64_t width = column->form == TEXTS ? column->width : column->form * sizeof(double);
         take_array(task, decoder, next, &column->cells, next->n_rows * width);
+        const double *times = (const double *)column->cells.at;
+        if (column->form == ZONED_TIMES &&
+            !are_local_times(times, times + next->n_rows, next->n_rows))
+            refuse(task, decoder);
     }
 }
 
