@@ -120,6 +120,11 @@ def spread(request):
         return lambda parts: frames.from_map(pd.DataFrame, parts, meta=parts[0][:0]).persist()
     session = request.getfixturevalue("spark")
     arrow = pytest.importorskip("pyarrow")
+    # The session's tiny batches would make a task of every 500 rows.
+    setting = "spark.sql.execution.arrow.maxRecordsPerBatch"
+    usual = session.conf.get(setting)
+    request.addfinalizer(lambda: session.conf.set(setting, usual))
+    session.conf.set(setting, 30_000)
 
     def as_spark(parts):
         rows = arrow.Table.from_pandas(pd.concat(parts), preserve_index=False)
@@ -150,7 +155,10 @@ def test_clusters_agree_where_workers_sample_and_mine(spread, shape):
 def test_a_cluster_takes_where_and_weights(spread):
     frame = periods("small")[0].assign(n=np.arange(6000) % 3)
     options = {"where": ["plan!=a", "load>9"], "weights": "n"}
-    data, whole = gfp.scan(spread(parts_of(frame, 7, 4)), **options), gfp.Transactions(frame, **options)
+    data, whole = (
+        gfp.scan(spread(parts_of(frame, 7, 4)), **options),
+        gfp.Transactions(frame, **options),
+    )
     assert answers(data, None, ["explain"]) == answers(whole, None, ["explain"])
     with pytest.raises(gfp.InputError, match="where is not offered"):
         gfp.explain(whole, "fails").score(data)
@@ -204,8 +212,8 @@ def test_lazy_frames_are_explained_in_batches(monkeypatch):
 
 # ---- Too large for memory ----
 
-COPIES = 2000
-ROOM = 200 << 20
+COPIES = 1000
+ROOM = 128 << 20
 IN_LITTLE_ROOM = """
 import resource, sys, gfp_borgelt as gfp
 size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
@@ -221,7 +229,7 @@ except gfp.LimitError as error:
 
 @pytest.fixture(scope="module")
 def packed(tmp_path_factory):
-    """12 million rows, which would take about 300 MB."""
+    """6 million rows, whose codes alone take 120 MB."""
     frame, path = periods("small")[0], tmp_path_factory.mktemp("large") / "events.csv.gz"
     header, _, body = frame.to_csv(index=False).encode().partition(b"\n")
     path.write_bytes(gzip.compress(header + b"\n") + gzip.compress(body) * COPIES)

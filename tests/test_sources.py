@@ -144,3 +144,32 @@ def test_an_empty_row_of_a_file_has_a_score(tmp_path):
     for data in (tmp_path / "new.csv", gfp.scan(tmp_path / "new.csv")):
         assert rules.matches(data).tolist() == [[False], [False], [True]]
         assert len(rules.score(data)) == 3
+
+
+def test_the_command_saves_its_target_and_reading_for_explain_and_evaluate(tmp_path):
+    path, first, second = tmp_path / "titled.csv", tmp_path / "a.gfp", tmp_path / "b.gfp"
+    path.write_text("a,b,c,d,e,f,g\n" + MACHINES.read_text())
+    run("explain", path, "--skip=1", "--target=failure!=no", "-o", first)
+    run("evaluate", first, path, "-o", second)
+    for saved in (first, second):
+        rules = gfp.load(saved)
+        assert rules.evaluate(path, "failure!=no").consequent_count.tolist() == (
+            rules.consequent_count.tolist()
+        )
+        assert len(records("evaluate", saved, path)) == len(rules) > 0
+
+
+@pytest.mark.parametrize("memory", [[], ["--memory=64K"]])
+def test_the_command_evaluates_segments(memory, tmp_path):
+    before, after = (MACHINES.with_name(f"orders-{name}.csv") for name in ("before", "after"))
+    saved = tmp_path / "saved.gfp"
+    for baseline in ([], ["--against", before]):
+        asked = [after, *baseline, "--target=mean(revenue)", "--direction=both"]
+        run("explain", *asked, "-o", saved)
+        found = records("evaluate", saved, after, *baseline, *memory)
+        expected = records("explain", *asked, *memory)
+        assert [each.pop("antecedent") for each in found] == [
+            each.pop("antecedent") for each in expected
+        ]
+        assert found == [pytest.approx(each) for each in expected] != []
+    assert "--against" in run("evaluate", saved, after, status=2).stderr

@@ -199,15 +199,6 @@ static gfp_data *weighted_by(gfp_task *task, const gfp_data *data, const char *n
 
 /* ---- All the steps -------------------------------------------------------------------------- */
 
-static gfp_data *stacked(gfp_task *task, const gfp_data *const *parts, size_t n_parts) {
-    gfp_data *all = gfp_stack(task, parts, n_parts);
-    const gfp_data **beside = GFP_PUSH(task, const gfp_data *, n_parts);
-    bool has_columns = !all->beside;
-    for (size_t k = 0; k < n_parts; k++) has_columns &= (beside[k] = parts[k]->beside) != NULL;
-    if (has_columns) all->beside = gfp_give(gfp_stack(task, beside, n_parts), all);
-    return all;
-}
-
 /* It keeps what the first part's description says of the format. */
 static void describe(gfp_task *task, gfp_data *data, const gfp_data *first, size_t n_parts,
                      size_t n_left_out, bool is_long) {
@@ -229,7 +220,7 @@ static void describe(gfp_task *task, gfp_data *data, const gfp_data *first, size
 gfp_data *gfp_select_rows(gfp_task *task, const gfp_data *const *parts, size_t n_parts,
                           const gfp_row_choice *selection) {
     if (!n_parts) gfp_fail(task, GFP_BAD_ARGUMENT, "There must be at least one part.");
-    gfp_data *joined = n_parts > 1 ? stacked(task, parts, n_parts) : NULL, *data = joined;
+    gfp_data *joined = n_parts > 1 ? gfp_stack(task, parts, n_parts) : NULL, *data = joined;
     gfp_data *all = gfp_copy(task, task, joined ? joined : parts[0], 1, sizeof *all);
     all->is_block = selection->is_block;
     uint32_t *rows = gfp_identity(task, all->n_rows);

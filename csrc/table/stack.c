@@ -119,6 +119,11 @@ gfp_data *gfp_stack(gfp_task *task, const gfp_data *const *parts, size_t n_parts
     for (size_t k = 0; weights && k < n_parts; k++)
         for (size_t row = 0; row < parts[k]->n_rows; row++) *next++ = gfp_row_weight(parts[k], row);
     stacking in = {parts, n_parts, NULL};
-    return parts[0]->matrix ? stack_baskets(task, in, weights)
-                            : stack_tables(task, in, n_rows, weights);
+    if (!parts[0]->matrix) return stack_tables(task, in, n_rows, weights);
+    gfp_data *baskets = stack_baskets(task, in, weights);
+    const gfp_data **beside = GFP_PUSH(task, const gfp_data *, n_parts);
+    for (size_t k = 0; k < n_parts; k++)
+        if (!(beside[k] = parts[k]->beside)) return baskets;
+    baskets->beside = gfp_give(gfp_stack(task, beside, n_parts), baskets);
+    return baskets;
 }
