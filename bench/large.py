@@ -16,7 +16,11 @@ ROWS = int(os.environ.get("GFP_BENCH_ROWS", 200_000_000))
 BATCH_ROWS = 500_000
 MOST_MEGABYTES = 1024
 MOST_GROWTH = 11
-CAUSES = [{"site=3", "model=5"}, {"firmware=2", "load>899"}]
+# Each cause, in the forms that count as finding it. A cut may be off by half a percent of the rows.
+CAUSES = [
+    [{"site=3", "model=5"}],
+    [{"firmware=2", f"load>{cut}"} for cut in range(894, 905)],
+]
 
 
 def _batch(number: int) -> Any:
@@ -43,7 +47,7 @@ def explained(n_rows: int) -> Trial:
 
     def answer(rules: gfp.Rules) -> dict[str, int]:
         found = [set(rule.antecedent) for rule in rules]
-        n_found = sum(cause in found for cause in CAUSES)
+        n_found = sum(any(form in found for form in forms) for forms in CAUSES)
         return {"causes": n_found, "others": len(found) - n_found, "passes": len(passes)}
 
     categories: Any = dict.fromkeys(("site", "model", "firmware", "line"), "category")
