@@ -254,7 +254,21 @@ def _from_zoned(name: str, series: Any, zone: str) -> Column:
     return Column(name, instants, type="time", local_times=local)
 
 
+def _plain_arrow(values: Any) -> NDArray[Any] | None:
+    """Arrow's own way to NumPy imports pandas, which takes longer than most files do to read."""
+    if not hasattr(values, "buffers") or values.null_count or not len(values):
+        return None
+    kind = str(values.type)
+    if kind == "bool":
+        return np.from_dlpack(values.cast("uint8")).view(bool)
+    if kind.startswith("timestamp") and values.type.tz is None:
+        return np.from_dlpack(values.cast("int64")).view(f"M8[{values.type.unit}]")
+    return np.from_dlpack(values) if kind.startswith(("int", "uint", "float", "double")) else None
+
+
 def _from_series(name: str, values: Any) -> Column:
+    if (plain := _plain_arrow(values)) is not None:
+        return _from_array(name, plain)
     import narwhals
 
     series = _as_series(values)
