@@ -8,6 +8,8 @@
 #include "cli/console.h"
 
 #define MAX_COLUMNS 10000
+/* A file that grows beyond this has room reserved for it, in steps of this size. */
+#define RESERVED_BYTES (4 << 20)
 
 static char *joined(const char *first, const char *second) {
     size_t size = strlen(first) + strlen(second) + 1;
@@ -70,6 +72,13 @@ output_file output_open(const char *path) {
 
 bool output_write(void *user, const char *bytes, size_t size) {
     output_file *output = user;
+    uint64_t offset = output->n_written;
+    output->n_written += size;
+    if (output->final_path && output->n_written > RESERVED_BYTES &&
+        output->n_written > output->n_reserved) {
+        gfp_stream_reserve(output->stream, offset, size + RESERVED_BYTES);
+        output->n_reserved = output->n_written + RESERVED_BYTES;
+    }
     if (!gfp_stream_write(output->stream, bytes, size)) fail_to_write(output->name);
     return true;
 }
@@ -77,6 +86,7 @@ bool output_write(void *user, const char *bytes, size_t size) {
 void output_commit(output_file *output, bool waits_for_disk) {
     if (!gfp_stream_flush(output->stream, waits_for_disk && output->final_path))
         fail_to_write(output->name);
+    if (output->n_reserved) gfp_stream_trim(output->stream, output->n_written);
     if (output->stream != stdout && fclose(output->stream) != 0) fail_to_write(output->name);
     if (output->final_path && !gfp_path_replace(output->temporary_path, output->final_path))
         fail_to_write(output->name);

@@ -9,6 +9,7 @@ typedef struct {
     const char *name;
     char *final_path, *temporary_path;
     size_t terminal_width; /* 0 unless it is a terminal, where COLUMNS overrides it */
+    uint64_t n_written, n_reserved;
 } output_file;
 
 /* Refuses, before any work is done, a path that cannot be written or that is the input. */

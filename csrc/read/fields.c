@@ -9,8 +9,17 @@
 
 enum { RECORD = 1, FIELD = 2, BLANK = 4, COMMENT = 8 };
 
+#define RECENT_BITS 13
+
+/* A field of up to 8 bytes as it is written, padded with zeros, which no text holds. */
 typedef struct {
-    unsigned char class[256];
+    uint64_t bytes;
+    uint32_t code_after; /* 0 if it is blank */
+} recent_field;
+
+typedef struct {
+    unsigned char class[256], ends_field[256];
+    recent_field *recent;
     const gfp_syntax *syntax;
     gfp_decoder *decoder;
     gfp_dictionary *names;
@@ -22,7 +31,7 @@ typedef struct {
 
 #define READ_BYTES (256 * 1024)
 
-/* The bytes of a source as they are. A NUL follows them. */
+/* The bytes of a source as they are. GFP_PADDING NULs follow them. */
 typedef struct {
     gfp_task *task;
     const gfp_source *source;
@@ -38,14 +47,14 @@ static int64_t read_and_keep(void *user, char *buffer, size_t capacity) {
 
 /* Makes the kept bytes the decoder's window. */
 static void show_raw(gfp_task *task, raw_text *raw, gfp_decoder *text) {
-    GFP_RESERVE(task, raw, raw->bytes, 1);
+    GFP_RESERVE(task, raw, raw->bytes, GFP_PADDING);
     char *start = raw->bytes.at;
     if (memchr(start, 0, raw->bytes.size))
         gfp_fail(task, GFP_BAD_INPUT, "%.200s has a zero byte, so it is not text: save it as text.",
                  text->name);
     /* Ctrl-Z ends some files from Windows. */
     if (text->ended && raw->bytes.size && start[raw->bytes.size - 1] == 0x1A) raw->bytes.size--;
-    start[raw->bytes.size] = '\0';
+    memset(start + raw->bytes.size, 0, GFP_PADDING);
     text->at = start, text->end = start + raw->bytes.size;
 }
 
@@ -111,25 +120,77 @@ static void add_weight(gfp_task *task, gfp_result *result, scanner *scan, gfp_sp
     GFP_APPEND(task, result, scan->weights, (int64_t)weight);
 }
 
-/* Each field is added once the next is seen, since the last may be the weight. */
+static gfp_span without_blanks(const scanner *scan, const char *at, const char *end) {
+    while (at < end && class_at(scan, at) & BLANK) at++;
+    while (at < end && class_at(scan, end - 1) & BLANK) end--;
+    return (gfp_span){at, (size_t)(end - at)};
+}
+
+static const uint64_t first_bytes[] = {0,          0xFF,         0xFFFF,         0xFFFFFF,
+                                       0xFFFFFFFF, 0xFFFFFFFFFF, 0xFFFFFFFFFFFF, 0xFFFFFFFFFFFFFF,
+                                       UINT64_MAX};
+
+static inline size_t slot_of(uint64_t bytes) {
+    return (size_t)(bytes * 0x9E3779B97F4A7C15u >> (64 - RECENT_BITS));
+}
+
+/* One more than the field's code, or 0 if it is blank. A short field has `bytes`, and is
+ * remembered. */
+__attribute__((noinline)) static uint32_t look_up(gfp_task *task, const scanner *scan,
+                                                  const char *at, const char *end, uint64_t bytes) {
+    gfp_span name = without_blanks(scan, at, end);
+    uint32_t found = name.size ? gfp_intern(task, scan->names, name) + 1 : 0;
+    if (bytes) scan->recent[slot_of(bytes)] = (recent_field){bytes, found};
+    return found;
+}
+
+/* A bit for each of the next `size` bytes, at most 64, that ends a field. The text's padding lets
+ * it read whole words. */
+static inline uint64_t field_ends(const scanner *scan, const char *at, size_t size) {
+    uint64_t ends = 0;
+    for (size_t first = 0; first < size; first += 8) {
+        uint64_t of_word = 0;
+        for (size_t k = 8; k-- > 0;)
+            of_word = 2 * of_word + scan->ends_field[(unsigned char)at[first + k]];
+        ends |= of_word << first;
+    }
+    return ends & UINT64_MAX >> (64 - size);
+}
+
+/* Finds where the fields end before it reads them, so that no branch depends on their lengths. */
+static void take_items(gfp_task *task, const scanner *scan, const char *at, const char *end) {
+    gfp_list_builder *records = scan->records;
+    const recent_field *recent = scan->recent;
+    for (const char *field = at; field <= end; at += 64) {
+        size_t n_left = (size_t)(end - at);
+        uint64_t ends = n_left ? field_ends(scan, at, GFP_MIN(n_left, 64)) : 0;
+        if (n_left < 64) ends |= (uint64_t)1 << n_left;
+        GFP_RESERVE(task, records, records->items, 64);
+        uint32_t *item = records->items.at + records->items.size;
+        for (; ends; ends &= ends - 1) {
+            const char *field_end = at + gfp_lowest_bit(ends);
+            size_t size = (size_t)(field_end - field);
+            uint64_t bytes = size > 8 ? 0 : gfp_load_bytes(field, 8) & first_bytes[size];
+            const recent_field *slot = recent + slot_of(bytes);
+            uint32_t found = slot->code_after;
+            if (__builtin_expect(slot->bytes != bytes || !found, 0))
+                found = size ? look_up(task, scan, field, field_end, bytes) : 0;
+            if (found) *item++ = found - 1;
+            field = field_end + 1;
+        }
+        records->items.size = (size_t)(item - records->items.at);
+    }
+}
+
 static void take_record(gfp_task *task, gfp_result *result, scanner *scan, const char *at,
                         const char *end, size_t record) {
-    gfp_span held = {"", 0};
-    while (at < end) {
-        while (at < end && class_at(scan, at) & (BLANK | FIELD)) at++;
-        gfp_span field = {at, 0};
-        while (!(class_at(scan, at) & (FIELD | RECORD))) at++;
-        for (field.size = (size_t)(at - field.bytes);
-             field.size && class_at(scan, field.bytes + field.size - 1) & BLANK;)
-            field.size--;
-        if (field.size == 0) continue;
-        if (held.size) gfp_list_push(task, scan->records, gfp_intern(task, scan->names, held));
-        held = field;
+    if (scan->syntax->weighted) {
+        while (at < end && class_at(scan, end - 1) & (BLANK | FIELD)) end--;
+        const char *weight_end = end;
+        while (at < end && !(class_at(scan, end - 1) & FIELD)) end--;
+        add_weight(task, result, scan, without_blanks(scan, end, weight_end), record);
     }
-    if (scan->syntax->weighted)
-        add_weight(task, result, scan, held, record);
-    else if (held.size)
-        gfp_list_push(task, scan->records, gfp_intern(task, scan->names, held));
+    take_items(task, scan, at, end);
     gfp_list_end(task, scan->records);
 }
 
@@ -144,6 +205,14 @@ gfp_result *gfp_parse_records(gfp_task *task, const gfp_source *source, const gf
     for (unsigned k = 0; k < GFP_COUNT_OF(sets); k++)
         for (const char *at = sets[k]; at && *at; at++)
             scan.class[(unsigned char)*at] |= (unsigned char)(1u << k);
+    for (unsigned byte = 0; byte < 256; byte++)
+        scan.ends_field[byte] = (scan.class[byte] & FIELD) != 0;
+    scan.recent = GFP_NEW(task, task, recent_field, (size_t)1 << RECENT_BITS);
+    /* One large block gets huge pages, where a growing one does not. What it leaves unused is free.
+     */
+    gfp_free(scan.records->items.at);
+    scan.records->items.capacity = (size_t)GFP_MIN(GFP_MAX(source->size, 0) / 3, 1 << 24) + 1;
+    scan.records->items.at = GFP_RAW(task, scan.records, uint32_t, scan.records->items.capacity);
     gfp_decoder *text = scan.decoder;
     gfp_phase(task, "reading", source->size);
     raw_text *raw = syntax->keeps_bytes ? open_raw(task, text) : NULL;

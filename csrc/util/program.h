@@ -29,6 +29,10 @@ size_t gfp_terminal_width(FILE *stream);
 /* A reader that has gone away sets errno to EPIPE, here and in gfp_stream_flush. */
 bool gfp_stream_write(FILE *stream, const char *bytes, size_t size);
 bool gfp_stream_flush(FILE *stream, bool waits_for_disk);
+/* A hint that this part of a regular file will be written, which makes that faster on Linux. */
+void gfp_stream_reserve(FILE *stream, uint64_t offset, uint64_t size);
+/* Gives back what was reserved beyond the end of a flushed file. */
+void gfp_stream_trim(FILE *stream, uint64_t size);
 
 /* ---- Files ---------------------------------------------------------------------------------- */
 

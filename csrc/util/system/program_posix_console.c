@@ -1,7 +1,9 @@
 #ifndef _WIN32
+#define _GNU_SOURCE
 #include "util/program.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -44,6 +46,18 @@ size_t gfp_terminal_width(FILE *stream) {
 
 bool gfp_stream_write(FILE *stream, const char *bytes, size_t size) {
     return fwrite(bytes, 1, size, stream) == size;
+}
+
+void gfp_stream_reserve(FILE *stream, uint64_t offset, uint64_t size) {
+#ifdef FALLOC_FL_KEEP_SIZE
+    (void)!fallocate(fileno(stream), FALLOC_FL_KEEP_SIZE, (off_t)offset, (off_t)size);
+#else
+    (void)stream, (void)offset, (void)size;
+#endif
+}
+
+void gfp_stream_trim(FILE *stream, uint64_t size) {
+    if (ftello(stream) == (off_t)size) (void)!ftruncate(fileno(stream), (off_t)size);
 }
 
 bool gfp_stream_flush(FILE *stream, bool waits_for_disk) {

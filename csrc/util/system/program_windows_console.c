@@ -119,6 +119,14 @@ static bool failed_to_write(FILE *stream) {
     return false;
 }
 
+void gfp_stream_reserve(FILE *stream, uint64_t offset, uint64_t size) {
+    (void)stream, (void)offset, (void)size;
+}
+
+void gfp_stream_trim(FILE *stream, uint64_t size) {
+    (void)stream, (void)size;
+}
+
 bool gfp_stream_write(FILE *stream, const char *bytes, size_t size) {
     screen *console = screen_of(stream);
     if (console) return fflush(stream) == 0 && write_console(console, bytes, size);
