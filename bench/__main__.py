@@ -9,7 +9,20 @@ from collections.abc import Callable, Iterator
 from importlib import metadata
 from pathlib import Path
 
-from . import drop_in, files, formats, frames, host, paper, programs, quality, speed, top
+from . import (
+    drop_in,
+    files,
+    formats,
+    frames,
+    host,
+    large,
+    metrics,
+    paper,
+    programs,
+    quality,
+    speed,
+    top,
+)
 from .harness import BINARY, OUT, Bench
 
 QUICK: list[Callable[[Bench], Iterator[str]]] = [
@@ -28,6 +41,9 @@ FULL = [
     speed.permutations,
     quality.quality,
     quality.explain,
+    metrics.changes,
+    metrics.levels,
+    metrics.noise,
     drop_in.drop_in,
     top.top,
     paper.ablation,
@@ -41,6 +57,7 @@ FULL = [
     files.streaming,
     files.spark,
     frames.billion,
+    large.large,
 ]
 PEERS = (
     "numpy",
@@ -55,6 +72,9 @@ PEERS = (
     "imodels",
     "lightgbm",
     "pyspark",
+    "pysubgroup",
+    "sliceline",
+    "wise-pizza",
 )
 
 

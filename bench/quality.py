@@ -1,25 +1,38 @@
-"""How well the rules of explain rank rows that they have not seen, and how long they take."""
+"""How true, short and precise the rules of explain are on rows that they have not seen."""
 
+import os
 import statistics
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import gfp_borgelt as gfp
 
 from . import panel
-from .harness import Bench, Entry, Trial, ratio, table
+from .harness import OUT, Bench, Entry, Trial, ratio, table
 
 MODELS = {
-    "explain": "explain",
+    "explain": "`explain`",
+    "earlier": "`explain` in GFP_EARLIER",
     "tree": "Tree, 11 leaves",
     "figs": "FIGS, 10 splits",
     "boosting": "Boosting",
 }
+DECOY = "decoy "
 NOISE_RUNS = 400
+
+
+class Fitted(NamedTuple):
+    """A model as rules: for a tree, its leaves that are above the base rate."""
+
+    scores: Any
+    matches: Any  # for every row, and every rule
+    n_values: int
+    columns: set[str]
 
 
 def _peer(model: str) -> Any:
@@ -36,50 +49,144 @@ def _peer(model: str) -> Any:
     return ensemble.HistGradientBoostingClassifier(random_state=0)
 
 
-def _scores(model: str, frame: Any, labels: Any, held: Any) -> Any:
+def _leaves(node: Any, cells: Any, rows: Any, path: list[int]) -> Iterator[tuple[Any, list[int]]]:
+    """The rows and the columns of each leaf of one of FIGS's trees."""
+    if node.left is None:
+        yield rows, path
+        return
+    goes_left = cells[:, node.feature] <= node.threshold
+    yield from _leaves(node.left, cells, rows & goes_left, [*path, node.feature])
+    yield from _leaves(node.right, cells, rows & ~goes_left, [*path, node.feature])
+
+
+def _leaves_of(model: str, fitted: Any, cells: Any) -> list[tuple[Any, list[int]]]:
+    if model == "figs":
+        everywhere = np.ones(len(cells), bool)
+        return [leaf for root in fitted.trees_ for leaf in _leaves(root, cells, everywhere, [])]
+    if model != "tree":
+        return []
+    places = fitted.apply(cells)
+    paths = fitted.decision_path(cells)
+    return [
+        (places == leaf, fitted.tree_.feature[paths[first].indices[:-1]].tolist())
+        for leaf, first in zip(*np.unique(places, return_index=True), strict=True)
+    ]
+
+
+def _fit(model: str, frame: Any, labels: Any, held: Any) -> Fitted:
     import pandas
 
-    if model == "explain":
-        return gfp.explain(frame[~held], labels[~held]).score(frame[held])
-    cells = pandas.get_dummies(frame)
+    if model in ("explain", "earlier"):
+        rules = gfp.explain(frame[~held], labels[~held])
+        conditions = [condition for rule in rules for condition in rule.conditions]
+        n_values = sum(len(one.value) if one.op.endswith("in") else 1 for one in conditions)
+        columns = {str(one.column) for one in conditions}
+        return Fitted(rules.score(frame[held]), rules.matches(frame), n_values, columns)
+    dummies = pandas.get_dummies(frame)
     # FIGS takes no missing cells, so there they are a value below all others.
-    cells = (cells.fillna(-1e9) if model == "figs" else cells).to_numpy(np.float32)
-    return _peer(model).fit(cells[~held], labels[~held]).predict_proba(cells[held])[:, 1]
+    cells = (dummies.fillna(-1e9) if model == "figs" else dummies).to_numpy(np.float32)
+    fitted = _peer(model).fit(cells[~held], labels[~held])
+    leaves = [
+        (rows, path)
+        for rows, path in _leaves_of(model, fitted, cells)
+        if labels[rows & ~held].sum() > labels[~held].mean() * (rows & ~held).sum()
+    ]
+    return Fitted(
+        fitted.predict_proba(cells[held])[:, 1],
+        np.array([rows for rows, _ in leaves], bool).reshape(-1, len(frame)).T,
+        sum(len(set(path)) for _, path in leaves),
+        {dummies.columns[column] for _, path in leaves for column in path},
+    )
 
 
-def precision(model: str, name: str) -> Trial:
+def _lead(matches: Any, labels: Any) -> Any:
+    with np.errstate(invalid="ignore"):
+        return matches[labels].sum(axis=0) / matches.sum(axis=0) - labels.mean()
+
+
+def with_decoys(frame: Any) -> Any:
+    """A decoy is a copy of a column with its rows shuffled."""
+    shuffled = np.random.default_rng(1).permutation
+    return frame.assign(**{DECOY + name: frame[name].array[shuffled(len(frame))] for name in frame})
+
+
+def figures(model: str, name: str) -> Trial:
+    """For each split: precision, values, rules, those that fail, and whether a decoy is used."""
     from sklearn.metrics import average_precision_score
 
     warnings.simplefilter("ignore")
     frame, labels = panel.load(name)
+
+    def on_split(held: Any) -> list[float]:
+        scores, matches, n_values, _ = _fit(model, frame, labels, held)
+        keeps = _lead(matches[held], labels[held]) >= _lead(matches[~held], labels[~held]) / 2
+        columns = () if model == "boosting" else _fit(model, decoyed, labels, held).columns
+        precision = average_precision_score(labels[held], scores)
+        uses_decoy = any(column.startswith(DECOY) for column in columns)
+        return [precision, n_values, len(keeps), (~keeps).sum(), uses_decoy]
+
+    decoyed = with_decoys(frame)
     return Trial(
-        lambda: [
-            average_precision_score(labels[held], _scores(model, frame, labels, held))
-            for held in panel.splits(labels)
-        ],
-        lambda scores: float(np.mean(scores)),
+        lambda: list(map(on_split, panel.splits(labels))), lambda rows: np.mean(rows, 0).tolist()
     )
+
+
+def _earlier() -> dict[str, str] | None:
+    """The environment in which the package is that of another checkout, which must be built."""
+    if "GFP_EARLIER" not in os.environ:
+        return None
+    link = OUT / "earlier" / "gfp_borgelt"
+    link.parent.mkdir(exist_ok=True)
+    link.unlink(missing_ok=True)
+    link.symlink_to(Path(os.environ["GFP_EARLIER"], "gfp_borgelt").resolve())
+    return {"PYTHONSAFEPATH": "1", "PYTHONPATH": f"{link.parent}{os.pathsep}{Path.cwd()}"}
+
+
+def _summary(group: str, model: str, results: list[list[float]]) -> list[str]:
+    precision, n_values, n_rules, n_failed, decoys = map(
+        statistics.mean, zip(*results, strict=True)
+    )
+    rest = (
+        [f"{n_values:.1f}", f"{n_failed / n_rules:.1%}", f"{decoys:.0%}"] if n_rules else ["-"] * 3
+    )
+    return [group, MODELS[model], f"{precision:.3f}", *rest]
 
 
 def quality(bench: Bench) -> Iterator[str]:
-    patient, scores = replace(bench, seconds_cap=600), {}
+    patient, earlier = replace(bench, seconds_cap=600), _earlier()
+    models = [model for model in MODELS if earlier or model != "earlier"]
+    found: dict[str, dict[str, list[float]]] = {}
     for name in panel.TABLES:
-        timings = [patient.time(precision, model, name, repeats=1) for model in MODELS]
-        if troubles := [timing.trouble for timing in timings if timing.trouble]:
+        timings = {
+            model: patient.time(
+                figures, model, name, env=earlier if model == "earlier" else None, repeats=1
+            )
+            for model in models
+        }
+        if troubles := [timing.trouble for timing in timings.values() if timing.trouble]:
             yield f"The table {name} is left out: {troubles[0]}.\n"
         else:
-            scores[name] = [timing.answer for timing in timings]
-    columns = list(zip(*scores.values(), strict=True))
-    rows = [[name, *(f"{score:.3f}" for score in own)] for name, own in scores.items()]
-    rows.append([f"Mean of {len(scores)}", *(f"{statistics.mean(own):.3f}" for own in columns)])
-    rows.append(
+            found[name] = {model: timing.answer for model, timing in timings.items()}
+    groups = {
+        "Chose the constants": panel.TUNING,
+        "The others": panel.TABLES.keys() - panel.TUNING,
+        "All": panel.TABLES.keys(),
+    }
+    yield table(
+        "Rules on held-out rows",
+        ["Tables", "Model", "Average precision", "Values", "Rules that fail", "Runs with a decoy"],
         [
-            "`explain` is better on",
-            "-",
-            *(str(np.greater(columns[0], own).sum()) for own in columns[1:]),
-        ]
+            _summary(group, model, [found[name][model] for name in found if name in names])
+            for group, names in groups.items()
+            for model in models
+            if found.keys() & names
+        ],
     )
-    yield table("Average precision on held-out rows", ["Table", *MODELS.values()], rows)
+    yield table(
+        "Average precision for each table",
+        ["Table", *map(MODELS.__getitem__, models)],
+        [[name, *(f"{own[model][0]:.3f}" for model in models)] for name, own in found.items()],
+    )
 
 
 def fitted_on_census(model: str, copies: int) -> Trial:
