@@ -242,3 +242,122 @@ def test_a_window_of_days_is_one_condition():
     (rule,) = gfp.explain(frame, frame.day.between("2016-05-16", "2016-11-30"))
     assert rule.conditions[0].op == "between" and len(rule.conditions) == 1
     assert rule.recall == 1 and rule.confidence > 0.99
+
+
+# ---- What gets in ----
+
+
+@pytest.mark.parametrize("n_hosts", [50, 500])
+def test_a_noise_column_with_many_values_is_seldom_used(n_hosts):
+    def uses_host(seed):
+        chance = np.random.default_rng(seed)
+        load, hosts = chance.random(1000).round(3), chance.integers(n_hosts, size=1000)
+        frame = pd.DataFrame({"load": load, "host": np.char.add("h", hosts.astype(str))})
+        return "host" in repr(gfp.explain(frame, chance.random(1000) < 0.02 + 0.5 * load**3))
+
+    assert sum(map(uses_host, range(40))) <= 3
+
+
+def test_decoys_stay_out_where_many_weak_causes_remain():
+    def uses_decoy(seed):
+        chance = np.random.default_rng(seed)
+        frame = pd.DataFrame(chance.normal(size=(3000, 6)).round(2)).add_prefix("real")
+        labels = frame.sum(axis=1) + 2 * chance.normal(size=3000) > 4
+        decoys = frame.apply(chance.permutation).add_prefix("decoy")
+        return "decoy" in repr(gfp.explain(frame.join(decoys), labels))
+
+    assert sum(map(uses_decoy, range(40))) <= 3
+
+
+def test_each_value_of_a_set_has_its_own_evidence():
+    chance = np.random.default_rng(0)
+    hosts = pd.Series(chance.integers(300, size=30_000)).map("h{}".format)
+    labels = chance.random(30_000) < np.where(hosts.isin(["h7", "h21", "h290"]), 0.5, 0.02)
+    (rule,) = gfp.explain(hosts.to_frame("host"), labels)
+    assert rule.antecedent == {"host in {h21, h290, h7}"}
+
+
+def test_of_two_conditions_that_say_one_thing_the_simpler_stays():
+    chance = np.random.default_rng(0)
+    city = chance.integers(12, size=20_000)
+    frame = pd.DataFrame({"city": np.char.add("c", city.astype(str)), "region": city // 3})
+    frame["region"] = frame.region.map(dict(enumerate(["eu", "us", "asia", "africa"])))
+    (rule,) = gfp.explain(frame, chance.random(20_000) < np.where(city < 3, 0.2, 0.02))
+    assert rule.antecedent == {"region=eu"}
+
+
+def test_a_significant_difference_too_small_to_act_on_is_no_rule():
+    counted = pd.DataFrame(
+        {"plan": list("aabb"), "y": [1, 0] * 2, "n": [110_000, 890_000, 100_000, 900_000]}
+    )
+    rows = gfp.Transactions(counted, weights="n")
+    assert len(gfp.explain(rows, "y")) == 0
+    assert gfp.explain(rows, "y", min_lift=1.02)[0].antecedent == {"plan=a"}
+
+
+def test_direction_finds_what_lowers_the_rate():
+    chance, frame = deliveries(7)
+    rate = np.where(frame.depot == "A", 0.6, np.where(frame.age > 65, 0.01, 0.2))
+    labels = chance.random(len(frame)) < rate
+    lower, both = (gfp.explain(frame, labels, direction=way) for way in ("lower", "both"))
+    assert len(lower) and (lower.lift < 1).all() and (lower.weight < 0).all()
+    assert (lower.p_value < 1e-6).all()
+    assert both[0].antecedent == {"depot=A"} and "age>65" in both[-1].antecedent
+    assert np.array_equal(both.lift > 1, both.weight > 0)
+
+
+def test_min_count_and_min_lift_steer_the_search():
+    chance = np.random.default_rng(0)
+    frame = pd.DataFrame({"x": chance.random(20_000).round(3)})
+    labels = chance.random(20_000) < 0.01 + 0.6 * frame.x**8
+    free = gfp.explain(frame, labels, max_rules=1)
+    sharp = gfp.explain(frame, labels, max_rules=1, min_lift=6.5)
+    wide = gfp.explain(frame, labels, max_rules=1, min_count=free.count[0] + 100)
+    assert free.lift[0] < 6.5 <= sharp.lift[0] and wide.count[0] >= free.count[0] + 100
+    with pytest.raises(gfp.InputError, match="min_lift"):
+        gfp.explain(frame, labels, min_lift=0.5)
+
+
+def test_compare_names_a_segment_that_vanished():
+    (_, before), (_, after) = deliveries(8, 20_000), deliveries(9, 20_000)
+    after = after[~((after.depot == "D") & (after.age > 50))]
+    with pytest.warns(gfp.GFPWarning, match="Vanished: 'depot=D & age>50'"):
+        assert len(gfp.compare(before, after)) == 0
+    (loss,) = gfp.compare(before, after, direction="lower")
+    assert loss.antecedent == {"depot=D", "age>50"} and loss.count == 0
+
+
+@pytest.mark.parametrize(("target", "tied"), [("ms>p99", 30_000), ("ms<p1", -1)])
+def test_a_percentile_takes_the_rows_that_tie_at_its_end(target, tied):
+    chance, frame = deliveries(10)
+    is_tied = (frame.depot == "C") & (chance.random(len(frame)) < 0.3)
+    frame["ms"] = np.where(is_tied, tied, chance.exponential(80, len(frame)).round())
+    rules = gfp.explain(frame, target)
+    assert rules[0].antecedent == {"depot=C"} and rules.consequent_count[0] == is_tied.sum()
+
+
+@pytest.mark.parametrize("n", [100_000, 400_000])
+def test_a_percentile_of_many_values_is_exact(n):
+    chance = np.random.default_rng(0)
+    frame = pd.DataFrame({"zone": chance.integers(5, size=n), "ms": chance.lognormal(3, 1, n)})
+    frame["ms"] *= 1 + (frame.zone == 2)
+    rules = gfp.explain(frame, "ms>p99.3")
+    assert rules.consequent_count[0] == (frame.ms > frame.ms.quantile(0.993)).sum()
+
+
+def test_a_sample_gives_exact_counts_in_any_order_of_the_rows():
+    chance = np.random.default_rng(0)
+    n = 500_000
+    frame = pd.DataFrame({"x": chance.random(n), "zone": chance.integers(20, size=n)})
+    # A third of the rows are one row, which must neither be missed nor taken for a few.
+    frame.loc[: n // 3] = [0.5, 3]
+    frame["y"] = chance.random(n) < np.where((frame.x > 0.9) & (frame.zone == 7), 0.5, 0.002)
+    rules = gfp.explain(frame, "y", holdout=0.2)
+    assert len(rules) == 1 and "zone=7" in rules[0].antecedent
+    matched = rules.matches(frame)[:, 0]
+    assert rules.count + rules.holdout.count == (matched & frame.y).sum()
+    assert rules.antecedent_count + rules.holdout.antecedent_count == matched.sum()
+    assert rules.total + rules.holdout.total == n
+    assert rules.holdout.total == pytest.approx(n / 5, rel=0.01)
+    shuffled = gfp.explain(frame.sample(frac=1, random_state=0), "y", holdout=0.2)
+    assert listed(shuffled) == listed(rules) and np.array_equal(shuffled.weight, rules.weight)

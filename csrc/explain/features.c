@@ -11,8 +11,12 @@
 #include "util/parallel.h"
 #include "util/text.h"
 
+/* Cuts are then moved to the best value in the bins beside them, so a percent is fine enough. But
+ * an incident may last one day in a year, and needs a bin of its own to be seen. */
 #define MAX_QUANTILES 96
-#define MAX_NAMED 65000
+#define MAX_TIME_QUANTILES 512
+/* Bins are numbered in 16 bits. */
+#define MAX_NAMED 64000
 /* The thinnest tail that gets a bin of its own. */
 #define MIN_TAIL_ROWS 8
 #define PARTS 4
@@ -24,8 +28,10 @@ static uint32_t *copy_of(gfp_task *task, const uint32_t *from, size_t n) {
 /* Quantiles, and halves of halves in each tail, where rare classes tend to be. */
 static uint32_t *choose_bins(gfp_task *task, const gfp_numbers *numbers, uint32_t *n_bins) {
     double total = (double)numbers->total,
-           step = total / GFP_MIN(GFP_MAX(floor(sqrt(total)), 16), MAX_QUANTILES), passed = 0,
-           filled = 0;
+           step =
+               total / GFP_MIN(GFP_MAX(floor(sqrt(total)), 16),
+                               numbers->type == GFP_TYPE_TIME ? MAX_TIME_QUANTILES : MAX_QUANTILES),
+           passed = 0, filled = 0;
     uint32_t *first = GFP_NEW(task, task, uint32_t, numbers->size + 1), n = 0;
     for (uint32_t k = 0; k < numbers->size; k++) {
         double own = (double)numbers->count[k],
@@ -88,7 +94,7 @@ static void sort_rows(gfp_task *task, gfp_feature *feature, const gfp_data *data
         value_of[bin_after[value + 1]] = value, present += column->counts[value];
     }
     bin_after[0] = (uint16_t)gfp_missing_bin(feature);
-    uint16_t *bins = GFP_RAW(task, task, uint16_t, data->n_rows);
+    uint16_t *bins = GFP_NEW(task, task, uint16_t, data->n_rows + 64);
     for (size_t row = 0; row < data->n_rows; row++) bins[row] = bin_after[column->codes[row] + 1];
     gfp_poll(task, data->n_rows);
     feature->bins = bins, feature->value_of = value_of;
@@ -210,6 +216,48 @@ static void build_column(gfp_task *task, size_t k, void *shared) {
     gfp_arena_rewind(task, mark);
 }
 
+/* A feature tells the date if it changes at most twice a day as the time goes on, and ten times
+ * less often than if it had nothing to do with it: a month, a day of the month or a release. */
+static unsigned told_by(gfp_task *task, const gfp_feature *feature, const gfp_feature *time,
+                        const gfp_data *data) {
+    gfp_mark mark = gfp_arena_mark(task);
+    uint32_t n_places = time->first_place[time->n_ordered];
+    uint16_t *lowest = memset(GFP_PUSH(task, uint16_t, n_places), 0xFF, n_places * sizeof *lowest),
+             *highest = GFP_ZEROS(task, uint16_t, n_places);
+    double *sizes = GFP_ZEROS(task, double, feature->n_named + 2), all = 0, alike = 0, changes = 0;
+    for (size_t row = 0; row < data->n_rows; row++) {
+        if (time->bins[row] >= time->n_ordered || !gfp_row_weight(data, row)) continue;
+        uint32_t place = time->place_of[time->typed.column->codes[row]];
+        lowest[place] = GFP_MIN(lowest[place], feature->bins[row]);
+        highest[place] = GFP_MAX(highest[place], feature->bins[row]);
+        sizes[feature->bins[row]] += (double)gfp_row_weight(data, row);
+    }
+    for (uint32_t bin = 0; bin < feature->n_named + 2; bin++) {
+        all += sizes[bin];
+        alike += sizes[bin] * sizes[bin];
+    }
+    for (uint32_t place = 0; place < n_places; place++)
+        changes += lowest[place] != highest[place] || (place && lowest[place] != lowest[place - 1]);
+    gfp_poll(task, 5 * data->n_rows);
+    gfp_arena_rewind(task, mark);
+    double days = ceil((time->at[n_places - 1] - time->at[0]) / GFP_DAY);
+    if (changes > 2 * days || 10 * changes > n_places * (1 - alike / (all * all))) return 0;
+    return GFP_TELLS_DATE | (2 * changes >= days ? GFP_TELLS_DAY : 0);
+}
+
+static void mark_dates(gfp_task *task, gfp_features *all) {
+    static const unsigned by_part[PARTS] = {GFP_TELLS_DATE, 0, GFP_TELLS_DAY, GFP_TELLS_DATE};
+    gfp_feature *end = all->list.at + all->list.size, *time = all->list.at;
+    while (time < end &&
+           (time->typed.plan.type != GFP_TYPE_TIME || time->n_ordered < 2 || time->part))
+        time++;
+    for (gfp_feature *own = all->list.at; time < end && own < end; own++)
+        if (own->column == time->column)
+            own->tells = by_part[own->part];
+        else if (own->bins && !own->part)
+            own->tells = told_by(task, own, time, all->data);
+}
+
 gfp_features *gfp_features_of(gfp_task *task, const gfp_data *data, const gfp_schema *coding,
                               uint32_t excluded_item) {
     gfp_features *all = GFP_NEW(task, task, gfp_features, 1);
@@ -235,6 +283,7 @@ gfp_features *gfp_features_of(gfp_task *task, const gfp_data *data, const gfp_sc
         if (k % PARTS == 0 && work.has_codes[k / PARTS])
             gfp_listing_add(&codes, gfp_span_of(feature.typed.plan.name));
     }
+    mark_dates(task, all);
     if (codes.n_shown)
         gfp_note(task,
                  "Taken as codes, so that no rule has a range of them: %s. For ranges, give the "

@@ -6,6 +6,10 @@
 #include "table/data.h"
 #include "table/typed.h"
 
+/* Of the table's first time, a feature may tell which stretch a row is in, which day within a week
+ * or a month, or both. */
+enum { GFP_TELLS_DATE = 1, GFP_TELLS_DAY = 2 };
+
 /* A value has a place: the ordered ones come first, ascending, and then those that are only named.
  * Bins follow the same order, but an ordered bin may span several places. After the named bins come
  * one for values too rare to name, and one for missing cells. */
@@ -18,7 +22,8 @@ typedef struct {
     const uint32_t *first_place; /* per ordered bin, and one more */
     const uint32_t *value_of;    /* per bin that has one place */
     const double *at;            /* per ordered place */
-    const uint16_t *bins;        /* per row */
+    const uint16_t *bins;        /* per row, and 64 to spare */
+    unsigned tells;              /* GFP_TELLS_DATE and GFP_TELLS_DAY */
     bool has_sets;               /* each ordered bin is one value, so it can be named too */
     bool has_missing, has_edges; /* the second: the user chose the bins */
 

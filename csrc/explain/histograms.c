@@ -5,8 +5,10 @@
 /* Ctrl-C is seen between blocks. */
 #define BLOCK_ROWS 65536
 
-gfp_selection gfp_select(gfp_task *task, size_t n_rows, const gfp_sums *sums,
-                         const uint64_t *rows) {
+/* Packed sums are added up at the start of the histogram that they are then spread over. */
+typedef gfp_packed_sums packed_cell __attribute__((may_alias));
+
+gfp_selection gfp_select(gfp_task *task, size_t n_rows, gfp_residuals sums, const uint64_t *rows) {
     gfp_row_span span = {0, gfp_words(n_rows), rows};
     size_t n = 0;
     for (size_t word = 0; word < span.n_words; word++) n += gfp_popcount(rows[word]);
@@ -20,6 +22,11 @@ static inline void add_to(gfp_sums *sum, gfp_sums more) {
     *sum = gfp_plus(*sum, more);
 }
 
+static inline gfp_sums sums_at(gfp_selection rows, size_t k) {
+    return rows.sums.packed ? gfp_unpacked(rows.sums.packed[rows.row[k]])
+                            : rows.sums.plain[rows.row[k]];
+}
+
 static void add_members(gfp_task *task, const gfp_feature *feature, gfp_selection rows,
                         gfp_sums *histogram) {
     for (size_t k = 0; k < rows.size; k++) {
@@ -27,8 +34,7 @@ static void add_members(gfp_task *task, const gfp_feature *feature, gfp_selectio
         if (list == GFP_NONE) continue;
         const uint32_t *members = gfp_list_at(&feature->members, list),
                        length = gfp_list_length(&feature->members, list);
-        for (uint32_t at = 0; at < length; at++)
-            add_to(histogram + members[at], rows.sums[rows.row[k]]);
+        for (uint32_t at = 0; at < length; at++) add_to(histogram + members[at], sums_at(rows, k));
         gfp_poll(task, length);
     }
 }
@@ -36,12 +42,20 @@ static void add_members(gfp_task *task, const gfp_feature *feature, gfp_selectio
 /* Several features share a pass: the sums are read once, and additions to one bin need not wait. */
 static inline void add_bins(gfp_task *task, const uint16_t *const *bins, gfp_sums *const *into,
                             uint32_t n, gfp_selection rows) {
-    for (size_t first = 0; first < rows.size; first += BLOCK_ROWS, gfp_poll(task, BLOCK_ROWS))
-        for (size_t k = first, end = GFP_MIN(first + BLOCK_ROWS, rows.size); k < end; k++) {
-            uint32_t row = rows.row[k];
-            gfp_sums sums = rows.sums[row];
+    for (size_t first = 0; first < rows.size; first += BLOCK_ROWS, gfp_poll(task, BLOCK_ROWS)) {
+        const uint32_t *start = rows.row + first,
+                       *end = rows.row + GFP_MIN(first + BLOCK_ROWS, rows.size);
+        for (const uint32_t *next = start; rows.sums.plain && next < end; next++) {
+            uint32_t row = *next;
+            gfp_sums sums = rows.sums.plain[row];
             for (uint32_t at = 0; at < n; at++) add_to(into[at] + bins[at][row], sums);
         }
+        for (const uint32_t *next = start; rows.sums.packed && next < end; next++) {
+            uint32_t row = *next;
+            gfp_packed_sums sums = rows.sums.packed[row];
+            for (uint32_t at = 0; at < n; at++) ((packed_cell *)into[at])[bins[at][row]] += sums;
+        }
+    }
 }
 
 void gfp_histograms(gfp_task *task, const gfp_features *features, uint32_t first, uint32_t n,
@@ -63,6 +77,11 @@ void gfp_histograms(gfp_task *task, const gfp_features *features, uint32_t first
         add_bins(task, bins, into, GFP_FEATURES_AT_ONCE, rows);
     else
         for (uint32_t k = 0; k < n_binned; k++) add_bins(task, bins + k, into + k, 1, rows);
+    for (uint32_t k = 0; rows.sums.packed && k < n; k++) {
+        const gfp_feature *feature = features->list.at + first + k;
+        for (uint32_t bin = feature->bins ? feature->n_named + 2 : 0; bin-- > 0;)
+            histograms[k][bin] = gfp_unpacked(((packed_cell *)histograms[k])[bin]);
+    }
 }
 
 gfp_sums *gfp_fine_histogram(gfp_task *task, const gfp_feature *feature, gfp_selection rows) {
@@ -71,7 +90,7 @@ gfp_sums *gfp_fine_histogram(gfp_task *task, const gfp_feature *feature, gfp_sel
     for (size_t k = 0; k < rows.size; k++)
         if (feature->bins[rows.row[k]] < feature->n_ordered)
             add_to(histogram + feature->place_of[feature->typed.column->codes[rows.row[k]]],
-                   rows.sums[rows.row[k]]);
+                   sums_at(rows, k));
     gfp_poll(task, 5 * rows.size);
     return histogram;
 }

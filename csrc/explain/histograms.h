@@ -7,11 +7,11 @@
 typedef struct {
     size_t size;
     uint32_t *row;
-    const gfp_sums *sums; /* for every row, chosen or not */
+    gfp_residuals sums;
 } gfp_selection;
 
 /* The rows of the mask. In the arena, as is all below. */
-gfp_selection gfp_select(gfp_task *task, size_t n_rows, const gfp_sums *sums, const uint64_t *rows);
+gfp_selection gfp_select(gfp_task *task, size_t n_rows, gfp_residuals sums, const uint64_t *rows);
 
 #define GFP_FEATURES_AT_ONCE 4
 

@@ -23,7 +23,7 @@ static gfp_selection counted_rows(gfp_task *task, const gfp_training *training) 
     gfp_sums *counts = GFP_PUSH(task, gfp_sums, training->n_rows);
     for (size_t row = 0; row < training->n_rows; row++)
         counts[row] = counts_of(training, training->amounts[row], gfp_weight_of(training, row));
-    return gfp_select(task, training->n_rows, counts, training->active);
+    return gfp_select(task, training->n_rows, (gfp_residuals){counts, NULL}, training->active);
 }
 
 static bool has_rate(gfp_sums count, double rate) {

@@ -195,13 +195,8 @@ gfp_effect gfp_model_try(gfp_task *task, const gfp_model *model, const uint64_t 
     uint32_t slot = in.n_rules++;
     gfp_fit with = refit(task, in, without);
     gfp_effect effect = {with.likelihood - without.likelihood, .weight = with.weight[slot + 1]};
-    for (const gfp_group *group = groups; group < groups + in.n_groups; group++) {
-        if (!gfp_bit(group->rules, slot)) continue;
-        gfp_add_amounts(&effect.total, &group->total, 1);
-        if (gfp_popcount(group->rules[0]) + gfp_popcount(group->rules[1]) > 2)
-            effect.overlapped += group->total.mass[0] + group->total.mass[1];
-    }
-    effect.overlapped /= effect.total.mass[0] + effect.total.mass[1];
+    for (const gfp_group *group = groups; group < groups + in.n_groups; group++)
+        if (gfp_bit(group->rules, slot)) gfp_add_amounts(&effect.total, &group->total, 1);
     gfp_arena_rewind(task, mark);
     return effect;
 }

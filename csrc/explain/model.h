@@ -29,7 +29,6 @@ typedef struct {
 typedef struct {
     double gain, weight; /* the rise in log-likelihood when all is fitted again */
     gfp_amounts total;
-    double overlapped; /* the share of its mass that two other rules match */
 } gfp_effect;
 
 gfp_fit gfp_fit_groups(gfp_task *task, gfp_family family, const gfp_group *groups, size_t n_groups,

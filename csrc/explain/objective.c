@@ -5,8 +5,12 @@
 #include "count/set_rows.h"
 
 /* With enough rows everything is significant. So a part must also bring this share of what the
- * whole answer explains: ten rules have about 20 parts, and this is a tenth of an equal share. */
-#define MIN_SHARE 0.005
+ * whole answer explains: ten rules have about 20 parts, and this is a twentieth of an equal share.
+ */
+#define MIN_SHARE 0.0025
+/* A cause moves its rows unevenly, and is still named as a whole: a part must bring a tenth of the
+ * gain of its own segment, and an excluded value twice that. */
+#define MIN_CHANGE_SHARE 0.1
 /* The least difference that is worth a rule, unless min_lift is given. For a class it is in odds
  * against all rows, which suits common classes too; a quarter more is the edge of equivalence in
  * clinical trials. A level is a tenth of the mean or of the standard deviation away, which is half
@@ -31,28 +35,53 @@ static gfp_sums residual_of(gfp_family family, const gfp_amounts *row, double pr
                       row->size[0], row->size[1]};
 }
 
-gfp_objective gfp_objective_of(gfp_task *task, const gfp_model *model,
-                               const gfp_explain_options *options) {
+static gfp_residuals packed_residuals(gfp_task *task, const gfp_model *model, gfp_sums *all) {
     const gfp_training *training = model->training;
     const double *predictions = gfp_model_predictions(task, model);
-    gfp_sums *residuals = GFP_PUSH(task, gfp_sums, training->n_rows), all = {0};
+    gfp_packed_sums *of_cell = GFP_PUSH(task, gfp_packed_sums, 2 * model->groups.size),
+                    *residuals = GFP_PUSH(task, gfp_packed_sums, training->n_rows), sum = {0};
+    for (size_t cell = 0; cell < 2 * model->groups.size; cell++) {
+        double rate = predictions[cell / 2];
+        int64_t label = cell % 2;
+        gfp_packed_sums high = {llround(((double)label - rate) * GFP_PACKED_UNIT),
+                                llround(rate * (1 - rate) * GFP_PACKED_UNIT)};
+        of_cell[cell] = high * (1 << GFP_COUNT_BITS) + (gfp_packed_sums){label, 1};
+    }
+    GFP_EACH_ROW(row, ((gfp_row_span){0, gfp_words(training->n_rows), training->active})) {
+        gfp_packed_sums own =
+            of_cell[2 * model->group_of[row] + (training->amounts[row].mass[1] > 0)];
+        sum += residuals[row] = training->weights ? own * training->weights[row] : own;
+    }
+    *all = gfp_unpacked(sum);
+    return (gfp_residuals){NULL, residuals};
+}
+
+static gfp_residuals plain_residuals(gfp_task *task, const gfp_model *model, gfp_sums *all) {
+    const gfp_training *training = model->training;
+    const double *predictions = gfp_model_predictions(task, model);
+    gfp_sums *residuals = GFP_PUSH(task, gfp_sums, training->n_rows), sum = {0};
     GFP_EACH_ROW(row, ((gfp_row_span){0, gfp_words(training->n_rows), training->active})) {
         gfp_sums own = residual_of(training->family, training->amounts + row,
                                    predictions[model->group_of[row]], training->grid);
         double weight = gfp_weight_of(training, row);
         residuals[row] = (gfp_sums){weight * own.excess, weight * own.variance, weight * own.first,
                                     weight * own.second};
-        all = gfp_plus(all, residuals[row]);
+        sum = gfp_plus(sum, residuals[row]);
     }
+    *all = sum;
+    return (gfp_residuals){residuals, NULL};
+}
+
+gfp_objective gfp_objective_of(gfp_task *task, const gfp_model *model,
+                               const gfp_explain_options *options) {
+    const gfp_training *training = model->training;
+    gfp_objective objective = {model, options, .sign = 1, .dispersion = 1};
+    bool fits = training->family == GFP_CLASS && training->n_observations < 1 << GFP_COUNT_BITS;
+    objective.residuals = (fits ? packed_residuals : plain_residuals)(task, model, &objective.all);
     gfp_poll(task, 5 * training->n_rows);
-    return (gfp_objective){
-        model,
-        options,
-        residuals,
-        all,
-        1,
-        training->dispersion ? training->dispersion(task, model, training->active, NULL) : 1,
-        gfp_model_gain(task, model)};
+    if (training->dispersion)
+        objective.dispersion = training->dispersion(task, model, training->active, NULL);
+    return objective;
 }
 
 double gfp_lead(const gfp_objective *objective, gfp_sums sums) {
@@ -93,13 +122,24 @@ double gfp_gain(const gfp_objective *objective, gfp_sums sums, double rival) {
     return gain_of_side(family, sums) + gain_of_side(family, rest);
 }
 
-/* The best of many is tested at alpha over their number (Bonferroni). The chance of a gain of g
- * nats is about exp(-g) / sqrt(4 pi g), by the normal tail, and that is solved for g. */
+/* A class's gain is exact, so its parts pay their description length: the log of their number, and
+ * more if alpha is lower than usual. A metric's noise is only estimated, so it is tested at alpha
+ * over that number (Bonferroni), which is most of a nat more. The chance of a gain of g nats is
+ * about exp(-g) / sqrt(4 pi g), by the normal tail, and that is solved for g. */
+static double nats_for(gfp_family family, double log_tests, double alpha) {
+    double level = log_tests - log(alpha),
+           test = level - log(1 + 4 * M_PI * fmax(level - 2, 0)) / 2;
+    return family == GFP_CLASS ? fmax(level + log(GFP_USUAL_ALPHA), test - 1) : test;
+}
+
 double gfp_net_gain(const gfp_objective *objective, double gain, double total, gfp_charge charge,
                     double dispersion) {
-    double level = charge.log_tests - log(objective->options->alpha),
-           nats = level - log(1 + 4 * M_PI * fmax(level - 2, 0)) / 2;
-    return gain - dispersion * nats - charge.n_parts * MIN_SHARE * (objective->explained + total);
+    gfp_family family = objective->model->training->family;
+    double evidence = dispersion * nats_for(family, charge.log_tests, objective->options->alpha);
+    if (family == GFP_CHANGE)
+        return gain -
+               fmax(evidence, (charge.n_parts + charge.n_exclusions) * MIN_CHANGE_SHARE * total);
+    return gain - evidence - charge.n_parts * MIN_SHARE * (objective->explained + total);
 }
 
 bool gfp_exceeds(int sign, double a, double b, double ratio) {

@@ -5,6 +5,8 @@
 
 #include "explain/model.h"
 
+#define GFP_USUAL_ALPHA 0.05
+
 /* Of some rows, under the model: the score of a rule on them, and its variance. A class also has
  * its positive rows and all its rows, a change its two exposures, and a level its squared residuals
  * and its amount. */
@@ -22,10 +24,28 @@ static inline gfp_sums gfp_minus(gfp_sums a, gfp_sums b) {
                       a.second - b.second};
 }
 
+/* A class's sums in half the room, which nearly halves the time of a histogram: each count has the
+ * low bits of an integer, and above it is the excess or the variance in fixed point. */
+typedef int64_t gfp_packed_sums __attribute__((vector_size(16)));
+#define GFP_COUNT_BITS 20
+#define GFP_PACKED_UNIT 0x1p23
+
+static inline gfp_sums gfp_unpacked(gfp_packed_sums sums) {
+    gfp_packed_sums high = sums >> GFP_COUNT_BITS, low = sums & ((1 << GFP_COUNT_BITS) - 1);
+    return (gfp_sums){(double)high[0] / GFP_PACKED_UNIT, (double)high[1] / GFP_PACKED_UNIT,
+                      (double)low[0], (double)low[1]};
+}
+
+/* Per row, in one of the two forms. */
+typedef struct {
+    const gfp_sums *plain;
+    const gfp_packed_sums *packed;
+} gfp_residuals;
+
 typedef struct {
     const gfp_model *model;
     const gfp_explain_options *options;
-    const gfp_sums *residuals; /* per row */
+    gfp_residuals residuals;
     gfp_sums all;
     int sign;          /* of the weight that is looked for */
     double dispersion; /* the gain that is one nat */
@@ -36,7 +56,7 @@ typedef struct {
  * to. */
 typedef struct {
     double log_choices, log_tests;
-    uint32_t n_parts;
+    uint32_t n_parts, n_exclusions;
 } gfp_charge;
 
 /* The residuals are in the arena. */

@@ -1,13 +1,28 @@
 #include "explain/pruning.h"
 
+#include <float.h>
 #include <math.h>
 
 #include "util/bits.h"
+
+/* A set or an exclusion that keeps more than this of a changed segment's volume only lists its
+ * crumbs, however precisely those stood still. */
+#define MAX_KEPT_BY_TRIM 0.9
 
 /* The same conditions in another order are the same rule. */
 static double net_gain_of(const gfp_search *search, const gfp_candidate *rule, double dispersion) {
     gfp_charge charge = rule->charge;
     for (uint32_t k = 2; k <= rule->antecedent.length; k++) charge.log_tests -= log(k);
+    /* Only a class has an exact test of its first rule. A metric's first is held to the same shares
+     * of alpha here. One condition of a change is the opposite of another, so it has one direction.
+     */
+    const gfp_objective *objective = &search->objective;
+    gfp_family family = objective->model->training->family;
+    bool has_two_sides = objective->options->direction == GFP_BOTH &&
+                         (family == GFP_LEVEL || rule->antecedent.length > 1);
+    if (family != GFP_CLASS && !objective->explained)
+        charge.log_tests +=
+            charge.log_choices - rule->charge.log_tests + (charge.n_parts + has_two_sides) * log(2);
     return gfp_net_gain(&search->objective, rule->effect.gain, rule->effect.gain, charge,
                         dispersion);
 }
@@ -77,9 +92,15 @@ static double margin_over(gfp_task *task, const gfp_search *search, const gfp_ca
         !gfp_is_actionable(training, objective->options, rule->sign, &simpler->effect, INFINITY))
         gain = gfp_model_try(task, objective->model, own, rows).gain;
     gfp_charge part = {0, rule->charge.log_tests - simpler->charge.log_tests,
-                       rule->charge.n_parts - simpler->charge.n_parts};
+                       rule->charge.n_parts - simpler->charge.n_parts,
+                       rule->charge.n_exclusions - simpler->charge.n_exclusions};
     double total = rule->effect.gain;
     if (gain <= 0) return gfp_net_gain(objective, gain, total, part, objective->dispersion);
+    const gfp_selector *selector = rule->antecedent.selectors + k;
+    bool is_trim = training->family == GFP_CHANGE && !keeps_selector &&
+                   (selector->n_bins > 1 || selector->kind == GFP_NONE_OF);
+    const double *kept = rule->effect.total.size, *all = simpler->effect.total.size;
+    if (is_trim && kept[0] + kept[1] > MAX_KEPT_BY_TRIM * (all[0] + all[1])) return -DBL_MIN;
     if (!is_narrower)
         return gfp_net_gain(objective, gain, total, part, dispersion_in(task, search, own, rows));
     /* A value of a set is told from the values outside the set. */

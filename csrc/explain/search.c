@@ -6,12 +6,14 @@
 #include "util/bits.h"
 #include "util/parallel.h"
 
-/* The time grows in proportion. On half of the tables of bench/panel.py, a width of 2 loses
- * precision and one of 8 gains next to none. */
-#define BEAM_WIDTH 4
+/* The time grows with the width, so beyond this many cells the beam is narrow. On the tuning tables
+ * of bench/panel.py, a width of 2 loses precision, and one above 8 gains next to none. */
+#define SMALL_CELLS 5e5
+#define NARROW_BEAM 3
+#define WIDE_BEAM 8
 /* Rounding a cut may cost a nat, or this share of the gain, which is less than any part must bring;
  * but never more than a tenth of it. */
-#define ROUNDING_SHARE 0.003
+#define ROUNDING_SHARE 0.002
 
 gfp_antecedent gfp_without_selector(gfp_antecedent rule, uint32_t k) {
     memmove(rule.selectors + k, rule.selectors + k + 1,
@@ -43,15 +45,28 @@ static gfp_selection select_rows(gfp_task *task, const gfp_search *search,
                       gfp_rows_of(task, search, rule, skipped));
 }
 
-/* A rule has one selector on a feature, except for the members of lists. */
+/* A rule has one selector on a feature, except for the members of lists. It also has only one that
+ * tells the date, since a window of time says plainly what a month and a day say in a riddle. */
 static bool is_open_to(const gfp_search *search, const gfp_antecedent *rule, uint32_t skipped,
                        uint32_t feature, gfp_sums *histogram) {
+    const gfp_feature *all = search->features->list.at;
     for (uint32_t k = 0; k < rule->length; k++) {
-        if (k == skipped || rule->selectors[k].feature != feature) continue;
-        if (search->features->list.at[feature].bins) return false;
+        uint32_t other = rule->selectors[k].feature;
+        if (k != skipped && all[feature].tells & all[other].tells) return false;
+        if (k == skipped || other != feature) continue;
+        if (all[feature].bins) return false;
         histogram[rule->selectors[k].bins[0]] = (gfp_sums){0};
     }
     return true;
+}
+
+/* In a change, two sets in one segment would name every pair of their values as a cause. */
+static uint32_t room_for_set(const gfp_antecedent *rule, uint32_t skipped,
+                             const gfp_search *search) {
+    for (uint32_t k = 0;
+         search->objective.model->training->family == GFP_CHANGE && k < rule->length; k++)
+        if (k != skipped && rule->selectors[k].n_bins > 1) return 1;
+    return GFP_MAX_SET;
 }
 
 /* ---- The beam ------------------------------------------------------------------------------- */
@@ -64,7 +79,7 @@ typedef struct {
 
 typedef struct {
     uint32_t size;
-    candidate at[BEAM_WIDTH + 1]; /* best first */
+    candidate at[WIDE_BEAM + 1]; /* best first */
 } beam;
 
 /* Rules with the same sums are taken to be the same rule. */
@@ -100,9 +115,13 @@ static void choose_selectors(gfp_task *task, size_t job, void *shared) {
                         histograms[k]))
             continue;
         gfp_choice *own = step->choices[parent * n_features + first + k];
-        own[0] = own[1] = gfp_best_selector(search, first + k, histograms[k], false);
+        own[0] = own[1] =
+            gfp_best_selector(search, first + k, histograms[k], false,
+                              room_for_set(&step->parents->at[parent].rule, GFP_NONE, search));
         if (own[0].gain > 0 && !gfp_seems_actionable(&search->objective, own[0].sums))
-            own[1] = gfp_best_selector(search, first + k, histograms[k], true);
+            own[1] =
+                gfp_best_selector(search, first + k, histograms[k], true,
+                                  room_for_set(&step->parents->at[parent].rule, GFP_NONE, search));
     }
     gfp_arena_rewind(task, mark);
 }
@@ -111,6 +130,10 @@ static void choose_selectors(gfp_task *task, size_t job, void *shared) {
 static void extend(gfp_task *task, const gfp_search *search, const beam *parents, beam next[2]) {
     gfp_mark mark = gfp_arena_mark(task);
     size_t n_features = search->features->list.size;
+    const gfp_training *training = search->objective.model->training;
+    bool is_small = (double)training->n_observations * (double)n_features <= SMALL_CELLS &&
+                    training->family != GFP_CHANGE;
+    uint32_t width = is_small ? WIDE_BEAM : NARROW_BEAM;
     level step = {search, parents, GFP_PUSH(task, gfp_selection, parents->size),
                   gfp_push_zeros(task, parents->size * n_features, sizeof *step.choices),
                   gfp_jobs_for(n_features, GFP_FEATURES_AT_ONCE)};
@@ -129,7 +152,7 @@ static void extend(gfp_task *task, const gfp_search *search, const beam *parents
             candidate child = {parent->rule, choice->sums, choice->gain,
                                choice->net_gain - parent->gain + parent->net_gain};
             child.rule.selectors[child.rule.length++] = choice->selector;
-            offer(next + is_final, is_final ? 1 : BEAM_WIDTH, &child);
+            offer(next + is_final, is_final ? 1 : width, &child);
         }
     gfp_arena_rewind(task, mark);
 }
@@ -157,7 +180,8 @@ void gfp_retune(gfp_task *task, const gfp_search *search, gfp_antecedent *rule) 
         gfp_histograms(task, search->features, selector->feature, 1,
                        select_rows(task, search, rule, k), &histogram);
         is_open_to(search, rule, k, selector->feature, histogram);
-        gfp_choice choice = gfp_best_selector(search, selector->feature, histogram, true);
+        gfp_choice choice = gfp_best_selector(search, selector->feature, histogram, true,
+                                              room_for_set(rule, k, search));
         if (choice.gain > 0) *selector = choice.selector;
         gfp_arena_rewind(task, mark);
     }

@@ -18,25 +18,9 @@ typedef struct {
     const gfp_training *training;
     const gfp_explain_options *options;
     gfp_shortlist *list;
+    gfp_model *uncovered;
     bool is_significant; /* some rule has passed the exact test */
 } selection;
-
-/* Half of alpha is spread over all the features, and half over those that other rules have shown to
- * matter. So a feature that only chance speaks for has the hardest test. In the arena. */
-static gfp_search search_for(gfp_task *task, const selection *in) {
-    size_t n = in->features->list.size;
-    double *choices = GFP_ZEROS(task, double, n), n_used = 0;
-    for (const gfp_chosen *other = in->list->at; other < in->list->at + in->list->size; other++)
-        for (uint32_t k = 0; k < other->rule.antecedent.length; k++) {
-            double *is_used = choices + other->rule.antecedent.selectors[k].feature;
-            n_used += !*is_used;
-            *is_used = 1;
-        }
-    for (size_t k = 0; k < n; k++)
-        choices[k] = n_used ? 2 / (1 / (double)n + choices[k] / n_used) : (double)n;
-    return (gfp_search){gfp_objective_of(task, in->list->model, in->options), in->features,
-                        choices};
-}
 
 static double count_shared(const gfp_training *training, const uint64_t *a, const uint64_t *b) {
     double shared = 0;
@@ -47,6 +31,51 @@ static double count_shared(const gfp_training *training, const uint64_t *a, cons
             shared += gfp_weight_of(training, 64 * word + gfp_lowest_bit(both));
     }
     return shared;
+}
+
+/* A row's change counts for one segment, so the next is sought among the rows of none (sequential
+ * covering). A segment that `own` is a small part of does not take its rows away. In the arena. */
+static gfp_model *without_covered(gfp_task *task, const selection *in, const uint64_t *own) {
+    gfp_training *rest = memcpy(GFP_PUSH(task, gfp_training, 1), in->training, sizeof *rest);
+    gfp_row_span rows = {0, gfp_words(rest->n_rows), NULL};
+    uint64_t *active =
+        memcpy(GFP_PUSH(task, uint64_t, rows.n_words), rest->active, rows.n_words * sizeof *active);
+    double size = own ? count_shared(rest, own, own) : 0;
+    for (const gfp_chosen *other = in->list->at; other < in->list->at + in->list->size; other++) {
+        if (own && count_shared(rest, own, other->rows) == size &&
+            2 * size <= count_shared(rest, other->rows, other->rows))
+            continue;
+        for (size_t word = 0; word < rows.n_words; word++) active[word] &= ~other->rows[word];
+    }
+    rows.bits = rest->active = active;
+    rest->total = (gfp_amounts){0};
+    GFP_EACH_ROW(row, rows)
+    gfp_add_amounts(&rest->total, rest->amounts + row, gfp_weight_of(rest, row));
+    return gfp_model_new(task, rest);
+}
+
+/* Half of alpha is spread over all the features, and half over those that other rules have shown to
+ * matter. So a feature that only chance speaks for has the hardest test. In the arena. */
+static gfp_search search_for(gfp_task *task, selection *in, const gfp_chosen *former) {
+    size_t n = in->features->list.size;
+    double *choices = GFP_ZEROS(task, double, n), n_used = 0;
+    for (const gfp_chosen *other = in->list->at; other < in->list->at + in->list->size; other++)
+        for (uint32_t k = 0; k < other->rule.antecedent.length; k++) {
+            double *is_used = choices + other->rule.antecedent.selectors[k].feature;
+            n_used += !*is_used;
+            *is_used = 1;
+        }
+    for (size_t k = 0; k < n; k++)
+        choices[k] = n_used ? 2 / (1 / (double)n + choices[k] / n_used) : (double)n;
+    gfp_free(in->uncovered);
+    in->uncovered = in->training->family == GFP_CHANGE
+                        ? without_covered(task, in, former ? former->rows : NULL)
+                        : NULL;
+    gfp_search search = {
+        gfp_objective_of(task, in->uncovered ? in->uncovered : in->list->model, in->options),
+        in->features, choices};
+    search.objective.explained = gfp_model_gain(task, in->list->model);
+    return search;
 }
 
 /* Fisher's exact test, in the rule's direction. */
@@ -66,15 +95,41 @@ static double significance_of(const selection *in, const gfp_candidate *rule) {
     return level - log_p_value(in->training, rule);
 }
 
+static double share_of(const gfp_training *training, gfp_amounts own) {
+    const gfp_amounts *all = &training->total;
+    return training->family == GFP_LEVEL
+               ? own.size[1] / all->size[1]
+               : (own.mass[0] + own.mass[1]) / (all->mass[0] + all->mass[1]);
+}
+
+static gfp_amounts rest_of(const gfp_training *training, gfp_amounts own) {
+    gfp_amounts rest = training->total;
+    gfp_add_amounts(&rest, &own, -1);
+    return rest;
+}
+
+/* Whether `own` moved less than `other`. A total may also differ by the length of its period, so
+ * there it must have moved less than a third as far. */
+static bool is_still_beside(const gfp_training *training, gfp_amounts own, gfp_amounts other) {
+    double moved = log(own.mass[1] * own.size[0] / (own.mass[0] * own.size[1])),
+           far = log(other.mass[1] * other.size[0] / (other.mass[0] * other.size[1]));
+    return fabs(moved - training->origin) * (training->is_total ? 3 : 1) <
+           fabs(far - training->origin);
+}
+
 /* A rule is read alone, so it must also be true and new when taken alone. */
 static bool stands_alone(const selection *in, const gfp_candidate *rule, const uint64_t *rows) {
-    const gfp_training *training = in->training;
+    const gfp_training *training = in->uncovered ? in->uncovered->training : in->training;
     double size = count_shared(training, rows, rows);
     if (!gfp_is_actionable(training, in->options, rule->sign, &rule->effect, size)) return false;
     if (training->family == GFP_CLASS && log_p_value(training, rule) > log(in->options->alpha))
         return false;
-    /* How two changes combine is no third cause. */
-    if (training->family == GFP_CHANGE && rule->effect.overlapped > 0.5) return false;
+    /* Most of the rows are what a change is measured against, unless they are the ones that moved.
+     */
+    gfp_amounts own = rule->effect.total;
+    if (training->family == GFP_CHANGE && share_of(training, own) > 0.5 &&
+        !is_still_beside(training, rest_of(training, own), own))
+        return false;
     for (const gfp_chosen *other = in->list->at; other < in->list->at + in->list->size; other++) {
         double shared = count_shared(training, rows, other->rows);
         if (shared >
@@ -126,18 +181,14 @@ static gfp_candidate checked(gfp_task *task, const selection *in, const gfp_sear
 }
 
 /* In both directions, a rule and its opposite fit alike. This breaks the tie, in parts of a nat:
- * for the smaller, and for a class the higher unless that is twice the size. A change that leaves
- * one side as it was is the other side's, unless that is nearly everything. */
+ * for the smaller, and for a class the higher unless that is twice the size. A change is not that
+ * of a side which stayed as it was, unless the other side is nearly everything. */
 static double awkwardness_of(const gfp_training *training, const gfp_candidate *rule) {
-    gfp_amounts own = rule->effect.total, rest = training->total;
-    if (training->family == GFP_LEVEL) return own.size[1] / rest.size[1] / 4;
-    double share = (own.mass[0] + own.mass[1]) / (rest.mass[0] + rest.mass[1]);
-    if (training->family == GFP_CLASS) return share / (rule->sign > 0 ? 8 : 4);
-    gfp_add_amounts(&rest, &own, -1);
-    double moved = log(own.mass[1] * own.size[0] / (own.mass[0] * own.size[1])) - training->origin,
-           others =
-               log(rest.mass[1] * rest.size[0] / (rest.mass[0] * rest.size[1])) - training->origin;
-    bool is_still = fabs(moved) * (training->is_total ? 3 : 1) < fabs(others);
+    gfp_amounts own = rule->effect.total;
+    double share = share_of(training, own);
+    if (training->family == GFP_CLASS && rule->sign > 0) share /= 2;
+    bool is_still =
+        training->family == GFP_CHANGE && is_still_beside(training, own, rest_of(training, own));
     return (share + (is_still && share > 0.1)) / 4;
 }
 
@@ -158,20 +209,20 @@ static int by_net_gain(const void *first, const void *second) {
 }
 
 /* The best rule to add: from the beam, or else `former` as it is, retuned or extended. */
-static gfp_candidate best_rule(gfp_task *task, selection *in, const gfp_candidate *former) {
+static gfp_candidate best_rule(gfp_task *task, selection *in, const gfp_chosen *former) {
     gfp_mark mark = gfp_arena_mark(task);
-    gfp_search either = search_for(task, in);
+    gfp_search either = search_for(task, in, former);
     gfp_candidate *candidates = GFP_PUSH(task, gfp_candidate, MAX_CANDIDATES), best = {0};
     uint32_t n = 0;
     for (int sign = 1; sign >= -1; sign -= 2) {
-        if (former ? sign != former->sign
+        if (former ? sign != former->rule.sign
                    : in->options->direction == (sign > 0 ? GFP_LOWER : GFP_HIGHER))
             continue;
         gfp_search search = in_direction(&either, sign);
         gfp_antecedent found[GFP_MAX_CONDITIONS + 1], start = {0};
         uint32_t n_found = 0, max_len = in->options->max_len;
         if (former) {
-            best = checked(task, in, &search, &former->antecedent);
+            best = checked(task, in, &search, &former->rule.antecedent);
             found[n_found++] = start = best.antecedent;
             max_len = GFP_MIN(start.length + 1, max_len);
         }
@@ -214,12 +265,11 @@ static void add_rule(gfp_task *task, selection *in, gfp_candidate rule) {
     gfp_model_add(task, list->model, rows);
 }
 
-static gfp_candidate take_first(gfp_task *task, gfp_shortlist *list) {
+static gfp_chosen take_first(gfp_task *task, gfp_shortlist *list) {
     gfp_chosen first = list->at[0];
     memmove(list->at, list->at + 1, --list->size * sizeof first);
     gfp_model_remove(task, list->model, 0);
-    gfp_free(first.rows);
-    return first.rule;
+    return first;
 }
 
 static void fill(gfp_task *task, selection *in) {
@@ -233,7 +283,8 @@ static void fill(gfp_task *task, selection *in) {
 /* An early rule was fitted to what later ones explain better, so each is chosen again. */
 static void revise(gfp_task *task, selection *in) {
     for (uint32_t left = in->list->size; left > 0; left--) {
-        gfp_candidate former = take_first(task, in->list), best = best_rule(task, in, &former);
+        gfp_chosen former = take_first(task, in->list);
+        gfp_candidate best = best_rule(task, in, &former);
         if (best.net_gain > 0) add_rule(task, in, best);
     }
 }
@@ -242,14 +293,15 @@ static void revise(gfp_task *task, selection *in) {
 static void verify(gfp_task *task, selection *in) {
     for (uint32_t n_passed = 0; n_passed < in->list->size;) {
         gfp_mark mark = gfp_arena_mark(task);
-        gfp_candidate former = take_first(task, in->list);
-        gfp_search search = search_for(task, in);
-        search.objective.sign = former.sign;
-        gfp_candidate rule = checked(task, in, &search, &former.antecedent);
+        gfp_chosen former = take_first(task, in->list);
+        gfp_search search = search_for(task, in, &former);
+        search.objective.sign = former.rule.sign;
+        gfp_candidate rule = checked(task, in, &search, &former.rule.antecedent);
         gfp_arena_rewind(task, mark);
         if (rule.net_gain > 0) add_rule(task, in, rule);
-        n_passed =
-            rule.net_gain > 0 && rule.charge.n_parts == former.charge.n_parts ? n_passed + 1 : 0;
+        n_passed = rule.net_gain > 0 && rule.charge.n_parts == former.rule.charge.n_parts
+                       ? n_passed + 1
+                       : 0;
     }
 }
 

@@ -19,7 +19,7 @@ static forms forms_of(const gfp_feature *feature) {
 
 static gfp_charge with_part(gfp_charge charge, double n_choices, double n_tests) {
     return (gfp_charge){charge.log_choices + log(n_choices), charge.log_tests + log(n_tests),
-                        charge.n_parts + 1};
+                        charge.n_parts + 1, charge.n_exclusions};
 }
 
 gfp_charge gfp_charge_for(const gfp_search *search, gfp_charge charge,
@@ -40,6 +40,7 @@ gfp_charge gfp_charge_for(const gfp_search *search, gfp_charge charge,
         charge = with_part(charge, n_cuts, n_cut_tests);
     for (uint32_t k = 1; k < selector->n_bins; k++)
         charge = with_part(charge, own.n_named - k, own.n_named - k);
+    if (selector->kind == GFP_NONE_OF) charge.n_exclusions += selector->n_bins;
     return charge;
 }
 
@@ -49,6 +50,7 @@ typedef struct {
     const gfp_sums *histogram;
     forms forms;
     bool must_be_actionable;
+    uint32_t max_set;
     gfp_sums present;
     gfp_choice best;
 } chooser;
@@ -147,7 +149,7 @@ static gfp_selector with_value(gfp_selector set, uint32_t bin) {
 
 /* Grows a set one value at a time, for as long as that raises its gain. */
 static void consider_sets(chooser *in, gfp_selector_kind kind) {
-    uint32_t most = in->feature->bins ? GFP_MIN(GFP_MAX_SET, GFP_MAX(in->forms.n_named / 2, 1)) : 1;
+    uint32_t most = in->feature->bins ? GFP_MIN(in->max_set, GFP_MAX(in->forms.n_named / 2, 1)) : 1;
     gfp_selector set = {.kind = kind};
     for (run best = {.sums = kind == GFP_ONE_OF ? (gfp_sums){0} : in->present};
          set.n_bins < most;) {
@@ -167,13 +169,14 @@ static void consider_sets(chooser *in, gfp_selector_kind kind) {
 }
 
 gfp_choice gfp_best_selector(const gfp_search *search, uint32_t index, const gfp_sums *histogram,
-                             bool must_be_actionable) {
+                             bool must_be_actionable, uint32_t max_set) {
     const gfp_feature *feature = search->features->list.at + index;
     chooser in = {search,
                   feature,
                   histogram,
                   forms_of(feature),
                   must_be_actionable,
+                  max_set,
                   .best = {.selector.feature = index, .net_gain = -INFINITY}};
     for (uint32_t bin = 0; feature->bins && bin <= feature->n_named; bin++)
         in.present = gfp_plus(in.present, histogram[bin]);
@@ -211,27 +214,48 @@ static bool has_member(const gfp_feature *feature, size_t row, uint32_t member) 
     return false;
 }
 
+typedef struct {
+    uint16_t first, size;
+    int verdict;
+} bin_run;
+
+/* The rows among 64 whose bins are in a run. Compilers vectorise the comparisons, and a product
+ * packs eight of them. */
+static uint64_t rows_in_run(const uint16_t *bins, uint16_t first, uint16_t size) {
+    uint8_t is_in[64];
+    uint64_t rows = 0;
+    for (size_t k = 0; k < 64; k++) is_in[k] = (uint16_t)(bins[k] - first) < size;
+    for (size_t k = 0; k < 64; k += 8)
+        rows |= (gfp_load_bytes((char *)is_in + k, 8) * 0x0102040810204080u >> 56) << k;
+    return rows;
+}
+
 void gfp_narrow_rows(gfp_task *task, const gfp_features *features, const gfp_selector *selector,
                      uint64_t *rows) {
     const gfp_feature *feature = features->list.at + selector->feature;
-    gfp_mark mark = gfp_arena_mark(task);
-    uint32_t n_bins = feature->bins ? feature->n_named + 2 : 0;
-    uint8_t *verdicts = GFP_PUSH(task, uint8_t, n_bins);
-    for (uint32_t bin = 0; bin < n_bins; bin++)
-        verdicts[bin] = (uint8_t)verdict_on(feature, selector, bin);
-    for (size_t first = 0; first < features->data->n_rows; first += 64) {
-        uint64_t kept = 0;
-        for (uint64_t rest = rows[first / 64]; rest; rest &= rest - 1) {
-            size_t row = first + gfp_lowest_bit(rest);
-            uint64_t verdict =
-                n_bins ? verdicts[feature->bins[row]] : has_member(feature, row, selector->bins[0]);
-            if (__builtin_expect(verdict == DEPENDS, 0))
-                verdict = feature->place_of[feature->typed.column->codes[row]] - selector->low <
-                          selector->high - selector->low;
-            kept |= rest & -rest & -verdict;
-        }
-        rows[first / 64] = kept;
-        gfp_poll(task, 64);
+    bin_run runs[GFP_MAX_SET + 2];
+    uint32_t n_runs = 0;
+    for (uint32_t bin = 0, before = FAILS; feature->bins && bin <= gfp_missing_bin(feature);
+         bin++) {
+        uint32_t verdict = (uint32_t)verdict_on(feature, selector, bin);
+        if (verdict && verdict != before)
+            runs[n_runs++] = (bin_run){(uint16_t)bin, 0, (int)verdict};
+        if ((before = verdict)) runs[n_runs - 1].size++;
     }
-    gfp_arena_rewind(task, mark);
+    for (size_t first = 0; first < features->data->n_rows; first += 64, gfp_poll(task, 16)) {
+        uint64_t *word = rows + first / 64,
+                 found[] = {[MEETS] = 0, [DEPENDS] = feature->bins ? 0 : *word};
+        for (uint32_t k = 0; *word && k < n_runs; k++)
+            found[runs[k].verdict] |=
+                *word & rows_in_run(feature->bins + first, runs[k].first, runs[k].size);
+        for (uint64_t rest = found[DEPENDS]; rest; rest &= rest - 1) {
+            size_t row = first + gfp_lowest_bit(rest);
+            bool meets = feature->bins ? feature->place_of[feature->typed.column->codes[row]] -
+                                                 selector->low <
+                                             selector->high - selector->low
+                                       : has_member(feature, row, selector->bins[0]);
+            found[MEETS] |= meets ? rest & -rest : 0;
+        }
+        *word = found[MEETS];
+    }
 }

@@ -42,7 +42,7 @@ gfp_charge gfp_charge_for(const gfp_search *search, gfp_charge charge,
                           const gfp_selector *selector);
 /* `histogram` has the sums of each bin. */
 gfp_choice gfp_best_selector(const gfp_search *search, uint32_t feature, const gfp_sums *histogram,
-                             bool must_be_actionable);
+                             bool must_be_actionable, uint32_t max_set);
 /* Clears the rows that do not meet the selector. */
 void gfp_narrow_rows(gfp_task *task, const gfp_features *features, const gfp_selector *selector,
                      uint64_t *rows);

@@ -13,7 +13,7 @@ static gfp_explain_options checked(gfp_task *task, gfp_explain_options options,
                                    const gfp_target *target, bool is_change) {
     if (!options.max_rules) options.max_rules = 10;
     if (!options.max_len) options.max_len = 4;
-    if (options.alpha == 0) options.alpha = 0.05;
+    if (options.alpha == 0) options.alpha = GFP_USUAL_ALPHA;
     if (!options.direction) options.direction = is_change ? GFP_BOTH : GFP_HIGHER;
     gfp_check_alpha(task, options.alpha);
     if (options.max_rules > GFP_MAX_RULES)
@@ -43,12 +43,14 @@ static void draw_periods(gfp_task *task, gfp_study *study, const gfp_partitions 
     gfp_explain_options options = study->options;
     if (asked.target.labels)
         gfp_fail(task, GFP_BAD_ARGUMENT, "A metric is compared by its text, such as mean(x).");
-    study->before = gfp_draw_sample(task, baseline, asked, &options, true);
+    asked.period = GFP_FIRST_PERIOD;
+    study->before = gfp_draw_sample(task, baseline, asked, &options);
     if (options.held_out) options.held_out += baseline->whole->n_rows;
     /* Both have one class and one cut. The baseline settles them if it has the class. */
     bool is_open = study->before->is_class_empty || !study->before->rows;
-    study->after =
-        gfp_draw_sample(task, other, is_open ? asked : study->before->metric, &options, true);
+    if (!is_open) asked = study->before->metric;
+    asked.period = GFP_SECOND_PERIOD;
+    study->after = gfp_draw_sample(task, other, asked, &options);
     if (!study->before->rows || !study->after->rows)
         gfp_fail(task, GFP_BAD_INPUT, "The %s has no rows, so there is nothing to compare.",
                  study->before->rows ? "other data" : "baseline");
@@ -56,6 +58,11 @@ static void draw_periods(gfp_task *task, gfp_study *study, const gfp_partitions 
         gfp_fail(task, GFP_BAD_INPUT, "No row of either set meets '%.200s': check the metric.",
                  study->after->metric.target.name);
     if (is_open) study->before->metric = study->after->metric;
+    study->before->metric.period = GFP_FIRST_PERIOD;
+    for (int k = 0; k < 2; k++) {
+        const gfp_sampling *own = k ? study->after : study->before;
+        gfp_columns_of_metric(task, &own->metric, own->rows, (uint32_t[2]){0});
+    }
     study->rows = gfp_stack(task, (const gfp_data *[]){study->before->rows, study->after->rows}, 2);
 }
 
@@ -92,7 +99,7 @@ gfp_study gfp_begin_study(gfp_task *task, const gfp_partitions *baseline,
     if (baseline) {
         draw_periods(task, &study, baseline, partitions, asked);
     } else {
-        study.after = gfp_draw_sample(task, partitions, asked, &study.options, false);
+        study.after = gfp_draw_sample(task, partitions, asked, &study.options);
         if (!(study.rows = study.after->rows))
             gfp_fail(task, GFP_BAD_INPUT, "The data has no rows, so the class has none.");
     }

@@ -15,21 +15,8 @@
 /* A segment with this share of its rows in another would be left with next to none after it. */
 #define NESTED_SHARE 0.9
 
-/* The weights of pairs are fitted to the residuals, which the causes themselves inflate at first.
- */
-static const gfp_model *search(gfp_task *task, const gfp_study *study, const gfp_training *plain,
-                               const gfp_explain_options *options, gfp_found_rules *found) {
-    if (!plain->is_grouped || plain->n_observations < 4)
-        return gfp_find_rules(task, study, plain, options, found)->model;
-    gfp_training *weighed = GFP_PUSH(task, gfp_training, 2);
-    uint32_t n_before = found->size;
-    double knee = gfp_weigh_pairs(task, plain, NULL, weighed);
-    const gfp_model *model = gfp_find_rules(task, study, weighed, options, found)->model;
-    if (!model->n_rules || fabs(log2(gfp_weigh_pairs(task, plain, model, weighed + 1) / knee)) <= 2)
-        return model;
-    found->size = n_before;
-    return gfp_find_rules(task, study, weighed + 1, options, found)->model;
-}
+/* Fewer leave no estimate of the noise, so finding nothing says nothing. */
+#define FEW_OBSERVATIONS 4
 
 /* The figures of one rule as if it came first, among all of them. */
 static gfp_segments as_first(gfp_task *task, const gfp_study *study, const gfp_found_rules *found,
@@ -135,15 +122,17 @@ gfp_result *gfp_explain_change(gfp_task *task, gfp_study *study) {
     gfp_training *trainings = GFP_PUSH(task, gfp_training, 2);
     trainings[0] = gfp_total_training(task, &periods, !gfp_is_total(metric));
     if (gfp_is_total(metric)) {
-        search(task, study, trainings, &options, found);
+        gfp_find_rules(task, study, trainings, &options, found);
     } else {
-        options.alpha /= 2;
+        /* A change of size must pass a second test, so it needs little of alpha. */
         gfp_explain_options for_sizes = options;
+        for_sizes.alpha = options.alpha / 10;
+        options.alpha -= for_sizes.alpha;
         for_sizes.max_rules = GFP_MIN(options.max_rules, GFP_MAX_TOTALLED - GFP_MAX_RULES);
-        const gfp_model *sizes = search(task, study, trainings, &for_sizes, found);
+        const gfp_model *sizes = gfp_find_rules(task, study, trainings, &for_sizes, found)->model;
         n_sizes = found->size;
         trainings[1] = gfp_value_training(task, &periods, sizes);
-        search(task, study, trainings + 1, &options, found);
+        gfp_find_rules(task, study, trainings + 1, &options, found);
     }
     gfp_total_rules(task, study, found,
                     metric->kind == GFP_MEAN || metric->kind == GFP_RATIO ? overall[0] : 0);
@@ -159,7 +148,11 @@ gfp_result *gfp_explain_change(gfp_task *task, gfp_study *study) {
         gfp_note(
             task,
             "There are no segments: no column is left that differs between rows. Check {ignore}.");
-    else if (!n)
+    else if (!n && trainings->n_observations < FEW_OBSERVATIONS)
+        gfp_note(task,
+                 "Nothing is significant: there are too few rows to tell a change from noise. Use "
+                 "the rows that these totals were made from, or split them by more columns.");
+    else if (!n && !study->before->has_huge_values && !study->after->has_huge_values)
         gfp_note(task,
                  "Everything moved alike: no segment changed unlike the rest by more than chance "
                  "would give at {alpha=%s}.",

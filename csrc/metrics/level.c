@@ -5,6 +5,32 @@
 #include "explain/explain.h"
 #include "metrics/figures.h"
 #include "metrics/noise.h"
+#include "util/number.h"
+
+/* In so few rows of totals, a cause is itself much of the variance. */
+#define FEW_ROWS 200
+
+/* The search does not see what is cut off, so the user is told if that is most of the sum. */
+static void tell_huge(gfp_task *task, gfp_sampling *sample, const gfp_fraction *fractions,
+                      const char *where) {
+    gfp_mark mark = gfp_arena_mark(task);
+    size_t n = sample->rows->n_rows;
+    double *sizes = GFP_PUSH(task, double, n), all = 0, huge = 0;
+    for (size_t row = 0; row < n; row++) sizes[row] = fabs(fractions[row].amount);
+    double cap = gfp_cap_for(task, sizes, sample->rows->weights, n);
+    for (size_t row = 0; row < n; row++) {
+        all += (double)gfp_row_weight(sample->rows, row) * sizes[row];
+        huge += (double)gfp_row_weight(sample->rows, row) * fmax(sizes[row] - cap, 0);
+    }
+    sample->has_huge_values = n > FEW_ROWS && huge > all / 2;
+    if (sample->has_huge_values)
+        gfp_note(task,
+                 "In %s, a few values of '%.80s' beyond %s make up most of its sum. They are in "
+                 "every figure, but make no segment on their own: check that they are real.",
+                 where, sample->metric.columns[0],
+                 gfp_format_number(gfp_round_between(0.9 * cap, cap)).text);
+    gfp_arena_rewind(task, mark);
+}
 
 gfp_fraction *gfp_fractions_in(gfp_task *task, gfp_sampling *sample, const char *where,
                                double *overall) {
@@ -25,6 +51,7 @@ gfp_fraction *gfp_fractions_in(gfp_task *task, gfp_sampling *sample, const char 
         all.sums[GFP_SIZE] += (double)weight * own->size;
     }
     gfp_check_totals(task, &metric, all, where);
+    if (metric.columns[0]) tell_huge(task, sample, fractions, where);
     /* Rounded, so that it does not depend on the order of the rows. */
     int exponent;
     double mantissa = frexp(gfp_value_of(&metric, all), &exponent);
@@ -57,8 +84,8 @@ static gfp_training training_for(gfp_task *task, const gfp_study *study,
                              .amounts = amounts,
                              .stands_for = {study->after->stands_for[0]},
                              .dispersion = gfp_dispersion_of};
-    double *residuals = GFP_PUSH(task, double, n), caps[2], n_rows = 0, size = 0, excess = 0,
-           squares = 0;
+    double *residuals = GFP_PUSH(task, double, n), caps[2], n_rows = 0, n_nonzero = 0, size = 0,
+           excess = 0, squares = 0;
     for (int sign = -1; sign <= 1; sign += 2) {
         for (size_t row = 0; row < n; row++)
             residuals[row] = sign * (fractions[row].amount - mean * fractions[row].size);
@@ -69,6 +96,7 @@ static gfp_training training_for(gfp_task *task, const gfp_study *study,
             fractions[row].amount || fractions[row].size ? gfp_weight_of(&training, row) : 0;
         residuals[row] = fmax(fmin(residuals[row], caps[1]), -caps[0]);
         n_rows += weight;
+        n_nonzero += fractions[row].amount ? weight : 0;
         size += weight * fractions[row].size;
         excess += weight * residuals[row];
     }
@@ -83,7 +111,7 @@ static gfp_training training_for(gfp_task *task, const gfp_study *study,
         amounts[row] =
             (gfp_amounts){{0, residuals[row] / spread}, {0, fractions[row].size / usual_size}};
     training.origin = (mean + excess / size) * usual_size / spread;
-    training.is_grouped = usual_size > 2;
+    training.is_grouped = usual_size > 1 && n_rows <= FEW_ROWS && 2 * n_nonzero > n_rows;
     gfp_finish_training(task, &training);
     return training;
 }
@@ -113,6 +141,11 @@ gfp_result *gfp_explain_level(gfp_task *task, gfp_study *study) {
     if (!training.n_observations)
         gfp_note(task, "There are no segments: %.200s is the same in nearly every row.",
                  gfp_print_metric(task, task, metric));
+    else if (!n && found->size && !options.min_lift && !options.min_count)
+        gfp_note(task,
+                 "Most rows of '%.300s' stand out, but a few huge values elsewhere outweigh that "
+                 "in its mean.",
+                 gfp_text_of_rule(task, study, &found->at->antecedent));
     else if (!n)
         gfp_say_why_empty(task, study, &training, list);
     gfp_keep_rules(task, study, found, order, n);

@@ -174,9 +174,13 @@ double gfp_dispersion_of(gfp_task *task, const void *model, const uint64_t *with
     bool is_inside = in.sides[INSIDE].variance <= in.sides[OUTSIDE].variance;
     const side *small = in.sides + is_inside, *large = in.sides + !is_inside;
     if (!(small->variance > 0) || noise.freedom < 1) return INFINITY;
+    /* Pairs are already weighted by their noise. That a segment's pairs moved by different amounts
+     * does not make its move any less sure, but it does make a part of it less distinct. */
+    bool is_whole_pair =
+        training->family == GFP_CHANGE && training->is_grouped && !in.sides[ELSEWHERE].n;
     double share = small->variance / (small->variance + large->variance),
            welch = (1 - share) * noise.own[is_inside] + share * noise.own[!is_inside],
-           dispersion = fmax(fmax(noise.pooled, welch), LEAST_DISPERSION),
+           dispersion = fmax(fmax(noise.pooled, is_whole_pair ? 0 : welch), LEAST_DISPERSION),
            gap = small->excess / small->variance - large->excess / large->variance,
            gain = gap * gap * small->variance * (1 - share) / 2;
     if (!(gain > 0) || !in.n || (isinf(noise.freedom) && training->is_grouped)) return dispersion;

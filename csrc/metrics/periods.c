@@ -194,13 +194,98 @@ static void balance_totals(gfp_training *training) {
     double factor = totals[0] && totals[1] ? totals[1] / totals[0] : 1,
            scale = n ? n / (totals[0] + totals[1]) : 0;
     for (gfp_amounts *own = amounts; own < amounts + training->n_rows; own++) {
-        double before = scale * own->mass[0], after = scale * own->mass[1], size = before || after;
+        double before = scale * own->mass[0], after = scale * own->mass[1],
+               size = fabs(before) + fabs(after);
         *own = (gfp_amounts){{fmax(before, 0) + fmax(-after, 0) / factor,
                               fmax(after, 0) + fmax(-before, 0) * factor},
                              {size, size}};
     }
     training->count_unit *= scale;
 }
+
+/* ---- The precision of pairs ----------------------------------------------------------------- */
+
+/* Relative errors, each with the mass of its pair. */
+typedef struct {
+    size_t size;
+    double *masses, *errors;
+} scatter;
+
+static void add_error(scatter *to, const gfp_amounts *pair, double error) {
+    to->masses[to->size] = pair->mass[0] + pair->mass[1];
+    to->errors[to->size] = fabs(error);
+    to->size += isfinite(error) && to->masses[to->size] > 0;
+}
+
+/* Where a period has several rows for a pair, such as days, they show the noise apart from any
+ * change. Otherwise it is that of the pairs around the common factor. */
+static scatter scatter_of(gfp_task *task, const gfp_periods *in, const gfp_training *pairs,
+                          bool of_sizes) {
+    size_t n = pairs->n_rows, n_pairs = 0;
+    scatter found = {0, GFP_PUSH(task, double, n + 1), GFP_PUSH(task, double, n + 1)};
+    gfp_amounts *sums = GFP_ZEROS(task, gfp_amounts, n), all = {0};
+    for (int pass = 0; pass < 2; pass++)
+        for (size_t row = 0; row < n; row++) {
+            gfp_amounts *sum = sums + in->first_of_pair[row];
+            double amount = of_sizes ? in->fractions[row].size : in->fractions[row].amount,
+                   size = of_sizes ? 1 : in->fractions[row].size;
+            int64_t weight = gfp_row_weight(in->study->rows, row);
+            bool t = row >= in->n_before;
+            if (pass == 0) {
+                sum->mass[t] += (double)weight * amount;
+                sum->size[t] += (double)weight * size;
+            } else if (weight == 1 && size < sum->size[t]) {
+                add_error(&found, pairs->amounts + in->first_of_pair[row],
+                          (amount / size * sum->size[t] / sum->mass[t] - 1) /
+                              sqrt(sum->size[t] / size - 1));
+            }
+        }
+    for (size_t row = 0; row < n; row++) {
+        gfp_add_amounts(&all, pairs->amounts + row, 1);
+        n_pairs += pairs->amounts[row].size[0] > 0;
+    }
+    if (found.size >= n_pairs) return found;
+    found.size = 0;
+    for (const gfp_amounts *own = pairs->amounts; own < pairs->amounts + n; own++)
+        add_error(&found, own,
+                  own->mass[1] / (own->mass[0] + own->mass[1]) -
+                      all.mass[1] / (all.mass[0] + all.mass[1]));
+    return found;
+}
+
+/* Small totals vary like counts, and large ones by a percentage, so the relative variance goes with
+ * 1 / mass + 1 / knee. The knee is a power of 4: the lowest that is within a nat of the likeliest,
+ * under Laplace's law so that a few outliers do not decide. */
+static double knee_of(gfp_task *task, scatter seen) {
+    double least = INFINITY, knee = INFINITY;
+    for (double own = 0x1p10; own >= 0x1p-10; own /= 4, gfp_poll(task, 10 * seen.size)) {
+        double sum = 0, cost = 0;
+        for (size_t k = 0; k < seen.size; k++) {
+            double spread = sqrt(1 / seen.masses[k] + 1 / own);
+            sum += seen.errors[k] / spread;
+            cost += log(spread);
+        }
+        cost += (double)seen.size * log(sum);
+        if (cost <= least + 1) knee = own;
+        least = fmin(least, cost);
+    }
+    return knee;
+}
+
+/* Scales each pair down to the mass of a count that is as precise. */
+static void weigh_pairs(gfp_task *task, const gfp_periods *in, gfp_training *pairs, bool of_sizes) {
+    gfp_mark mark = gfp_arena_mark(task);
+    scatter seen = scatter_of(task, in, pairs, of_sizes);
+    double knee = seen.size > 3 ? knee_of(task, seen) : INFINITY;
+    gfp_arena_rewind(task, mark);
+    for (gfp_amounts *own = (gfp_amounts *)pairs->amounts; own < pairs->amounts + pairs->n_rows;
+         own++) {
+        double factor = (1 + 1 / knee) / (1 + (own->mass[0] + own->mass[1]) / knee);
+        for (int t = 0; t < 2; t++) own->mass[t] *= factor;
+    }
+}
+
+/* ---- What is searched ----------------------------------------------------------------------- */
 
 gfp_training gfp_total_training(gfp_task *task, const gfp_periods *in, bool of_sizes) {
     bool has_pairs = in->first_of_pair && (!of_sizes || in->study->after->metric.kind == GFP_RATIO);
@@ -209,6 +294,7 @@ gfp_training gfp_total_training(gfp_task *task, const gfp_periods *in, bool of_s
     find_units(&training, units);
     if (!has_pairs) cap_events(task, &training, units, false);
     balance_totals(&training);
+    if (has_pairs) weigh_pairs(task, in, &training, of_sizes);
     training.is_total = true;
     training.origin = log(in->study->before->stands_for[0] / in->study->after->stands_for[0]);
     gfp_finish_training(task, &training);
@@ -255,13 +341,18 @@ gfp_training gfp_value_training(gfp_task *task, const gfp_periods *in, const gfp
     gfp_training training = gathered(task, in, false, in->first_of_pair);
     gfp_amounts *amounts = (gfp_amounts *)training.amounts;
     if (in->first_of_pair) {
-        /* Mantel and Haenszel's weights give both periods the same size in every pair. */
-        for (gfp_amounts *own = amounts; own < amounts + training.n_rows; own++)
+        /* Mantel and Haenszel's weights give every pair the proportions of the whole periods. */
+        gfp_amounts all = {0}, *end = amounts + training.n_rows;
+        for (const gfp_amounts *own = amounts; own < end; own++) gfp_add_amounts(&all, own, 1);
+        for (gfp_amounts *own = amounts; own < end; own++) {
+            double shares[] = {own->size[0] / all.size[0], own->size[1] / all.size[1]};
             for (int t = 0; t < 2; t++)
-                own->mass[t] *= own->size[0] && own->size[1]
-                                    ? own->size[!t] / (own->size[0] + own->size[1])
-                                    : 0;
+                own->mass[t] *=
+                    shares[0] && shares[1] ? 2 * shares[!t] / (shares[0] + shares[1]) : 0;
+        }
+        training.origin = log(all.size[1] / all.size[0]);
         balance_totals(&training);
+        weigh_pairs(task, in, &training, false);
     } else {
         double units[2];
         find_units(&training, units);
@@ -271,48 +362,4 @@ gfp_training gfp_value_training(gfp_task *task, const gfp_periods *in, const gfp
     }
     gfp_finish_training(task, &training);
     return training;
-}
-
-/* The variance of a pair's share is taken to go with 1 / mass + 1 / knee: small totals vary like
- * counts, and large ones by a percentage. The knee is the likeliest power of 4, under Laplace's law
- * so that a few outliers do not decide. */
-double gfp_weigh_pairs(gfp_task *task, const gfp_training *plain, const gfp_model *model,
-                       gfp_training *weighed) {
-    const double *shares = model ? gfp_model_predictions(task, model) : NULL;
-    gfp_row_span rows = {0, gfp_words(plain->n_rows), plain->active};
-    double *masses = GFP_PUSH(task, double, plain->n_rows),
-           *errors = GFP_PUSH(task, double, plain->n_rows),
-           overall = plain->total.mass[1] / (plain->total.mass[0] + plain->total.mass[1]),
-           best = INFINITY, knee = INFINITY;
-    size_t n = 0;
-    GFP_EACH_ROW(row, rows) {
-        const double *mass = plain->amounts[row].mass;
-        double share = model ? shares[model->group_of[row]] : overall;
-        masses[n] = mass[0] + mass[1];
-        errors[n] = fabs(mass[1] / masses[n] - share) / sqrt(share * (1 - share));
-        n += isfinite(errors[n]) && masses[n] > 0;
-    }
-    for (double own = 0x1p10; own >= 0x1p-10; own /= 4, gfp_poll(task, 10 * n)) {
-        double sum = 0, logs = 0;
-        for (size_t k = 0; k < n; k++) {
-            double spread = sqrt(1 / masses[k] + 1 / own);
-            sum += errors[k] / spread;
-            logs += log(spread);
-        }
-        /* A lower knee must be likelier by one nat. */
-        double cost = logs + (double)n * log(sum);
-        if (cost < best - 1) best = cost, knee = own;
-    }
-    gfp_amounts *amounts = memcpy(GFP_PUSH(task, gfp_amounts, plain->n_rows), plain->amounts,
-                                  plain->n_rows * sizeof *amounts);
-    GFP_EACH_ROW(row, rows) {
-        double factor = (1 + 1 / knee) / (1 + (amounts[row].mass[0] + amounts[row].mass[1]) / knee);
-        for (int t = 0; t < 2; t++) amounts[row].mass[t] *= factor;
-    }
-    *weighed = *plain;
-    weighed->amounts = amounts;
-    weighed->total = (gfp_amounts){0};
-    weighed->n_observations = 0;
-    gfp_finish_training(task, weighed);
-    return knee;
 }

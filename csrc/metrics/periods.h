@@ -18,9 +18,5 @@ gfp_periods gfp_periods_of(gfp_task *task, gfp_study *study, double overall[2]);
 gfp_training gfp_total_training(gfp_task *task, const gfp_periods *periods, bool of_sizes);
 /* For a change in amount per size, in rows that are weighted to undo the changes of `sizes`. */
 gfp_training gfp_value_training(gfp_task *task, const gfp_periods *periods, const gfp_model *sizes);
-/* Weighs pairs by their precision, as it shows in the residuals of `model`, which may be NULL.
- * Returns the mass beyond which a pair gains little precision. */
-double gfp_weigh_pairs(gfp_task *task, const gfp_training *plain, const gfp_model *model,
-                       gfp_training *weighed);
 
 #endif

@@ -212,7 +212,7 @@ static void hold_out_mask(gfp_task *task, gfp_sampling *sample, const bool *mask
 }
 
 gfp_sampling *gfp_draw_sample(gfp_task *task, const gfp_partitions *partitions, gfp_metric asked,
-                              const gfp_explain_options *options, bool is_period) {
+                              const gfp_explain_options *options) {
     gfp_mark mark = gfp_arena_mark(task);
     gfp_sampling *sample = GFP_NEW(task, task, gfp_sampling, 1);
     *sample = (gfp_sampling){{*partitions, NULL, -1},
@@ -229,7 +229,8 @@ gfp_sampling *gfp_draw_sample(gfp_task *task, const gfp_partitions *partitions, 
     if (!survey->pass.total) return sample;
     gfp_collection *collection = gfp_pass_new(task, &gfp_collecting, &asked);
     double sizes[2];
-    settle_target(task, sample, survey, is_period, collection, sizes);
+    settle_target(task, sample, survey, asked.period, collection, sizes);
+    sample->metric.period = asked.period;
     collection->pass.metric = sample->metric;
     sample->is_complete =
         !survey->counts_repeats || gfp_estimate_repeats(task, survey, collection) <= ALL_ROWS;

@@ -8,7 +8,7 @@
 typedef struct {
     gfp_reread source;
     gfp_metric metric; /* with its class and its cut settled; any labels are those of the source */
-    bool is_class_empty;
+    bool is_class_empty, has_huge_values;
 
     const gfp_data *rows, *labels; /* a weight here is a number of observations */
     double stands_for[2];          /* the rows for each of those, outside the class and in it */
@@ -26,7 +26,7 @@ typedef struct {
 /* `asked` is a class, which may turn out to be a metric's text or a column of numbers; or else it
  * is settled. One of two periods may lack the class. A block owned by the task. */
 gfp_sampling *gfp_draw_sample(gfp_task *task, const gfp_partitions *partitions, gfp_metric asked,
-                              const gfp_explain_options *options, bool is_period);
+                              const gfp_explain_options *options);
 
 static inline gfp_metric gfp_metric_on(const gfp_sampling *sample, const gfp_data *labels) {
     gfp_metric metric = sample->metric;

@@ -106,6 +106,7 @@ static void add(gfp_task *task, gfp_pass *pass, const gfp_data *block) {
     void *scratch = gfp_alloc(task, task, 0, 0, false);
     gfp_metric metric = pass->metric;
     if (metric.kind == GFP_A_CLASS) metric = gfp_parse_metric(task, scratch, &metric.target, block);
+    metric.period = pass->metric.period;
     survey->has_seen_name |= metric.kind == GFP_A_CLASS;
     if (gfp_has_class(&metric)) {
         survey->is_condition |=

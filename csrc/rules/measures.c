@@ -12,6 +12,12 @@ gfp_counts gfp_counts_of(const gfp_result *rules, size_t rule) {
                         rules->consequent_count[rules->consequent[rule]], rules->total};
 }
 
+gfp_counts gfp_counts_for(const gfp_result *rules, size_t rule, gfp_measure measure) {
+    gfp_counts own = gfp_counts_of(rules, rule);
+    if (measure < GFP_P_VALUE || !rules->weight || rules->weight[rule] >= 0) return own;
+    return (gfp_counts){own.matched - own.both, own.matched, own.total - own.positive, own.total};
+}
+
 /* An end of Wilson's 95% interval. */
 static double wilson(double hits, double n, double side) {
     if (n > 0 && hits == (side < 0 ? 0 : n)) return hits / n;
@@ -66,7 +72,7 @@ static void measure_some(gfp_task *task, size_t job, void *shared) {
     double value = 0;
     for (size_t rule = job * RULES_PER_JOB;
          rule < GFP_MIN((job + 1) * RULES_PER_JOB, work.rules->sets.size); rule++) {
-        gfp_counts counts = gfp_counts_of(work.rules, rule);
+        gfp_counts counts = gfp_counts_for(work.rules, rule, work.measure);
         if (counts.both != last.both || counts.matched != last.matched ||
             counts.positive != last.positive) {
             value = gfp_measure_of(last = counts, work.measure);

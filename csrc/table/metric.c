@@ -50,8 +50,7 @@ gfp_metric gfp_parse_metric(gfp_task *task, void *owner, const gfp_target *targe
     gfp_span whole = gfp_trim(gfp_span_of(target->name ? target->name : "")), text = whole, name,
              argument;
     if (target->labels || is_name_in(data, text)) return metric;
-    if (gfp_is_one_of(text, "count|count()|count(*)") && !(data && data->matrix))
-        return (gfp_metric){.kind = GFP_COUNT};
+    if (gfp_is_one_of(text, "count|count()|count(*)")) return (gfp_metric){.kind = GFP_COUNT};
     if (gfp_starts_folded(text, "rate(") && gfp_take_end(&text, ")")) {
         metric.kind = GFP_RATE;
         metric.target.name =
@@ -122,6 +121,16 @@ static uint32_t find_column(gfp_task *task, const gfp_metric *metric, const gfp_
         gfp_fail(task, GFP_BAD_INPUT,
                  "The data was read as baskets, which have no column '%.80s': use {layout=table}.",
                  metric->columns[k]);
+    const gfp_texts *names = &(*table)->column_names;
+    if (metric->period && gfp_match_name(names, gfp_span_of(metric->columns[k])) == GFP_NONE) {
+        gfp_listing listing = {0};
+        for (size_t at = 0; at < names->size; at++)
+            gfp_listing_add(&listing, gfp_text_at(names, at));
+        gfp_fail(task, GFP_BAD_INPUT,
+                 "The %s has no column '%.80s', and both periods need it. It has %s.",
+                 metric->period == GFP_FIRST_PERIOD ? "baseline" : "other data", metric->columns[k],
+                 gfp_listing_end(&listing));
+    }
     uint32_t index =
         gfp_require_name(task, &(*table)->column_names, gfp_span_of(metric->columns[k]), "column");
     if ((*table)->columns[index].varies)

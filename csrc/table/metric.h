@@ -21,6 +21,7 @@ typedef struct {
     gfp_target target;       /* a class or a rate; a mean of labels has only those */
     const char *columns[2];  /* what is summed, and what that is divided by */
     gfp_reading readings[2]; /* of their ambiguous cells, once they are fitted */
+    enum { GFP_ONLY_PERIOD, GFP_FIRST_PERIOD, GFP_SECOND_PERIOD } period; /* for messages */
 } gfp_metric;
 
 static inline bool gfp_has_class(const gfp_metric *metric) {

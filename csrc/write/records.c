@@ -91,7 +91,8 @@ static void put_rule(record *line, const gfp_result *rules, size_t k) {
         gfp_put_integer(line->out, rules->antecedent_count[k]);
     for (size_t m = 0; m < GFP_COUNT_OF(measures); m++)
         if (begin_field(line, measures[m].name))
-            put_number(line, gfp_measure_of(gfp_counts_of(rules, k), measures[m].measure));
+            put_number(line, gfp_measure_of(gfp_counts_for(rules, k, measures[m].measure),
+                                            measures[m].measure));
     if (rules->covered) put_figure(line, "covered", rules, GFP_SHOW_COVERED, k);
     if (!held) return;
     if (begin_field(line, "holdout_count")) gfp_put_integer(line->out, held->count[k]);

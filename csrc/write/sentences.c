@@ -5,6 +5,7 @@
 
 #include "table/meaning.h"
 #include "util/calendar.h"
+#include "util/text.h"
 
 #define HOURS 24
 
@@ -43,11 +44,20 @@ static void put_duration(gfp_output *out, double duration) {
     put_amount(out, left / GFP_SECOND, "second");
 }
 
+/* Without seconds of zero, and with UTC by name. */
+static void put_time(gfp_output *out, gfp_span text) {
+    bool is_utc = gfp_take_end(&text, "+00:00");
+    if (text.size == strlen("2000-01-01 00:00:00")) gfp_take_end(&text, ":00");
+    gfp_put(out, text);
+    if (is_utc) gfp_put_string(out, " UTC");
+}
+
 static void put_value(gfp_output *out, gfp_cell cell) {
     gfp_digits room;
     int kind = gfp_kind_of(cell);
     if (kind == GFP_KIND_DURATION && isfinite(cell.number)) return put_duration(out, cell.number);
     if (kind == GFP_KIND_FLAG) return gfp_put_string(out, cell.number ? "true" : "false");
+    if (gfp_scale_of(cell.kind) == GFP_TYPE_TIME) return put_time(out, gfp_cell_text(cell, &room));
     const char *quote = kind <= GFP_KIND_CODE ? "\"" : "";
     gfp_put_string(out, quote);
     gfp_put(out, gfp_cell_text(cell, &room));

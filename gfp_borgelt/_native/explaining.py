@@ -9,7 +9,7 @@ from .._sets import Mask
 from .call import ffi, lib, make
 from .marshal import Packer
 from .mining import find
-from .partitions import Passes, _pack_passes
+from .partitions import Passes, pack_passes
 from .queries import Labelling, Query, pack_query, pack_target
 from .results import Names, Result, pack_result, unpack_arrays
 
@@ -39,7 +39,7 @@ def _pack_options(pack: Packer, options: ExplainOptions) -> Any:
 
 def explain(passes: Passes, target: Labelling, options: ExplainOptions) -> tuple[Result, Names]:
     pack = Packer()
-    arguments = _pack_passes(pack, passes), pack_target(pack, target), _pack_options(pack, options)
+    arguments = pack_passes(pack, passes), pack_target(pack, target), _pack_options(pack, options)
     return find(lib.gfp_explain_partitioned, *arguments, run=passes.run)
 
 
@@ -47,7 +47,7 @@ def compare(
     baseline: Passes, other: Passes, metric: Labelling | None, options: ExplainOptions
 ) -> tuple[Result, Names]:
     pack = Packer()
-    periods = _pack_passes(pack, baseline), _pack_passes(pack, other)
+    periods = pack_passes(pack, baseline), _pack_passes(pack, other)
     arguments = *periods, pack_target(pack, metric), _pack_options(pack, options)
     return find(lib.gfp_compare_partitioned, *arguments, run=other.run)
 
@@ -56,7 +56,7 @@ def evaluate(baseline: Passes | None, passes: Passes, segments: Result, query: Q
     pack = Packer()
     packed = pack_result(pack, segments)
     packed.notes = pack.texts(segments.notes)
-    periods = _pack_passes(pack, baseline) if baseline else ffi.NULL, _pack_passes(pack, passes)
+    periods = pack_passes(pack, baseline) if baseline else ffi.NULL, _pack_passes(pack, passes)
     arguments = *periods, packed, pack_query(pack, query)
     result = make("gfp_result", lib.gfp_evaluate_segments, *arguments, run=passes.run)
     # It borrows these from the segments.

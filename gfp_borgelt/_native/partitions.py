@@ -104,7 +104,7 @@ def on_fold(handle: Any, whole: Any) -> bool:
     return True
 
 
-def _pack_passes(pack: Packer, passes: Passes) -> Any:
+def pack_passes(pack: Packer, passes: Passes) -> Any:
     callbacks = lib.on_summarise, lib.on_count, pack.keep(ffi.new_handle(passes))
     whole = passes.whole.pointer if passes.whole else ffi.NULL
     fields = [*callbacks, passes.class_memory, passes.spools, whole, lib.on_fold]
@@ -113,7 +113,7 @@ def _pack_passes(pack: Packer, passes: Passes) -> Any:
 
 def count(passes: Passes, query: Query) -> Counts:
     pack, counts = Packer(), np.zeros(query.size, np.int64)
-    arguments = _pack_passes(pack, passes), pack_query(pack, query), pack.array(counts, np.int64)
+    arguments = pack_passes(pack, passes), pack_query(pack, query), pack.array(counts, np.int64)
     invoke(lib.gfp_count_partitioned, *arguments, run=passes.run)
     return counts
 
@@ -122,7 +122,7 @@ def evaluate(passes: Passes, rules: Result, query: Query) -> Result:
     pack = Packer()
     packed = pack_result(pack, rules)
     packed.notes = pack.texts(rules.notes)
-    arguments = _pack_passes(pack, passes), packed, pack_query(pack, query)
+    arguments = pack_passes(pack, passes), packed, pack_query(pack, query)
     result = make("gfp_result", lib.gfp_evaluate, *arguments, run=passes.run)
     # It borrows these from the rules.
     borrowed = ("sets", "consequent", "weight", "schema", "reading", "target")
@@ -133,13 +133,13 @@ def evaluate(passes: Passes, rules: Result, query: Query) -> Result:
 
 def class_rules(passes: Passes, target: Labelling, options: RuleOptions) -> tuple[Result, Names]:
     pack = Packer()
-    arguments = _pack_passes(pack, passes), pack_target(pack, target), pack_rule_options(options)
+    arguments = pack_passes(pack, passes), pack_target(pack, target), pack_rule_options(options)
     return find(lib.gfp_minority_report_partitioned, *arguments, run=passes.run)
 
 
 def itemsets(passes: Passes, options: ItemsetOptions) -> tuple[Result, Names]:
     pack = Packer()
-    arguments = _pack_passes(pack, passes), pack_itemset_options(pack, options)
+    arguments = pack_passes(pack, passes), pack_itemset_options(pack, options)
     return find(lib.gfp_frequent_itemsets_partitioned, *arguments, run=passes.run)
 
 
@@ -150,5 +150,5 @@ def association_rules(
     packed = pack_rule_options(
         options, antecedent=pack_query(pack, antecedent), consequent=pack_query(pack, consequent)
     )
-    arguments = _pack_passes(pack, passes), packed
+    arguments = pack_passes(pack, passes), packed
     return find(lib.gfp_association_rules_partitioned, *arguments, run=passes.run)
