@@ -15,6 +15,7 @@ extern "Python" bool on_summarise(void *, const gfp_target *, gfp_digest *);
 extern "Python" bool on_count(void *, const gfp_query *, int64_t *);
 extern "Python" bool on_fold(void *, gfp_pass *);
 const char *const VERSION;
+bool measure_rows(uintptr_t, int64_t *, size_t);
 bool number_items(uintptr_t, size_t, size_t, uintptr_t, uint32_t *, size_t);
 bool take_arrow_chunks(uintptr_t, gfp_frame_column *);
 void release_arrow_chunks(gfp_frame_column *);

@@ -108,8 +108,13 @@ typedef enum {
     GFP_TYPE_LIST
 } gfp_type;
 
-/* How cells such as 1,234 and 03/04/2024 are read. */
-typedef enum { GFP_ANY_READING, GFP_POINT_MONTH_FIRST, GFP_COMMA_DAY_FIRST } gfp_reading;
+/* How cells such as 1,234 and 03/04/2024 are read. The last is for dates such as 24-03-17. */
+typedef enum {
+    GFP_ANY_READING,
+    GFP_POINT_MONTH_FIRST,
+    GFP_COMMA_DAY_FIRST,
+    GFP_YEAR_FIRST
+} gfp_reading;
 
 /* What one column is taken as. Whatever is left zero is fitted to the data. The name of an ignored
  * column may be a pattern, such as error.*. For JSON Lines, a plan that has only a name declares

@@ -18,7 +18,7 @@ Types: TypeAlias = Mapping[Any, str] | None
 LAYOUTS = ("any", "baskets", "table", "onehot", "long", "columns")
 ROLES = ("guessed", "ignored", "text", "number", "binned", "flag")
 TYPES = ("any", "category", "number", "time", "duration", "flag", "list")
-READINGS = ("any", "month-first", "day-first")
+READINGS = ("any", "month-first", "day-first", "year-first")
 TOO_MANY_BINS = 10**6
 MAX_UNBINNED = 12
 

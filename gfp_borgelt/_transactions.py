@@ -44,7 +44,7 @@ class Transactions(Encoded):
         to the cells that are missing in it besides those, such as {"months": [-999]}.
     types
         A dict from column to "category", "number", "time", "duration", "flag" or "list", to
-        override the guess. For dates, "day-first" and "month-first" also settle the order.
+        override the guess. "day-first", "month-first" and "year-first" settle the order of dates.
     where
         A condition such as "region=eu", an item of baskets, or a list of these that must all hold.
         The other rows are left out before anything is fitted.

@@ -410,3 +410,25 @@ def test_a_missing_number_leaves_a_category_that_is_spelt_otherwise(tmp_path):
     path.write_text("c,k\n" + "1.1,p\n1.10,p\n" * 3)
     data = gfp.read(path, types={"c": "category"}, missing={"c": ["1.1"]})
     assert count(data, ["c is missing", "c=1.10"]) == [3, 3]
+
+
+@pytest.mark.filterwarnings("ignore:Left out:gfp_borgelt.GFPWarning")
+def test_dates_may_be_stated_to_have_a_short_year_first(tmp_path):
+    path = tmp_path / "a.csv"
+    path.write_text("day,y\n" + "24-03-17,1\n24/03/18 09:30,1\n99-12-31,0\n45-01-02,0\n" * 5)
+    wanted, types = ["day=2024-03-17", "day<2000-01-01", "day>2024-03-18"], {"day": "year-first"}
+    assert count(gfp.read(path, types=types), wanted) == [5, 5, 10]
+    assert count(gfp.scan(path, types=types), wanted) == [5, 5, 10]
+    assert counted(path, wanted, "--type", "day=year-first")[0] == [5, 5, 10]
+    for data in (gfp.read(path, types=types), gfp.scan(path, types=types)):
+        gfp.minority_report(data, "y", min_count=5).save(tmp_path / "a.gfp")
+        rules = gfp.load(tmp_path / "a.gfp")
+        assert "day=2024-03-17" in [str(rule.conditions[0]) for rule in rules]
+        assert rules.matches(path).sum(axis=0).tolist() == [5, 5]
+
+
+@pytest.mark.parametrize("label", ["[20-30]", "[1 year]", "[-]"])
+def test_dask_takes_a_label_in_square_brackets_as_text(label):
+    frames = pytest.importorskip("dask.dataframe")
+    frame = pd.DataFrame({"age": [label, "other"] * 10, "k": ["p", "q"] * 10})
+    assert count(frames.from_pandas(frame, 2), ["k=p", "age=other"]) == [10, 10]

@@ -147,7 +147,8 @@ static void take_type(parser *in) {
     if (!sign) refuse(in, "COLUMN=TYPE, such as zip=category");
     gfp_column_plan *plan = add_plan(in, in->value, GFP_GUESSED);
     *sign = '\0', in->value = sign + 1;
-    int choice = choice_of(in, "category|number|time|duration|flag|list|month-first|day-first");
+    int choice =
+        choice_of(in, "category|number|time|duration|flag|list|month-first|day-first|year-first");
     plan->type = choice < GFP_TYPE_LIST ? choice + 1 : GFP_TYPE_TIME;
     plan->reading = choice < GFP_TYPE_LIST ? GFP_ANY_READING : choice + 1 - GFP_TYPE_LIST;
 }

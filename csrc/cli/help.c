@@ -34,7 +34,7 @@ static const char overview[] =
     "  --header, --no-header  without one, the columns are c1, c2, ...\n"
     "  --missing A,B          the cells that give no item\n"
     "  --type COLUMN=TYPE     category, number, time, duration, flag, list,\n"
-    "                         day-first or month-first\n"
+    "                         day-first, month-first or year-first\n"
     "  --transaction A,B      long layout: the key columns, with --item A\n"
     "\n"
     "Running\n"

@@ -9,7 +9,7 @@ const char *const gfp_role_names[] = {"guessed", "ignored", "text", "number",
                                       "binned",  "flag",    NULL};
 const char *const gfp_type_names[] = {"any",      "category", "number", "time",
                                       "duration", "flag",     "list",   NULL};
-const char *const gfp_reading_names[] = {"any", "month-first", "day-first", NULL};
+const char *const gfp_reading_names[] = {"any", "month-first", "day-first", "year-first", NULL};
 const char *const gfp_value_kind_names[] = {"mean", "rate", "ratio", "total", NULL};
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__,

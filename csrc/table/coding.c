@@ -229,7 +229,7 @@ static void tell_finding(gfp_task *task, const gfp_column *columns, const gfp_co
         return gfp_note(
             task,
             "In %s, '%.*s' is read as %s, but the year may come first. If it does, "
-            "write it with four digits. If not, give the type day-first or month-first "
+            "give the type year-first. If not, give the type day-first or month-first "
             "in {types}.",
             names, TEXT_OF(found->example),
             gfp_format_time(

@@ -1,6 +1,7 @@
 #include "table/column.h"
 
 #include <math.h>
+#include <stdio.h>
 
 #include "util/sort.h"
 #include "util/text.h"
@@ -248,6 +249,28 @@ gfp_column gfp_column_without(gfp_task *task, void *owner, gfp_column column, si
     }
     gfp_free(is_missing);
     return column;
+}
+
+gfp_column gfp_column_year_first(gfp_task *task, void *owner, gfp_column column) {
+    gfp_cells *cells = gfp_cells_new(task, owner, column.values.size);
+    for (uint32_t value = 0; value < column.values.size; value++) {
+        gfp_cell cell = gfp_cell_at(&column, value);
+        const char *text = cell.text.bytes;
+        if (cell.text.size >= 6 && strspn(text, "0123456789") == 2 && strchr("-/.", text[2])) {
+            /* Two digits mean a year from 1969 to 2068, as they do at the end of a date. */
+            gfp_digits whole;
+            snprintf(whole.text, sizeof whole.text, "%d%s", strncmp(text, "69", 2) < 0 ? 20 : 19,
+                     text);
+            gfp_cell dated = gfp_read_cell(gfp_span_of(whole.text));
+            bool is_date =
+                gfp_scale_of(dated.kind) == GFP_TYPE_TIME && cell.text.size + 2 < sizeof whole.text;
+            cell = is_date ? (gfp_cell){dated.kind, dated.number, dated.other, cell.text}
+                           : gfp_text_cell(cell.text);
+        }
+        gfp_cells_add(task, cells, cell);
+        gfp_poll(task, 100);
+    }
+    return gfp_with_cells(column, cells);
 }
 
 /* Most rows of a column may hold one value. Taking turns among four tallies keeps each addition

@@ -93,6 +93,9 @@ bool gfp_is_missing_number(gfp_cell_style style, gfp_cell cell);
 gfp_column gfp_column_without(gfp_task *task, void *owner, gfp_column column, size_t n_rows,
                               const gfp_column_plan *plan);
 
+/* The column with dates such as 24-03-17 read as year, month and day. `owner` gets what changes. */
+gfp_column gfp_column_year_first(gfp_task *task, void *owner, gfp_column column);
+
 /* GFP_HAD_ZONES and GFP_HAD_OFFSETS, if they apply. */
 uint32_t gfp_zones_of(const gfp_column *column);
 

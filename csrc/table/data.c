@@ -176,12 +176,13 @@ void gfp_table_end(gfp_task *task, gfp_data *table, const gfp_schema *schema) {
     check_schema(task, table);
     for (size_t k = 0; k < table->schema.n_columns; k++) {
         gfp_column_plan plan = table->schema.columns[k];
-        if (!plan.missing.size) continue;
+        if (!plan.missing.size && plan.reading != GFP_YEAR_FIRST) continue;
         for (size_t other = 0; !plan.type && other < table->schema.n_columns; other++)
             if (strcmp(table->schema.columns[other].name, plan.name) == 0)
                 plan.type = table->schema.columns[other].type;
         gfp_column *column =
             table->columns + gfp_match_name(&table->column_names, gfp_span_of(plan.name));
+        if (plan.reading == GFP_YEAR_FIRST) *column = gfp_column_year_first(task, table, *column);
         *column = gfp_column_without(task, table, *column, table->n_rows, &plan);
     }
 }

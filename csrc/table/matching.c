@@ -199,10 +199,12 @@ static gfp_layer member_layer(gfp_task *task, const matcher *match, column_tests
 static gfp_typed typed_for(gfp_task *task, const matcher *match, uint32_t index,
                            const gfp_column_plan *coded) {
     const gfp_column *column = match->table->columns + index;
-    if (coded && coded->missing.size) {
-        gfp_column *blanked = GFP_NEW(task, match->own.index, gfp_column, 1);
-        *blanked = gfp_column_without(task, blanked, *column, match->table->n_rows, coded);
-        column = blanked;
+    if (coded && (coded->missing.size || coded->reading == GFP_YEAR_FIRST)) {
+        gfp_column *revised = GFP_NEW(task, match->own.index, gfp_column, 1);
+        *revised = coded->reading == GFP_YEAR_FIRST ? gfp_column_year_first(task, revised, *column)
+                                                    : *column;
+        *revised = gfp_column_without(task, revised, *revised, match->table->n_rows, coded);
+        column = revised;
     }
     gfp_column_plan plan = coded ? *coded : match->asked[index];
     if (!coded || !gfp_is_fitted(coded)) {

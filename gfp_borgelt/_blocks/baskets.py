@@ -9,8 +9,8 @@ import numpy as np
 
 from .._errors import InputError
 from .._items import is_missing, sort_order
-from .._native.data import number_items
-from .._sets import NO_ITEM, Codes, Sets
+from .._native.data import measure_rows, number_items
+from .._sets import NO_ITEM, Codes, Counts, Sets
 
 # Ctrl-C is seen between chunks.
 CHUNK_ITEMS = 1 << 20
@@ -39,7 +39,8 @@ def _checked(row: Any, noun: str) -> Any:
     )
 
 
-def _plain_rows(rows: Any, noun: str) -> list[Any]:
+def _plain_rows(rows: Any, noun: str) -> tuple[list[Any], Counts]:
+    """And their offsets."""
     for method in ("to_pylist", "to_list"):
         if hasattr(rows, method):
             rows = getattr(rows, method)()
@@ -50,10 +51,12 @@ def _plain_rows(rows: Any, noun: str) -> list[Any]:
             else ""
         )
         raise InputError(f"Expected a list of {noun}s, not a {type(rows).__name__}{hint}.")
-    if isinstance(rows, list | tuple) and set(map(type, rows)) <= _PLAIN_ROWS:
-        return rows if type(rows) is list else list(rows)
+    rows = list(rows) if isinstance(rows, tuple) else rows
+    if type(rows) is list and (offsets := measure_rows(rows)) is not None:
+        return rows, offsets
     # Copying also guards against a generator that refills one list.
-    return [tuple(row) if type(row) in _PLAIN_ROWS else _checked(row, noun) for row in rows]
+    plain = [tuple(row) if type(row) in _PLAIN_ROWS else _checked(row, noun) for row in rows]
+    return plain, np.cumsum([0, *map(len, plain)], dtype=np.int64)
 
 
 def _flattened(rows: Any) -> tuple[Any, Any] | None:
@@ -116,8 +119,7 @@ def encode(rows: Any, noun: str) -> tuple[Sets, list[Hashable]]:
     if (flat := _flattened(rows)) is not None:
         codes, items = _numbered(flat[1])
         return Sets.of(flat[0], codes), items
-    plain = _plain_rows(rows, noun)
-    offsets = np.concatenate([[0], np.fromiter(map(len, plain), np.int64, len(plain)).cumsum()])
+    plain, offsets = _plain_rows(rows, noun)
     codes = np.empty(offsets[-1], np.uint32)
     numbers: dict[Hashable, int] = {}
     cuts = [*np.searchsorted(offsets, range(0, len(codes), CHUNK_ITEMS)).tolist(), len(plain)]

@@ -282,6 +282,13 @@ def available_memory() -> int:
     return int(lib.gfp_available_memory())
 
 
+def measure_rows(rows: list[Any]) -> Counts | None:
+    """Where each row starts, and the last ends; or None unless all are lists, tuples or sets."""
+    offsets = np.empty(len(rows) + 1, np.int64)
+    out = ffi.from_buffer("int64_t[]", offsets)
+    return offsets if lib.measure_rows(id(rows), out, len(offsets) - 1) else None
+
+
 def number_items(
     rows: list[Any], first: int, end: int, numbers: dict[Any, int], codes: Codes
 ) -> bool:

@@ -87,6 +87,22 @@ static bool number_row(numbering *state, PyObject *row) {
     return ok && !PyErr_Occurred();
 }
 
+/* Where each row starts, and the last ends. False unless `rows` is the address of a list of that
+ * many lists, tuples or sets. */
+static bool measure_rows(uintptr_t rows, int64_t *offsets, size_t n_rows) {
+    PyGILState_STATE lock = PyGILState_Ensure();
+    bool ok = PyList_CheckExact((PyObject *)rows) && (size_t)Py_SIZE((PyObject *)rows) == n_rows;
+    offsets[0] = 0;
+    for (size_t k = 0; ok && k < n_rows; k++) {
+        PyObject *row = PyList_GetItem((PyObject *)rows, (Py_ssize_t)k);
+        bool is_sequence = PyList_CheckExact(row) || PyTuple_CheckExact(row);
+        ok = is_sequence || PyAnySet_CheckExact(row);
+        if (ok) offsets[k + 1] = offsets[k] + (is_sequence ? Py_SIZE(row) : PySet_Size(row));
+    }
+    PyGILState_Release(lock);
+    return ok;
+}
+
 /* `rows` is the address of a list of lists, tuples or sets. Those from `first` up to `end` hold
  * `size` items in all. `numbers` is that of a dict, which gains each new item. On failure the
  * caller finds out why for itself. */

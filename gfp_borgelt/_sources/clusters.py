@@ -20,7 +20,11 @@ from .work import PerRow, Work, as_partition, as_partitions
 AnyWork = TypeVar("AnyWork", bound=Work)
 
 MERGED_AT_ONCE = 8
-_PRINTED_LIST = r"""\[(['"\d -].*|np\..*)?\]|[({]['"][^:]*[)}]|\((\d+, ?)+\d*\)|\{[\d, ]+\}"""
+_NUMBER = r"(-?\d+\.?\d*(e[-+]?\d+)?|nan|None)"
+_PRINTED_LIST = (
+    rf"""\[(['"].*|np\..*|\s*{_NUMBER}([,\s]+({_NUMBER}|\.\.\.|'[^']*'))*\s*)?\]"""
+    r"""|[({]['"][^:]*[)}]|\((\d+, ?)+\d*\)|\{[\d, ]+\}"""
+)
 
 
 def _for_workers(work: AnyWork) -> AnyWork:
@@ -30,6 +34,8 @@ def _for_workers(work: AnyWork) -> AnyWork:
 
 def _printed_lists(frame: Any) -> list[Hashable]:
     """The columns of lists that Dask has turned into strings."""
+    if require("dask", "A Dask frame").config.get("dataframe.convert-string", None) is False:
+        return []
     firsts = {
         label: cells.dropna().iloc[:1].tolist()
         for label, cells in frame.items()
