@@ -47,7 +47,7 @@ def compare(
     baseline: Passes, other: Passes, metric: Labelling | None, options: ExplainOptions
 ) -> tuple[Result, Names]:
     pack = Packer()
-    periods = pack_passes(pack, baseline), _pack_passes(pack, other)
+    periods = pack_passes(pack, baseline), pack_passes(pack, other)
     arguments = *periods, pack_target(pack, metric), _pack_options(pack, options)
     return find(lib.gfp_compare_partitioned, *arguments, run=other.run)
 
@@ -56,7 +56,7 @@ def evaluate(baseline: Passes | None, passes: Passes, segments: Result, query: Q
     pack = Packer()
     packed = pack_result(pack, segments)
     packed.notes = pack.texts(segments.notes)
-    periods = pack_passes(pack, baseline) if baseline else ffi.NULL, _pack_passes(pack, passes)
+    periods = pack_passes(pack, baseline) if baseline else ffi.NULL, pack_passes(pack, passes)
     arguments = *periods, packed, pack_query(pack, query)
     result = make("gfp_result", lib.gfp_evaluate_segments, *arguments, run=passes.run)
     # It borrows these from the segments.
