@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "gfp.h"
+#include "gfp_private.h"
 #include "text_source.h"
 
 #define TRY(status)                                                                                \
@@ -26,11 +26,15 @@ void __real_free(void *);
 int __real_pthread_create(pthread_t *, const pthread_attr_t *, void *(*)(void *), void *);
 
 void *__wrap_malloc(size_t size) {
-    return is_due(false) ? NULL : ((void)n_live++, __real_malloc(size));
+    if (is_due(false)) return NULL;
+    n_live++;
+    return __real_malloc(size);
 }
 
 void *__wrap_calloc(size_t count, size_t size) {
-    return is_due(false) ? NULL : ((void)n_live++, __real_calloc(count, size));
+    if (is_due(false)) return NULL;
+    n_live++;
+    return __real_calloc(count, size);
 }
 
 void *__wrap_realloc(void *block, size_t size) {
@@ -47,7 +51,7 @@ int __wrap_pthread_create(pthread_t *thread, const pthread_attr_t *how, void *(*
     return is_due(true) ? EAGAIN : __real_pthread_create(thread, how, run, argument);
 }
 
-static char table[4096];
+static char table[4096], later_table[4096];
 static const char baskets[] = "a b c y\na b y\nb c d\na c\nd e a b\na b c d y\n";
 static const char arff[] =
     "@relation r\n@attribute a {x,z}\n@attribute y {0,1}\n@data\nx,0\n{0 z,1 1}\nz,0\n";
@@ -62,28 +66,74 @@ static bool fold_itemset(void *hash, const uint32_t *items, uint32_t size, int64
            fold(hash, (const char *)&count, sizeof count);
 }
 
+/* Rows in several blocks: the same data, over and over. */
+enum { N_BLOCKS = 2 };
+
 typedef struct {
     gfp_call call;
     const gfp_data *data;
+    bool has_workers;
     gfp_status status;
-} one_partition;
+} blocks;
 
 static bool summarise(void *user, const gfp_target *target, gfp_digest *digest) {
-    one_partition *part = user;
+    blocks *part = user;
     (void)target;
-    return (part->status = gfp_digest_add(&part->call, digest, part->data)) == GFP_OK;
+    for (int k = 0; k < N_BLOCKS && !part->status; k++)
+        part->status = gfp_digest_add(&part->call, digest, part->data);
+    return !part->status;
 }
 
 static bool count(void *user, const gfp_query *query, int64_t *counts) {
-    one_partition *part = user;
-    return (part->status = gfp_count(&part->call, part->data, query, counts)) == GFP_OK;
+    blocks *part = user;
+    for (int k = 0; k < N_BLOCKS && !part->status; k++)
+        part->status = gfp_count(&part->call, part->data, query, counts);
+    return !part->status;
+}
+
+/* As on a cluster, where the request and the answer travel as bytes. */
+static gfp_status add_on_worker(gfp_call *call, gfp_pass *pass, const gfp_data *block) {
+    gfp_span *request = NULL, *answer = NULL;
+    gfp_pass *remote = NULL;
+    gfp_status failed;
+    TRY(gfp_pass_pack(call, pass, false, &request));
+    TRY(gfp_pass_open(call, request, &remote));
+    TRY(gfp_pass_add(call, remote, block));
+    TRY(gfp_pass_pack(call, remote, true, &answer));
+    TRY(gfp_pass_merge(call, pass, answer));
+done:
+    gfp_free(answer);
+    gfp_free(remote);
+    gfp_free(request);
+    return failed;
+}
+
+static bool add_blocks(void *user, gfp_pass *pass) {
+    blocks *part = user;
+    for (int k = 0; k < N_BLOCKS && !part->status; k++)
+        part->status =
+            (part->has_workers ? add_on_worker : gfp_pass_add)(&part->call, pass, part->data);
+    return !part->status;
+}
+
+typedef enum { WHOLE, SPOOLED, ON_WORKERS } placement;
+
+static gfp_partitions partitions_of(blocks *part, const gfp_data *data, placement place) {
+    *part = (blocks){{.threads = 2}, data, place == ON_WORKERS, GFP_OK};
+    return (gfp_partitions){.summarise = summarise,
+                            .count = count,
+                            .fold = add_blocks,
+                            .user = part,
+                            .memory = 1 << 20,
+                            .spools = place == SPOOLED,
+                            .whole = place == WHOLE ? data : NULL};
 }
 
 typedef enum {
     RULES,
     OPTIMAL,
-    PARTITIONED,
     EXPLAIN,
+    COMPARE,
     ASSOCIATIONS,
     CLOSED,
     MAXIMAL,
@@ -96,11 +146,17 @@ typedef struct {
     const char *text;
     task task;
     gfp_engine engine;
+    placement place;
+    const char *metric;
 } scenario;
 
-static gfp_status find(gfp_call *call, task task, const gfp_data *data, gfp_result **result,
-                       uint64_t *hash) {
-    gfp_target target = {.name = "y"};
+static const gfp_explain_options brief = {.max_rules = 1, .max_len = 2};
+
+static gfp_status find(gfp_call *call, const scenario *scene, const gfp_data *data,
+                       const gfp_partitions *before, const gfp_partitions *parts,
+                       gfp_result **result, uint64_t *hash) {
+    task task = scene->task;
+    gfp_target target = {.name = scene->metric ? scene->metric : "y"};
     gfp_rule_options rules = {
         {GFP_MIN_COUNT, 0, 2}, .optimal = task == OPTIMAL, .alpha = task == OPTIMAL ? 0.5 : 0};
     gfp_itemset_options sets = {rules.threshold, task == LEVELWISE ? 3 : 0,
@@ -108,23 +164,22 @@ static gfp_status find(gfp_call *call, task task, const gfp_data *data, gfp_resu
                                 : task == VISIT ? GFP_ALL
                                                 : GFP_CLOSED,
                                 .levelwise = task == LEVELWISE};
-    one_partition part = {{.threads = 2}, data, GFP_OK};
     text_source list;
     gfp_status status;
     switch (task) {
     case RULES:
     case OPTIMAL:
-        return gfp_minority_report(call, data, &target, &rules, result);
-    case PARTITIONED:
-        status = gfp_minority_report_partitioned(
-            call, &(gfp_partitions){summarise, count, &part, 1 << 20, true, NULL}, &target, &rules,
-            result);
-        return part.status ? part.status : status;
+        if (scene->place == WHOLE) return gfp_minority_report(call, data, &target, &rules, result);
+        return gfp_minority_report_partitioned(call, parts, &target, &rules, result);
     case EXPLAIN:
-        return gfp_explain(call, data, &target,
-                           &(gfp_explain_options){.max_rules = 1, .max_len = 2}, result);
+        if (scene->place == WHOLE) return gfp_explain(call, data, &target, &brief, result);
+        return gfp_explain_partitioned(call, parts, &target, &brief, result);
+    case COMPARE:
+        return gfp_compare_partitioned(call, before, parts, scene->metric ? &target : NULL, &brief,
+                                       result);
     case ASSOCIATIONS:
-        return gfp_association_rules(call, data, &rules, result);
+        if (scene->place == WHOLE) return gfp_association_rules(call, data, &rules, result);
+        return gfp_association_rules_partitioned(call, parts, &rules, result);
     case VISIT:
         return gfp_visit_itemsets(call, data, &sets, fold_itemset, hash);
     case COUNT: {
@@ -135,31 +190,55 @@ static gfp_status find(gfp_call *call, task task, const gfp_data *data, gfp_resu
             return status;
         status = gfp_count(
             call, data, &(gfp_query){.sets = (*result)->sets, .names = (*result)->names}, counts);
-        return fold(hash, (const char *)counts, sizeof counts), status;
+        fold(hash, (const char *)counts, sizeof counts);
+        return status;
     }
     default:
-        return gfp_frequent_itemsets(call, data, &sets, result);
+        if (scene->place == WHOLE) return gfp_frequent_itemsets(call, data, &sets, result);
+        return gfp_frequent_itemsets_partitioned(call, parts, &sets, result);
     }
+}
+
+static gfp_status read_all(gfp_call *call, const char *bytes, gfp_data **data) {
+    gfp_reader *reader = NULL;
+    gfp_read_options options = {0};
+    gfp_status failed;
+    text_source text;
+    TRY(gfp_reader_open(call, open_text(&text, bytes, strlen(bytes)), &options, &reader));
+    TRY(gfp_reader_next(call, reader, 0, data));
+done:
+    gfp_free(reader);
+    return failed;
 }
 
 static gfp_status play(const scenario *scene, uint64_t *hash) {
     gfp_call call = {.engine = scene->engine, .threads = 2};
-    gfp_reader *reader = NULL;
-    gfp_data *data = NULL;
-    gfp_result *result = NULL;
+    gfp_data *data = NULL, *baseline = NULL;
+    gfp_result *result = NULL, *evaluated = NULL;
+    gfp_sink sink = {fold, hash};
+    blocks part = {0}, baseline_part = {0};
     gfp_status failed;
-    gfp_read_options options = {0};
-    text_source text;
-    TRY(gfp_reader_open(&call, open_text(&text, scene->text, strlen(scene->text)), &options,
-                        &reader));
-    TRY(gfp_reader_next(&call, reader, 0, &data));
-    TRY(find(&call, scene->task, data, &result, hash));
-    if (result) TRY(gfp_write(&call, result, GFP_FORMAT_CSV, &(gfp_sink){fold, hash}));
+    TRY(read_all(&call, scene->text, &data));
+    if (scene->task == COMPARE) TRY(read_all(&call, table, &baseline));
+    gfp_partitions parts = partitions_of(&part, data, scene->place);
+    gfp_partitions before = partitions_of(&baseline_part, baseline, scene->place);
+    TRY(find(&call, scene, data, &before, &parts, &result, hash));
+    if (result) TRY(gfp_write(&call, result, GFP_FORMAT_CSV, &sink));
+    if (scene->metric) {
+        /* Without a segment, most of the work would be left out. */
+        TRY(result->segments && result->sets.size ? GFP_OK : GFP_BAD_INPUT);
+        gfp_query query = {.sets = result->sets, .names = result->names, .schema = &result->schema};
+        TRY(gfp_evaluate_segments(&call, baseline ? &before : NULL, &parts, result, &query,
+                                  &evaluated));
+        TRY(gfp_write(&call, evaluated, GFP_FORMAT_JSONL, &sink));
+        TRY(gfp_save(&call, result, &sink));
+    }
 done:
+    gfp_free(evaluated);
     gfp_free(result);
+    gfp_free(baseline);
     gfp_free(data);
-    gfp_free(reader);
-    return failed;
+    return part.status ? part.status : baseline_part.status ? baseline_part.status : failed;
 }
 
 static long try_every_fault(const scenario *scene, size_t number) {
@@ -178,17 +257,43 @@ static long try_every_fault(const scenario *scene, size_t number) {
     }
 }
 
+/* In the later table, the rows with k=a are more common, and have a higher n. */
+static void write_table(char *text, bool is_later) {
+    text += sprintf(text, "k,n,y\n");
+    for (int row = 0; row < 60; row++) {
+        int kind = is_later && row % 4 ? 0 : row % 3;
+        int number = row % 20 + (is_later && kind == 0 ? 100 : 0);
+        text += sprintf(text, "%c,%d,%d\n", 'a' + kind, number, row % 20 > 15);
+    }
+}
+
 int main(void) {
-    size_t size = (size_t)sprintf(table, "k,n,y\n");
-    for (int row = 0; row < 60; row++)
-        size += (size_t)sprintf(table + size, "%c,%d,%d\n", 'a' + row % 3, row % 20, row % 20 > 15);
-    const scenario scenes[] = {{table, RULES, GFP_AUTO},       {baskets, RULES, GFP_FPTREE},
-                               {arff, RULES, GFP_BITMAP},      {table, OPTIMAL, GFP_AUTO},
-                               {table, PARTITIONED, GFP_AUTO}, {baskets, PARTITIONED, GFP_AUTO},
-                               {table, EXPLAIN, GFP_AUTO},     {baskets, ASSOCIATIONS, GFP_BITMAP},
-                               {baskets, CLOSED, GFP_FPTREE},  {baskets, MAXIMAL, GFP_BITMAP},
-                               {baskets, LEVELWISE, GFP_AUTO}, {baskets, VISIT, GFP_AUTO},
-                               {table, COUNT, GFP_AUTO}};
+    write_table(table, false);
+    write_table(later_table, true);
+    const scenario scenes[] = {
+        {table, RULES, GFP_AUTO, WHOLE, NULL},
+        {baskets, RULES, GFP_FPTREE, WHOLE, NULL},
+        {arff, RULES, GFP_BITMAP, WHOLE, NULL},
+        {table, OPTIMAL, GFP_AUTO, WHOLE, NULL},
+        {table, RULES, GFP_AUTO, SPOOLED, NULL},
+        {baskets, RULES, GFP_AUTO, SPOOLED, NULL},
+        {baskets, ASSOCIATIONS, GFP_BITMAP, WHOLE, NULL},
+        {baskets, CLOSED, GFP_FPTREE, WHOLE, NULL},
+        {baskets, MAXIMAL, GFP_BITMAP, WHOLE, NULL},
+        {baskets, LEVELWISE, GFP_AUTO, WHOLE, NULL},
+        {baskets, VISIT, GFP_AUTO, WHOLE, NULL},
+        {table, COUNT, GFP_AUTO, WHOLE, NULL},
+        {baskets, ASSOCIATIONS, GFP_AUTO, SPOOLED, NULL},
+        {baskets, CLOSED, GFP_AUTO, ON_WORKERS, NULL},
+        {table, MAXIMAL, GFP_AUTO, SPOOLED, NULL},
+        {table, EXPLAIN, GFP_AUTO, WHOLE, NULL},
+        {table, EXPLAIN, GFP_AUTO, ON_WORKERS, NULL},
+        {later_table, EXPLAIN, GFP_AUTO, WHOLE, "mean(n)"},
+        {later_table, EXPLAIN, GFP_AUTO, ON_WORKERS, "mean(n)"},
+        {later_table, COMPARE, GFP_AUTO, SPOOLED, NULL},
+        {later_table, COMPARE, GFP_AUTO, WHOLE, "sum(n)"},
+        {later_table, COMPARE, GFP_AUTO, ON_WORKERS, "mean(n)"},
+    };
     long n_faults[2] = {0, 0};
     for (int kind = 0; kind < 2; kind++) {
         fail_threads = kind;

@@ -1,6 +1,7 @@
 """The tables behind the samples that 0.1.0 saved, and what is observed of each sample.
 
-Running this file under 0.1.0 wrote the samples and `saved.json`. It never replaces a sample.
+Run under a release, it saves each kind of file in the current folder, and prints what it observes.
+The first release made `tests/samples` and `saved.json` in this way.
 """
 
 import datetime
@@ -62,8 +63,7 @@ def make():
         made |= {f"{layout}-{kind}-v1.gfp": value for kind, value in kinds.items()}
         if layout == "table":
             kinds["transactions"] = gfp.read(io.StringIO(data[:24].to_csv(index=False)))
-            for kind in "rules", "itemsets", "miner", "transactions":
-                made[f"table-{kind}-v1.pickle"] = kinds[kind]
+        made |= {f"{layout}-{kind}-v1.pickle": value for kind, value in kinds.items()}
     return made
 
 
@@ -79,10 +79,10 @@ def counted(rules):
     ]
 
 
-def observe(name):
+def observe(name, folder=SAMPLES):
     """What the sample holds, and what it gives on rows that it has not seen."""
     layout, kind, _ = name.split("-")
-    path, new = SAMPLES / name, rows(layout, 1, 200)
+    path, new = folder / name, rows(layout, 1, 200)
     sample = gfp.load(path) if path.suffix == ".gfp" else pickle.loads(path.read_bytes())
     if kind == "miner":
         sample.add(new)
@@ -107,10 +107,11 @@ def observe(name):
 
 
 if __name__ == "__main__":
-    lines = []
+    observed = {}
     for name, value in make().items():
-        path = SAMPLES / name
-        if not path.exists():
-            value.save(path) if path.suffix == ".gfp" else path.write_bytes(pickle.dumps(value, 4))
-        lines.append(f'"{name}": {json.dumps(observe(name))}')
-    RECORD.write_text("{\n" + ",\n".join(lines) + "\n}\n")
+        if name.endswith(".gfp"):
+            value.save(name)
+        else:
+            Path(name).write_bytes(pickle.dumps(value, 4))
+        observed[name] = observe(name, Path())
+    print(json.dumps(observed))
