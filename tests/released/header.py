@@ -9,6 +9,8 @@ as_c = c_generator.CGenerator().visit
 
 
 def declarations(header):
+    # The first release marked some last fields as private, and told programs to leave them zero.
+    header = re.sub(r"/\* Private:[^}]*|.*/\* private:.*", "", header)
     header = re.sub(r"#ifdef __cplusplus.*?#endif|/\*.*?\*/", "", header, flags=re.DOTALL)
     header = re.sub(r"^#.*$", "", header, flags=re.MULTILINE)
     standard = "".join(f"typedef int {name};" for name in STANDARD_TYPES)
