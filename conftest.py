@@ -13,7 +13,38 @@ pytest_plugins = ["tests.spark_session"]
 # Names of fixtures, or of their parameters, that start a server, a cluster or a browser.
 SERVICES = {"browser", "cluster", "spark", "dask", "postgres", "mariadb", "clickhouse"}
 # Starts of the ids of tests that would take `make quick` beyond a minute.
-SLOW = ()
+SLOW = (
+    "tests/test_applying.py::test_scans_and_dask",
+    "tests/test_binary_differential.py",
+    "tests/test_closed.py",
+    "tests/test_coding.py::test_every_source_split",
+    "tests/test_conditions.py::test_a_rules_conditions",
+    "tests/test_count.py::test_a_long_list",
+    "tests/test_count.py::test_counts_add_over_many_blocks",
+    "tests/test_count.py::test_the_papers_optimisations",
+    "tests/test_docs.py",
+    "tests/test_formats.py::test_formats_of_frames",
+    "tests/test_formats.py::test_sheets",
+    "tests/test_host.py",
+    "tests/test_in_memory.py",
+    "tests/test_json_lines.py::test_generated_documents",
+    "tests/test_mlxtend.py",
+    "tests/test_partitioned.py",
+    "tests/test_plots.py",
+    "tests/test_processor.py",
+    "tests/test_pyfim.py",
+    "tests/test_reference.py",
+    "tests/test_released.py",
+    "tests/test_several_files.py::test_formats_may_be_mixed",
+    "tests/test_sklearn.py",
+    "tests/test_sql.py",
+    "tests/test_statistics.py::test_noise_gives_rules",
+    "tests/test_streamed_mining.py",
+    "tests/test_top.py::test_top_class_rules",
+    "tests/test_top.py::test_top_ordinary_rules",
+    "tests/test_top_threads.py",
+    "tests/test_typed_files.py",
+)
 
 
 def pytest_configure(config):

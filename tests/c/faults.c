@@ -241,19 +241,27 @@ done:
     return part.status ? part.status : baseline_part.status ? baseline_part.status : failed;
 }
 
+/* A pass of explain clears tables of many megabytes, so trying all its faults takes half an hour.
+ * Those are sampled, unless EVERY_FAULT is set. */
+static long stride_of(const scenario *scene) {
+    bool is_costly = scene->place != WHOLE && (scene->task == EXPLAIN || scene->task == COMPARE);
+    if (!is_costly || getenv("EVERY_FAULT")) return 1;
+    return fail_threads ? 7 : 47;
+}
+
 static long try_every_fault(const scenario *scene, size_t number) {
     uint64_t expected = 0;
     countdown = INT32_MAX;
     if (play(scene, &expected) != GFP_OK)
         exit(fprintf(stderr, "Scenario %zu fails with no fault.\n", number) != 0);
-    for (long due = 0;; due++) {
+    for (long due = 0, stride = stride_of(scene);; due += stride) {
         uint64_t hash = 0;
         countdown = due;
         gfp_status status = play(scene, &hash);
         if (n_live || (status == GFP_OK ? hash != expected : status != GFP_NO_MEMORY))
             exit(fprintf(stderr, "Scenario %zu, fault %ld: status %d, %ld blocks left.\n", number,
                          due, status, (long)n_live) != 0);
-        if (countdown >= 0) return due;
+        if (countdown >= 0) return due / stride;
     }
 }
 
