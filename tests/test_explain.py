@@ -9,7 +9,9 @@ from helpers import MACHINES, listed, records, run
 
 import gfp_borgelt as gfp
 
-pytestmark = pytest.mark.filterwarnings("ignore::gfp_borgelt.GFPWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:(Nothing is significant|Possible leak|Left out|Shrank|No row is beyond|Taken as codes)"
+)
 
 
 def deliveries(seed, n=6000):

@@ -3,9 +3,9 @@
 #include <math.h>
 
 #include "explain/explain.h"
+#include "metrics/amounts.h"
 #include "metrics/figures.h"
 #include "metrics/level.h"
-#include "metrics/periods.h"
 #include "util/number.h"
 
 /* A segment that only changed in size must move the metric by this share of the largest move. */

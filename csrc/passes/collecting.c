@@ -88,7 +88,7 @@ static void add(gfp_task *task, gfp_pass *pass, const gfp_data *block) {
     if (collection->percentile)
         gfp_count_values(task, collection, &collection->values, block,
                          &(gfp_target){.name = collection->percentile}, &collection->bracket);
-    uint64_t *keys = gfp_row_keys(task, block, &pass->metric, false);
+    uint64_t *keys = pass->keys ? pass->keys : gfp_row_keys(task, block, &pass->metric, false);
     const double *chances =
         gfp_give(gfp_chances_of(task, collection, &pass->metric, block, keys), keys);
     uint32_t *rows = GFP_PUSH(task, uint32_t, block->n_rows + 1);

@@ -22,6 +22,7 @@ void gfp_make_pass(gfp_task *task, gfp_reread *rows, gfp_pass *pass) {
     const gfp_partitions *partitions = &rows->partitions;
     if (partitions->whole) {
         gfp_phase(task, pass->kind->phase, 0);
+        pass->is_whole = true;
         gfp_pass_absorb(task, pass, partitions->whole);
     } else if (rows->spool && gfp_spool_rewind(rows->spool)) {
         for (gfp_data *block; (block = gfp_spool_next(task, rows->spool)); gfp_free(block)) {

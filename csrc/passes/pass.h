@@ -19,7 +19,9 @@ typedef struct {
 struct gfp_pass {
     const gfp_pass_kind *kind;
     gfp_metric metric;
-    int64_t total;    /* the weight of the rows so far */
+    int64_t total; /* the weight of the rows so far */
+    bool is_whole; /* its one block is all the rows, so the next pass may have its keys */
+    uint64_t *keys;
     gfp_spool *spool; /* takes each block, if it is set */
 };
 

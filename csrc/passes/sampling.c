@@ -215,8 +215,8 @@ gfp_sampling *gfp_draw_sample(gfp_task *task, const gfp_partitions *partitions, 
                               const gfp_explain_options *options) {
     gfp_mark mark = gfp_arena_mark(task);
     gfp_sampling *sample = GFP_NEW(task, task, gfp_sampling, 1);
-    *sample = (gfp_sampling){{*partitions, NULL, -1},
-                             asked,
+    *sample = (gfp_sampling){.source = {*partitions, NULL, -1},
+                             .metric = asked,
                              .stands_for = {1, 1},
                              .holdout = options->holdout,
                              .seed = options->seed + 1};
@@ -234,6 +234,7 @@ gfp_sampling *gfp_draw_sample(gfp_task *task, const gfp_partitions *partitions, 
     collection->pass.metric = sample->metric;
     sample->is_complete =
         !survey->counts_repeats || gfp_estimate_repeats(task, survey, collection) <= ALL_ROWS;
+    if (survey->pass.keys) collection->pass.keys = gfp_give(survey->pass.keys, collection);
     gfp_free(survey);
     set_rates(sample->is_complete ? (double[]){1, 1} : sizes, collection->rates);
     bool takes_all = whole && whole->n_rows <= ALL_ROWS && !options->holdout;

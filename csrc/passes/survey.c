@@ -115,7 +115,8 @@ static void add(gfp_task *task, gfp_pass *pass, const gfp_data *block) {
             survey->percent = gfp_percent_of_target(task, block, metric.target.name);
     }
     if (survey->counts_repeats) {
-        const uint64_t *keys = gfp_give(gfp_row_keys(task, block, &metric, false), scratch);
+        uint64_t *keys = gfp_give(gfp_row_keys(task, block, &metric, false), scratch);
+        if (pass->is_whole) pass->keys = gfp_give(keys, pass);
         for (size_t row = 0; row < block->n_rows; row++, gfp_poll(task, 5))
             add_to_bucket(task, survey, keys[row] % GFP_BUCKETS, gfp_row_weight(block, row));
     }
