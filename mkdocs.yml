@@ -47,28 +47,26 @@ plugins:
 
 nav:
   - Home: index.md
-  - Installing: installing.md
-  - Tutorials:
+  - Learn:
       - A rare outcome: tutorial-outcome.md
       - Why a number changed: tutorial-change.md
-      - Market baskets: tutorial-baskets.md
       - A million itemsets: tutorial-counting.md
-  - Guides:
+      - Market baskets: tutorial-baskets.md
+  - Do a task:
+      - Installing: installing.md
       - Input: input.md
       - Rules: rules.md
+      - Metrics: metrics.md
       - Using rules: using.md
       - Baskets: baskets.md
       - Large data: large-data.md
       - From other tools: migrating.md
-      - From mlxtend: mlxtend.md
-  - Reference:
-      - Glossary: glossary.md
+  - Look up:
       - Python: api.md
       - The command: command.md
-      - gfp fpgrowth: fpgrowth.md
-      - How data is read: reading.md
       - Output formats: formats.md
-  - The project:
+      - Glossary: glossary.md
+  - Understand:
       - Benchmarks: benchmarks.md
       - Architecture: architecture.md
-      - Development: development.md
+      - Contributing: CONTRIBUTING.md
