@@ -11,7 +11,8 @@ from scipy import stats
 import gfp_borgelt as gfp
 
 pytestmark = pytest.mark.filterwarnings(
-    "ignore:(Nothing is sig|Everything moved|The rows are taken|Left out|In the .* a few values)"
+    "ignore:(Nothing is sig|Everything moved|The rows are taken|Left out|A few huge"
+    "|In the .* is missing)"
 )
 REGIONS = ["eu", "us", "apac", "latam"]
 VALUES = {
@@ -228,7 +229,7 @@ def test_a_few_huge_values_make_no_segment_and_are_pointed_out():
     chance = np.random.default_rng(0)
     plain, spiked = orders(chance), orders(chance)
     spiked.loc[spiked.query("city == 'eu3'").index[:3], "amount"] = 1e9
-    with pytest.warns(gfp.GFPWarning, match="a few values of 'amount'"):
+    with pytest.warns(gfp.GFPWarning, match="A few huge values of 'amount'"):
         assert len(gfp.explain(spiked, "mean(amount)")) == 0
     found = gfp.compare(plain, spiked, metric="sum(amount)")
     assert len(found) == 0 and "moved alike" not in repr(found)
@@ -272,6 +273,7 @@ def test_a_column_of_numbers_is_explained_by_its_mean():
         ("mean(nothing)", "every cell is missing"),
         ("sum(amount)/sum(zero)", "denominator .* is zero"),
         ("sum(amount)/sum(debt)", "denominator cannot be negative"),
+        ("mean(amount", "closing bracket"),
         ("median(amount)", "not one of the metrics"),
         ("sum(amount)", "is a total.*compare"),
     ],
@@ -289,3 +291,36 @@ def test_a_period_that_lacks_the_column_is_named():
         gfp.compare(rows.drop(columns="amount"), rows, metric="sum(amount)")
     with pytest.raises(gfp.InputError, match="The other data has no column 'amount'"):
         gfp.compare(rows, rows.drop(columns="amount"), metric="sum(amount)")
+
+
+def test_a_share_holds_out_whole_pairs():
+    period = totals(np.random.default_rng(2))
+    before, after = period(), scaled(period(), "region == 'us' and device == 'a'", 0.8)
+    found = gfp.compare(before, after, metric="sum(amount)", holdout=0.3)
+    assert named(found) == ["region=us & device=a"] and found.held_up.all()
+    assert found.holdout.rows_before[0] == found.holdout.rows_after[0] == 8 - found.rows_after[0]
+    assert found.overall_after + found.holdout.overall_after == pytest.approx(after.amount.sum())
+
+
+def test_no_segment_does_not_claim_that_all_moved_alike_unless_it_did():
+    chance = np.random.default_rng(0)
+    before, after = orders(chance, 60), scaled(orders(chance, 60), "region == 'eu'", 1.3)
+    with pytest.warns(gfp.GFPWarning, match="The largest such move is that of"):
+        assert "alike" not in repr(gfp.compare(before, after, metric="sum(amount)"))
+    halved = scaled(orders(chance), "region == 'eu'", 0.5)
+    with pytest.warns(gfp.GFPWarning, match="min_lift"):
+        assert len(gfp.compare(orders(chance), halved, metric="sum(amount)", min_lift=3)) == 0
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda rows, _: rows.assign(tax=rows.amount / 5), "Possible leak in 'tax'"),
+        (lambda rows, _: rows.assign(amount=rows.amount.mask(rows.age > 70)), "is missing in"),
+        (lambda rows, k: rows.assign(order_id=rows.index // 6 + 10**6 * k), "'order_id' come"),
+    ],
+)
+def test_what_would_mislead_is_pointed_out(change, message):
+    chance = np.random.default_rng(0)
+    with pytest.warns(gfp.GFPWarning, match=message):
+        gfp.compare(*(change(orders(chance, 3000), k) for k in range(2)), metric="sum(amount)")

@@ -180,7 +180,7 @@ def test_a_column_beside_baskets_is_found_again():
 
 
 def test_the_rate_of_a_class_and_a_change_in_baskets():
-    with pytest.warns(gfp.GFPWarning, match="moved alike"):
+    with pytest.warns(gfp.GFPWarning, match="no segment moved unlike"):
         found = gfp.compare(BEFORE, AFTER, metric="channel", positive="ads")
     assert found.overall_after == pytest.approx((pd.read_csv(AFTER).channel == "ads").mean())
     assert found.evaluate(AFTER, BEFORE).overall_before == pytest.approx(found.overall_after)

@@ -69,8 +69,7 @@ void gfp_say_why_empty(gfp_task *task, const gfp_study *study, const gfp_trainin
         snprintf(in_class, sizeof in_class, "%s of ", gfp_format_count((int64_t)mass[1]).text);
     if (options->min_lift || options->min_count)
         return gfp_note(task,
-                        "Nothing is significant within {min_lift} and {min_count}: lower them.%s",
-                        nearest);
+                        "Nothing is significant within {min_lift} and {min_count}: lower them.");
     gfp_note(
         task,
         "Nothing is significant at {alpha=%s}: no %s stands out, by enough to act on, from what "

@@ -5,11 +5,15 @@
 #include "util/number.h"
 #include "util/text.h"
 
+/* One column without an error on fewer rows may be luck. */
 #define MIN_LEAK_ROWS 10
+/* A separator with this many repeated values names orders or sessions, and not the periods. */
+#define MIN_CLUSTERS 100
 /* The mean, over both sides, of the share that a column puts on the right side. Periods may share a
  * day, so less is asked of a time. */
 #define SEPARATION 0.99
 #define SEPARATION_BY_TIME 0.9
+/* With fewer, most values would be on one side by chance. */
 #define MIN_ROWS_PER_VALUE 5
 
 /* The sums here are plain counts in all the data: `first` of the class, and `second` of all rows.
@@ -122,13 +126,17 @@ void gfp_drop_separators(gfp_task *task, gfp_features *features, const gfp_train
                          gfp_schema *coding, bool keeps_cycles) {
     gfp_mark mark = gfp_arena_mark(task);
     gfp_selection rows = counted_rows(task, training);
-    gfp_listing named = {0};
+    gfp_listing named = {0}, clusters = {0};
     uint32_t n = 0, dropped = GFP_NONE;
     for (uint32_t k = 0; k < features->list.size; k++) {
         gfp_feature feature = features->list.at[k];
         gfp_column_plan *plans = (gfp_column_plan *)coding->columns, plan = feature.typed.plan;
         if (separates(task, features, k, rows, training)) {
             gfp_listing_add(&named, gfp_span_of(plan.name));
+            size_t n_values = feature.typed.column->values.size;
+            if (plan.type != GFP_TYPE_TIME && n_values >= MIN_CLUSTERS &&
+                training->n_observations >= 2 * (int64_t)n_values)
+                gfp_listing_add(&clusters, gfp_span_of(plan.name));
             plans[dropped = feature.column] =
                 (gfp_column_plan){plan.name, GFP_IGNORED, .type = plan.type};
         } else if (feature.column != dropped || dropped == GFP_NONE) {
@@ -142,5 +150,11 @@ void gfp_drop_separators(gfp_task *task, gfp_features *features, const gfp_train
     if (named.n_shown)
         gfp_note(task, "Left out, as each merely separates the two sets of rows: %s.",
                  gfp_listing_end(&named));
+    if (clusters.n_shown)
+        gfp_note(
+            task,
+            "Rows that share a value of %s come together, but are tested as if each came alone, so "
+            "some findings may be chance. Add them up to one row for each value first.",
+            gfp_listing_end(&clusters));
     gfp_arena_rewind(task, mark);
 }

@@ -4,9 +4,11 @@
 
 #include "explain/explain.h"
 #include "metrics/amounts.h"
+#include "metrics/cautions.h"
 #include "metrics/figures.h"
 #include "metrics/level.h"
 #include "util/number.h"
+#include "util/sort.h"
 
 /* A segment that only changed in size must move the metric by this share of the largest move. */
 #define MIN_MIX_SHARE 0.1
@@ -15,8 +17,8 @@
 /* A segment with this share of its rows in another would be left with next to none after it. */
 #define NESTED_SHARE 0.9
 
-/* Fewer leave no estimate of the noise, so finding nothing says nothing. */
-#define FEW_OBSERVATIONS 4
+/* All moved alike if no value of any column moved by a percent of the whole beyond that. */
+#define ALIKE 0.01
 
 /* The figures of one rule as if it came first, among all of them. */
 static gfp_segments as_first(gfp_task *task, const gfp_study *study, const gfp_found_rules *found,
@@ -109,6 +111,81 @@ static uint32_t order_by_move(const gfp_study *study, const gfp_found_rules *fou
     return n;
 }
 
+/* Whether the parts of the largest values that the search does not see are most of the change. */
+static bool is_by_huge_values(gfp_task *task, const gfp_periods *in, const double overall[2]) {
+    const gfp_study *study = in->study;
+    if (in->first_of_pair || !study->after->metric.columns[0]) return false;
+    double unseen =
+        overall[1] * gfp_share_cut_off(task, study->after->rows, in->fractions + in->n_before) -
+        overall[0] * gfp_share_cut_off(task, study->before->rows, in->fractions);
+    return fabs(unseen) > fmax(fabs(overall[1] - overall[0]) / 2, 10 * ALIKE * fabs(overall[0]));
+}
+
+/* Finds the value of a column that moved most unlike the rest, as a share of all the amounts. */
+static double largest_move(gfp_task *task, const gfp_periods *in, gfp_selector *largest) {
+    const gfp_study *study = in->study;
+    size_t n = study->rows->n_rows;
+    gfp_sums *moves = GFP_ZEROS(task, gfp_sums, n);
+    gfp_fraction all[2] = {{0}};
+    for (size_t row = 0; row < n; row++) {
+        double weight = (double)gfp_row_weight(study->rows, row);
+        all[row >= in->n_before].amount += weight * fabs(in->fractions[row].amount);
+        all[row >= in->n_before].size += weight * in->fractions[row].size;
+    }
+    double means[2] = {0};
+    for (size_t row = 0; !gfp_is_total(&study->after->metric) && row < n; row++)
+        means[row >= in->n_before] += (double)gfp_row_weight(study->rows, row) *
+                                      in->fractions[row].amount / all[row >= in->n_before].size;
+    for (size_t row = 0; row < n; row++) {
+        bool t = row >= in->n_before;
+        moves[row].excess = (t ? 1 : -1) * (double)gfp_row_weight(study->rows, row) *
+                            (in->fractions[row].amount - means[t] * in->fractions[row].size) /
+                            all[t].amount;
+    }
+    gfp_selection rows = {n, gfp_identity(task, n), {moves, NULL}};
+    double most = 0;
+    for (uint32_t k = 0; k < study->features->list.size; k++) {
+        const gfp_feature *feature = study->features->list.at + k;
+        gfp_sums *histogram;
+        gfp_histograms(task, study->features, k, 1, rows, &histogram);
+        for (uint32_t bin = feature->has_sets ? 0 : feature->n_ordered; bin < feature->n_named;
+             bin++) {
+            /* Opposites tie, whatever the order of the rows makes of their last digits. */
+            if (!(fabs(histogram[bin].excess) > most * (1 + 1e-9))) continue;
+            most = fabs(histogram[bin].excess);
+            *largest = (gfp_selector){k, GFP_ONE_OF, .n_bins = 1, .bins = {bin}};
+        }
+    }
+    return most;
+}
+
+static void say_why_none(gfp_task *task, const gfp_periods *in, const gfp_training *training) {
+    const gfp_study *study = in->study;
+    gfp_antecedent largest = {.length = 1};
+    double move = largest_move(task, in, largest.selectors);
+    gfp_digits alpha = gfp_format_number(study->options.alpha);
+    if (!study->features->list.size)
+        gfp_note(
+            task,
+            "Nothing is significant: no column is left that differs between rows. Check {ignore}.");
+    else if (!training->total.mass[0] || !training->total.mass[1])
+        gfp_note(task,
+                 "Nothing is significant: the metric is 0 throughout one period, so nothing moved "
+                 "unlike the rest. To see where it is in the other, explain its mean there.");
+    else if (move <= ALIKE)
+        gfp_note(task,
+                 "Everything moved alike: no segment changed unlike the rest by more than chance "
+                 "would give at {alpha=%s}.",
+                 alpha.text);
+    else
+        gfp_note(task,
+                 "Nothing is significant at {alpha=%s}: no segment moved unlike the rest by more "
+                 "than chance would give with %s rows. The largest such move is that of '%.250s', "
+                 "by %.0f%% of the whole.",
+                 alpha.text, gfp_format_count(study->rows->total).text,
+                 gfp_text_of_rule(task, study, &largest), 100 * move);
+}
+
 gfp_result *gfp_explain_change(gfp_task *task, gfp_study *study) {
     const gfp_metric *metric = &study->after->metric;
     double overall[2], moves[GFP_MAX_TOTALLED];
@@ -138,24 +215,15 @@ gfp_result *gfp_explain_change(gfp_task *task, gfp_study *study) {
                     metric->kind == GFP_MEAN || metric->kind == GFP_RATIO ? overall[0] : 0);
     weigh_rules(task, study, found, n_sizes, moves);
     uint32_t order[GFP_MAX_TOTALLED], n = order_by_move(study, found, moves, order);
-    bool were_filtered = found->size > n_sizes;
+    bool were_filtered = found->size > n_sizes,
+         is_huge = is_by_huge_values(task, &periods, overall);
     gfp_keep_rules(task, study, found, order, n);
-    if (!n && were_filtered)
-        gfp_note(
-            task,
-            "Some segments moved unlike the rest, but none within {direction} and {min_count}.");
-    else if (!n && !study->features->list.size)
-        gfp_note(
-            task,
-            "There are no segments: no column is left that differs between rows. Check {ignore}.");
-    else if (!n && trainings->n_observations < FEW_OBSERVATIONS)
-        gfp_note(task,
-                 "Nothing is significant: there are too few rows to tell a change from noise. Use "
-                 "the rows that these totals were made from, or split them by more columns.");
-    else if (!n && !study->before->has_huge_values && !study->after->has_huge_values)
-        gfp_note(task,
-                 "Everything moved alike: no segment changed unlike the rest by more than chance "
-                 "would give at {alpha=%s}.",
-                 gfp_format_number(study->options.alpha).text);
+    gfp_tell_of_copies(task, study, periods.fractions);
+    if (is_huge) gfp_tell_of_huge_values(task, metric, "the change");
+    if (!n && (were_filtered || options.min_lift))
+        gfp_note(task, "No segment moved unlike the rest within {direction}, {min_lift} and "
+                       "{min_count}: relax them.");
+    else if (!n && !is_huge)
+        say_why_none(task, &periods, trainings);
     return gfp_finish_segments(task, study, found);
 }

@@ -3,34 +3,12 @@
 #include <math.h>
 
 #include "explain/explain.h"
+#include "metrics/cautions.h"
 #include "metrics/figures.h"
 #include "metrics/noise.h"
-#include "util/number.h"
 
 /* In so few rows of totals, a cause is itself much of the variance. */
 #define FEW_ROWS 200
-
-/* The search does not see what is cut off, so the user is told if that is most of the sum. */
-static void tell_huge(gfp_task *task, gfp_sampling *sample, const gfp_fraction *fractions,
-                      const char *where) {
-    gfp_mark mark = gfp_arena_mark(task);
-    size_t n = sample->rows->n_rows;
-    double *sizes = GFP_PUSH(task, double, n), all = 0, huge = 0;
-    for (size_t row = 0; row < n; row++) sizes[row] = fabs(fractions[row].amount);
-    double cap = gfp_cap_for(task, sizes, sample->rows->weights, n);
-    for (size_t row = 0; row < n; row++) {
-        all += (double)gfp_row_weight(sample->rows, row) * sizes[row];
-        huge += (double)gfp_row_weight(sample->rows, row) * fmax(sizes[row] - cap, 0);
-    }
-    sample->has_huge_values = n > FEW_ROWS && huge > all / 2;
-    if (sample->has_huge_values)
-        gfp_note(task,
-                 "In %s, a few values of '%.80s' beyond %s make up most of its sum. They are in "
-                 "every figure, but make no segment on their own: check that they are real.",
-                 where, sample->metric.columns[0],
-                 gfp_format_number(gfp_round_between(0.9 * cap, cap)).text);
-    gfp_arena_rewind(task, mark);
-}
 
 gfp_fraction *gfp_fractions_in(gfp_task *task, gfp_sampling *sample, const char *where,
                                double *overall) {
@@ -51,7 +29,7 @@ gfp_fraction *gfp_fractions_in(gfp_task *task, gfp_sampling *sample, const char 
         all.sums[GFP_SIZE] += (double)weight * own->size;
     }
     gfp_check_totals(task, &metric, all, where);
-    if (metric.columns[0]) tell_huge(task, sample, fractions, where);
+    gfp_tell_of_cells(task, sample, where);
     /* Rounded, so that it does not depend on the order of the rows. */
     int exponent;
     double mantissa = frexp(gfp_value_of(&metric, all), &exponent);
@@ -129,6 +107,10 @@ gfp_result *gfp_explain_level(gfp_task *task, gfp_study *study) {
     if (study->options.min_lift && mean <= 0)
         gfp_fail(task, GFP_BAD_ARGUMENT,
                  "{min_lift} needs a metric that is above 0 overall: leave it out.");
+    gfp_tell_of_copies(task, study, fractions);
+    if (study->rows->n_rows > FEW_ROWS && metric->columns[0] &&
+        gfp_share_cut_off(task, study->rows, fractions) > 0.5)
+        gfp_tell_of_huge_values(task, metric, "its sum");
     bool is_rate = metric->kind == GFP_RATE;
     gfp_training training =
         is_rate ? gfp_class_training(task, study) : training_for(task, study, fractions, mean);

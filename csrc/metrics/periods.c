@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "metrics/level.h"
+#include "passes/row_keys.h"
 #include "util/text.h"
 
 /* ---- Pairs ---------------------------------------------------------------------------------- */
@@ -16,7 +17,7 @@ static bool is_key(const gfp_feature *feature, int strictness) {
     return !is_measure(feature) || strictness < 1 + feature->has_sets;
 }
 
-static uint32_t *first_with_same_key(gfp_task *task, const gfp_study *study, int strictness) {
+static uint64_t *keys_of(gfp_task *task, const gfp_study *study, int strictness) {
     size_t n = study->rows->n_rows;
     uint64_t *keys = GFP_ZEROS(task, uint64_t, n);
     for (size_t k = 0; k < study->features->list.size; k++) {
@@ -29,6 +30,10 @@ static uint32_t *first_with_same_key(gfp_task *task, const gfp_study *study, int
         }
         gfp_poll(task, 3 * n);
     }
+    return keys;
+}
+
+static uint32_t *first_with_same_key(gfp_task *task, const uint64_t *keys, size_t n) {
     gfp_dictionary *cells = gfp_dictionary_new(task, task);
     uint32_t *first = GFP_PUSH(task, uint32_t, n),
              *first_of_cell = GFP_RAW(task, cells, uint32_t, n), n_cells = 0;
@@ -86,15 +91,17 @@ static void keep_keys(gfp_task *task, gfp_study *study, int strictness, bool is_
             gfp_listing_end(&others));
 }
 
-static const uint32_t *pair_rows(gfp_task *task, gfp_study *study, const gfp_periods *in) {
+/* Returns the key of each row's pair, or NULL. */
+static const uint64_t *pair_rows(gfp_task *task, gfp_study *study, gfp_periods *in) {
     bool is_asked = study->options.rows == GFP_PAIRED_ROWS,
-         can = !study->rows->matrix && study->before->is_complete && study->after->is_complete &&
-               study->after->metric.columns[0] && !study->options.holdout;
+         has_columns = !study->rows->matrix && study->after->metric.columns[0],
+         can = has_columns && study->before->is_complete && study->after->is_complete;
     if (is_asked && !can)
-        gfp_fail(
-            task, GFP_BAD_ARGUMENT,
-            "{rows=totals} needs a metric of a table's columns, no share as {holdout}, and at most "
-            "300,000 different rows in each period: leave it out.");
+        gfp_fail(task, GFP_BAD_ARGUMENT,
+                 has_columns
+                     ? "{rows=totals} takes up to 300,000 different rows in each period: add them "
+                       "up by fewer columns."
+                     : "{rows=totals} needs a sum, a mean or a ratio of a table's columns.");
     if (!can || study->options.rows == GFP_EVENT_ROWS) return NULL;
     size_t n_keys = SIZE_MAX;
     for (int strictness = 0; strictness < 3; strictness++) {
@@ -104,12 +111,35 @@ static const uint32_t *pair_rows(gfp_task *task, gfp_study *study, const gfp_per
         bool is_last = is_asked && strictness == 2;
         if ((n == n_keys || !n) && !is_last) continue;
         n_keys = n;
-        const uint32_t *first = first_with_same_key(task, study, strictness);
+        const uint64_t *keys = keys_of(task, study, strictness);
+        const uint32_t *first = first_with_same_key(task, keys, study->rows->n_rows);
         if (!is_last && !are_regular(task, in, first)) continue;
         keep_keys(task, study, strictness, !is_asked);
-        return first;
+        in->first_of_pair = first;
+        return keys;
     }
     return NULL;
+}
+
+/* Takes the held-out rows out of the search. Pairs are held out whole, by their keys. */
+static void hold_out(gfp_task *task, gfp_study *study, gfp_periods *in, const uint64_t *keys) {
+    int64_t *weights = GFP_PUSH(task, int64_t, study->rows->n_rows);
+    for (int t = 0; t < 2; t++) {
+        gfp_sampling *sample = t ? study->after : study->before;
+        size_t first = t ? in->n_before : 0, n = sample->rows->n_rows;
+        int64_t *own = weights + first, *held = GFP_PUSH(task, int64_t, n);
+        for (size_t row = 0; row < n; row++) {
+            int64_t all = gfp_row_weight(sample->rows, row);
+            held[row] =
+                !sample->has_held_rows ? 0
+                : keys ? all * (gfp_draw_for(keys[first + row], sample->seed) <= sample->holdout)
+                       : sample->known[1]->weights[row];
+            if (!(own[row] = all - held[row])) in->fractions[first + row] = (gfp_fraction){0};
+        }
+        for (int k = 0; keys && k < 2; k++)
+            sample->known[k] = gfp_data_rederive(task, sample->rows, k ? held : own, NULL);
+    }
+    study->rows = gfp_data_rederive(task, study->rows, weights, NULL);
 }
 
 gfp_periods gfp_periods_of(gfp_task *task, gfp_study *study, double overall[2]) {
@@ -120,7 +150,9 @@ gfp_periods gfp_periods_of(gfp_task *task, gfp_study *study, double overall[2]) 
     memcpy(in.fractions + in.n_before,
            gfp_fractions_in(task, study->after, "the other data", overall + 1),
            study->after->rows->n_rows * sizeof *in.fractions);
-    in.first_of_pair = pair_rows(task, study, &in);
+    const uint64_t *keys = pair_rows(task, study, &in);
+    if (study->before->has_held_rows || study->after->has_held_rows)
+        hold_out(task, study, &in, keys);
     return in;
 }
 

@@ -186,9 +186,13 @@ static void sample_collection(gfp_task *task, gfp_sampling *sample, gfp_collecti
     const uint8_t *strata = strata_of(task, &metric, all);
     int64_t *copies = collection->copies.at,
             *held = held_copies(task, sample, copies, keys, strata, all->n_rows);
+    sample->has_held_rows =
+        sample->holdout && sample->is_complete && metric.period && metric.columns[0];
+    if (sample->has_held_rows) sample->rows = reweighted(task, sample, all, copies);
     for (size_t row = 0; row < all->n_rows; row++) copies[row] -= held[row];
     sample->known[0] = reweighted(task, sample, all, copies);
     if (sample->holdout) sample->known[1] = reweighted(task, sample, all, held);
+    if (sample->has_held_rows) return;
     double rates[2] = {1, 1};
     if (!sample->is_complete) set_rates(sizes, rates);
     thin(task, sample, gfp_give(gfp_chances_of(task, collection, &first, all, keys), collection),

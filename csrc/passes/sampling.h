@@ -8,9 +8,10 @@
 typedef struct {
     gfp_reread source;
     gfp_metric metric; /* with its class and its cut settled; any labels are those of the source */
-    bool is_class_empty, has_huge_values;
+    bool is_class_empty;
 
     const gfp_data *rows, *labels; /* a weight here is a number of observations */
+    bool has_held_rows;            /* they are still all the known rows, as those may be pairs */
     double stands_for[2];          /* the rows for each of those, outside the class and in it */
 
     /* Rows whose copies are all known, as two weightings: not held out, and held out. Unless they

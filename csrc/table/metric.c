@@ -57,6 +57,10 @@ gfp_metric gfp_parse_metric(gfp_task *task, void *owner, const gfp_target *targe
             gfp_string_copy(task, owner, gfp_trim(gfp_span_from(text, strlen("rate("))));
         return metric;
     }
+    if (gfp_is_one_of(gfp_span_to(text, gfp_place_of(text, "(")), "mean|sum|rate") &&
+        gfp_place_of(text, "(") < text.size && gfp_place_of(text, ")") == text.size)
+        gfp_fail(task, GFP_BAD_ARGUMENT, "The metric '%.*s' lacks its closing bracket.",
+                 GFP_QUOTE(whole));
     if (!take_call(&text, &name, &argument) ||
         !gfp_is_one_of(name, "mean|avg|average|sum|count|median|min|max|std|p50|p90|p95|p99"))
         return metric;

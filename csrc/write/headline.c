@@ -282,8 +282,13 @@ static void put_change_headline(gfp_output *out, const gfp_result *result) {
     double explained = 1 - result->segments->remainder / change;
     gfp_put_string(out, is_flat ? ", but " : ", and ");
     put_counted(out, n, "segment");
-    /* Segments that pull both ways can explain any share of a small change. */
-    if (is_flat || !(explained > 0 && explained < 2))
+    double gross = 0;
+    for (size_t k = 0; k < n; k++) gross += fabs(result->segments->contribution[k]);
+    if (gross > 2 * fabs(explained * change))
+        return gfp_put_string(out, " moved in opposite directions");
+    /* Where the rest made most of the change, a segment's share of it does not say how it differs.
+     */
+    if (is_flat || !(explained > 0.5 && explained < 2))
         return gfp_put_string(out, " moved unlike the rest");
     gfp_put_string(out, n > 1 ? " account for " : " accounts for ");
     if (explained < 0.99)
@@ -304,6 +309,13 @@ static void put_change_summary(gfp_output *out, const gfp_result *result) {
                     gfp_percent(change / segments->before.overall).text, ")");
     gfp_put_phrase(out, result, all, ", with {rows_before row} before and {rows} after.");
     if (!result->sets.size) return;
+    if (segments->before.unmatched_rows > 0 && segments->after.unmatched_rows > 0 &&
+        segments->kind == GFP_TOTAL_VALUE && segments->before.unmatched_value > 0 &&
+        fabs(segments->remainder) > fabs(change) / 2 && !reads_the_same(result, rest)) {
+        double move = segments->remainder / segments->before.unmatched_value;
+        GFP_PUT_ALL(out, " The rest moved by ", move > 0 ? "+" : "", gfp_percent(move).text,
+                    ", and each segment is listed for not doing the same.");
+    }
     if (segments->before.unmatched_rows > 0 && segments->after.unmatched_rows > 0)
         gfp_put_phrase(
             out, result, rest,
