@@ -1,6 +1,6 @@
 """The functions of `mlxtend.frequent_patterns`, with the signatures and frames of mlxtend 0.25.
 
-They need pandas, but not mlxtend. docs/mlxtend.md lists the differences.
+They need pandas, but not mlxtend. docs/migrating.md lists the differences.
 """
 
 import numbers
@@ -197,7 +197,7 @@ def association_rules(
     support_only : bool
         Select by support, whatever `metric` is, and leave the other measures NaN.
     return_metrics : sequence of str
-        The measures to give, in order. docs/mlxtend.md has their formulas.
+        The measures to give, in order. docs/migrating.md has their formulas.
 
     Returns
     -------

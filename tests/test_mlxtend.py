@@ -1,4 +1,4 @@
-"""gfp_borgelt.mlxtend gives mlxtend's frames, but for the differences in docs/mlxtend.md."""
+"""gfp_borgelt.mlxtend gives mlxtend's frames, but for the differences in docs/migrating.md."""
 
 import inspect
 import subprocess

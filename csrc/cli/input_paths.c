@@ -21,10 +21,12 @@ static void append(path_list *list, const char *path) {
 }
 
 static char *joined(const char *folder, const char *name, size_t name_size) {
+    static path_list made; /* the paths last as long as the command */
     size_t size = strlen(folder);
     char *path = memcpy(allocate(size + name_size + 2, 1), folder, size);
     if (size && !strchr(gfp_path_separators, folder[size - 1])) path[size++] = '/';
     memcpy(path + size, name, name_size);
+    append(&made, path);
     return path;
 }
 
@@ -50,7 +52,6 @@ static path_list entries_of(const char *folder, const char *pattern) {
     for (size_t k = 0; k < entries.size; k++) {
         char *name = (char *)entries.at[k];
         entries.at[k] = joined(folder, name, strlen(name));
-        free(name);
     }
     return entries;
 }
@@ -121,7 +122,6 @@ static void add_matches(path_list *files, const char *folder, const char *rest, 
         else if (*next && depth < MAX_DEPTH && is_folder(matches.at[k]))
             add_matches(files, matches.at[k], is_any_depth ? rest : next, depth + is_any_depth);
     free(matches.at);
-    free(part);
 }
 
 void add_files(path_list *files, const char *word) {

@@ -1,5 +1,5 @@
 /* Guessing from a sample whether a file is a table or baskets, and where its rows start.
- * docs/reading.md states these rules for users. */
+ * docs/input.md states these rules for users. */
 #ifndef GFP_SHAPE_H
 #define GFP_SHAPE_H
 

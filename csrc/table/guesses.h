@@ -1,5 +1,5 @@
 /* Guessing what one column is. Each guess rests on the weight of each value alone, so it is the
- * same however the rows are ordered, split or weighted. docs/reading.md states them for users. */
+ * same however the rows are ordered, split or weighted. docs/input.md states them for users. */
 #ifndef GFP_GUESSES_H
 #define GFP_GUESSES_H
 

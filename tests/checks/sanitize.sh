@@ -14,6 +14,7 @@ gcc $flags -Wall -Wextra -Werror -Icsrc tests/c/faults.c build/address/libgfp.a 
     -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free,--wrap=pthread_create
 $launcher build/address/faults
 GFP_BINARY="$launcher $PWD/build/address/gfp" pytest -q "${tests[@]}" tests/test_command.py tests/test_applying.py \
+    tests/test_several_files.py::test_every_command_takes_several_files \
     tests/test_report.py::test_the_table_fits_the_terminal_and_loses_no_condition \
     tests/test_report.py::test_both_front_ends_write_the_same_page tests/test_reading.py::test_a_saved_form_gives_the_clean_files_rules
 
