@@ -23,26 +23,29 @@ static bool is_null(gfp_cell cell) {
 
 static void put_member(gfp_task *task, gfp_characters *list, gfp_span member) {
     gfp_digits digits;
+    bool is_quoted = true;
     if (member.bytes[0] == '"') {
         member = gfp_json_text(member, GFP_PUSH(task, char, member.size));
     } else if (member.bytes[0] != '[' && member.bytes[0] != '{') {
         gfp_cell cell = scalar_cell(member);
         if (is_null(cell)) return;
         member = gfp_cell_text(cell, &digits);
+        is_quoted = false;
     }
     GFP_RESERVE(task, list, *list, 2 * member.size + 4);
     char *out = list->at + list->size;
     if (list->size > 1) out = (char *)memcpy(out, ", ", 2) + 2;
-    *out++ = '"';
+    if (is_quoted) *out++ = '"';
     for (size_t k = 0; k < member.size; k++) {
         if (member.bytes[k] == '"' || member.bytes[k] == '\\') *out++ = '\\';
         *out++ = member.bytes[k];
     }
-    *out++ = '"';
+    if (is_quoted) *out++ = '"';
     list->size = (size_t)(out - list->at);
 }
 
-/* An array as a printed list of texts, which is how a cell holds one. */
+/* An array as a printed list, which is how a cell holds one. Numbers and flags have no quotes, so
+ * that Python can give them back with their types. */
 static gfp_cell list_cell(gfp_task *task, gfp_span array, gfp_characters *list) {
     char *padded = memcpy(GFP_ZEROS(task, char, array.size + GFP_PADDING), array.bytes, array.size);
     gfp_json_cursor json = {padded + 1, NULL};

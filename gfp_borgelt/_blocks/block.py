@@ -73,6 +73,10 @@ class Options(Reading):
         )
         return self.schema.layout in ("any", "onehot") and not keeps_columns
 
+    @property
+    def weights_column(self) -> str | None:
+        return self.weights if isinstance(self.weights, str) else None
+
     def needs(self, label: Hashable) -> bool:
         """Names match loosely, and repeated ones get a number, so this errs towards reading."""
         name = loosely(label)

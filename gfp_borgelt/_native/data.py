@@ -138,6 +138,23 @@ class Data:
                 found[text_of(column.name)] = texts[np.minimum(codes, len(texts) - 1)]
         return found
 
+    def list_names(self) -> list[str]:
+        """Of the columns whose source declares that they hold lists."""
+        types = (lib.gfp_data_column(self.pointer, index).type for index in range(len(self.names)))
+        return [name for name, kind in zip(self.names, types, strict=True) if TYPES[kind] == "list"]
+
+    def coded_column(self, index: int) -> tuple[Codes, list[Any]]:
+        """Each row's code, and the values: texts, and numbers and flags that arrived as such."""
+        column = self._stored_column(index)
+        values: list[Any] = column["values"]
+        for k in [k for k, text in enumerate(values) if not text]:
+            number = float(column["numbers"][k])
+            if column["kinds"][k] != lib.GFP_KIND_NUMBER:
+                values[k] = bool(number)
+            else:
+                values[k] = int(number) if number.is_integer() else number
+        return column["codes"], values
+
     def _stored_column(self, index: int) -> dict[str, Any]:
         column = lib.gfp_data_column(self.pointer, index)
         return {

@@ -10,6 +10,7 @@ from typing import Any
 
 from .._arguments import Run
 from .._blocks.block import Block, Options
+from .._blocks.json_lists import basket_columns, with_baskets
 from .._errors import InputError, unreadable
 from .._formats.columnar import with_partition
 from .._formats.files import OpenFile, opened
@@ -18,7 +19,7 @@ from .._progress import Reporter
 from .filtering import none_meets
 from .paths import Siblings, labels_of_frames, padded, selected_text, tell_of_folders, with_all_keys
 from .source import Partitioned
-from .work import Work, as_partitions
+from .work import Work, as_partition, as_partitions
 
 # Larger blocks are no faster.
 MAX_BLOCK_BYTES = 64 << 20
@@ -75,6 +76,10 @@ class Batches(Partitioned):
 
 
 class Files(Partitioned):
+    # The first rows decide for all whether an array of JSON Lines gives the baskets.
+    _has_seen_rows = False
+    _baskets: list[str] | None = None
+
     def __init__(self, files: Listing, options: Options, memory: int) -> None:
         super().__init__(options, memory)
         self._files = files
@@ -122,8 +127,14 @@ class Files(Partitioned):
             return
         reader = file.reader(Run())
         for data in reader.blocks(size, quiet):
-            if data.n_rows:
-                siblings.learn(*reader.findings())
+            if not data.n_rows:
+                continue
+            siblings.learn(*reader.findings())
+            if not self._has_seen_rows:
+                self._has_seen_rows, self._baskets = True, basket_columns(data, self.options)
+            if self._baskets is not None and data.is_table:
+                yield as_partition(with_baskets(data, self._baskets), self.options)
+            else:
                 data.mark_as_block()
                 yield replace(selected_text([data], self.options, True), is_partition=True)
 

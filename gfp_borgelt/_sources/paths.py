@@ -11,6 +11,7 @@ from .._blocks.block import Block, Options
 from .._blocks.building import block_of, reopened, text_block
 from .._blocks.columns import library_of
 from .._blocks.frames import Frame
+from .._blocks.json_lists import basket_columns, with_baskets
 from .._coding import Coding, Plan
 from .._errors import InputError, require, warn
 from .._formats.columnar import with_partition
@@ -122,8 +123,10 @@ def tell_of_folders(file: OpenFile, partition: dict[str, str | None]) -> None:
 
 def selected_text(parts: list[Data], options: Options, is_block: bool = False) -> Block:
     """What the library's reader gave, as one block. The long layout may still be in lines."""
-    column = options.weights if isinstance(options.weights, str) else None
-    data = parts[0]
+    column, data = options.weights_column, parts[0]
+    if not is_block and (lists := basket_columns(data, options)) is not None:
+        data = native.selected(parts, [])[0] if len(parts) > 1 else data
+        return filtered_block_of(with_baskets(data, lists), options)
     if len(parts) > 1 or options.where or column:
         long_layout = options if options.item is not None and data.is_table else None
         data = native.selected(parts, texts_of(options.where), column, long_layout, is_block)[0]
@@ -170,7 +173,7 @@ def _read_texts(files: Listing, options: Options) -> Block:
                 siblings.check(file, data.names if data.is_table else ())
                 parts.append(data)
     block = selected_text(parts or [data], options)
-    if block.vocabulary is not None:
+    if block.vocabulary is not None and block.data.has_names:
         # The items of a frame among the files have been given names.
         block = replace(block, vocabulary=Vocabulary([*map(from_name, block.data.names)]))
     return replace(block, reading=options.kept())

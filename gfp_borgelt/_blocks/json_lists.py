@@ -1,0 +1,56 @@
+"""JSON Lines whose rows have one array each, as baskets of the values that were written."""
+
+import json
+import re
+from typing import Any
+
+import numpy as np
+
+from .._native.data import Data
+from .block import Options
+from .frames import Frame
+
+_STRING_OR_WORD = re.compile(r'"(?:[^"\\]|\\.)*"|True|False|inf', re.DOTALL)
+_JSON_WORDS = {"True": "true", "False": "false", "inf": "Infinity"}
+
+
+def basket_columns(table: Data, options: Options) -> list[str] | None:
+    """The columns of arrays, if the library read these rows as JSON and baskets are wanted."""
+    if not table.is_table or ", JSON Lines" not in table.description or options.item is not None:
+        return None
+    if options.schema.layout not in ("any", "baskets"):
+        return None
+    if any(plan.type != "any" for plan in options.schema.plans):
+        return None
+    lists, used = table.list_names(), table.names
+    if options.schema.layout == "baskets":
+        return lists
+    if len(used) > 1 and lists:
+        columns = Frame(list(used), [None] * len(used), 0)
+        used = list(map(str, columns.without(columns.positions_of(options.ignore)).labels))
+    lists = [name for name in lists if name in used]
+    others = [name for name in used if name not in (*lists, options.weights_column)]
+    if options.prefers_columns and len(others) > 1:
+        return None
+    return lists if len(lists) == 1 else None
+
+
+def _arrays(values: list[Any]) -> list[Any]:
+    """The library prints strings in quotes, and other members as Python does."""
+    printed = (value if str(value).startswith("[") else json.dumps([value]) for value in values)
+    text = f"[{','.join(printed)}]"
+    try:
+        return list(json.loads(text, strict=False))
+    except ValueError:
+        text = _STRING_OR_WORD.sub(lambda word: _JSON_WORDS.get(word[0], word[0]), text)
+        return list(json.loads(text, strict=False))
+
+
+def with_baskets(table: Data, lists: list[str]) -> Any:
+    """The baskets, or a frame of them and the other columns."""
+    columns = []
+    for index, label in enumerate(table.names):
+        codes, values = table.coded_column(index)
+        cells = [*_arrays(values), []] if label in lists else [*values, None]
+        columns.append([cells[code] for code in np.minimum(codes, len(values)).tolist()])
+    return columns[0] if table.names == lists[:1] else Frame(list(table.names), columns, table.n_rows)
