@@ -72,7 +72,8 @@ def _convert(path: str, sheet: str | None, is_typed: bool, out: Any) -> None:
                 labels |= dict.fromkeys([*source.labels(), *partition])
             elif os.path.isdir(path):
                 raise InputError(
-                    f"{path} is a folder, and {file} is no Parquet file: name one file."
+                    f"{path} is a folder, and {file} is no Parquet file: name one file, or to "
+                    f"read files of several formats as one, give a pattern such as {path}/*."
                 )
             else:
                 shutil.copyfileobj(source.text(is_typed), out)

@@ -226,3 +226,13 @@ def test_a_survey_with_one_response(write):
 def test_options_below_a_question(write):
     rows = "".join(f"{k},2024-01-0{k},Red,{'Blue' * (k % 2)}\n" for k in range(1, 7))
     assert items(write("Respondent,Start,Which?,\n,,Red,Blue\n" + rows))["Which?=Red"] == 6
+
+
+@pytest.mark.parametrize(
+    "footer", ["Average,19.5,3,\nTotal,5600,897,\n", "Total,5600,897,\n\nSource: ONS, 2024\n"]
+)
+def test_the_rows_around_a_total_go_with_it(write, footer):
+    expected = items(write(HEADER + body()))
+    path = write(HEADER + body() + footer)
+    assert items(path) == expected
+    assert "skipped the last 2 row(s)" in notes(path)

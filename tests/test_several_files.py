@@ -232,3 +232,13 @@ def test_a_column_of_weights(machines, tmp_path):
         assert message in run("rules", path, *MINE, "--weights", column, status=1).stderr
     with pytest.raises(gfp.InputError, match="name of a column"):
         gfp.scan(path, weights=weights)
+
+
+def test_an_empty_first_log_does_not_hide_the_keys_of_the_others(tmp_path):
+    for name, line in enumerate(["", '{"a": "x", "w": 2}\n', '{"b": "z", "w": 3}\n']):
+        (tmp_path / f"{name}.jsonl").write_text(line * 2000)
+    for data in (tmp_path, gfp.scan(tmp_path)):
+        assert gfp.count(data, [["a=x"], ["b=z"]]).tolist() == [2000, 2000]
+    for memory in ([], ["--memory=64K"]):
+        found = records("itemsets", tmp_path, "--weights=w", "--min-count=1", *memory)
+        assert {row["itemset"][0]: row["count"] for row in found} == {"a=x": 4000, "b=z": 6000}

@@ -1,5 +1,6 @@
 #include "cli/applying.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -15,6 +16,31 @@ static void read_as_before(gfp_read_options *read, const gfp_read_options *befor
     if (read->item || read->schema.layout) return;
     read->transaction = before->transaction;
     read->item = before->item;
+}
+
+static bool is_part_of_name(char c) {
+    return isalnum((unsigned char)c) || c == '_' || c == '.' || c & 0x80;
+}
+
+/* Whether the target is that column, or a condition or a metric that names it. */
+static bool mentions(const char *target, const char *name) {
+    for (const char *at = target; *name && (at = strstr(at, name)); at++)
+        if ((at == target || !is_part_of_name(at[-1])) && !is_part_of_name(at[strlen(name)]))
+            return true;
+    return false;
+}
+
+/* The library applies the coding to the items' columns, but not to the target's. */
+static void add_target_missing(gfp_schema *asked, const gfp_schema *coding, const char *target) {
+    gfp_column_plan *plans = allocate(asked->n_columns + coding->n_columns, sizeof *plans);
+    for (size_t k = 0; k < asked->n_columns; k++) plans[k] = asked->columns[k];
+    for (size_t k = 0; k < coding->n_columns; k++) {
+        gfp_column_plan fitted = coding->columns[k];
+        if (fitted.missing.size && mentions(target, fitted.name))
+            plans[asked->n_columns++] =
+                (gfp_column_plan){.name = fitted.name, .missing = fitted.missing};
+    }
+    asked->columns = plans;
 }
 
 gfp_result *load_rules(arguments *args, input_file *saved) {
@@ -34,6 +60,8 @@ gfp_result *load_rules(arguments *args, input_file *saved) {
     if (!read->header && has_names) read->header = GFP_HEADER;
     if (!read->missing) read->missing = rules->missing;
     if (rules->reading) read_as_before(read, rules->reading);
+    const char *target = args->target.name ? args->target.name : rules->target;
+    if (args->command != SCORE && target) add_target_missing(&read->schema, coding, target);
     read->keeps_empty_rows = args->command == SCORE;
     return rules;
 }

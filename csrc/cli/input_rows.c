@@ -23,6 +23,9 @@ static bool selects(const rows *all) {
 gfp_data *next_rows(rows *all, size_t memory) {
     gfp_data *block = table_next(&all->table, memory), *chosen;
     if (!block || !selects(all)) return block;
+    /* An empty file has no columns to choose or weigh by. */
+    gfp_data_info info = gfp_data_describe(block);
+    if (!info.n_rows && !info.is_table) return block;
     check(gfp_data_select(&console.call, (const gfp_data *[]){block}, 1, &all->selection, &chosen));
     gfp_free(block);
     return chosen;

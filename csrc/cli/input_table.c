@@ -170,11 +170,27 @@ static bool may_have_json_objects(input_file *input, size_t n_skipped) {
                                : head + strspn(head, " \t\r\n\xEF\xBB\xBF\xFF\xFE") == brace);
 }
 
+static bool is_blank(input_file *input) {
+    input_rewind(input);
+    const char *head = input_peek(input);
+    return strspn(head, " \t\r\n") == input->n_head;
+}
+
+/* An hour with no events leaves an empty log, which says nothing of the format. */
+static bool starts_with_json_objects(input_table *table) {
+    if (table->reader) end_file(table);
+    for (table->next = 0; table->next + 1 < table->n_files; end_file(table))
+        if (!is_blank(table_input(table, table->next))) break;
+    bool has_objects = may_have_json_objects(table_input(table, table->next), table->options.skip);
+    table_rewind(table);
+    return has_objects;
+}
+
 /* A key may first occur on any line of any file. A plan that has only its name declares it. */
 void table_declare_columns(input_table *table, size_t memory) {
     gfp_schema asked = table->options.schema;
     if (table->options.separator || table->options.item || table->has_declared ||
-        !may_have_json_objects(table_input(table, 0), table->options.skip))
+        !starts_with_json_objects(table))
         return;
     table->has_declared = table->is_read_again = true;
     table->options.schema = (gfp_schema){.layout = asked.layout};

@@ -42,6 +42,8 @@ static gfp_text_builder *item_names(gfp_task *task, const gfp_reader *reader,
 static gfp_texts without_ignored(gfp_task *task, const gfp_reader *reader,
                                  gfp_text_builder *names) {
     gfp_texts all = gfp_texts_of(names);
+    /* An empty file among others may as well be a part of a table. */
+    if (!all.size && reader->options.has_siblings) return all;
     const gfp_schema *schema = &reader->options.schema;
     bool is_whole = reader->ended && reader->n_blocks == 0 && !reader->options.has_siblings;
     const gfp_dictionary *known =

@@ -205,24 +205,28 @@ static last_row look_at_last(const gfp_totals *totals, const gfp_data *block,
 }
 
 /* A remark such as "Source: ...", which a spreadsheet has padded to the table's width. */
-static bool is_footnote(const gfp_data *block, const last_row *row, bool is_set_apart) {
+static bool is_footnote(const gfp_totals *totals, const gfp_data *block, const last_row *row,
+                        bool is_set_apart) {
     size_t width = block->column_names.size;
     const gfp_column *first = block->columns;
-    if (width < 3 || row->n_gaps + 1 != width || row->n_texts != 1 ||
-        first->codes[block->n_rows - 1] == GFP_NONE)
-        return false;
+    if (width < 3 || first->codes[block->n_rows - 1] == GFP_NONE) return false;
     gfp_span text = row->text;
-    return is_set_apart || gfp_place_of(text, ": ") < text.size || gfp_starts_with(text, "# ") ||
-           gfp_starts_with(text, "*") || gfp_starts_with(text, "©") ||
-           gfp_starts_folded(text, "copyright ") || gfp_starts_folded(text, "end of ");
+    bool has_colon = gfp_place_of(text, ": ") < text.size;
+    /* Its own commas may have split it into several cells. */
+    if (is_set_apart && has_colon && row->n_gaps > totals->n_first_gaps) return true;
+    if (row->n_gaps + 1 != width || row->n_texts != 1) return false;
+    return is_set_apart || has_colon || gfp_starts_with(text, "# ") || gfp_starts_with(text, "*") ||
+           gfp_starts_with(text, "©") || gfp_starts_folded(text, "copyright ") ||
+           gfp_starts_folded(text, "end of ");
 }
 
-static bool is_summary(const gfp_totals *totals, const last_row *row) {
+static bool is_summary(const gfp_totals *totals, const last_row *row, bool is_above_total) {
     bool has_gaps = row->n_gaps > totals->n_first_gaps;
     if (row->is_kept) return false;
     if (row->label == TOTAL_LABEL) return row->n_sums || has_gaps;
     /* Max and Average are also a name and a mark. */
-    if (row->label && has_gaps && row->n_texts == 1 && row->n_gaps > 1) return true;
+    if (row->label && has_gaps && row->n_texts == 1 && (row->n_gaps > 1 || is_above_total))
+        return true;
     return row->n_long_sums + (row->n_long_sums && (has_gaps || row->n_texts)) >= 2;
 }
 
@@ -271,17 +275,18 @@ void gfp_drop_footer(gfp_task *task, gfp_totals *totals, gfp_data *block, const 
                      size_t n_set_apart, const char *file_name) {
     size_t n_dropped = 0;
     gfp_listing dropped = {0};
-    bool ends_in_total = false;
+    bool ends_in_total = false, has_dropped_total = false;
     for (; block->n_rows > 1 && n_dropped < MAX_FOOTER_ROWS; n_dropped++) {
         last_row row = look_at_last(totals, block, schema);
         bool is_set_apart = n_dropped < n_set_apart && n_set_apart <= MAX_FOOTER_ROWS;
         bool is_summary_apart = is_set_apart && row.label && !row.is_kept;
-        if (!is_summary(totals, &row) && !is_summary_apart &&
-            !is_footnote(block, &row, is_set_apart)) {
+        if (!is_summary(totals, &row, has_dropped_total) && !is_summary_apart &&
+            !is_footnote(totals, block, &row, is_set_apart)) {
             ends_in_total = row.label == TOTAL_LABEL && !row.is_kept;
             break;
         }
         gfp_listing_add(&dropped, row.text);
+        has_dropped_total |= row.label == TOTAL_LABEL;
         drop_last(totals, block, &row);
     }
     if (n_dropped)

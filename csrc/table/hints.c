@@ -113,9 +113,8 @@ bool gfp_hint_at_lost_codes(gfp_task *task, const gfp_data *table) {
             gfp_listing_add(&names, gfp_span_of(column->name));
     }
     if (names.n_shown)
-        gfp_note(task,
-                 "The category 'NA' of %s is taken as missing. To keep it, give an empty list as "
-                 "{missing}.",
-                 gfp_listing_end(&names));
+        gfp_note(task, "The category 'NA' of %s is taken as missing. To keep it, give %s.",
+                 gfp_listing_end(&names),
+                 task->run->call->command_line ? "--missing \"\"" : "missing=[]");
     return names.n_shown > 0;
 }

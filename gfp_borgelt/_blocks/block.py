@@ -87,6 +87,13 @@ class Options(Reading):
         return any(each.startswith(f"{name}.") for each in self.needed)
 
 
+def mentions(target: Any, label: Hashable) -> bool:
+    """Whether the target is that column, or a condition or a metric that names it."""
+    name = re.escape(str(label).lower())
+    text = "" if target is None else str(target).lower().replace('""', '"')
+    return re.search(rf"(?<![\w.]){name}(?![\w.])", text) is not None
+
+
 def loosely(label: Hashable) -> str:
     return re.sub(r"(\.\d+)+$", "", str(label).strip().lower())
 

@@ -53,4 +53,6 @@ def with_baskets(table: Data, lists: list[str]) -> Any:
         codes, values = table.coded_column(index)
         cells = [*_arrays(values), []] if label in lists else [*values, None]
         columns.append([cells[code] for code in np.minimum(codes, len(values)).tolist()])
-    return columns[0] if table.names == lists[:1] else Frame(list(table.names), columns, table.n_rows)
+    return (
+        columns[0] if table.names == lists[:1] else Frame(list(table.names), columns, table.n_rows)
+    )

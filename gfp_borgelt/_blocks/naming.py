@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._coding import Coding
+from .._coding import Coding, Plan
 from .._conditions import Condition
 from .._errors import warn
 from .._items import Vocabulary, from_name, to_name
@@ -16,7 +16,7 @@ from .._native.queries import Query
 from .._native.results import Names, Result
 from .._reading import Reading
 from .._sets import NO_ITEM, Sets
-from .block import Block, Options, loosely
+from .block import Block, Options, loosely, mentions
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +27,7 @@ class Lookup:
     coding: Coding | None
     reading: Reading | None
     columns: frozenset[str] = frozenset()  # those that the coding says they use
+    own_missing: tuple[Plan, ...] = ()  # the columns that had missing cells of their own
 
     @classmethod
     def of(cls, result: Result, vocabulary: Vocabulary, *more: Any) -> "Lookup":
@@ -44,7 +45,18 @@ class Lookup:
         found = texts if are_columns else grammar.columns_of(texts, coding)
         columns = frozenset(name for name in found if name is not None)
         plans = tuple(plan for plan in coding.plans if plan.name in columns)
-        return cls(Vocabulary(items), replace(coding, plans=plans), result.reading, columns)
+        own_missing = tuple(
+            Plan(plan.name, "guessed", missing=plan.missing)
+            for plan in coding.plans
+            if plan.missing and coding.layout != "baskets"
+        )
+        used = replace(coding, plans=plans)
+        return cls(Vocabulary(items), used, result.reading, columns, own_missing)
+
+    def with_target_missing(self, options: Options) -> Options:
+        """The library applies the coding to the items' columns, but not to the target's."""
+        plans = tuple(plan for plan in self.own_missing if mentions(options.target, plan.name))
+        return replace(options, schema=options.schema.plus(Coding(plans=plans)))
 
     def needs_in(self, names: list[str], target: Any) -> list[str]:
         """The columns that the items are conditions on, or all if some item is none."""
@@ -57,9 +69,10 @@ class Lookup:
         """The new data is a table if the coding has one of these layouts."""
         if self.coding is None:
             return options
+        schema = Coding(plans=options.schema.plans, missing=self.coding.missing)
         if self.coding.layout not in layouts:
-            return replace(options, schema=Coding(missing=self.coding.missing))
-        schema = Coding("table", missing=self.coding.missing)
+            return replace(options, schema=schema)
+        schema = replace(schema, layout="table")
         return replace(options, schema=schema, needed=frozenset(map(loosely, self.columns)))
 
 

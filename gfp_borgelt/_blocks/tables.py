@@ -14,7 +14,7 @@ from .._native import data as native
 from .._native import queries
 from .._native.queries import Query
 from .._sets import Sets
-from .block import Block, Options, weights_for
+from .block import Block, Options, mentions, weights_for
 from .columns import cells_of, holds_lists, to_column, to_list_column
 from .frames import Frame
 from .item_rows import from_baskets, from_cells, from_sets
@@ -174,7 +174,7 @@ def tell_unused(rows: Block, target: Any = None) -> None:
     unused = [
         label
         for label in (rows.extra.labels if rows.extra and rows.lists else ())
-        if not (isinstance(target, Hashable) and label == target)
+        if not (isinstance(target, Hashable) and (label == target or mentions(target, label)))
     ]
     if unused:
         warn(

@@ -93,7 +93,8 @@ def invoke(
     if status != lib.GFP_OK:
         raise _ERRORS.get(status, GFPError)(text_of(call.struct.message))
     for note in () if quiet else dict.fromkeys(call.notes):
-        warn(note.replace(" in types.", " in types, an option of gfp.read and gfp.Transactions."))
+        is_of_reading = note.endswith((" in types.", " missing=[]."))
+        warn(f"{note[:-1]}, an option of gfp.read and gfp.Transactions." if is_of_reading else note)
     return call.notes
 
 

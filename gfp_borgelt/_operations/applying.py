@@ -59,7 +59,7 @@ def _by_position(block: Block, wanted: Vocabulary) -> Vocabulary:
 
 def _open(data: Any, lookup: Lookup, sets: Sets, options: Options) -> tuple[Source, Query]:
     """The source, and a query for the sets in its terms."""
-    source = open_source(data, options, lookup)
+    source = open_source(data, lookup.with_target_missing(options), lookup)
     block, coding = source.first, lookup.coding
     if coding and block.data.is_table and coding.missing not in (None, block.missing):
         warn(

@@ -130,16 +130,20 @@ def _column_named(names: Sequence[str], text: str) -> str | None:
         return None
 
 
+def _extra_column_in(rows: Block, target: Any) -> str | None:
+    names = list(map(str, rows.extra.labels if rows.extra else ()))
+    # The library decides what the value is, such as a percentile. Any number shows the column.
+    texts = [as_text(target), re.sub(r"(?<=[<>=]) *[\w.]+$", "0", as_text(target))]
+    return next(filter(None, grammar.columns_of(texts, names)), None)
+
+
 def _on_extra_column(rows: Block, target: Any, positive: tuple[str, ...]) -> Outcome | None:
     """A condition on a column next to baskets."""
     if rows.extra is None or rows.vocabulary is None or target in rows.vocabulary.numbers:
         return None
-    names = list(map(str, rows.extra.labels))
-    # The library decides what the value is, such as a percentile. Any number shows the column.
-    texts = [as_text(target), re.sub(r"(?<=[<>=]) *[\w.]+$", "0", as_text(target))]
-    name = next(filter(None, grammar.columns_of(texts, names)), None)
-    if name is None:
+    if (name := _extra_column_in(rows, target)) is None:
         return None
+    names = list(map(str, rows.extra.labels))
     column = to_column(name, rows.extra.columns[names.index(name)])
     table = native.from_columns([column], rows.data.n_rows, rows.data.weights)
     found, printed = mining.rows(table, Labelling(name=as_text(target)), partial=True, quiet=True)
@@ -165,6 +169,12 @@ def outcome_for(
         if rows.extra is not None and target in rows.extra.labels:
             labelling = Labelling(name=str(target), positive=positive)
             return Outcome(labelling, target, column=LabelColumn(target))
+        is_condition = isinstance(target, str) and target not in rows.vocabulary.numbers
+        if is_condition and rows.lists and _extra_column_in(rows, target) is not None:
+            raise InputError(
+                f"The target {target!r} is a condition on a column beside baskets, which a scan "
+                'offers only in a table: use gfp.scan(data, layout="table").'
+            )
         return Outcome(Labelling(name=to_name(target), positive=positive), target, is_item=True)
     is_item = rows.vocabulary is not None and not rows.lists and target in rows.vocabulary.numbers
     if isinstance(rows.index, Keys) and target in rows.index.varying and not is_item:

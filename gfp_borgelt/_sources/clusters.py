@@ -4,6 +4,7 @@ results, so a task that is lost or run twice changes nothing."""
 import ast
 import pickle
 import re
+from abc import abstractmethod
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -12,10 +13,11 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from .._blocks.block import Block, Options
-from .._errors import InputError, require
+from .._errors import GFPError, InputError, require
 from .._native import queries
+from .filtering import none_meets
 from .source import Partitioned
-from .work import PerRow, Work, as_partition, as_partitions
+from .work import PerRow, WithRowCount, Work, as_partition, as_partitions
 
 AnyWork = TypeVar("AnyWork", bound=Work)
 
@@ -84,9 +86,22 @@ def _check_early(work: PerRow, first: Block, options: Options) -> None:
     queries.match(first.data, work.query, work.run)
 
 
-class Dask(Partitioned):
+class Cluster(Partitioned):
     is_local = False
 
+    @abstractmethod
+    def _fold(self, work: Work) -> Any: ...
+
+    def fold(self, work: Work) -> Any:
+        sent = _for_workers(work)
+        outcome = self._fold(WithRowCount(sent.run, None, sent))
+        if isinstance(outcome, GFPError):
+            return outcome
+        result, n_rows = outcome
+        return none_meets(self.options.where) if self.options.where and not n_rows else result
+
+
+class Dask(Cluster):
     def __init__(self, frame: Any, options: Options, memory: int) -> None:
         if not hasattr(frame, "to_delayed") or not hasattr(frame, "dtypes"):
             raise InputError(
@@ -95,9 +110,9 @@ class Dask(Partitioned):
         super().__init__(options, memory)
         self._frame = frame.to_frame() if frame.ndim == 1 else frame
 
-    def fold(self, work: Work) -> Any:
+    def _fold(self, work: Work) -> Any:
         delayed = require("dask", "A Dask frame").delayed
-        sent = delayed(_for_workers(work), traverse=False)
+        sent = delayed(work, traverse=False)
         settings = delayed(self.options, traverse=False)
         lists = delayed(_printed_lists(self._head), traverse=False)
         results = [
@@ -143,9 +158,7 @@ class Dask(Partitioned):
         return as_partition(head, self.options)
 
 
-class Spark(Partitioned):
-    is_local = False
-
+class Spark(Cluster):
     def __init__(self, frame: Any, options: Options, memory: int) -> None:
         if not hasattr(frame, "mapInArrow"):
             raise InputError(
@@ -161,8 +174,8 @@ class Spark(Partitioned):
         is_remote = ".connect." in type(self._frame).__module__
         return not is_remote and self._frame.rdd.getNumPartitions() <= MERGED_AT_ONCE
 
-    def fold(self, work: Work) -> Any:
-        sent, options = _for_workers(work), self.options
+    def _fold(self, work: Work) -> Any:
+        sent, options = work, self.options
 
         def as_batch(result: Any) -> Iterator[Any]:
             arrow = require("pyarrow", "A Spark frame")

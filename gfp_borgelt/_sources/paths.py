@@ -62,8 +62,9 @@ def with_all_keys(files: Listing, options: Options) -> Options:
     keys: dict[str, None] = {}
     for path, _ in files if len(files) > 1 else ():
         with opened(path, options) as file:
+            is_blank = not file.stream.peek(1).strip()
             keys |= dict.fromkeys(file.json_keys())
-        if not keys:
+        if not (keys or is_blank):
             break
     plans = (*(Plan(key, "guessed") for key in keys), *options.schema.plans)
     return replace(

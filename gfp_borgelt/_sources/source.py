@@ -76,12 +76,13 @@ class Partitioned(Source):
             schema = replace(schema, missing=coding.missing)
         if coding is not None and coding.layout == "table" and schema.layout == "any":
             schema = replace(schema, layout="table")
-        if call.ignore:
+        if call.ignore or coding is not None:
             schema = schema.plus(call.schema)
         source.options = replace(
             self.options,
             schema=schema,
             ignore=(*self.options.ignore, *call.ignore),
+            target=call.target,
             keeps_empty_rows=call.keeps_empty_rows,
             prefers_columns=call.prefers_columns,
         )

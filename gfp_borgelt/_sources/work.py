@@ -123,6 +123,28 @@ class Work(ABC):
 
 
 @dataclass(frozen=True)
+class WithRowCount(Work):
+    """Another work's result, and the number of rows that it was given."""
+
+    work: Work
+
+    def on(self, parts: Iterable[Block]) -> tuple[Any, int]:
+        n_rows = 0
+
+        def counted() -> Iterator[Block]:
+            nonlocal n_rows
+            for block in parts:
+                n_rows += block.data.n_rows
+                yield from [block] if block.data.n_rows else []
+
+        result = self.work.on(counted())
+        return result, n_rows
+
+    def merged(self, results: list[tuple[Any, int]]) -> tuple[Any, int]:
+        return self.work.merged([each for each, _ in results]), sum(n for _, n in results)
+
+
+@dataclass(frozen=True)
 class Summary(Work):
     target: Labelling
     memory: int

@@ -1,0 +1,84 @@
+"""Baskets in JSON Lines and in a frame's column, and the targets that stand beside them."""
+
+import json
+
+import pytest
+from helpers import records, run
+
+import gfp_borgelt as gfp
+
+pd = pytest.importorskip("pandas")
+
+BASKETS = [[1, 2, "a", 2.5], [1, "1", False, None], [], [2, 'q"\\', 12345678901234567890]] * 30
+ITEMS = [1, "1", 2, 2.5, False, 'q"\\', 12345678901234567890]
+COUNTS = [60, 30, 60, 30, 30, 30, 30]
+
+
+def as_lines(path, rows):
+    path.write_text("".join(json.dumps(row) + "\n" for row in rows))
+    return path
+
+
+@pytest.mark.parametrize("opened", [lambda path: path, gfp.read, gfp.scan])
+@pytest.mark.parametrize("row", [lambda b: b, lambda b: {"t": b}, lambda b: {"t": b, "y": 1 in b}])
+def test_json_arrays_are_baskets_of_the_values_written(tmp_path, row, opened):
+    path = as_lines(tmp_path / "a.jsonl", map(row, BASKETS))
+    assert gfp.count(opened(path), [[item] for item in ITEMS]).tolist() == COUNTS
+    assert gfp.count(opened([path, path]), [[1, 2]]).tolist() == [60]
+
+
+def test_a_key_beside_json_baskets_is_a_target_a_filter_or_the_weights(tmp_path):
+    path = as_lines(tmp_path / "a.jsonl", ({"t": b, "y": int(1 in b)} for b in BASKETS))
+    rules = gfp.minority_report(path, "y", min_count=60)
+    assert [(rule.antecedent, rule.consequent) for rule in rules] == [({1}, "y=1")]
+    assert gfp.count(gfp.read(path, where="y=0"), [[2], [1]]).tolist() == [30, 0]
+    assert gfp.count(gfp.read(path, weights="y"), [[2], [1]]).tolist() == [30, 60]
+    assert gfp.count(gfp.read(path, layout="table"), [["t has 2", "y=1"]]).tolist() == [30]
+
+
+@pytest.mark.parametrize(
+    "opened", [lambda frame: frame, gfp.Transactions, lambda frame: gfp.scan(lambda: [frame])]
+)
+def test_a_metric_of_the_column_beside_baskets(opened):
+    tags = [["ab"[k % 2], "cde"[k % 3]] for k in range(600)]
+    revenue = [100 + 50 * ("a" in row) + k % 7 for k, row in enumerate(tags)]
+    data = opened(pd.DataFrame({"tags": tags, "revenue": revenue}))
+    found = gfp.explain(data, "mean(revenue)")
+    assert [(each.antecedent, each.rows) for each in found] == [({"a"}, 300)]
+    assert found.evaluate(data)[0].value == pytest.approx(sum(revenue[::2]) / 300)
+
+
+def test_a_scan_of_baskets_refuses_a_condition_on_their_column_by_name():
+    frame = pd.DataFrame({"tags": [["a"], ["b"]], "n": [1, 5]})
+    with pytest.raises(gfp.InputError, match='layout="table"'):
+        gfp.minority_report(gfp.scan(lambda: [frame]), "n>2", min_count=1)
+
+
+def test_the_missing_cells_of_the_target_are_missing_in_new_rows(tmp_path):
+    path, saved = tmp_path / "a.csv", tmp_path / "r.gfp"
+    path.write_text("a,y\n" + "x,1\nx,0\nx,-9\nz,0\nz,0\n" * 20)
+    with pytest.warns(gfp.GFPWarning, match="Left out 20 rows"):
+        gfp.minority_report(gfp.read(path, missing={"y": [-9]}), "y", min_count=5).save(saved)
+    for data in (path, pd.read_csv(path), gfp.read(path), gfp.scan(path)):
+        counted = gfp.load(saved).evaluate(data, "y")
+        assert (counted.total, counted[0].antecedent_count) == (80, 40)
+    assert records("evaluate", saved, path)[0]["antecedent_count"] == 40
+    assert len(gfp.load(saved).score(pd.DataFrame({"a": ["x"]}))) == 1
+
+
+def test_the_warning_of_a_lost_na_names_the_fix(tmp_path):
+    path = tmp_path / "a.csv"
+    path.write_text("region,y\n" + "NA,1\nEU,0\nAPAC,0\n" * 9)
+    with pytest.warns(gfp.GFPWarning, match=r"missing=\[\], an option of gfp.read"):
+        gfp.read(path)
+    assert gfp.count(gfp.read(path, missing=[]), [["region=NA"]]).tolist() == [9]
+    assert '--missing ""' in run("itemsets", path, "--min-count=1").stderr
+    assert "region=NA" in run("itemsets", path, "--min-count=1", "--missing", "").stdout
+
+
+def test_dask_says_that_no_row_meets_where():
+    dask = pytest.importorskip("dask.dataframe")
+    frame = dask.from_pandas(pd.DataFrame({"a": list("xxxz"), "b": list("pqpq")}), 2)
+    assert gfp.count(gfp.scan(frame, where="a=z"), [["b=q"]]).tolist() == [1]
+    with pytest.raises(gfp.InputError, match="No row meets 'a=w'"):
+        gfp.count(gfp.scan(frame, where="a=w"), [["b=q"]])
