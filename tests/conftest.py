@@ -4,7 +4,7 @@ import pytest
 from helpers import ENGINES, host_isas
 from spark_session import spark  # noqa: F401
 
-collect_ignore = ["fuzz_saved.py", "windows_console.py"]
+collect_ignore = ["fuzz_saved.py", "systems/windows_console.py"]
 
 
 @pytest.fixture(scope="session")

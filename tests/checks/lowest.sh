@@ -17,4 +17,4 @@ cd "$work/copy"
 # These compare with other programs, which set lowest versions of their own, or need the C sources.
 # The sample pickles hold arrays of NumPy 2, which the lowest NumPy cannot open.
 pytest -q --tb=short --numprocesses auto --dist loadfile tests \
-    --ignore=tests/test_{mlxtend,pyfim,structure,docs}.py --deselect=tests/test_released.py::test_c_program -k 'not (test_sample and pickle)'
+    --ignore=tests/{adapters/test_mlxtend,adapters/test_pyfim,test_structure,test_docs}.py --deselect=tests/test_released.py::test_c_program -k 'not (test_sample and pickle)'

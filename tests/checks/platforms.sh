@@ -9,7 +9,7 @@ trap 'stop_wine; rm -rf "$work"' EXIT
 
 for target in linux-x86_64 linux-x86_64-zig; do
     build_target $target
-    GFP_BINARY=$root/$(binary_for $target) pytest -q tests/test_{binary_differential,command,fpgrowth,processor,system}.py
+    GFP_BINARY=$root/$(binary_for $target) pytest -q tests/{command/test_binary_differential,command/test_command,command/test_fpgrowth,systems/test_processor,systems/test_system}.py
 done
 
 fetch_windows_python
@@ -25,4 +25,4 @@ install() { windows_python -m pip install --quiet --no-index --no-build-isolatio
 install ../dist/*-win_amd64.whl
 # These need a POSIX shell, the C sources, or pyfim, which has no wheel for Windows. The last three
 # need Polars, which takes 9 GB under Wine 8 and then fails to load. Dask's cluster hangs there.
-windows_python -m pytest -q tests --ignore=tests/test_{docs,structure,pyfim,coding,in_memory,results}.py
+windows_python -m pytest -q tests --ignore=tests/{test_docs,test_structure,adapters/test_pyfim,reading/test_coding,reading/test_in_memory,results/test_results}.py

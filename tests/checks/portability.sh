@@ -6,8 +6,8 @@ set -euo pipefail
 build() { "${MAKE:-make}" -s -j2 BUILD="build/$1" CC="$2" CFLAGS="$3 -Wall -Wextra -Werror" LDFLAGS="${4:-}" "build/$1/gfp"; }
 check() {
     $1 --version | grep -F "($2"
-    GFP_BINARY=$1 pytest -q --deselect=tests/test_binary_differential.py::test_every_way_gives_the_oracles_answer[{1,2,3,6,7}] \
-        tests/test_binary_differential.py tests/test_explain.py::test_explain_says_when_nothing_is_significant
+    GFP_BINARY=$1 pytest -q --deselect=tests/command/test_binary_differential.py::test_every_way_gives_the_oracles_answer[{1,2,3,6,7}] \
+        tests/command/test_binary_differential.py tests/explain/test_explain.py::test_explain_says_when_nothing_is_significant
 }
 
 build clang clang "${CROSS_CFLAGS:--O3}"

@@ -43,14 +43,14 @@ prefix/bin/gfp --version
 man --warnings -l prefix/share/man/man1/gfp.1 2>warnings | grep -c 'min-class-support'
 [[ ! -s warnings ]]
 
-quick=(-q -p no:cacheprovider tests/test_system.py "tests/test_binary_differential.py::test_every_way_gives_the_oracles_answer[4]")
+quick=(-q -p no:cacheprovider tests/systems/test_system.py "tests/command/test_binary_differential.py::test_every_way_gives_the_oracles_answer[4]")
 for binary in "$work"/dist/gfp-*; do
     case $binary in
     *-macos-*) [[ $(head -c 4 "$binary") == $'\xcf\xfa\xed\xfe' ]] ;;
     *-linux-aarch64) explain qemu-aarch64 "$binary" && qemu-aarch64 "$binary" --version | grep -F '(neon)' ;;
     *-linux-x86_64)
         [[ $(readelf --program-headers "$binary") != *INTERP* ]]
-        (cd "$root" && GFP_BINARY=$binary pytest "${quick[@]}" tests/test_command.py tests/test_processor.py)
+        (cd "$root" && GFP_BINARY=$binary pytest "${quick[@]}" tests/command/test_command.py tests/systems/test_processor.py)
         ;;
     *.exe)
         cmp "$binary" windows/Scripts/gfp.exe
@@ -58,7 +58,7 @@ for binary in "$work"/dist/gfp-*; do
         x86_64-w64-mingw32-objdump --disassemble --private-headers "$binary" >listing
         [[ $(grep -cE 'vmov(dqa|ap[sd]).*%[yz]mm|DLL Name: lib' listing) == 0 ]]
         copy_tests copy
-        (cd copy && windows_python -m pytest "${quick[@]}" tests/test_command.py tests/test_host.py -k 'not a_mistake')
+        (cd copy && windows_python -m pytest "${quick[@]}" tests/command/test_command.py tests/systems/test_host.py -k 'not a_mistake')
         ;;
     esac
 done

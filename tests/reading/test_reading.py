@@ -13,7 +13,6 @@ from helpers import listed, public_data, records
 
 import gfp_borgelt as gfp
 
-pytestmark = pytest.mark.filterwarnings("ignore::gfp_borgelt.GFPWarning")
 GOODS = [
     "whole milk",
     "crème fraîche",

@@ -19,8 +19,6 @@ from helpers import BINARY, MACHINES, limited, listed, records, run
 
 import gfp_borgelt as gfp
 
-pytestmark = pytest.mark.filterwarnings("ignore::gfp_borgelt.GFPWarning")
-
 
 def rows(text, **options):
     return [sorted(row) for row in gfp.read(io.StringIO(text), **options)]

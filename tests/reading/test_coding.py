@@ -17,8 +17,6 @@ from tables import as_frame, random_table, types_of, write_csv
 import gfp_borgelt as gfp
 from gfp_borgelt.sklearn import RuleClassifier
 
-pytestmark = pytest.mark.filterwarnings("ignore::gfp_borgelt.GFPWarning")
-
 
 def mined(data):
     return gfp.minority_report(data, "y", min_count=6, max_len=2)
