@@ -24,6 +24,8 @@ MODELS = {
 }
 DECOY = "decoy "
 NOISE_RUNS = 400
+# FIGS takes minutes for one fit of a larger table.
+MOST_FIGS_ROWS = 20_000
 
 
 class Fitted(NamedTuple):
@@ -85,7 +87,10 @@ def _fit(model: str, frame: Any, labels: Any, held: Any) -> Fitted:
     dummies = pandas.get_dummies(frame)
     # FIGS takes no missing cells, so there they are a value below all others.
     cells = (dummies.fillna(-1e9) if model == "figs" else dummies).to_numpy(np.float32)
-    fitted = _peer(model).fit(cells[~held], labels[~held])
+    training = np.flatnonzero(~held)
+    if model == "figs" and len(training) > MOST_FIGS_ROWS:
+        training = np.random.default_rng(0).choice(training, MOST_FIGS_ROWS, replace=False)
+    fitted = _peer(model).fit(cells[training], labels[training])
     leaves = [
         (rows, path)
         for rows, path in _leaves_of(model, fitted, cells)
