@@ -61,9 +61,9 @@ def class_rules(
     }
 
 
-def association_rules(rows, min_count, min_confidence, max_len=None):
+def association_rules(rows, min_count, min_confidence, max_len=None, weights=None):
     """(antecedent, consequent) to (count, antecedent count)."""
-    frequent = itemsets(rows, min_count, max_len and max_len + 1)
+    frequent = itemsets(rows, min_count, max_len and max_len + 1, weights=weights)
     return {
         (itemset - {head}, head): (n, frequent[itemset - {head}])
         for itemset, n in frequent.items()

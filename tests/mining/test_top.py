@@ -85,6 +85,25 @@ def check_top(mine, by, chance):
         assert listed(found) == listed(expected[:top])
 
 
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_best_rules_are_the_oracles(seed):
+    rows, weights, data = baskets(seed)
+    expected = oracle.association_rules(rows, 2, 0, max_len=3, weights=weights)
+    n_rows = oracle.count(rows, [], weights)
+    formulas = {
+        "count": lambda n, matched, heads: n,
+        "confidence": lambda n, matched, heads: n / matched,
+        "lift": lambda n, matched, heads: n * n_rows / (matched * heads),
+        "leverage": lambda n, matched, heads: (n * n_rows - matched * heads) / n_rows**2,
+    }
+    heads = {head: oracle.count(rows, [head], weights) for _, head in expected}
+    for by, formula in formulas.items():
+        values = {rule: formula(*counts, heads[rule[1]]) for rule, counts in expected.items()}
+        found = gfp.association_rules(data, min_count=2, min_confidence=0, max_len=3, top=10, by=by)
+        best = sorted(values.values(), reverse=True)[:10]
+        assert [values[rule.antecedent, rule.consequent] for rule in found] == pytest.approx(best)
+
+
 @pytest.mark.parametrize("by", MEASURES)
 def test_top_class_rules_are_the_head_of_the_sorted_result(by):
     for seed in SEEDS:
