@@ -7,6 +7,7 @@ import os
 import re
 import statistics
 import sys
+import time
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -81,11 +82,10 @@ def _by_wise_pizza(periods: list[Any], keys: list[str], metric: str) -> list[set
     ]
 
 
-def incident(finder: str, name: str, metric: str, labelled: str) -> Trial:
-    """The causes that are right, found and labelled; and whether the first segment is one."""
+def _marks(finder: str, name: str, metric: str, labelled: str) -> list[float]:
+    """The causes that are right, found and labelled; whether the first segment is one; the time."""
     import pandas
 
-    warnings.simplefilter("ignore")
     numbers = re.findall(r"\((\w+)\)", metric)
     frame = pandas.read_csv(public(f"incidents/{name}"), dtype=str)
     frame = frame.astype(dict.fromkeys(numbers, float))
@@ -94,37 +94,41 @@ def incident(finder: str, name: str, metric: str, labelled: str) -> Trial:
     keys = [column for column in frame if column not in numbers]
     truth = {frozenset(cause.split("&")) for cause in labelled.split(";")}
     find = {"compare": _by_compare, "riskloc": _by_riskloc, "wise_pizza": _by_wise_pizza}[finder]
+    start = time.perf_counter()
+    segments = find(periods, keys, metric)
+    seconds = time.perf_counter() - start
+    found = set().union(*segments)
+    is_first = bool(segments and segments[0] & truth)
+    return [len(found & truth), len(found), len(truth), is_first, seconds]
 
-    def marks(segments: list[set[Cause]]) -> list[int]:
-        found = set().union(*segments)
-        return [len(found & truth), len(found), len(truth), bool(segments and segments[0] & truth)]
 
-    return Trial(lambda: find(periods, keys, metric), marks)
+def incidents(finder: str, kind: str, patience: float) -> Trial:
+    """A tool starts no further case once it has taken that many seconds."""
+    import pandas
+
+    warnings.simplefilter("ignore")
+    cases = pandas.read_csv(public("incidents/causes.csv")).to_numpy().tolist()
+
+    def work() -> list[list[float]]:
+        marks: list[list[float]] = []
+        for case in cases:
+            if case[0].startswith(kind) and sum(mark[-1] for mark in marks) < patience:
+                marks.append(_marks(finder, *case))
+        return marks
+
+    return Trial(work, lambda marks: marks)
 
 
 def changes(bench: Bench) -> Iterator[str]:
-    import pandas
-
-    try:
-        cases = pandas.read_csv(public("incidents/causes.csv")).to_numpy().tolist()
-    except Unavailable as error:
-        yield f"The incidents are left out: {error}.\n"
-        return
-    rows = []
+    patient, rows = replace(bench, seconds_cap=3 * bench.seconds_cap), []
     for kind, finder in itertools.product(("injected", "real"), FINDERS):
-        timings = []
-        for case in (case for case in cases if case[0].startswith(kind)):
-            timings.append(
-                bench.time(incident, finder, *case, repeats=1 + 2 * (finder == "compare"))
-            )
-            if timings[-1].trouble:
-                rows.append([kind, FINDERS[finder], timings[-1].trouble, "", ""])
-                break
-        else:
-            right, found, labelled, firsts = np.sum([timing.answer for timing in timings], axis=0)
-            seconds = statistics.mean(timing.median for timing in timings)
-            scores = (2 * right / (found + labelled), firsts / len(timings), seconds)
-            rows.append([f"{len(timings)} {kind}", FINDERS[finder], *map("{:.3f}".format, scores)])
+        timing = patient.time(incidents, finder, kind, bench.seconds_cap, repeats=1)
+        if timing.trouble:
+            rows.append([kind, FINDERS[finder], timing.trouble, "", ""])
+            continue
+        right, found, labelled, firsts, seconds = np.mean(timing.answer, axis=0)
+        scores = map("{:.3f}".format, (2 * right / (found + labelled), firsts, seconds))
+        rows.append([f"{len(timing.answer)} {kind}", FINDERS[finder], *scores])
     yield table(
         "Changes with known causes",
         ["Cases", "Tool", "F1 over exact causes", "First segment is a cause", "Seconds a case"],

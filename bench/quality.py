@@ -4,6 +4,7 @@ import os
 import statistics
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,6 +14,7 @@ import numpy as np
 import gfp_borgelt as gfp
 
 from . import panel
+from .datasets import Unavailable
 from .harness import OUT, Bench, Entry, Trial, ratio, table
 
 MODELS = {
@@ -25,7 +27,7 @@ MODELS = {
 DECOY = "decoy "
 NOISE_RUNS = 400
 # FIGS takes minutes for one fit of a larger table.
-MOST_FIGS_ROWS = 20_000
+MOST_FIGS_ROWS = 10_000
 
 
 class Fitted(NamedTuple):
@@ -115,25 +117,34 @@ def with_decoys(frame: Any) -> Any:
     return frame.assign(**{DECOY + name: frame[name].array[shuffled(len(frame))] for name in frame})
 
 
-def figures(model: str, name: str) -> Trial:
-    """For each split: precision, values, rules, those that fail, and whether a decoy is used."""
+def _figures_of(model: str, name: str) -> list[float]:
+    """Means over the splits: precision, values, rules, those that fail, and the use of a decoy."""
     from sklearn.metrics import average_precision_score
 
-    warnings.simplefilter("ignore")
     frame, labels = panel.load(name)
-
-    def on_split(held: Any) -> list[float]:
+    decoyed, rows = with_decoys(frame), []
+    for held in panel.splits(labels):
         scores, matches, n_values, _ = _fit(model, frame, labels, held)
         keeps = _lead(matches[held], labels[held]) >= _lead(matches[~held], labels[~held]) / 2
         columns = () if model == "boosting" else _fit(model, decoyed, labels, held).columns
         precision = average_precision_score(labels[held], scores)
         uses_decoy = any(column.startswith(DECOY) for column in columns)
-        return [precision, n_values, len(keeps), (~keeps).sum(), uses_decoy]
+        rows.append([precision, n_values, len(keeps), (~keeps).sum(), uses_decoy])
+    return list(map(float, np.mean(rows, 0)))
 
-    decoyed = with_decoys(frame)
-    return Trial(
-        lambda: list(map(on_split, panel.splits(labels))), lambda rows: np.mean(rows, 0).tolist()
-    )
+
+def figures(model: str) -> Trial:
+    """Its answer has each table that is installed."""
+    warnings.simplefilter("ignore")
+
+    def work() -> dict[str, list[float]]:
+        found = {}
+        for name in panel.TABLES:
+            with suppress(Unavailable, ModuleNotFoundError):
+                found[name] = _figures_of(model, name)
+        return found
+
+    return Trial(work, lambda found: found)
 
 
 def _earlier() -> dict[str, str] | None:
@@ -158,20 +169,22 @@ def _summary(group: str, model: str, results: list[list[float]]) -> list[str]:
 
 
 def quality(bench: Bench) -> Iterator[str]:
-    patient, earlier = replace(bench, seconds_cap=600), _earlier()
-    models = [model for model in MODELS if earlier or model != "earlier"]
-    found: dict[str, dict[str, list[float]]] = {}
-    for name in panel.TABLES:
-        timings = {
-            model: patient.time(
-                figures, model, name, env=earlier if model == "earlier" else None, repeats=1
-            )
-            for model in models
-        }
-        if troubles := [timing.trouble for timing in timings.values() if timing.trouble]:
-            yield f"The table {name} is left out: {troubles[0]}.\n"
+    patient, earlier = replace(bench, seconds_cap=1800), _earlier()
+    answers = {}
+    for model in (model for model in MODELS if earlier or model != "earlier"):
+        env = earlier if model == "earlier" else None
+        timing = patient.time(figures, model, env=env, repeats=1)
+        if timing.answer:
+            answers[model] = timing.answer
         else:
-            found[name] = {model: timing.answer for model, timing in timings.items()}
+            yield f"{MODELS[model]} is left out: {timing.trouble or 'it is not installed'}.\n"
+    models = list(answers)
+    found = {
+        name: {model: answers[model][name] for model in models}
+        for name in answers.get("explain", ())
+    }
+    if missing := sorted(panel.TABLES.keys() - found.keys()):
+        yield f"These tables are not installed: {', '.join(missing)}.\n"
     groups = {
         "Chose the constants": panel.TUNING,
         "The others": panel.TABLES.keys() - panel.TUNING,
