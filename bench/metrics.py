@@ -248,7 +248,8 @@ def without_cause(values: str, question: str) -> Trial:
 
     def period(chance: np.random.Generator, n: int, factor: float) -> Any:
         if "paired" in question:
-            keys = pandas.MultiIndex.from_product(["abcdefghij", "abcdef", "abcd"], names=[*"pqr"])
+            letters = [[*"abcdefghij"], [*"abcdef"], [*"abcd"]]
+            keys = pandas.MultiIndex.from_product(letters, names=[*"pqr"])
             totals = VALUES[values](chance, 200 * len(keys)).reshape(-1, 200).sum(axis=1)
             return keys.to_frame(index=False).assign(y=factor * totals)
         columns = {

@@ -73,6 +73,8 @@ command find_command(const char *name) {
 }
 
 command command_named(const char *name) {
+    if (!strcmp(name, "compare"))
+        die(EXIT_USAGE, "There is no command 'compare': use gfp explain AFTER --against BEFORE.");
     if (!find_command(name))
         die(EXIT_USAGE,
             "There is no command '%s': choose explain, evaluate, score, rules, count, itemsets or "

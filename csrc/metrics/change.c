@@ -37,6 +37,18 @@ static gfp_segments as_first(gfp_task *task, const gfp_study *study, const gfp_f
     return *one.segments;
 }
 
+/* A lone negation says no more than its opposite, which is the better answer if the negation went
+ * against the whole change. Returns whether it was turned round. */
+static bool turn_to_the_change(gfp_task *task, const gfp_study *study, gfp_found_rules *found) {
+    gfp_antecedent *only = &found->at->antecedent;
+    if (found->size != 1 || only->length != 1 || only->selectors->kind != GFP_NONE_OF) return false;
+    gfp_segments own = as_first(task, study, found, 0);
+    if (*own.contribution * (own.after.overall - own.before.overall) >= 0) return false;
+    only->selectors->kind = GFP_ONE_OF;
+    found->at->sign = -found->at->sign;
+    return true;
+}
+
 static gfp_combination in_both(const gfp_found_rules *found, uint32_t rule) {
     gfp_combination sum = gfp_total_of(found->totals[0], rule, false),
                     more = gfp_total_of(found->totals[1], rule, false);
@@ -213,6 +225,8 @@ gfp_result *gfp_explain_change(gfp_task *task, gfp_study *study) {
     }
     gfp_total_rules(task, study, found,
                     metric->kind == GFP_MEAN || metric->kind == GFP_RATIO ? overall[0] : 0);
+    if (gfp_is_total(metric) && turn_to_the_change(task, study, found))
+        gfp_total_rules(task, study, found, 0);
     weigh_rules(task, study, found, n_sizes, moves);
     uint32_t order[GFP_MAX_TOTALLED], n = order_by_move(study, found, moves, order);
     bool were_filtered = found->size > n_sizes,

@@ -368,7 +368,8 @@ gfp_matrix *gfp_matrix_from_conditions(gfp_task *task, const gfp_data *table,
     if (n_unknown && !query->seen)
         gfp_note(task,
                  "%s item(s) count 0, such as '%.*s'. On a table, an item is a condition on a "
-                 "column that is not ignored, such as age>30 or plan=pro.",
+                 "column that is not ignored, such as age>30 or plan=pro. Give each condition as "
+                 "an item of its own, with values spelt as in the data.",
                  gfp_format_count((int64_t)n_unknown).text, GFP_QUOTE(unknown));
     GFP_VECTOR(gfp_layer) layers = {0};
     for (column_tests **tests = match.tests; tests < match.tests + n_columns; tests++) {

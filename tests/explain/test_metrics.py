@@ -324,3 +324,17 @@ def test_what_would_mislead_is_pointed_out(change, message):
     chance = np.random.default_rng(0)
     with pytest.warns(gfp.GFPWarning, match=message):
         gfp.compare(*(change(orders(chance, 3000), k) for k in range(2)), metric="sum(amount)")
+
+
+def test_a_rise_is_not_explained_by_a_negation_that_fell():
+    chance = np.random.default_rng(0)
+
+    def year(n_foggy, n_others):
+        skies = ["fog"] * n_foggy + list(chance.choice(["sun", "rain", "snow", "hail"], n_others))
+        return pd.DataFrame({"sky": skies, "rain": chance.exponential(5, len(skies))})
+
+    before, after = year(500, 400), year(1400, 150)
+    (found,) = gfp.compare(before, after, metric="sum(rain)", rows="events")
+    foggy = [rows.rain[rows.sky == "fog"].sum() for rows in (before, after)]
+    assert found.antecedent == {"sky=fog"}
+    assert found.contribution == pytest.approx(foggy[1] - foggy[0])
