@@ -63,7 +63,7 @@ void gfp_say_why_empty(gfp_task *task, const gfp_study *study, const gfp_trainin
                         "Check {ignore}, or keep an identifier by giving its type in {types}.");
     char nearest[300] = "", in_class[64] = "";
     if (list->nearest.length)
-        snprintf(nearest, sizeof nearest, " The nearest was '%.250s'.",
+        snprintf(nearest, sizeof nearest, " The nearest was %.250s.",
                  gfp_text_of_rule(task, study, &list->nearest));
     if (has_class)
         snprintf(in_class, sizeof in_class, "%s of ", gfp_format_count((int64_t)mass[1]).text);
@@ -124,7 +124,7 @@ static void name_loss(gfp_task *task, const gfp_study *study, const gfp_found_ru
     gfp_combination own = gfp_total_of(found->totals[1], rule, false),
                     all = gfp_total_of(found->totals[1], GFP_ALL_ROWS, false);
     gfp_note(task,
-             "%s: '%.300s' went from %s of %s rows to %s of %s. For rules like this, set "
+             "%s: %.300s went from %s of %s rows to %s of %s. For rules like this, set "
              "{direction=lower}.",
              own.positives ? "Shrank" : "Vanished",
              gfp_text_of_rule(task, study, &found->at[rule].antecedent),

@@ -65,6 +65,7 @@ void gfp_point_out_leaks(gfp_task *task, const gfp_features *features,
     gfp_mark mark = gfp_arena_mark(task);
     gfp_selection rows = counted_rows(task, training);
     gfp_listing named = {0};
+    bool has_unnamed = false; /* the caller may keep the names of items to itself */
     gfp_sums *counts[GFP_FEATURES_AT_ONCE];
     for (uint32_t k = 0; k < features->list.size; k++) {
         const gfp_feature *feature = features->list.at + k;
@@ -78,10 +79,15 @@ void gfp_point_out_leaks(gfp_task *task, const gfp_features *features,
         if (feature->bins && !feature->part && leaks(feature, own, all))
             gfp_listing_add(&named, gfp_span_of(feature->typed.plan.name));
         for (uint32_t item = 0; !feature->bins && item < feature->n_named; item++)
-            if (gives_away(own[item], 0.1, all))
-                gfp_listing_add(&named, names->offsets ? gfp_text_at(names, item)
-                                                       : gfp_span_of(gfp_format_number(item).text));
+            if (gives_away(own[item], 0.1, all)) {
+                if (names->offsets) gfp_listing_add(&named, gfp_text_at(names, item));
+                has_unnamed |= !names->offsets;
+            }
     }
+    if (has_unnamed)
+        gfp_note(task,
+                 "Possible leak in the baskets: one item alone gives the class away. If it is "
+                 "known only after the outcome, take it out of them.");
     if (named.n_shown)
         gfp_note(task,
                  "Possible leak in %s: one column alone gives the class away. If it is known only "

@@ -249,14 +249,16 @@ const char *gfp_text_of_rule(gfp_task *task, const gfp_study *study, const gfp_a
     one->at[one->size++].antecedent = *rule;
     const gfp_result *named = alone.result = GFP_NEW(task, one, gfp_result, 1);
     set_conditions(task, &alone, one);
-    gfp_text_builder *text = gfp_text_builder_new(task, task);
-    for (const uint32_t *item = named->sets.items; item < named->sets.items + rule->length;
-         item++) {
-        gfp_text_push(task, text, gfp_span_of(text->bytes.size ? " & " : ""));
-        gfp_text_push(task, text,
-                      named->names.offsets ? gfp_text_at(&named->names, *item)
-                                           : gfp_span_of(gfp_format_number(*item).text));
+    if (!named->names.offsets) {
+        gfp_free(one);
+        return rule->length == 1 ? "one item" : "one set of items";
     }
+    gfp_text_builder *text = gfp_text_builder_new(task, task);
+    for (uint32_t k = 0; k < rule->length; k++) {
+        gfp_text_push(task, text, gfp_span_of(k ? " & " : "'"));
+        gfp_text_push(task, text, gfp_text_at(&named->names, named->sets.items[k]));
+    }
+    gfp_text_push(task, text, gfp_span_of("'"));
     gfp_text_end(task, text);
     gfp_free(one);
     return text->bytes.at;

@@ -38,7 +38,7 @@ void gfp_keep_rules(gfp_task *task, gfp_study *study, gfp_found_rules *found, co
 /* Gives the result the weights that fit the totals best. */
 void gfp_set_weights(gfp_task *task, gfp_family family, const gfp_totals *totals,
                      gfp_result *result);
-/* In the task. */
+/* For a note: in quotes, or only described if the caller keeps the names of items. In the task. */
 const char *gfp_text_of_rule(gfp_task *task, const gfp_study *study, const gfp_antecedent *rule);
 
 #endif

@@ -192,7 +192,7 @@ static void say_why_none(gfp_task *task, const gfp_periods *in, const gfp_traini
     else
         gfp_note(task,
                  "Nothing is significant at {alpha=%s}: no segment moved unlike the rest by more "
-                 "than chance would give with %s rows. The largest such move is that of '%.250s', "
+                 "than chance would give with %s rows. The largest such move is that of %.250s, "
                  "by %.0f%% of the whole.",
                  alpha.text, gfp_format_count(study->rows->total).text,
                  gfp_text_of_rule(task, study, &largest), 100 * move);

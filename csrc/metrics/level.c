@@ -125,7 +125,7 @@ gfp_result *gfp_explain_level(gfp_task *task, gfp_study *study) {
                  gfp_print_metric(task, task, metric));
     else if (!n && found->size && !options.min_lift && !options.min_count)
         gfp_note(task,
-                 "Most rows of '%.300s' stand out, but a few huge values elsewhere outweigh that "
+                 "Most rows of %.300s stand out, but a few huge values elsewhere outweigh that "
                  "in its mean.",
                  gfp_text_of_rule(task, study, &found->at->antecedent));
     else if (!n)

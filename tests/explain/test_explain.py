@@ -363,3 +363,10 @@ def test_a_sample_gives_exact_counts_in_any_order_of_the_rows():
     assert rules.holdout.total == pytest.approx(n / 5, rel=0.01)
     shuffled = gfp.explain(frame.sample(frac=1, random_state=0), "y", holdout=0.2)
     assert listed(shuffled) == listed(rules) and np.array_equal(shuffled.weight, rules.weight)
+
+
+def test_a_leak_in_baskets_is_not_named_by_an_inner_number():
+    baskets = [["refund", "tea"]] * 50 + [["tea"]] * 500 + [["jam"]] * 500
+    with pytest.warns(gfp.GFPWarning, match="^Possible leak in (the baskets|'refund')"):
+        rules = gfp.explain(baskets, [1] * 50 + [0] * 1000)
+    assert rules[0].antecedent == {"refund"}
