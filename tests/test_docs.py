@@ -47,6 +47,9 @@ def checkout(tmp_path, monkeypatch):
     monkeypatch.setenv("MPLBACKEND", "agg")
     monkeypatch.setenv("PYSPARK_PYTHON", sys.executable)
     monkeypatch.setenv("SPARK_LOCAL_IP", "127.0.0.1")
+    # An example gets the session of the other tests if they have started it, and must leave it.
+    if (sql := sys.modules.get("pyspark.sql")) and sql.SparkSession.getActiveSession():
+        monkeypatch.setattr(sql.SparkSession, "stop", lambda _: None)
 
 
 @pages_with("pycon")

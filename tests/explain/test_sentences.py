@@ -45,7 +45,7 @@ CODING = Coding("table", 0, tuple(Plan(name, "text", type=kind) for name, kind i
         ("age=[-inf,30)", "age is below 30"),
         ("age=[30,inf]", "age is at least 30"),
         ("age=[-inf,inf]", "age is not missing"),
-        ("at>2024-03-31 10:00:00", "at is after 2024-03-31 10:00:00"),
+        ("at>2024-03-31 10:00:00", "at is after 2024-03-31 10:00"),
         ("at<=2024-03-31", "at is no later than 2024-03-31"),
         ("at=[-inf,2024-03-31)", "at is before 2024-03-31"),
         ("at>2024-03-31 10:00:00+02:00", "at is after 2024-03-31 10:00:00+02:00"),

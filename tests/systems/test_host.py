@@ -101,6 +101,8 @@ def test_huge_baskets_and_targets_work_on_a_small_stack(engine):
 def test_ctrl_c_stops_a_call_and_leaves_the_data_usable(threads):
     data = gfp.Transactions(np.random.default_rng(0).random((200_000, 200)) < 0.6)
     expected = gfp.count(data, [[0, 1]])
+    # A job that a shell runs in the background starts with this signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     timer = threading.Timer(0.2, signal.raise_signal, [signal.SIGINT])
     with pytest.raises(KeyboardInterrupt):
         timer.start()
