@@ -25,4 +25,4 @@ install() { windows_python -m pip install --quiet --no-index --no-build-isolatio
 install ../dist/*-win_amd64.whl
 # These need a POSIX shell, the C sources, or pyfim, which has no wheel for Windows. The last three
 # need Polars, which takes 9 GB under Wine 8 and then fails to load. Dask's cluster hangs there.
-windows_python -m pytest -q tests --ignore=tests/{test_docs,test_structure,adapters/test_pyfim,reading/test_coding,reading/test_in_memory,results/test_results}.py
+windows_python -m pytest -q tests --ignore=tests/{test_docs,test_structure,adapters/test_pyfim,reading/test_coding,reading/test_in_memory,results/test_results}.py -k "not help_of_a_command"

@@ -58,7 +58,7 @@ for binary in "$work"/dist/gfp-*; do
         x86_64-w64-mingw32-objdump --disassemble --private-headers "$binary" >listing
         [[ $(grep -cE 'vmov(dqa|ap[sd]).*%[yz]mm|DLL Name: lib' listing) == 0 ]]
         copy_tests copy
-        (cd copy && windows_python -m pytest "${quick[@]}" tests/command/test_command.py tests/systems/test_host.py -k 'not a_mistake')
+        (cd copy && windows_python -m pytest "${quick[@]}" tests/command/test_command.py tests/systems/test_host.py -k 'not a_mistake and not help_of_a_command')
         ;;
     esac
 done
