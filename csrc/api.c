@@ -25,7 +25,7 @@
 #include "saved/saved.h"
 #include "table/digest.h"
 #include "table/export.h"
-#include "table/meaning.h"
+#include "table/scope.h"
 #include "util/call.h"
 #include "util/text.h"
 #include "write/lines.h"
@@ -99,12 +99,12 @@ gfp_column gfp_data_column(const gfp_data *data, size_t column) {
     return data->columns[column];
 }
 
-const gfp_data *gfp_data_beside(const gfp_data *data) {
-    return data->beside;
+const gfp_data *gfp_data_extra_columns(const gfp_data *data) {
+    return data->extra_columns;
 }
 
-void gfp_data_set_beside(gfp_data *baskets, const gfp_data *table) {
-    baskets->beside = table;
+void gfp_data_set_extra_columns(gfp_data *baskets, const gfp_data *table) {
+    baskets->extra_columns = table;
 }
 
 gfp_status gfp_data_select(gfp_call *call, const gfp_data *const *parts, size_t n_parts,

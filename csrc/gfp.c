@@ -38,7 +38,7 @@ gfp_walker *gfp_walker_of(gfp_task *task, const gfp_guide *guide, const gfp_bloc
     gfp_walker *walk = task->local = GFP_NEW(task, task, gfp_walker, 1);
     *walk = (gfp_walker){.guide = *guide, .block = block, .task = task};
     walk->slot = GFP_NEW(task, walk, uint32_t, guide->n_ranks);
-    walk->tally = GFP_NEW(task, walk, uint64_t, guide->n_ranks);
+    walk->item_counts = GFP_NEW(task, walk, uint64_t, guide->n_ranks);
     walk->column = GFP_NEW(task, walk, const uint64_t *, guide->n_ranks);
     walk->row_words = GFP_NEW(task, walk, const uint64_t *, guide->n_ranks / 64 + 1);
     if (block->columns.at)

@@ -1,4 +1,4 @@
-"""The public holder of encoded rows."""
+"""The public class of encoded rows."""
 
 import os
 from collections.abc import Hashable, Iterator, Sequence

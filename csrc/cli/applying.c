@@ -18,14 +18,14 @@ static void read_as_before(gfp_read_options *read, const gfp_read_options *befor
     read->item = before->item;
 }
 
-static bool is_part_of_name(char c) {
+static bool is_name_character(char c) {
     return isalnum((unsigned char)c) || c == '_' || c == '.' || c & 0x80;
 }
 
 /* Whether the target is that column, or a condition or a metric that names it. */
 static bool mentions(const char *target, const char *name) {
     for (const char *at = target; *name && (at = strstr(at, name)); at++)
-        if ((at == target || !is_part_of_name(at[-1])) && !is_part_of_name(at[strlen(name)]))
+        if ((at == target || !is_name_character(at[-1])) && !is_name_character(at[strlen(name)]))
             return true;
     return false;
 }

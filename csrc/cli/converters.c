@@ -51,7 +51,7 @@ void input_convert(input_file *input, const char *sheet, gfp_read_options *optio
         die(EXIT_USAGE, "%s is no workbook, so it has no sheets: leave out --sheet.",
             input->source.name);
     if (!outer) return;
-    input_spool(input);
+    input_copy_to_file(input);
     if (outer->decompressor &&
         input_run(input, (const char *[]){outer->decompressor, "-d", "-c", NULL}) &&
         !(inner = format_of(input)))

@@ -79,7 +79,7 @@ void input_open(input_file *input, const char *path) {
     attach(input, is_standard ? GFP_STANDARD_INPUT : gfp_file_open(path));
 }
 
-void input_spool(input_file *input) {
+void input_copy_to_file(input_file *input) {
     if (input->status.is_regular || input->is_folder) return;
     char folder[GFP_PATH_BYTES], buffer[65536];
     gfp_temporary_folder(folder, false);

@@ -25,7 +25,7 @@ typedef struct {
 /* `-` is standard input. The struct must stay where it is. */
 void input_open(input_file *input, const char *path);
 /* Copies a pipe to a temporary file, so that it can be read more than once. */
-void input_spool(input_file *input);
+void input_copy_to_file(input_file *input);
 /* The first bytes, and a NUL. Reading still starts with them. */
 const char *input_peek(input_file *input);
 /* Makes the output of a command the input's text. False if there is no such program. */

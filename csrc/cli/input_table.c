@@ -48,7 +48,7 @@ input_file *table_input(input_table *table, size_t k) {
         input_convert(file->input, table->sheet, &table->options);
         file->is_converted = true;
     }
-    if (table->is_read_again) input_spool(file->input);
+    if (table->is_read_again) input_copy_to_file(file->input);
     return file->input;
 }
 

@@ -21,13 +21,13 @@ static void count_leaves(gfp_walker *walk, uint32_t node, const gfp_paths *base)
     uint32_t *met =
         bound <= 4 * base->volume ? NULL : GFP_PUSH(walk->task, uint32_t, base->volume + 1);
     if (met)
-        n_met = gfp_paths_tally_sparse(base, walk->tally, met);
+        n_met = gfp_paths_count_sparse(base, walk->item_counts, met);
     else
-        gfp_paths_tally(base, walk->tally);
+        gfp_paths_count_items(base, walk->item_counts);
     for (uint32_t child = node + 1; child < end_of(walk, node); child++)
-        record(walk, child, (int64_t)walk->tally[walk->tree.item[child]]);
-    for (uint32_t k = 0; k < n_met; k++) walk->tally[met[k]] = 0;
-    if (!met) memset(walk->tally, 0, bound * sizeof *walk->tally);
+        record(walk, child, (int64_t)walk->item_counts[walk->tree.item[child]]);
+    for (uint32_t k = 0; k < n_met; k++) walk->item_counts[met[k]] = 0;
+    if (!met) memset(walk->item_counts, 0, bound * sizeof *walk->item_counts);
     gfp_poll(walk->task, base->volume);
 }
 
@@ -44,9 +44,10 @@ static bool has_only_leaves(const gfp_walker *walk, uint32_t node) {
 static item_set with_items_of(gfp_walker *walk, item_set wanted, const gfp_paths *base) {
     item_set items = {GFP_PUSH(walk->task, uint32_t, wanted.size + base->volume + 1), wanted.size};
     memcpy(items.at, wanted.at, wanted.size * sizeof *items.at);
-    uint32_t *met = items.at + wanted.size, n_met = gfp_paths_tally_sparse(base, walk->tally, met);
+    uint32_t *met = items.at + wanted.size,
+             n_met = gfp_paths_count_sparse(base, walk->item_counts, met);
     for (uint32_t k = 0; k < n_met; k++) {
-        walk->tally[met[k]] = 0;
+        walk->item_counts[met[k]] = 0;
         if (!walk->slot[met[k]]) items.at[items.size++] = met[k];
     }
     return items;

@@ -42,7 +42,7 @@ typedef struct gfp_walker {
     uint32_t first, last, *ancestors;
     /* Per rank. The first two are all 0 between uses. */
     uint32_t *slot;
-    uint64_t *tally;
+    uint64_t *item_counts;
     const uint64_t **column;
     uint64_t *levels;           /* the rows at each depth of a flat walk */
     const uint64_t **row_words; /* per 64 ranks: the block's columns as a word per row, or NULL */

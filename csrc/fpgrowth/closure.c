@@ -101,12 +101,12 @@ static inline size_t keep_passed_over(gfp_closure *closure, size_t n, uint32_t i
 static inline size_t keep_held(gfp_closure *closure, size_t n, const gfp_lists *lists,
                                uint32_t row) {
     const uint32_t *items = gfp_list_at(lists, row), length = gfp_list_length(lists, row);
-    uint32_t *candidates = closure->candidates, *last_holder = closure->last_holder;
-    for (uint32_t k = 0; k < length; k++) last_holder[items[k]] = row + 1;
+    uint32_t *candidates = closure->candidates, *last_row = closure->last_row;
+    for (uint32_t k = 0; k < length; k++) last_row[items[k]] = row + 1;
     size_t n_kept = 0;
     for (size_t k = 0; k < n; k++) {
         candidates[n_kept] = candidates[k];
-        n_kept += last_holder[candidates[k]] == row + 1;
+        n_kept += last_row[candidates[k]] == row + 1;
     }
     return n_kept;
 }
@@ -232,7 +232,7 @@ gfp_closure *gfp_closure_new(gfp_task *task, void *owner, gfp_whole_rows rows) {
     closure->shared = gfp_alloc_aligned(task, closure, rows.width, sizeof(uint64_t));
     if (rows.words) return closure;
     closure->candidates = GFP_RAW(task, closure, uint32_t, matrix->longest);
-    closure->last_holder = GFP_NEW(task, closure, uint32_t, matrix->n_items);
+    closure->last_row = GFP_NEW(task, closure, uint32_t, matrix->n_items);
     return closure;
 }
 

@@ -21,10 +21,10 @@ typedef struct {
 /* One worker's. */
 typedef struct {
     gfp_whole_rows rows;
-    uint64_t *itemset;     /* the path and its perfect extensions, as words of ranks */
-    uint64_t *shared;      /* dense rows: the items that all the rows so far hold */
-    uint32_t *candidates;  /* sparse rows: the same, as a list */
-    uint32_t *last_holder; /* sparse rows: per item, one more than a row that holds it */
+    uint64_t *itemset;    /* the path and its perfect extensions, as words of ranks */
+    uint64_t *shared;     /* dense rows: the items that all the rows so far hold */
+    uint32_t *candidates; /* sparse rows: the same, as a list */
+    uint32_t *last_row;   /* sparse rows: per item, one more than a row that holds it */
 } gfp_closure;
 
 /* In the arena. The rows hold `volume` ranked items in all. */

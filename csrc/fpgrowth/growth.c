@@ -37,7 +37,7 @@ typedef struct {
     void *state;
     int64_t min_count;
     uint32_t *slot; /* per rank, all 0 between uses, as is the next */
-    uint64_t *tally;
+    uint64_t *item_counts;
     gfp_closure *closure; /* NULL unless only closed sets are wanted */
 } miner;
 
@@ -219,33 +219,34 @@ static bool prefers_columns(const growth *of, double n_rows, double volume, doub
     return on_columns < on_tree * (of->engine == GFP_BITMAP ? 4 : 1);
 }
 
-static sorting tally_base(miner *mine, uint32_t bound, int64_t count, const gfp_paths *base) {
+static sorting count_base(miner *mine, uint32_t bound, int64_t count, const gfp_paths *base) {
     gfp_task *task = mine->task;
-    uint64_t *tally = mine->tally;
+    uint64_t *item_counts = mine->item_counts;
     sorting found = begin_sorting(task, count, GFP_MIN(bound, base->volume));
     if (bound <= 2 * base->volume) {
-        gfp_paths_tally(base, tally);
-        const int64_t *counts = (const int64_t *)tally;
+        gfp_paths_count_items(base, item_counts);
+        const int64_t *counts = (const int64_t *)item_counts;
         for (uint32_t first = 0; first < bound; first += 64)
             for (uint64_t rest = frequent_among(counts + first, bound - first, mine->min_count);
                  rest; rest &= rest - 1) {
                 uint32_t item = first + gfp_lowest_bit(rest);
                 sort_in(&found, item, counts[item], mine->min_count);
             }
-        memset(tally, 0, bound * sizeof *tally);
+        memset(item_counts, 0, bound * sizeof *item_counts);
     } else {
         uint32_t *met = GFP_PUSH(task, uint32_t, base->volume + 1), n_frequent = 0;
-        for (uint32_t k = 0, n_met = gfp_paths_tally_sparse(base, tally, met); k < n_met; k++) {
+        for (uint32_t k = 0, n_met = gfp_paths_count_sparse(base, item_counts, met); k < n_met;
+             k++) {
             uint32_t item = met[k];
-            bool frequent = (int64_t)tally[item] >= mine->min_count;
+            bool frequent = (int64_t)item_counts[item] >= mine->min_count;
             met[n_frequent] = item;
             n_frequent += frequent;
-            tally[item] &= -(uint64_t)frequent;
+            item_counts[item] &= -(uint64_t)frequent;
         }
         gfp_sort_items(task, met, n_frequent);
         for (uint32_t k = 0; k < n_frequent; k++) {
-            sort_in(&found, met[k], (int64_t)tally[met[k]], mine->min_count);
-            tally[met[k]] = 0;
+            sort_in(&found, met[k], (int64_t)item_counts[met[k]], mine->min_count);
+            item_counts[met[k]] = 0;
         }
     }
     gfp_poll(task, 40 + 2 * base->volume);
@@ -287,7 +288,7 @@ static void grow_fptree(miner *mine, const extensions *siblings, const gfp_fptre
     const gfp_row_source rows = {siblings->count[k], .paths = &base};
     if (mine->closure && gfp_closure_passes_over(mine->task, mine->closure, item, &rows)) return;
     gfp_mark mark = gfp_arena_mark(mine->task);
-    sorting found = tally_base(mine, k ? siblings->item[k - 1] + 1 : 0, siblings->count[k], &base);
+    sorting found = count_base(mine, k ? siblings->item[k - 1] + 1 : 0, siblings->count[k], &base);
     if (enter(mine, item, &found, room)) {
         uint32_t n_in_tree = n_for_closure_tree(mine->task, &mine->of, &found.tail, &rows);
         if (n_in_tree < found.tail.size) project(mine, &found.tail, n_in_tree, &base, room - 1);
@@ -423,7 +424,7 @@ void gfp_grow_itemsets(gfp_task *task, const gfp_search *search, const gfp_repor
 gfp_search gfp_search_of(gfp_task *task, gfp_rows rows, int64_t min_count, uint32_t max_len,
                          const uint32_t *excluded, size_t n_excluded) {
     int64_t *counts = GFP_ZEROS(task, int64_t, rows.matrix->n_items);
-    gfp_rows_tally(task, rows, counts);
+    gfp_rows_count_items(task, rows, counts);
     for (size_t k = 0; k < n_excluded; k++) counts[excluded[k]] = 0;
     gfp_search search = {rows, gfp_rank_items(task, counts, rows.matrix->n_items, min_count),
                          min_count, 0};
@@ -439,7 +440,7 @@ gfp_search gfp_search_within(gfp_task *task, const gfp_search *search, gfp_rows 
              *rank = memset(GFP_PUSH(task, uint32_t, n_items), 0xFF, n_items * sizeof *rank);
     int64_t *per_item = GFP_ZEROS(task, int64_t, n_items),
             *count = GFP_PUSH(task, int64_t, search->ranking.size);
-    gfp_rows_tally(task, rows, per_item);
+    gfp_rows_count_items(task, rows, per_item);
     for (uint32_t k = 0; k < search->ranking.size; k++) {
         uint32_t each = search->ranking.item[k];
         if (each == excluded || per_item[each] < search->min_count) continue;

@@ -32,14 +32,14 @@ typedef struct {
 
 /* Per rank. */
 typedef struct {
-    GFP_VECTOR(stored *) holders; /* the sets of rarer branches that hold it */
-    size_t n_seen;                /* when its own branch began */
+    GFP_VECTOR(stored *) containing; /* the sets of rarer branches that hold it */
+    size_t n_seen;                   /* when its own branch began */
     stored *first;
 } branch;
 
 typedef struct {
     uint32_t n_ranks;
-    atomic_flag lock; /* guards the holders */
+    atomic_flag lock; /* guards every branch's `containing` */
     branch *branches;
     atomic_llong n_sets;
 } store;
@@ -110,8 +110,8 @@ static bool skip_first_item(gfp_task *task, worker *own, uint32_t item, int64_t 
     branch *mine = own->all->branches + item;
     own->candidates.size = own->found.size = 0;
     gfp_lock(task, &own->all->lock);
-    GFP_EXTEND(task, own, own->found, mine->holders.at, mine->holders.size);
-    mine->n_seen = mine->holders.size;
+    GFP_EXTEND(task, own, own->found, mine->containing.at, mine->containing.size);
+    mine->n_seen = mine->containing.size;
     gfp_unlock(&own->all->lock);
     size_t n = own->found.size;
     own->found.size = 0;
@@ -131,7 +131,7 @@ static void share_branch(gfp_task *task, worker *own, uint32_t item) {
         set->next = all->branches[item].first, all->branches[item].first = set;
         for (uint32_t at = 0; at < set->length; at++)
             if (set->items[at] != item)
-                GFP_APPEND(task, all->branches, all->branches[set->items[at]].holders, set);
+                GFP_APPEND(task, all->branches, all->branches[set->items[at]].containing, set);
     }
     gfp_unlock(&all->lock);
     /* Each worker may have found its own subset of a result. */
@@ -242,10 +242,10 @@ static void drop_covered(gfp_task *task, store *all) {
                      *doubtful = gfp_list_builder_new(task, all);
     GFP_VECTOR(stored *) sets = {0};
     for (const branch *each = all->branches; each < all->branches + all->n_ranks; each++) {
-        if (!each->first || each->n_seen == each->holders.size) continue;
-        for (size_t k = each->n_seen; k < each->holders.size; k++) {
-            if (!each->holders.at[k]->was_unseen) add_set(task, unseen, each->holders.at[k]);
-            each->holders.at[k]->was_unseen = true;
+        if (!each->first || each->n_seen == each->containing.size) continue;
+        for (size_t k = each->n_seen; k < each->containing.size; k++) {
+            if (!each->containing.at[k]->was_unseen) add_set(task, unseen, each->containing.at[k]);
+            each->containing.at[k]->was_unseen = true;
         }
         for (stored *set = each->first; set; set = set->next) {
             add_set(task, doubtful, set);
@@ -257,10 +257,11 @@ static void drop_covered(gfp_task *task, store *all) {
     gfp_matrix *matrix =
         gfp_give(gfp_matrix_from_lists(task, &rows, NULL, all->n_ranks, NULL), all);
     gfp_ranking ranking = gfp_rank_items(task, matrix->support, matrix->n_items, 1);
-    int64_t *n_holders = GFP_NEW(task, all, int64_t, sets.size);
-    gfp_count_sets(task, (gfp_rows){matrix, NULL}, &ranking, &targets, ranking.rank, 0, n_holders);
+    int64_t *n_supersets = GFP_NEW(task, all, int64_t, sets.size);
+    gfp_count_sets(task, (gfp_rows){matrix, NULL}, &ranking, &targets, ranking.rank, 0,
+                   n_supersets);
     for (size_t k = 0; k < sets.size; k++)
-        if (n_holders[k] > sets.at[k]->was_unseen) sets.at[k]->count = 0;
+        if (n_supersets[k] > sets.at[k]->was_unseen) sets.at[k]->count = 0;
 }
 
 gfp_result *gfp_list_maximal(gfp_task *task, const gfp_search *search) {
@@ -274,7 +275,8 @@ gfp_result *gfp_list_maximal(gfp_task *task, const gfp_search *search) {
     drop_covered(task, all);
     gfp_result *found = GFP_NEW(task, task, gfp_result, 1);
     size_t n = 0, volume = 0;
-    for (uint32_t rank = 0; rank < all->n_ranks; rank++) volume += all->branches[rank].holders.size;
+    for (uint32_t rank = 0; rank < all->n_ranks; rank++)
+        volume += all->branches[rank].containing.size;
     uint64_t *offsets = GFP_NEW(task, found, uint64_t, (size_t)all->n_sets + 1);
     uint32_t *items = GFP_RAW(task, found, uint32_t, volume + (size_t)all->n_sets);
     int64_t *counts = GFP_RAW(task, found, int64_t, (size_t)all->n_sets);

@@ -18,7 +18,7 @@ static inline uint64_t place_of(spread of, uint32_t position) {
 }
 
 /* Large results have few distinct counts and lengths, so one pass sorts them in little memory. */
-static void order_by_tally(gfp_task *task, uint32_t *positions, size_t n, spread of) {
+static void order_by_counting(gfp_task *task, uint32_t *positions, size_t n, spread of) {
     size_t n_places = (of.most + 1) * (of.longest + 1);
     uint32_t *next = GFP_NEW(task, task, uint32_t, n_places + 1);
     const uint32_t *before = gfp_copy(task, next, positions, n, sizeof *positions);
@@ -52,7 +52,7 @@ void gfp_order_positions(gfp_task *task, uint32_t *positions, size_t n, const in
         of.longest = GFP_MAX(of.longest, lengths[positions[k]]);
     }
     if (of.most < 2 * n / (of.longest + 1))
-        order_by_tally(task, positions, n, of);
+        order_by_counting(task, positions, n, of);
     else
         order_by_keys(task, positions, n, of);
     if (!antecedent_counts) return;

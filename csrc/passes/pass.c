@@ -14,7 +14,7 @@ void gfp_pass_absorb(gfp_task *task, gfp_pass *pass, const gfp_data *block) {
                  "The weights add up to more than 64 bits can count: scale them down.");
     gfp_mark mark = gfp_arena_mark(task);
     pass->kind->add(task, pass, block);
-    if (pass->spool) gfp_spool_add(task, pass->spool, block);
+    if (pass->spill) gfp_spill_add(task, pass->spill, block);
     gfp_arena_rewind(task, mark);
 }
 
@@ -24,8 +24,8 @@ void gfp_make_pass(gfp_task *task, gfp_reread *rows, gfp_pass *pass) {
         gfp_phase(task, pass->kind->phase, 0);
         pass->is_whole = true;
         gfp_pass_absorb(task, pass, partitions->whole);
-    } else if (rows->spool && gfp_spool_rewind(rows->spool)) {
-        for (gfp_data *block; (block = gfp_spool_next(task, rows->spool)); gfp_free(block)) {
+    } else if (rows->spill && gfp_spill_rewind(rows->spill)) {
+        for (gfp_data *block; (block = gfp_spill_next(task, rows->spill)); gfp_free(block)) {
             gfp_hold_phase(task, pass->kind->phase, pass->total, rows->total);
             gfp_pass_absorb(task, pass, block);
         }
@@ -36,7 +36,7 @@ void gfp_make_pass(gfp_task *task, gfp_reread *rows, gfp_pass *pass) {
                      partitions->fold ? "One value per row is not offered for data that is read in "
                                         "parts: give a column or an item as the {target}."
                                       : "These partitions lack the callback `fold`.");
-        if (partitions->spools && !rows->spool) pass->spool = rows->spool = gfp_spool_new(task);
+        if (partitions->spools && !rows->spill) pass->spill = rows->spill = gfp_spill_new(task);
         if (!partitions->fold(partitions->user, pass)) gfp_fail_callback(task);
     }
     if (rows->total >= 0 && rows->total != pass->total) gfp_fail_changed(task);

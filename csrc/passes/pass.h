@@ -22,7 +22,7 @@ struct gfp_pass {
     int64_t total; /* the weight of the rows so far */
     bool is_whole; /* its one block is all the rows, so the next pass may have its keys */
     uint64_t *keys;
-    gfp_spool *spool; /* takes each block, if it is set */
+    gfp_spill_file *spill; /* takes each block, if it is set */
 };
 
 /* A block owned by the task, which borrows from the metric. */

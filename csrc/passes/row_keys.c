@@ -90,7 +90,7 @@ uint64_t *gfp_row_keys(gfp_task *task, const gfp_data *data, const gfp_metric *m
     else
         add_table(task,
                   (hashing){data, gfp_needed_columns(task, data, metric), are_strict, NULL, keys});
-    const gfp_data *more = metric->target.labels ? metric->target.labels : data->beside;
+    const gfp_data *more = metric->target.labels ? metric->target.labels : data->extra_columns;
     if (more) add_table(task, (hashing){more, NULL, are_strict, NULL, keys});
     return keys;
 }

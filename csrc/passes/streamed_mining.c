@@ -12,7 +12,7 @@
 #include "rules/top_list.h"
 #include "table/coding.h"
 #include "table/hints.h"
-#include "table/meaning.h"
+#include "table/scope.h"
 #include "util/text.h"
 
 /* About what a candidate takes in all its forms, until it has been counted. */

@@ -229,7 +229,7 @@ static void finish_job(gfp_task *task, size_t k, void *shared) {
     column.type = from->type;
     column.written |= from->written;
     column.is_from_frame = true;
-    gfp_column_tally(task, task, &column, n_rows, NULL);
+    gfp_column_count_values(task, task, &column, n_rows, NULL);
     rows->table->columns[k] = column;
 }
 

@@ -74,8 +74,8 @@ static void read_column(gfp_task *task, size_t k, void *shared) {
     if (!(given->written & GFP_WAS_FLOAT32) && column.values.size)
         column.written |= GFP_WAS_NO_FLOAT32;
     /* While the codes are still in the cache. */
-    gfp_column_tally(task, task, &column, column.values.size ? from->n_rows : 0,
-                     from->table->weights);
+    gfp_column_count_values(task, task, &column, column.values.size ? from->n_rows : 0,
+                            from->table->weights);
     from->table->columns[k] = column;
 }
 

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "read/sample.h"
-#include "table/meaning.h"
+#include "table/scope.h"
 #include "util/text.h"
 
 #define MAX_JOINED_BYTES 256

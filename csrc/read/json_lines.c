@@ -343,7 +343,7 @@ static void finish_job(gfp_task *task, size_t k, void *shared) {
     *column =
         gfp_column_from_json(task, from->codes.at, rows->n_rows, &values, gfp_style_of(reader),
                              reader->options.item, reader->json_kinds.at + k);
-    gfp_column_tally(task, task, column, rows->n_rows, NULL);
+    gfp_column_count_values(task, task, column, rows->n_rows, NULL);
 }
 
 static gfp_data *finish_table(gfp_task *task, growing_table *rows) {

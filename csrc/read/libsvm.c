@@ -166,7 +166,7 @@ gfp_data *gfp_read_libsvm(gfp_task *task, gfp_reader *reader, size_t memory) {
              *labels = data;
     if (!reader->shape.is_table) {
         data = gfp_baskets_of_cells(task, reader, gfp_lists_of(all->rows), indices);
-        data->beside = gfp_give(labels, data);
+        data->extra_columns = gfp_give(labels, data);
     }
     gfp_free(all);
     return data;

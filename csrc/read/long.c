@@ -29,7 +29,7 @@ static uint32_t *number_baskets(gfp_task *task, const gfp_data *table, const gfp
 /* Each basket's value in every column. A column that differs within a basket is marked. */
 static gfp_data *per_basket(gfp_task *task, const gfp_data *table, const uint32_t *basket,
                             size_t n_baskets) {
-    gfp_data *beside = gfp_table_begin(task, &table->column_names, n_baskets, NULL);
+    gfp_data *extra = gfp_table_begin(task, &table->column_names, n_baskets, NULL);
     for (size_t k = 0; k < table->column_names.size; k++) {
         gfp_column column = table->columns[k];
         uint32_t *codes =
@@ -42,12 +42,12 @@ static gfp_data *per_basket(gfp_task *task, const gfp_data *table, const uint32_
         }
         gfp_poll(task, 2 * table->n_rows);
         column.codes = codes;
-        beside->columns[k] = gfp_column_copy(task, beside, column, n_baskets);
-        beside->columns[k].counts = NULL;
+        extra->columns[k] = gfp_column_copy(task, extra, column, n_baskets);
+        extra->columns[k].counts = NULL;
         gfp_free(codes);
     }
-    gfp_table_end(task, beside, &(gfp_schema){0});
-    return beside;
+    gfp_table_end(task, extra, &(gfp_schema){0});
+    return extra;
 }
 
 /* Only items can be ignored, as the other columns give none. */
@@ -101,6 +101,6 @@ gfp_data *gfp_group_long(gfp_task *task, const gfp_data *table, const gfp_read_o
                  gfp_format_count(n_keyless).text);
     gfp_data *data =
         gfp_baskets_from_names(task, &(gfp_lists){n_baskets, offsets, grouped}, &names, NULL);
-    data->beside = gfp_give(per_basket(task, table, basket, n_baskets), data);
+    data->extra_columns = gfp_give(per_basket(task, table, basket, n_baskets), data);
     return data;
 }

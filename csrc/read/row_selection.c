@@ -8,7 +8,7 @@
 #include "rows/rows.h"
 #include "table/coding.h"
 #include "table/matching.h"
-#include "table/meaning.h"
+#include "table/scope.h"
 #include "table/stack.h"
 #include "table/subset.h"
 #include "util/text.h"
@@ -79,7 +79,7 @@ static const uint64_t *rows_where(gfp_task *task, const gfp_data *data, gfp_span
     uint32_t item = data->matrix ? gfp_match_name(&data->names, text) : GFP_NONE;
     if (item != GFP_NONE && gfp_span_equal(gfp_text_at(&data->names, item), text))
         return gfp_rows_holding(task, (gfp_rows){data->matrix, NULL}, &item, 1);
-    const gfp_data *table = data->matrix ? data->beside : data;
+    const gfp_data *table = data->matrix ? data->extra_columns : data;
     const uint64_t *mask = table ? rows_of_condition(task, table, text, data->is_block) : NULL;
     if (mask) return mask;
     if (data->matrix) return GFP_ZEROS(task, uint64_t, gfp_words(data->n_rows) + 1);
@@ -125,7 +125,8 @@ static gfp_data *without_unused_items(gfp_task *task, gfp_data *baskets) {
     gfp_lists rows = gfp_rows_lists(task, baskets, (gfp_rows){baskets->matrix, NULL});
     gfp_texts used = gfp_texts_of(names);
     gfp_data *data = gfp_baskets_from_names(task, &rows, &used, NULL);
-    if (baskets->beside) data->beside = gfp_give((void *)baskets->beside, data);
+    if (baskets->extra_columns)
+        data->extra_columns = gfp_give((void *)baskets->extra_columns, data);
     gfp_free(baskets);
     return data;
 }
@@ -176,7 +177,7 @@ static gfp_data *without_column(gfp_task *task, const gfp_data *table, uint32_t 
 /* It borrows from the data. Weights that the rows had before are multiplied. */
 static gfp_data *weighted_by(gfp_task *task, const gfp_data *data, const char *name,
                              const int64_t *before) {
-    const gfp_data *table = data->matrix ? data->beside : data;
+    const gfp_data *table = data->matrix ? data->extra_columns : data;
     if (!table)
         gfp_fail(task, GFP_BAD_INPUT,
                  "These rows are baskets, so they have no column '%.80s' for {weights}: for a "

@@ -196,7 +196,8 @@ static void finish_column(gfp_task *task, size_t k, void *shared) {
     style.has_typed_numbers = marks && strlen(marks) > k && marks[k] == '1';
     rows->table->columns[k] =
         gfp_column_from_dictionary(task, rows->codes[k], rows->n_rows, rows->texts[k], style);
-    gfp_column_tally(task, task, rows->table->columns + k, rows->n_rows, rows->table->weights);
+    gfp_column_count_values(task, task, rows->table->columns + k, rows->n_rows,
+                            rows->table->weights);
 
     rows->table->columns[k].has_semicolons = reader->splitter->separator == ';';
     rows->table->columns[k].is_from_frame = reader->is_converted;

@@ -46,7 +46,7 @@ int64_t gfp_rows_weight(gfp_rows rows) {
     return weigh(rows.matrix->weights, rows.mask, rows.mask, rows.matrix->words);
 }
 
-void gfp_rows_tally(gfp_task *task, gfp_rows rows, int64_t *counts) {
+void gfp_rows_count_items(gfp_task *task, gfp_rows rows, int64_t *counts) {
     const gfp_matrix *matrix = rows.matrix;
     if (!rows.mask && matrix->support) {
         for (uint32_t item = 0; item < matrix->n_items; item++)
@@ -85,7 +85,7 @@ static gfp_matrix *begin(gfp_task *task, size_t n_rows, uint32_t n_items, const 
 
 static gfp_matrix *finish(gfp_task *task, gfp_matrix *matrix) {
     int64_t *support = GFP_NEW(task, matrix, int64_t, matrix->n_items);
-    gfp_rows_tally(task, (gfp_rows){matrix, NULL}, support);
+    gfp_rows_count_items(task, (gfp_rows){matrix, NULL}, support);
     matrix->support = support;
     return matrix;
 }

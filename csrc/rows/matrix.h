@@ -61,6 +61,6 @@ static inline bool gfp_rows_have(gfp_rows rows, size_t row) {
 size_t gfp_rows_size(gfp_rows rows);
 int64_t gfp_rows_weight(gfp_rows rows);
 /* Adds each item's count to `counts`. */
-void gfp_rows_tally(gfp_task *task, gfp_rows rows, int64_t *counts);
+void gfp_rows_count_items(gfp_task *task, gfp_rows rows, int64_t *counts);
 
 #endif

@@ -23,8 +23,8 @@ gfp_paths gfp_pack(gfp_task *task, const gfp_paths *runs, const uint32_t *slot) 
     return packed;
 }
 
-/* Paths with no item to tally are dropped first, which takes no branch. */
-static uint32_t packed_tally(const gfp_paths *paths, uint64_t *tally, uint32_t *met) {
+/* Paths with no item to count are dropped first, which takes no branch. */
+static uint32_t count_packed(const gfp_paths *paths, uint64_t *item_counts, uint32_t *met) {
     const gfp_paths all = *paths;
     const gfp_path *kept[BATCH];
     uint32_t n_met = 0;
@@ -37,8 +37,8 @@ static uint32_t packed_tally(const gfp_paths *paths, uint64_t *tally, uint32_t *
         for (size_t k = 0; k < size; k++)
             for (gfp_mask rest = gfp_path_mask(&all, *kept[k]); gfp_mask_any(rest);) {
                 uint32_t item = all.items[gfp_mask_pop(&rest)];
-                if (met) met[n_met] = item, n_met += tally[item] == 0;
-                tally[item] += (uint64_t)kept[k]->weight;
+                if (met) met[n_met] = item, n_met += item_counts[item] == 0;
+                item_counts[item] += (uint64_t)kept[k]->weight;
             }
     }
     return n_met;
@@ -77,20 +77,21 @@ int64_t gfp_paths_weight(const gfp_paths *paths) {
     return total;
 }
 
-void gfp_paths_tally(const gfp_paths *paths, uint64_t *tally) {
+void gfp_paths_count_items(const gfp_paths *paths, uint64_t *item_counts) {
     if (paths->masks) {
-        packed_tally(paths, tally, NULL);
+        count_packed(paths, item_counts, NULL);
         return;
     }
     for (size_t k = 0; k < paths->size; k++) {
         gfp_path path = paths->at[k];
         const uint32_t *items = path_items(paths, k);
-        for (uint32_t at = 0; at < path.length; at++) tally[items[at]] += (uint64_t)path.weight;
+        for (uint32_t at = 0; at < path.length; at++)
+            item_counts[items[at]] += (uint64_t)path.weight;
     }
 }
 
-uint32_t gfp_paths_tally_sparse(const gfp_paths *paths, uint64_t *tally, uint32_t *met) {
-    if (paths->masks) return packed_tally(paths, tally, met);
+uint32_t gfp_paths_count_sparse(const gfp_paths *paths, uint64_t *item_counts, uint32_t *met) {
+    if (paths->masks) return count_packed(paths, item_counts, met);
     uint32_t n_met = 0;
     for (size_t k = 0; k < paths->size; k++) {
         gfp_path path = paths->at[k];
@@ -98,8 +99,8 @@ uint32_t gfp_paths_tally_sparse(const gfp_paths *paths, uint64_t *tally, uint32_
         for (uint32_t at = 0; at < path.length; at++) {
             uint32_t item = items[at];
             met[n_met] = item;
-            n_met += tally[item] == 0;
-            tally[item] += (uint64_t)path.weight;
+            n_met += item_counts[item] == 0;
+            item_counts[item] += (uint64_t)path.weight;
         }
     }
     return n_met;

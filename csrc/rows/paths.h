@@ -27,10 +27,10 @@ static inline gfp_mask gfp_path_mask(const gfp_paths *packed, gfp_path path) {
 }
 
 int64_t gfp_paths_weight(const gfp_paths *paths);
-/* Adds each path's weight to tally[item] for its items. Tallies may wrap around. */
-void gfp_paths_tally(const gfp_paths *paths, uint64_t *tally);
+/* Adds each path's weight to item_counts[item] for its items. The sums may wrap around. */
+void gfp_paths_count_items(const gfp_paths *paths, uint64_t *item_counts);
 /* The same on zeroed tallies, also listing the items met. `met` needs one place to spare. */
-uint32_t gfp_paths_tally_sparse(const gfp_paths *paths, uint64_t *tally, uint32_t *met);
+uint32_t gfp_paths_count_sparse(const gfp_paths *paths, uint64_t *item_counts, uint32_t *met);
 /* The same paths without the items that have no slot, if that takes no copy: only when packed. */
 gfp_paths gfp_paths_narrow(const gfp_paths *paths, const uint32_t *slot);
 /* A copy in the arena with only the items that have a slot. Paths left empty are dropped. */

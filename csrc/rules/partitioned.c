@@ -8,7 +8,7 @@
 #include "rules/rule_options.h"
 #include "table/coding.h"
 #include "table/digest.h"
-#include "table/meaning.h"
+#include "table/scope.h"
 #include "util/sort.h"
 #include "util/text.h"
 
@@ -20,9 +20,9 @@ void gfp_fail_changed(gfp_task *task) {
 
 gfp_data *gfp_summarise(gfp_task *task, gfp_reread *from, const gfp_target *target) {
     const gfp_partitions *partitions = &from->partitions;
-    gfp_free(from->spool);
-    from->spool = partitions->spools ? gfp_spool_new(task) : NULL;
-    gfp_digest *digest = gfp_digest_new(task, target, partitions->memory, from->spool);
+    gfp_free(from->spill);
+    from->spill = partitions->spools ? gfp_spill_new(task) : NULL;
+    gfp_digest *digest = gfp_digest_new(task, target, partitions->memory, from->spill);
     if (!partitions->summarise(partitions->user, target, digest)) gfp_fail_callback(task);
     gfp_data *data = gfp_digest_data(task, digest, true);
     gfp_free(digest);
@@ -40,11 +40,11 @@ int64_t *gfp_count_pass(gfp_task *task, const gfp_reread *from, const gfp_query 
         gfp_count_block(task, from->partitions.whole, query, sums);
         return sums;
     }
-    if (!from->spool || !gfp_spool_rewind(from->spool)) {
+    if (!from->spill || !gfp_spill_rewind(from->spill)) {
         if (!from->partitions.count(from->partitions.user, query, sums)) gfp_fail_callback(task);
         return sums;
     }
-    for (gfp_data *block; (block = gfp_spool_next(task, from->spool)); gfp_free(block)) {
+    for (gfp_data *block; (block = gfp_spill_next(task, from->spill)); gfp_free(block)) {
         gfp_hold_phase(task, "counting", done, from->total);
         gfp_count_block(task, block, query, sums);
         done += block->total;

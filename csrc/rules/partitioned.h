@@ -3,12 +3,12 @@
 #ifndef GFP_PARTITIONED_H
 #define GFP_PARTITIONED_H
 
-#include "table/spool.h"
+#include "table/spill_file.h"
 
-/* Rows that are read more than once. The spool has their blocks once a pass has filled it. */
+/* Rows that are read more than once. The spill file has their blocks once a pass has filled it. */
 typedef struct {
     gfp_partitions partitions;
-    gfp_spool *spool;
+    gfp_spill_file *spill;
     int64_t total; /* -1 before the first pass */
 } gfp_reread;
 

@@ -14,9 +14,9 @@ static const uint32_t *without(gfp_task *task, const uint32_t *set, uint32_t n, 
     return subset;
 }
 
-static int64_t count_in(const gfp_searcher *s, const gfp_holders *rows, const uint32_t *set,
+static int64_t count_in(const gfp_searcher *s, const gfp_vertical *rows, const uint32_t *set,
                         uint32_t n) {
-    return gfp_holders_count(s->task, rows, (gfp_ranks){set, n});
+    return gfp_vertical_count(s->task, rows, (gfp_ranks){set, n});
 }
 
 /* Whether a subset that lacks some of the items from `first` on has that confidence or more. */
@@ -27,12 +27,12 @@ static bool has_stronger_subset(const gfp_searcher *s, const uint32_t *set, uint
     bool found = false;
     for (uint32_t k = first; k < n && !found; k++) {
         const uint32_t *subset = without(s->task, set, n, k);
-        int64_t both = count_in(s, s->holders[BOTH], subset, n - 1);
-        others[k] = count_in(s, s->holders[MATCHED], subset, n - 1) - both;
+        int64_t both = count_in(s, s->vertical[BOTH], subset, n - 1);
+        others[k] = count_in(s, s->vertical[MATCHED], subset, n - 1) - both;
         found = confidence_of(both, others[k]) >= confidence;
     }
     for (uint32_t k = first; k + 1 < n && !found; k++)
-        found = confidence_of(count_in(s, s->holders[BOTH], set, k), others[k]) >= confidence &&
+        found = confidence_of(count_in(s, s->vertical[BOTH], set, k), others[k]) >= confidence &&
                 has_stronger_subset(s, without(s->task, set, n, k), n - 1, k, confidence);
     gfp_arena_rewind(s->task, mark);
     return found;
@@ -42,7 +42,7 @@ bool gfp_path_is_generator(const gfp_searcher *s, int64_t count) {
     gfp_mark mark = gfp_arena_mark(s->task);
     bool is_rarer = true;
     for (uint32_t k = 0; k < s->depth && is_rarer; k++)
-        is_rarer = count_in(s, s->holders[BOTH], without(s->task, s->path, s->depth, k),
+        is_rarer = count_in(s, s->vertical[BOTH], without(s->task, s->path, s->depth, k),
                             s->depth - 1) > count;
     for (uint32_t k = 0; k < s->goal.required.size && is_rarer; k++)
         is_rarer = count_in(s, s->lacking[k], s->path, s->depth) > count;

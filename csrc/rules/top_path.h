@@ -2,7 +2,7 @@
 #ifndef GFP_TOP_PATH_H
 #define GFP_TOP_PATH_H
 
-#include "rows/holders.h"
+#include "rows/vertical.h"
 #include "rules/top_goal.h"
 #include "rules/top_list.h"
 #include "rules/top_sharing.h"
@@ -16,13 +16,13 @@ typedef struct {
     gfp_top_list *list;
     gfp_kernels kernels;
     int n_sides;
-    const gfp_holders *holders[N_SIDES];
-    const gfp_holders **lacking; /* generators: per required item, the rows that hold the others */
-    double *laxest_bound;        /* per length: the highest of the bounds from there on */
-    uint32_t shortest, longest;  /* the lengths that this round offers */
-    uint32_t head;               /* the consequent's rank, or GFP_NONE */
-    int64_t positive, least;     /* its count, and the least count that could enter the list */
-    uint32_t *path, depth;       /* path[-1] is the head */
+    const gfp_vertical *vertical[N_SIDES];
+    const gfp_vertical **lacking; /* generators: per required item, the rows that hold the others */
+    double *laxest_bound;         /* per length: the highest of the bounds from there on */
+    uint32_t shortest, longest;   /* the lengths that this round offers */
+    uint32_t head;                /* the consequent's rank, or GFP_NONE */
+    int64_t positive, least;      /* its count, and the least count that could enter the list */
+    uint32_t *path, depth;        /* path[-1] is the head */
     gfp_sharing *sharing;
     gfp_fork *last_fork; /* of those on the path that this worker opened */
 } gfp_searcher;

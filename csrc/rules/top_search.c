@@ -121,8 +121,8 @@ static void count_tail(const gfp_searcher *s, const node *parent, const extensio
     } else {
         uint32_t *ranks = GFP_PUSH(task, uint32_t, set->n_tail);
         for (uint32_t k = 0; k < set->n_tail; k++) ranks[k] = set->tail[k].rank;
-        rows = gfp_holders_columns(task, s->holders[side], path_of(s, side),
-                                   (gfp_ranks){ranks, set->n_tail});
+        rows = gfp_vertical_columns(task, s->vertical[side], path_of(s, side),
+                                    (gfp_ranks){ranks, set->n_tail});
         for (uint32_t k = 0; k < set->n_tail; k++) set->tail[k].column[side] = rows.at[k];
     }
     set->rows[side] = rows;
@@ -226,7 +226,8 @@ static bool close_path(gfp_searcher *s, node *set) {
     set->n_tail = n_left;
     gfp_mark mark = gfp_arena_mark(s->task);
     uint32_t n_everywhere =
-        gfp_holders_tally(s->task, s->holders[BOTH], path_of(s, BOTH), set->count[BOTH]).size;
+        gfp_vertical_item_counts(s->task, s->vertical[BOTH], path_of(s, BOTH), set->count[BOTH])
+            .size;
     gfp_arena_rewind(s->task, mark);
     return n_everywhere == s->depth;
 }
@@ -312,11 +313,11 @@ static void search_below(gfp_searcher *s, node *set) {
 
 /* The empty path, with every item that is frequent enough beside the consequent as its tail. */
 static node root_of(const gfp_searcher *s, int64_t both) {
-    const gfp_holders *all = s->holders[s->n_sides - 1];
+    const gfp_vertical *all = s->vertical[s->n_sides - 1];
     gfp_rank_counts found =
-        gfp_holders_tally(s->task, s->holders[BOTH], path_of(s, BOTH), s->least);
+        gfp_vertical_item_counts(s->task, s->vertical[BOTH], path_of(s, BOTH), s->least);
     node root = {{both, all->total},
-                 {s->holders[BOTH]->columns, all->columns},
+                 {s->vertical[BOTH]->columns, all->columns},
                  GFP_PUSH(s->task, extension, found.size),
                  0};
     root.rows[BOTH].all = found.mask;
@@ -334,7 +335,7 @@ static node root_of(const gfp_searcher *s, int64_t both) {
 }
 
 static void search_consequent(gfp_searcher *s, uint32_t head) {
-    const gfp_holders *rows = s->holders[BOTH];
+    const gfp_vertical *rows = s->vertical[BOTH];
     int64_t both = head == GFP_NONE ? rows->total : rows->count[head];
     s->head = s->path[-1] = head, s->depth = 0;
     s->positive = head == GFP_NONE ? both : s->goal.search.ranking.count[head];
@@ -356,7 +357,7 @@ static const uint32_t *order_heads(gfp_searcher *s) {
     uint32_t *heads = gfp_identity(s->task, ranking->size);
     uint64_t *keys = GFP_PUSH(s->task, uint64_t, ranking->size);
     for (uint32_t rank = 0; rank < ranking->size; rank++) {
-        int64_t both = s->holders[BOTH]->count[rank];
+        int64_t both = s->vertical[BOTH]->count[rank];
         keys[rank] = ~gfp_number_key(
             gfp_top_merit(s->list, (gfp_counts){both, both, ranking->count[rank], s->goal.total}));
         gfp_poll(s->task, 200);
@@ -371,13 +372,13 @@ static void prepare(gfp_searcher *s, uint32_t max_len) {
     const gfp_ranking *ranking = &goal->search.ranking;
     s->kernels = gfp_kernels_choose(task);
     s->n_sides = goal->form == GFP_TOP_ITEMSETS ? 1 : N_SIDES;
-    s->holders[BOTH] = gfp_holders_of(task, goal->search.rows, ranking, goal->budget);
-    s->holders[MATCHED] = goal->form == GFP_TOP_CLASS_RULES
-                              ? gfp_holders_of(task, goal->labelled, ranking, goal->budget)
-                              : s->holders[BOTH];
-    s->lacking = GFP_PUSH(task, const gfp_holders *, goal->required.size);
+    s->vertical[BOTH] = gfp_vertical_of(task, goal->search.rows, ranking, goal->budget);
+    s->vertical[MATCHED] = goal->form == GFP_TOP_CLASS_RULES
+                               ? gfp_vertical_of(task, goal->labelled, ranking, goal->budget)
+                               : s->vertical[BOTH];
+    s->lacking = GFP_PUSH(task, const gfp_vertical *, goal->required.size);
     for (uint32_t k = 0; goal->kind == GFP_GENERATORS && k < goal->required.size; k++)
-        s->lacking[k] = gfp_holders_of(
+        s->lacking[k] = gfp_vertical_of(
             task, gfp_rows_without(task, goal->search.rows.matrix, goal->required, k), ranking,
             goal->budget);
     if (!goal->log_p_bounds) return;
@@ -412,13 +413,13 @@ static void make_searcher(gfp_task *task, gfp_searcher *s, const gfp_searcher *m
                           bool is_alone) {
     *s = *model;
     if (!is_alone) s->list = gfp_give(gfp_top_view_new(task, model->list), s);
-    s->holders[BOTH] = gfp_holders_for_worker(task, s, model->holders[BOTH]);
-    s->holders[MATCHED] = model->holders[MATCHED] == model->holders[BOTH]
-                              ? s->holders[BOTH]
-                              : gfp_holders_for_worker(task, s, model->holders[MATCHED]);
-    s->lacking = GFP_NEW(task, s, const gfp_holders *, s->goal.required.size);
+    s->vertical[BOTH] = gfp_vertical_for_worker(task, s, model->vertical[BOTH]);
+    s->vertical[MATCHED] = model->vertical[MATCHED] == model->vertical[BOTH]
+                               ? s->vertical[BOTH]
+                               : gfp_vertical_for_worker(task, s, model->vertical[MATCHED]);
+    s->lacking = GFP_NEW(task, s, const gfp_vertical *, s->goal.required.size);
     for (uint32_t k = 0; s->goal.kind == GFP_GENERATORS && k < s->goal.required.size; k++)
-        s->lacking[k] = gfp_holders_for_worker(task, s, model->lacking[k]);
+        s->lacking[k] = gfp_vertical_for_worker(task, s, model->lacking[k]);
 }
 
 /* There is a job for each consequent, and then one for each worker to help the rest. */

@@ -275,7 +275,7 @@ gfp_column gfp_column_year_first(gfp_task *task, void *owner, gfp_column column)
 
 /* Most rows of a column may hold one value. Taking turns among four tallies keeps each addition
  * from waiting for the one before. */
-static void tally_few(const uint32_t *codes, size_t n_rows, int64_t *counts, size_t n_counts) {
+static void count_few(const uint32_t *codes, size_t n_rows, int64_t *counts, size_t n_counts) {
     uint32_t lanes[4][256] = {{0}};
     size_t row = 0;
     for (; row + 4 <= n_rows; row += 4)
@@ -285,20 +285,20 @@ static void tally_few(const uint32_t *codes, size_t n_rows, int64_t *counts, siz
         counts[k] = (int64_t)lanes[0][k] + lanes[1][k] + lanes[2][k] + lanes[3][k];
 }
 
-static void tally_two(const uint32_t *codes, size_t n_rows, int64_t *counts) {
+static void count_two(const uint32_t *codes, size_t n_rows, int64_t *counts) {
     uint32_t zeros = 0, ones = 0;
     for (size_t row = 0; row < n_rows; row++) zeros += codes[row] == 0, ones += codes[row] == 1;
     counts[0] = zeros, counts[1] = ones;
 }
 
-void gfp_column_tally(gfp_task *task, void *owner, gfp_column *column, size_t n_rows,
-                      const int64_t *weights) {
+void gfp_column_count_values(gfp_task *task, void *owner, gfp_column *column, size_t n_rows,
+                             const int64_t *weights) {
     /* Empty cells go to a spare place in front. */
     int64_t *counts = GFP_NEW(task, owner, int64_t, column->values.size + 1);
     if (!weights && column->values.size == 2)
-        tally_two(column->codes, n_rows, counts + 1);
+        count_two(column->codes, n_rows, counts + 1);
     else if (!weights && column->values.size < 256)
-        tally_few(column->codes, n_rows, counts, column->values.size + 1);
+        count_few(column->codes, n_rows, counts, column->values.size + 1);
     else
         for (size_t row = 0; row < n_rows; row++)
             counts[(uint32_t)(column->codes[row] + 1)] += weights ? weights[row] : 1;

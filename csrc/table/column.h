@@ -73,8 +73,8 @@ gfp_column gfp_column_from_dictionary(gfp_task *task, uint32_t *codes, size_t n_
 /* Before that: texts end at a NUL everywhere else, so one inside a string is written out. */
 void gfp_escape_nuls(gfp_task *task, gfp_dictionary *strings);
 /* Sets the counts. */
-void gfp_column_tally(gfp_task *task, void *owner, gfp_column *column, size_t n_rows,
-                      const int64_t *weights);
+void gfp_column_count_values(gfp_task *task, void *owner, gfp_column *column, size_t n_rows,
+                             const int64_t *weights);
 
 /* A sample at level k has the values whose depth is k or more: about one in 2 to the k. The depth
  * comes from a hash, so a value is sampled in every block of rows or in none. */

@@ -160,16 +160,16 @@ static void check_schema(gfp_task *task, const gfp_data *table) {
     gfp_free(names);
 }
 
-static void tally_column(gfp_task *task, size_t k, void *shared) {
+static void count_column(gfp_task *task, size_t k, void *shared) {
     gfp_data *table = shared;
     table->columns[k].name = gfp_text_at(&table->column_names, k).bytes;
     if (!table->columns[k].counts)
-        gfp_column_tally(task, task, table->columns + k, table->n_rows, table->weights);
+        gfp_column_count_values(task, task, table->columns + k, table->n_rows, table->weights);
 }
 
 void gfp_table_end(gfp_task *task, gfp_data *table, const gfp_schema *schema) {
     gfp_parallel(task, (gfp_loop){.n_jobs = table->column_names.size,
-                                  .run = tally_column,
+                                  .run = count_column,
                                   .shared = table,
                                   .heir = table});
     table->schema = with_patterns_expanded(task, table, *schema);
@@ -220,7 +220,7 @@ gfp_column gfp_column_of_flags(gfp_task *task, void *owner, const uint32_t *code
     for (int truth = 0; truth < 2; truth++)
         gfp_cells_add(task, cells, gfp_number_cell(GFP_TYPE_FLAG, truth));
     gfp_column column = gfp_column_of(cells, codes);
-    gfp_column_tally(task, owner, &column, n_rows, weights);
+    gfp_column_count_values(task, owner, &column, n_rows, weights);
     return column;
 }
 
@@ -243,7 +243,7 @@ gfp_data *gfp_data_rederive(gfp_task *task, const gfp_data *data, const int64_t 
                             const gfp_schema *schema) {
     gfp_data *copy = gfp_data_begin(task, data->n_rows, weights ? weights : data->weights);
     copy->description = data->description;
-    copy->names = data->names, copy->beside = data->beside;
+    copy->names = data->names, copy->extra_columns = data->extra_columns;
     if (data->matrix) {
         copy->matrix = weights
                            ? gfp_give(gfp_matrix_reweigh(task, data->matrix, copy->weights), copy)

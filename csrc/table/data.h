@@ -15,7 +15,7 @@ struct gfp_data {
     const gfp_matrix *matrix; /* baskets; NULL for a table */
     gfp_texts names;
     const gfp_data
-        *beside; /* a table whose columns give no items, but may be the target; or NULL */
+        *extra_columns; /* a table whose columns give no items, but may be the target; or NULL */
 
     gfp_column *columns;
     gfp_texts column_names;

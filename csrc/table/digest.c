@@ -29,7 +29,7 @@ typedef struct {
 
 struct gfp_digest {
     const gfp_target *target;
-    gfp_spool *spool;
+    gfp_spill_file *spill;
     size_t memory, n_rows;
     int64_t total;
     bool gave_up, is_weighted;
@@ -233,11 +233,11 @@ static void check_budget(gfp_task *task, gfp_digest *digest) {
 }
 
 gfp_digest *gfp_digest_new(gfp_task *task, const gfp_target *target, size_t memory,
-                           gfp_spool *spool) {
+                           gfp_spill_file *spill) {
     gfp_digest *digest = GFP_NEW(task, task, gfp_digest, 1);
     digest->target = target;
     digest->memory = memory;
-    digest->spool = spool;
+    digest->spill = spill;
     return digest;
 }
 
@@ -276,7 +276,7 @@ void gfp_digest_absorb(gfp_task *task, gfp_digest *digest, const gfp_data *block
             task,
             (gfp_loop){.n_jobs = block->column_names.size, .run = absorb_column, .shared = &in});
     check_budget(task, digest);
-    if (digest->spool) gfp_spool_add(task, digest->spool, block);
+    if (digest->spill) gfp_spill_add(task, digest->spill, block);
 }
 
 /* The values of the kept rows are listed first, so that their codes hold. Their counts are 0,

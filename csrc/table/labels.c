@@ -218,19 +218,19 @@ static void from_column(gfp_task *task, gfp_labels *labels, const gfp_data *data
 }
 
 /* The column beside the baskets that the target names, unless an item has that name. */
-static const gfp_column *column_beside(gfp_task *task, const gfp_data *data,
-                                       const gfp_target *target) {
-    if (!data->beside || !target->name ||
+static const gfp_column *extra_column(gfp_task *task, const gfp_data *data,
+                                      const gfp_target *target) {
+    if (!data->extra_columns || !target->name ||
         gfp_match_name(&data->names, gfp_span_of(target->name)) != GFP_NONE)
         return NULL;
-    uint32_t index = gfp_match_name(&data->beside->column_names, gfp_span_of(target->name));
+    uint32_t index = gfp_match_name(&data->extra_columns->column_names, gfp_span_of(target->name));
     if (index == GFP_NONE) return NULL;
-    if (data->beside->columns[index].varies)
+    if (data->extra_columns->columns[index].varies)
         gfp_fail(task, GFP_BAD_INPUT,
                  "Column '%.80s' differs within a basket, so it cannot be the target: give each "
                  "basket one value.",
                  target->name);
-    return data->beside->columns + index;
+    return data->extra_columns->columns + index;
 }
 
 static gfp_column column_of_target(gfp_task *task, gfp_labels *labels, const gfp_data *data,
@@ -284,7 +284,7 @@ void gfp_find_copy(gfp_task *task, gfp_labels *labels, const gfp_data *data,
     if (!target->labels || !target->may_be_column) return;
     gfp_column *given = gfp_copy(task, labels, target->labels->columns, 1, sizeof *given);
     const char *name = given->name;
-    if (data->weights) gfp_column_tally(task, labels, given, data->n_rows, data->weights);
+    if (data->weights) gfp_column_count_values(task, labels, given, data->n_rows, data->weights);
     const gfp_texts *names = data->matrix ? &data->names : &data->column_names;
     uint32_t named = gfp_match_name(names, gfp_span_of(name)),
              n = data->matrix ? data->matrix->n_items : (uint32_t)names->size;
@@ -318,12 +318,13 @@ gfp_column gfp_label_column(gfp_task *task, gfp_labels *labels, const gfp_data *
     labels->is_apart = target->labels;
     if (target->labels) gfp_check_labels(task, data, target->labels);
     const gfp_column *given =
-        target->labels ? target->labels->columns : column_beside(task, data, target);
+        target->labels ? target->labels->columns : extra_column(task, data, target);
     gfp_column column;
     if (given) {
         column = *given;
         if (target->labels) column.name = NULL;
-        if (data->weights) gfp_column_tally(task, labels, &column, data->n_rows, data->weights);
+        if (data->weights)
+            gfp_column_count_values(task, labels, &column, data->n_rows, data->weights);
         return column;
     }
     if (data->matrix) return column_of_target(task, labels, data, target, partial);

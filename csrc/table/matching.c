@@ -3,8 +3,8 @@
 #include <math.h>
 
 #include "table/coding.h"
-#include "table/meaning.h"
 #include "table/members.h"
+#include "table/scope.h"
 #include "util/calendar.h"
 #include "util/text.h"
 

@@ -35,7 +35,7 @@ static bool take_call(gfp_span *text, gfp_span *name, gfp_span *argument) {
 }
 
 static const gfp_data *table_of(const gfp_data *data) {
-    return data->matrix ? data->beside : data;
+    return data->matrix ? data->extra_columns : data;
 }
 
 static bool is_name_in(const gfp_data *data, gfp_span text) {

@@ -9,7 +9,7 @@
 #include "table/condition.h"
 #include "table/guesses.h"
 #include "table/matching.h"
-#include "table/meaning.h"
+#include "table/scope.h"
 #include "util/bits.h"
 #include "util/text.h"
 

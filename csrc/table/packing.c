@@ -127,9 +127,9 @@ void gfp_pack_data(gfp_packer *packer, const gfp_data **data) {
     GFP_PACK_ARRAY(packer, parts.weights, parts.n_rows);
     gfp_data *made = parts.matrix ? pack_baskets(packer, &parts) : pack_table(packer, &parts);
     packer->owner = made;
-    gfp_pack_data(packer, &parts.beside);
+    gfp_pack_data(packer, &parts.extra_columns);
     if (packer->is_reading) {
-        made->beside = parts.beside;
+        made->extra_columns = parts.extra_columns;
         *data = gfp_give(made, owner);
     }
     packer->owner = owner;

@@ -121,9 +121,9 @@ gfp_data *gfp_stack(gfp_task *task, const gfp_data *const *parts, size_t n_parts
     stacking in = {parts, n_parts, NULL};
     if (!parts[0]->matrix) return stack_tables(task, in, n_rows, weights);
     gfp_data *baskets = stack_baskets(task, in, weights);
-    const gfp_data **beside = GFP_PUSH(task, const gfp_data *, n_parts);
+    const gfp_data **extra = GFP_PUSH(task, const gfp_data *, n_parts);
     for (size_t k = 0; k < n_parts; k++)
-        if (!(beside[k] = parts[k]->beside)) return baskets;
-    baskets->beside = gfp_give(gfp_stack(task, beside, n_parts), baskets);
+        if (!(extra[k] = parts[k]->extra_columns)) return baskets;
+    baskets->extra_columns = gfp_give(gfp_stack(task, extra, n_parts), baskets);
     return baskets;
 }

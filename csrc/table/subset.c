@@ -53,7 +53,8 @@ gfp_data *gfp_subset(gfp_task *task, const gfp_data *data, const uint32_t *rows,
                                       .heir = subset});
         gfp_table_end(task, subset, &data->schema);
     }
-    if (data->beside)
-        subset->beside = gfp_give(gfp_subset(task, data->beside, rows, n_rows, NULL), subset);
+    if (data->extra_columns)
+        subset->extra_columns =
+            gfp_give(gfp_subset(task, data->extra_columns, rows, n_rows, NULL), subset);
     return subset;
 }

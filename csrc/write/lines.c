@@ -5,7 +5,7 @@
 #include "itemsets/maximal.h"
 #include "itemsets/threshold.h"
 #include "util/parallel.h"
-#include "write/relay.h"
+#include "write/ordered_output.h"
 
 /* Text is copied in whole steps, which may run past its end into this much spare room. */
 #define STEP 32
@@ -16,8 +16,8 @@
 
 typedef struct {
     const gfp_line_style *style;
-    gfp_relay *relay; /* NULL if lines are only counted */
-    gfp_texts words;  /* per item: its name and the separator */
+    gfp_ordered_output *ordered; /* NULL if lines are only counted */
+    gfp_texts words;             /* per item: its name and the separator */
     size_t separator_size, longest_word, longest_line;
     uint32_t max_len;
     size_t most_spelt;       /* 0 if max_len would rule out some of the choices */
@@ -43,7 +43,7 @@ typedef struct {
 /* One worker's line in the making. Each itemset adds one word to the line of the one above it. */
 typedef struct {
     job_list *all;
-    gfp_pen pen;
+    gfp_output_cursor cursor;
     int64_t n_lines;
     char *line, *long_ending;
     uint32_t depth;
@@ -78,14 +78,15 @@ static inline void put_line(gfp_task *task, writer *out, size_t n_bytes, gfp_spa
                            : make_ending(out, slot, size, count);
     if (slot->size < 0) return;
     out->n_lines++;
-    if (!out->all->relay) return;
-    if (out->pen.at >= out->pen.limit) gfp_relay_pass(task, out->all->relay, &out->pen, false);
-    char *at = out->pen.at;
+    if (!out->all->ordered) return;
+    if (out->cursor.at >= out->cursor.limit)
+        gfp_ordered_submit(task, out->all->ordered, &out->cursor, false);
+    char *at = out->cursor.at;
     size_t ending_size = (size_t)slot->size, separator_size = out->all->separator_size;
     copy_steps(at, out->line, n_bytes);
     copy_steps(at += n_bytes, last.bytes, last.size);
     copy_steps(at += last.size - separator_size, text, ending_size);
-    out->pen.at = at + ending_size;
+    out->cursor.at = at + ending_size;
 }
 
 static void add_perfect(gfp_task *task, writer *out, gfp_span word) {
@@ -177,11 +178,12 @@ static void *new_writer(gfp_task *task, void *shared) {
 static void mark_job(gfp_task *task, void *state, size_t job, gfp_job_event event) {
     writer *out = state;
     job_list *all = out->all;
-    if (event == GFP_JOB_STARTS) out->pen.job = job;
+    if (event == GFP_JOB_STARTS) out->cursor.job = job;
     all->n_lines += out->n_lines;
     out->n_lines = 0;
-    if (all->relay && event == GFP_JOB_ENDS) gfp_relay_pass(task, all->relay, &out->pen, true);
-    if (all->relay && event == GFP_NO_JOBS_LEFT) gfp_relay_finish(task, all->relay);
+    if (all->ordered && event == GFP_JOB_ENDS)
+        gfp_ordered_submit(task, all->ordered, &out->cursor, true);
+    if (all->ordered && event == GFP_NO_JOBS_LEFT) gfp_ordered_finish(task, all->ordered);
 }
 
 static void write_sets(gfp_task *task, size_t job, void *shared) {
@@ -238,9 +240,9 @@ int64_t gfp_write_lines(gfp_task *task, const gfp_data *data, const gfp_itemset_
     if (is_plain && (options->kind == GFP_ALL || only_closed)) {
         all->item_of = search.ranking.item;
         all->most_spelt = is_unbounded && !only_closed ? MAX_SPELT : 0;
-        all->relay = sink ? gfp_relay_new(task, sink, gfp_search_jobs(&search), all->longest_line,
-                                          only_closed)
-                          : NULL;
+        all->ordered = sink ? gfp_ordered_new(task, sink, gfp_search_jobs(&search),
+                                              all->longest_line, only_closed)
+                            : NULL;
         gfp_grow_itemsets(task, &search,
                           &(gfp_reporter){.enter = only_closed ? enter_closed : enter,
                                           .leave = only_closed ? leave_closed : leave,
@@ -257,7 +259,7 @@ int64_t gfp_write_lines(gfp_task *task, const gfp_data *data, const gfp_itemset_
     all->item_of = are_ranks ? search.ranking.item : gfp_identity(task, data->matrix->n_items);
     size_t n_jobs = gfp_jobs_for(found->sets.size, SETS_PER_JOB);
     all->sets = found->sets, all->counts = found->count;
-    all->relay = sink ? gfp_relay_new(task, sink, n_jobs, all->longest_line, false) : NULL;
+    all->ordered = sink ? gfp_ordered_new(task, sink, n_jobs, all->longest_line, false) : NULL;
     gfp_phase(task, "writing", 0);
     gfp_parallel(task,
                  (gfp_loop){.n_jobs = n_jobs + 1, .run = write_sets, .shared = all, .heir = all});

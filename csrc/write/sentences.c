@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "table/meaning.h"
+#include "table/scope.h"
 #include "util/calendar.h"
 #include "util/text.h"
 

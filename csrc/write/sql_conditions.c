@@ -1,7 +1,7 @@
 #include "write/sql_conditions.h"
 
 #include "table/column.h"
-#include "table/meaning.h"
+#include "table/scope.h"
 #include "util/text.h"
 #include "write/sql_predicate.h"
 

@@ -50,8 +50,8 @@ def block_of(data: Any, options: Options) -> Block:
     layout = options.schema.layout
     if isinstance(data, Encoded):
         rows = data._rows
-        beside = rows.extra.labels if rows.lists and rows.extra else []
-        has_columns = len(beside) > 1 or _target_needs_table(beside, options)
+        extra = rows.extra.labels if rows.lists and rows.extra else []
+        has_columns = len(extra) > 1 or _target_needs_table(extra, options)
         if options.prefers_columns and layout == "any" and has_columns:
             rows = as_table(rows, ())
         return reopened(rows, options)

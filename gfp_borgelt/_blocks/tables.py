@@ -94,8 +94,8 @@ def _from_sparse_frame(frame: Frame, options: Options) -> Block | None:
     items = np.repeat(np.arange(len(ones), dtype=np.uint32), [len(rows) for rows in ones])
     sets = Sets.grouped(np.concatenate(ones), items, frame.n_rows)
     rows = from_sets(sets, frame.without(dense).labels, options, frame.index, in_order=True)
-    beside = Frame([options.target], [frame.columns[dense[0]]], frame.n_rows) if dense else None
-    return replace(rows, onehot="frame", extra=beside)
+    extra = Frame([options.target], [frame.columns[dense[0]]], frame.n_rows) if dense else None
+    return replace(rows, onehot="frame", extra=extra)
 
 
 def _list_column(frame: Frame) -> int | None:
@@ -157,7 +157,7 @@ def from_array(rows: Any, options: Options) -> Block:
 def as_table(rows: Block, items: Sequence[Hashable]) -> Block:
     """Baskets that came from a frame, as a table again: its lists, or these of its flags."""
     assert rows.vocabulary is not None
-    beside, n_rows = rows.extra or Frame([], [], 0), rows.data.n_rows
+    extra, n_rows = rows.extra or Frame([], [], 0), rows.data.n_rows
 
     if rows.lists is not None:
         labels, columns = rows.lists.labels, rows.lists.columns
@@ -165,7 +165,7 @@ def as_table(rows: Block, items: Sequence[Hashable]) -> Block:
         singles = Sets.of(np.ones(len(items), np.int64), range(len(items)))
         query = Query(singles, ids=rows.vocabulary.numbers_of(items))
         labels, columns = list(items), list(queries.match(rows.data, query, Run()).T)
-    frame = Frame(labels + beside.labels, columns + beside.columns, n_rows, rows.index)
+    frame = Frame(labels + extra.labels, columns + extra.columns, n_rows, rows.index)
     return _from_table(frame, Options(Coding("columns"), weights=rows.data.weights))
 
 

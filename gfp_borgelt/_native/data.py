@@ -60,8 +60,8 @@ def _fill_column(pack: Packer, column: Column, packed: Any) -> None:
     packed.written = lib.GFP_WAS_FLOAT32 if column.was_float32 else 0
     if column.numbers is not None:
         field = _FIELD_OF_DTYPE[column.numbers.dtype]
-        holder = packed.data if field == "numbers" else packed
-        setattr(holder, field, pack.array(column.numbers, column.numbers.dtype))
+        struct = packed.data if field == "numbers" else packed
+        setattr(struct, field, pack.array(column.numbers, column.numbers.dtype))
         packed.local_times = pack.array(column.local_times, np.float64)
     elif column.codes is not None:
         packed.data.codes = pack.array(column.codes, np.uint32)
@@ -78,7 +78,7 @@ class Data:
     def __init__(self, pointer: Any, parent: "Data | None" = None) -> None:
         self.pointer = pointer
         self._parent = parent
-        self._beside: Data | None = None
+        self._extra_columns: Data | None = None
         self._info = info = lib.gfp_data_describe(pointer)
         self.n_rows: int = info.n_rows
         self.total: int = info.total
@@ -105,11 +105,11 @@ class Data:
     def mark_as_block(self) -> None:
         lib.gfp_data_mark_as_block(self.pointer)
 
-    def with_beside(self, table: "Data") -> "Data":
+    def with_extra_columns(self, table: "Data") -> "Data":
         """The same baskets, with columns that give no items but may be the target."""
         data = self.derived(None, None)
-        data._beside = table
-        lib.gfp_data_set_beside(data.pointer, table.pointer)
+        data._extra_columns = table
+        lib.gfp_data_set_extra_columns(data.pointer, table.pointer)
         return data
 
     def baskets(self) -> Sets:
@@ -124,7 +124,7 @@ class Data:
     def extra_columns(self) -> dict[str, NDArray[Any] | None]:
         """The texts of the columns beside baskets. One that differs within a basket has None."""
         found: dict[str, NDArray[Any] | None] = {}
-        table = lib.gfp_data_beside(self.pointer)
+        table = lib.gfp_data_extra_columns(self.pointer)
         for index in range(lib.gfp_data_describe(table).n_columns if table else 0):
             column = lib.gfp_data_column(table, index)
             found[text_of(column.name)] = None

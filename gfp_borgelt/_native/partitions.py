@@ -63,7 +63,7 @@ class Passes(Protocol):
     run: Run
     class_memory: int
 
-    spools: bool
+    spills: bool
 
     def summarise(self, target: Labelling, add: Callable[[Data, Run], object]) -> None: ...
 
@@ -107,7 +107,7 @@ def on_fold(handle: Any, whole: Any) -> bool:
 def pack_passes(pack: Packer, passes: Passes) -> Any:
     callbacks = lib.on_summarise, lib.on_count, pack.keep(ffi.new_handle(passes))
     whole = passes.whole.pointer if passes.whole else ffi.NULL
-    fields = [*callbacks, passes.class_memory, passes.spools, whole, lib.on_fold]
+    fields = [*callbacks, passes.class_memory, passes.spills, whole, lib.on_fold]
     return pack.new("gfp_partitions *", fields)
 
 

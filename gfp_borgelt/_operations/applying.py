@@ -147,8 +147,8 @@ def evaluate_segments(
     )
     opened = [_open(data, lookup, segments.sets, options) for data in periods]
     source, query = opened[-1]
-    beside = source.first.extra.labels if source.first.extra else []
-    if target is None and not is_change and segments.target.given in beside:
+    extra = source.first.extra.labels if source.first.extra else []
+    if target is None and not is_change and segments.target.given in extra:
         # The library does not see the columns beside baskets.
         target = segments.target.given
     if is_change and query.names is None:

@@ -105,7 +105,7 @@ class Passes:
     def __init__(self, source: Source, column: LabelColumn | None = None) -> None:
         self._source, self._column, self.run = source, column, source.run
         self.whole = None if source.first.is_partition else source.first.data
-        self.class_memory, self.spools = source.memory // 3, source.is_slow
+        self.class_memory, self.spills = source.memory // 3, source.is_slow
 
     def _fold(self, work: Work) -> Any:
         if isinstance(result := self._source.fold(work), GFPError):
@@ -120,7 +120,7 @@ class Passes:
 
     def fold(self, whole: Pass) -> None:
         notes: list[str] = []
-        column = self._column and replace(self._column, stays_beside=True)
+        column = self._column and replace(self._column, stays_extra=True)
         if self._source.is_local:
             self._fold(Feed(self.run, column, lambda rows, _: notes.extend(whole.add(rows))))
         else:

@@ -51,7 +51,7 @@ class LabelColumn:
 
     label: Hashable
     positive: str | None = None
-    stays_beside: bool = False  # the other passes take it as it is
+    stays_extra: bool = False  # the other passes take it as it is
     marker = to_name(("class",))
 
     def alone(self, rows: Block) -> Data:
@@ -67,8 +67,8 @@ class LabelColumn:
     def view(self, rows: Block) -> Data:
         """With a class, the labelled baskets, with `marker` in those of the class."""
         labels = self.alone(rows)
-        if self.stays_beside:
-            return rows.data.with_beside(labels)
+        if self.stays_extra:
+            return rows.data.with_extra_columns(labels)
         if self.positive is None:
             return labels
         classes = mining.rows(

@@ -72,8 +72,8 @@ def draw(rules: Any, panel: Panel) -> None:
     ax, has_intervals = panel.ax, _series(rules, 1)[0].interval is not None
 
     def heading(shown: int) -> None:
-        meaning = " The line at the end of a bar is its 95% interval." * has_intervals
-        subtitle = f"{words.scope(shown, rules)}{meaning} {words.verdict(rules)}"
+        caption = " The line at the end of a bar is its 95% interval." * has_intervals
+        subtitle = f"{words.scope(shown, rules)}{caption} {words.verdict(rules)}"
         panel.heading(_title(rules, shown), subtitle, legend=True)
 
     heading(min(len(rules) - 1, words.MOST_RULES) or 1)
@@ -98,7 +98,7 @@ def draw(rules: Any, panel: Panel) -> None:
             header, (1, 1), (edge, 4), "axes fraction", ha="right", va="bottom", weight="bold"
         )
         for row, text in enumerate(each.texts):
-            panel.beside(text, row, edge, side=1, ha="right")
+            panel.margin_text(text, row, edge, side=1, ha="right")
     is_rules = rules._found.segments is None
     if has_intervals:
         base = rules.consequent_count[:shown] / max(rules.total, 1) if is_rules else rules.overall

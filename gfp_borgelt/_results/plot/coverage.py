@@ -29,8 +29,8 @@ def draw(rules: Any, panel: Panel) -> None:
 
 def _steps(rules: Any, panel: Panel, title: str) -> None:
     def heading(shown: int) -> None:
-        meaning = "Each bar is the share that the rule or one above it matches."
-        panel.heading(title, f"{words.scope(shown, rules)} {meaning}", legend=True)
+        caption = "Each bar is the share that the rule or one above it matches."
+        panel.heading(title, f"{words.scope(shown, rules)} {caption}", legend=True)
 
     heading(len(rules) - 1)
     indent, bottom = 3.2 * panel.size, 3 * panel.line
@@ -52,14 +52,14 @@ def _steps(rules: Any, panel: Panel, title: str) -> None:
 
 
 def _curve(rules: Any, reached: Any, panel: Panel, title: str) -> None:
-    meaning = "Each point counts the rows that the rule or one above it matches."
+    caption = "Each point counts the rows that the rule or one above it matches."
     if any(rules._view().get("is_lower", ())):
-        meaning += " A rule for a lower rate climbs more slowly than chance."
-    panel.heading(title, f"{words.scope(len(rules), rules)} {meaning}", legend=True)
+        caption += " A rule for a lower rate climbs more slowly than chance."
+    panel.heading(title, f"{words.scope(len(rules), rules)} {caption}", legend=True)
     width = 0.46 * panel.width
     key = fit_key(panel, words.rule_texts(rules), width)
     if len(key) < len(rules):
-        panel.heading(title, f"Numbered: the first {len(key)}. {meaning}", legend=True)
+        panel.heading(title, f"Numbered: the first {len(key)}. {caption}", legend=True)
     panel.frame(5.5 * panel.size, width, 3 * panel.line)
 
     ax, points = panel.ax, np.column_stack([reached, rules.covered])

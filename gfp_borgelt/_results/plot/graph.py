@@ -99,8 +99,8 @@ def draw(rules: Any, panel: Panel) -> None:
         at = ([side] * len(names), list(names.values()))
         ax.plot(*at, marker, color="grey", markersize=4 + 3 * side, clip_on=False)
     for name, height in items.items():
-        panel.beside(on_left[name], height, -0.8 * panel.size, ha="right")
+        panel.margin_text(on_left[name], height, -0.8 * panel.size, ha="right")
     for name, height in outcomes.items():
-        panel.beside(on_right[name], height, 0.8 * panel.size, side=1, weight="bold")
+        panel.margin_text(on_right[name], height, 0.8 * panel.size, side=1, weight="bold")
     ax.set(xlim=(0, 1), ylim=(1, 0))
     ax.set_axis_off()

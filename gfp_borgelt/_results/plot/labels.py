@@ -17,8 +17,8 @@ _PLACES = [
 def label_rows(panel: Panel, texts: list[str], left: float) -> None:
     """Rule k is at y = k, from the top down."""
     for row, text in enumerate(texts):
-        panel.beside(str(row + 1), row, 1.4 * panel.size - left, ha="right", alpha=MUTED)
-        panel.beside(text, row, 2.2 * panel.size - left)
+        panel.margin_text(str(row + 1), row, 1.4 * panel.size - left, ha="right", alpha=MUTED)
+        panel.margin_text(text, row, 2.2 * panel.size - left)
     # A rule or two should not swell to fill the slide.
     slots = max(len(texts), min(4, panel.height / (6 * panel.line)))
     panel.ax.set(yticks=[], ylim=(slots - 0.5, -0.5))

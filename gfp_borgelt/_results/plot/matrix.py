@@ -113,7 +113,7 @@ def _grid(
         if with_lift:
             panel.text(words.times(value), (column, row), ha="center", color=ink_on(colour))
     for row, label in enumerate(labels):
-        panel.beside(label, row, -0.8 * panel.size, ha="right")
+        panel.margin_text(label, row, -0.8 * panel.size, ha="right")
         ax.axhspan(row - 0.45, row + 0.45, color="grey", alpha=0.08, linewidth=0, zorder=0)
     for column, header in enumerate(headers):
         panel.text(header, (column, -0.5), (0, 3), ha="center", va="bottom")

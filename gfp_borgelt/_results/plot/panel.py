@@ -121,7 +121,9 @@ class Panel:
             text, at, offset, coordinates, "offset points", annotation_clip=False, **style
         )
 
-    def beside(self, text: str, row: float, offset: float, side: int = 0, **style: Any) -> None:
+    def margin_text(
+        self, text: str, row: float, offset: float, side: int = 0, **style: Any
+    ) -> None:
         """Text level with a row, at an offset from the left (0) or right (1) of the axes."""
         self.text(text, (side, row), (offset, 0), ("axes fraction", "data"), **style)
 

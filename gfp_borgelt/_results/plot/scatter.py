@@ -19,19 +19,19 @@ def draw(rules: Any, panel: Panel) -> None:
     if rules.weight is not None and any(rules._view()["is_lower"]):
         title = f"The rate of {outcome} in each rule's rows, and how much of it they hold"
     title, size = title if len(rules) else "No rules to show", words.counted(len(rules))
-    meaning = (
+    caption = (
         "Confidence is the share of a rule's rows that have the outcome; "
         "recall is the share of the outcome's rows that the rule matches."
     )
     sizes = np.unique(rules.consequent_count)
     has_base = bool(len(sizes) == 1 and rules.total)
-    panel.heading(title, f"{size}. {meaning}", has_base)
+    panel.heading(title, f"{size}. {caption}", has_base)
     width = 0.42 * panel.width
     key = fit_key(
         panel, words.rule_texts(rules)[: NUMBERED if is_short else NUMBERED_IN_A_CLOUD], width
     )
     if 0 < len(key) < len(rules):
-        panel.heading(title, f"{size}, the first {len(key)} numbered. {meaning}", has_base)
+        panel.heading(title, f"{size}, the first {len(key)} numbered. {caption}", has_base)
     panel.frame(5.5 * panel.size, width if key else panel.line * 2, 3 * panel.line)
 
     points = np.column_stack([rules.recall, rules.confidence])

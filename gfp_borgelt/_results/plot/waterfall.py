@@ -41,15 +41,15 @@ def _steps(panel: Panel, shown: Any) -> Any:
 
 def draw(segments: Any, panel: Panel) -> None:
     ax, title = panel.ax, segments._view()["headline"]
-    meaning = "Each step starts where the one above ends."
+    caption = "Each step starts where the one above ends."
     if segments.mix.any():
-        meaning += " Solid: from the segment's own value. Hatched: from its size (the mix)."
-    panel.heading(title, f"The first {len(segments)} are shown. {meaning}")
+        caption += " Solid: from the segment's own value. Hatched: from its size (the mix)."
+    panel.heading(title, f"The first {len(segments)} are shown. {caption}")
     indent, bottom = 3.2 * panel.size, 3 * panel.line
     texts = _fitted(segments, panel, 0.45 * panel.width - indent, panel.height - bottom)
     shown = segments[: len(texts)]
     scope = f"The first {len(shown)} are shown. " if len(shown) < len(segments) else ""
-    panel.heading(title, scope + meaning)
+    panel.heading(title, scope + caption)
 
     figures = shown._view()["texts"]
     *own, _, rest = figures["contribution"]
@@ -68,9 +68,9 @@ def draw(segments: Any, panel: Panel) -> None:
     for row, (label, amount) in enumerate(zip(labels, amounts, strict=True)):
         weight = "bold" if row in ends else "normal"
         if 0 < row <= len(shown):
-            panel.beside(str(row), row, 1.4 * panel.size - left, ha="right", alpha=MUTED)
-        panel.beside(label, row, 2.2 * panel.size - left, weight=weight)
-        panel.beside(amount, row, right, side=1, ha="right", weight=weight)
+            panel.margin_text(str(row), row, 1.4 * panel.size - left, ha="right", alpha=MUTED)
+        panel.margin_text(label, row, 2.2 * panel.size - left, weight=weight)
+        panel.margin_text(amount, row, right, side=1, ha="right", weight=weight)
     ax.use_sticky_edges = False
     ax.set(yticks=[], ylim=(last + 0.5, -0.5), xmargin=0.04)
     panel.value_axis("x", words.visible(segments.metric), words.is_rate(segments))

@@ -1,4 +1,4 @@
-#include "table/meaning.h"
+#include "table/scope.h"
 
 #include <math.h>
 

@@ -1,4 +1,4 @@
-#include "rows/holders.h"
+#include "rows/vertical.h"
 
 #include "rows/forms.h"
 
@@ -12,7 +12,7 @@ typedef struct gfp_kept_columns {
 } gfp_kept_columns;
 
 /* A list takes 64 bits for each item of each row, and columns one bit for each cell. */
-static bool prefers_columns(gfp_task *task, gfp_rows rows, const gfp_holders *of) {
+static bool prefers_columns(gfp_task *task, gfp_rows rows, const gfp_vertical *of) {
     const gfp_matrix *matrix = rows.matrix;
     gfp_engine engine = task->run->call->engine;
     if (engine == GFP_FPTREE) return false;
@@ -24,7 +24,7 @@ static bool prefers_columns(gfp_task *task, gfp_rows rows, const gfp_holders *of
            (engine == GFP_BITMAP && cells / 8 <= GFP_MAX_COLUMN_BYTES);
 }
 
-static void list_holders(gfp_task *task, gfp_holders *of) {
+static void make_tid_lists(gfp_task *task, gfp_vertical *of) {
     const gfp_paths *paths = &of->paths;
     uint32_t *next = GFP_ZEROS(task, uint32_t, (size_t)of->n_ranks + 2),
              *path = GFP_PUSH(task, uint32_t, paths->volume);
@@ -40,11 +40,12 @@ static void list_holders(gfp_task *task, gfp_holders *of) {
     of->first = next, of->path = path;
 }
 
-const gfp_holders *gfp_holders_for_worker(gfp_task *task, void *owner, const gfp_holders *shared) {
+const gfp_vertical *gfp_vertical_for_worker(gfp_task *task, void *owner,
+                                            const gfp_vertical *shared) {
     if (shared->columns.at) return shared;
-    gfp_holders *of = gfp_copy(task, owner, shared, 1, sizeof *of);
+    gfp_vertical *of = gfp_copy(task, owner, shared, 1, sizeof *of);
     of->slot = GFP_NEW(task, of, uint32_t, of->n_ranks);
-    of->tally = GFP_NEW(task, of, uint64_t, of->n_ranks);
+    of->item_counts = GFP_NEW(task, of, uint64_t, of->n_ranks);
     if (of->paths.weighted) return of;
     of->kept = GFP_NEW(task, of, gfp_kept_columns, 1);
     of->kept->words = gfp_words(of->paths.size);
@@ -53,21 +54,21 @@ const gfp_holders *gfp_holders_for_worker(gfp_task *task, void *owner, const gfp
     return of;
 }
 
-const gfp_holders *gfp_holders_of(gfp_task *task, gfp_rows rows, const gfp_ranking *ranking,
-                                  int64_t *budget) {
+const gfp_vertical *gfp_vertical_of(gfp_task *task, gfp_rows rows, const gfp_ranking *ranking,
+                                    int64_t *budget) {
     int64_t *per_item = GFP_ZEROS(task, int64_t, rows.matrix->n_items),
             *count = GFP_PUSH(task, int64_t, ranking->size);
-    gfp_rows_tally(task, rows, per_item);
+    gfp_rows_count_items(task, rows, per_item);
     for (uint32_t rank = 0; rank < ranking->size; rank++)
         count[rank] = per_item[ranking->item[rank]];
-    gfp_holders *of = GFP_PUSH(task, gfp_holders, 1);
-    *of = (gfp_holders){gfp_kernels_choose(task), ranking->size, gfp_rows_weight(rows),
-                        .count = count, .budget = budget};
+    gfp_vertical *of = GFP_PUSH(task, gfp_vertical, 1);
+    *of = (gfp_vertical){gfp_kernels_choose(task), ranking->size, gfp_rows_weight(rows),
+                         .count = count, .budget = budget};
     if (prefers_columns(task, rows, of)) {
         of->columns = gfp_rows_columns(task, rows, 0, rows.matrix->n_rows, ranking);
     } else {
         of->paths = gfp_rows_paths(task, rows, 0, rows.matrix->n_rows, ranking);
-        list_holders(task, of);
+        make_tid_lists(task, of);
     }
     return of;
 }
@@ -78,21 +79,21 @@ static bool holds(const uint32_t *path, uint32_t length, uint32_t rank) {
     return *path == rank;
 }
 
-static uint32_t n_holders(const gfp_holders *of, uint32_t rank) {
+static uint32_t tid_list_size(const gfp_vertical *of, uint32_t rank) {
     return of->first[rank + 1] - of->first[rank];
 }
 
-static uint32_t rarest_of(const gfp_holders *of, gfp_ranks set) {
+static uint32_t rarest_of(const gfp_vertical *of, gfp_ranks set) {
     uint32_t rarest = set.at[0];
     for (uint32_t k = 1; k < set.size; k++)
-        if (n_holders(of, set.at[k]) < n_holders(of, rarest)) rarest = set.at[k];
+        if (tid_list_size(of, set.at[k]) < tid_list_size(of, rarest)) rarest = set.at[k];
     return rarest;
 }
 
-static gfp_paths paths_holding(gfp_task *task, const gfp_holders *of, gfp_ranks set) {
+static gfp_paths paths_holding(gfp_task *task, const gfp_vertical *of, gfp_ranks set) {
     if (set.size == 0) return of->paths;
     uint32_t rarest = rarest_of(of, set);
-    gfp_path *kept = GFP_PUSH(task, gfp_path, n_holders(of, rarest));
+    gfp_path *kept = GFP_PUSH(task, gfp_path, tid_list_size(of, rarest));
     gfp_paths paths = {of->paths.items, kept, .weighted = of->paths.weighted};
     for (uint32_t at = of->first[rarest]; at < of->first[rarest + 1]; at++) {
         gfp_path each = of->paths.at[of->path[at]];
@@ -107,7 +108,7 @@ static gfp_paths paths_holding(gfp_task *task, const gfp_holders *of, gfp_ranks 
 }
 
 /* The set is not empty. */
-static const uint64_t *mask_holding(gfp_task *task, const gfp_holders *of,
+static const uint64_t *mask_holding(gfp_task *task, const gfp_vertical *of,
                                     const gfp_columns *columns, gfp_ranks set) {
     uint64_t *mask = GFP_PUSH(task, uint64_t, columns->words);
     const uint64_t *before = columns->all ? columns->all : columns->at[set.at[0]];
@@ -117,7 +118,7 @@ static const uint64_t *mask_holding(gfp_task *task, const gfp_holders *of,
     return mask;
 }
 
-static bool keep_columns(gfp_task *task, const gfp_holders *of, gfp_ranks ranks) {
+static bool keep_columns(gfp_task *task, const gfp_vertical *of, gfp_ranks ranks) {
     gfp_kept_columns *kept = of->kept;
     for (const uint32_t *rank = ranks.at; rank < ranks.at + ranks.size; rank++) {
         if (kept->at[*rank]) continue;
@@ -126,24 +127,24 @@ static bool keep_columns(gfp_task *task, const gfp_holders *of, gfp_ranks ranks)
         for (uint32_t at = of->first[*rank]; at < of->first[*rank + 1]; at++)
             gfp_set_bit(column, of->path[at]);
         kept->at[*rank] = column, kept->n_more--;
-        gfp_spend(task, of->budget, kept->words + 2 * (size_t)n_holders(of, *rank));
+        gfp_spend(task, of->budget, kept->words + 2 * (size_t)tid_list_size(of, *rank));
     }
     return true;
 }
 
 /* Even sparse rows have a few common items, which are asked for again and again. Their lists take
  * longer to read than whole columns. `at` is NULL if the lists are better. */
-static gfp_columns columns_for(gfp_task *task, const gfp_holders *of, gfp_ranks set,
+static gfp_columns columns_for(gfp_task *task, const gfp_vertical *of, gfp_ranks set,
                                gfp_ranks wanted) {
     if (of->kept &&
         ((size_t)set.size + wanted.size) * of->kept->words <
-            PER_LISTED_ROW * (size_t)n_holders(of, rarest_of(of, set)) &&
+            PER_LISTED_ROW * (size_t)tid_list_size(of, rarest_of(of, set)) &&
         keep_columns(task, of, set) && keep_columns(task, of, wanted))
         return (gfp_columns){of->kept->words, .at = of->kept->at};
     return of->columns;
 }
 
-int64_t gfp_holders_count(gfp_task *task, const gfp_holders *of, gfp_ranks set) {
+int64_t gfp_vertical_count(gfp_task *task, const gfp_vertical *of, gfp_ranks set) {
     if (set.size < 2) return set.size ? of->count[set.at[0]] : of->total;
     gfp_mark mark = gfp_arena_mark(task);
     gfp_columns columns = columns_for(task, of, set, (gfp_ranks){0});
@@ -159,8 +160,8 @@ int64_t gfp_holders_count(gfp_task *task, const gfp_holders *of, gfp_ranks set) 
     return count;
 }
 
-gfp_rank_counts gfp_holders_tally(gfp_task *task, const gfp_holders *of, gfp_ranks set,
-                                  int64_t least) {
+gfp_rank_counts gfp_vertical_item_counts(gfp_task *task, const gfp_vertical *of, gfp_ranks set,
+                                         int64_t least) {
     const gfp_columns *columns = &of->columns;
     gfp_rank_counts found = {0, GFP_PUSH(task, uint32_t, (size_t)of->n_ranks + 1),
                              GFP_PUSH(task, int64_t, of->n_ranks), columns->all};
@@ -177,18 +178,19 @@ gfp_rank_counts gfp_holders_tally(gfp_task *task, const gfp_holders *of, gfp_ran
         return found;
     }
     gfp_paths paths = paths_holding(task, of, set);
-    for (uint32_t k = 0, n = gfp_paths_tally_sparse(&paths, of->tally, found.rank); k < n; k++) {
+    for (uint32_t k = 0, n = gfp_paths_count_sparse(&paths, of->item_counts, found.rank); k < n;
+         k++) {
         uint32_t rank = found.rank[k];
-        int64_t count = (int64_t)of->tally[rank];
-        of->tally[rank] = 0;
+        int64_t count = (int64_t)of->item_counts[rank];
+        of->item_counts[rank] = 0;
         if (count >= least) found.rank[found.size] = rank, found.count[found.size++] = count;
     }
     gfp_spend(task, of->budget, paths.volume);
     return found;
 }
 
-gfp_columns gfp_holders_columns(gfp_task *task, const gfp_holders *of, gfp_ranks set,
-                                gfp_ranks wanted) {
+gfp_columns gfp_vertical_columns(gfp_task *task, const gfp_vertical *of, gfp_ranks set,
+                                 gfp_ranks wanted) {
     gfp_columns whole = columns_for(task, of, set, wanted);
     if (whole.at) {
         gfp_columns columns = {whole.words, NULL, mask_holding(task, of, &whole, set),

@@ -1,6 +1,6 @@
-/* What an item's text means, given the columns that there are. */
-#ifndef GFP_MEANING_H
-#define GFP_MEANING_H
+/* Resolves an item's text to a condition on one of the columns in scope. */
+#ifndef GFP_SCOPE_H
+#define GFP_SCOPE_H
 
 #include "table/condition.h"
 #include "util/dictionary.h"
