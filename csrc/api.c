@@ -354,6 +354,15 @@ gfp_status gfp_load(gfp_call *call, const gfp_source *source, gfp_result **out) 
     MAKE(gfp_load_result(task, source));
 }
 
+gfp_status gfp_save_members(gfp_call *call, const gfp_result *result, gfp_zip_member **out) {
+    MAKE(gfp_members_of_result(task, result).at);
+}
+
+gfp_status gfp_load_members(gfp_call *call, gfp_zip_member *members, size_t n_members,
+                            gfp_result **out) {
+    MAKE(gfp_result_of_members(task, "", (gfp_zip){members, n_members, n_members}));
+}
+
 gfp_status gfp_recount(gfp_call *call, const gfp_result *rules, const gfp_tally *tally,
                        gfp_result **out) {
     MAKE(gfp_recount_rules(task, rules, &(gfp_query){0}, gfp_tally_pass, tally));

@@ -166,6 +166,19 @@ gfp_status gfp_check_score(gfp_call *call, const gfp_result *rules);
 gfp_status gfp_rules_as_sql(gfp_call *call, const gfp_result *rules, bool is_score,
                             gfp_texts **out);
 
+/* ---- Saved files ---------------------------------------------------------------------------- */
+
+/* Python packs and unpacks the zip itself, as its files may hold miners, or more than 4 GB. */
+typedef struct {
+    gfp_span name, bytes;
+} gfp_zip_member;
+
+/* The members that gfp_save would write, up to one with no name. They borrow from the result. */
+gfp_status gfp_save_members(gfp_call *call, const gfp_result *result, gfp_zip_member **out);
+/* gfp_load for the members of a file. A failure's message has only what is wrong with them. */
+gfp_status gfp_load_members(gfp_call *call, gfp_zip_member *members, size_t n_members,
+                            gfp_result **out);
+
 /* ---- Building blocks for incremental mining ------------------------------------------------- */
 
 /* Sees one level's frequent sets, and clears `keep` for those not to extend. False stops. */

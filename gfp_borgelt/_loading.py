@@ -1,21 +1,22 @@
 """Opening whatever was saved."""
 
-from collections.abc import Callable
 from typing import Any
 
 from . import _storage
 from ._files import FilePath
 from ._incremental.miner import restore_miner
-from ._results.itemsets import restore_itemsets
-from ._results.rules import restore_rules
-from ._results.segments import restore_segments
+from ._results import saving
+from ._results.itemsets import Itemsets
+from ._results.rules import Rules
+from ._results.segments import Segments
 
-_RESTORERS: dict[str, Callable[[_storage.Saved], Any]] = {
-    "itemsets": restore_itemsets,
-    "rules": restore_rules,
-    "segments": restore_segments,
-    "miner": restore_miner,
-}
+_RESULTS: dict[str, Any] = {"itemsets": Itemsets, "rules": Rules, "segments": Segments}
+
+
+def _restored(saved: _storage.Saved) -> Any:
+    if saved.fields["kind"] == "miner":
+        return restore_miner(saved)
+    return _RESULTS[saved.fields["kind"]]._of(*saving.restored(saved))
 
 
 def load(path: FilePath) -> Any:
@@ -37,4 +38,4 @@ def load(path: FilePath) -> Any:
     >>> list(gfp.load("saved.gfp"))
     [frozenset({'tea'})]
     """
-    return _storage.load(path, _RESTORERS)
+    return _storage.load(path, _restored)

@@ -1,8 +1,7 @@
 """The saved format: an uncompressed zip of one JSON document and raw arrays.
 
-docs/formats.md specifies it. Nothing in a file is executed, and all of it is checked before the
-library sees any. csrc/saved has a reader too, for the command; this one also takes miners, items
-that are any objects, and files of over 4 GB.
+docs/formats.md specifies it. Nothing in a file is executed, and all of it is checked. This is the
+zip, and the arrays of miners. csrc/saved writes and checks those of results.
 """
 
 import json
@@ -10,7 +9,7 @@ import os
 import zipfile
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,9 +23,8 @@ VERSION = 3
 DOCUMENT = "gfp.json"
 
 Arrays = Mapping[str, NDArray[Any] | None]
-Loaded = TypeVar("Loaded")
 
-_TYPES = {"i64": "<i8", "u32": "<u4", "f64": "<f8"}
+_TYPES = {"i64": "<i8", "u32": "<u4"}
 
 
 def expect(condition: Any, what: str) -> None:
@@ -38,23 +36,22 @@ def sets_as_arrays(name: str, sets: Sets) -> Arrays:
     return {f"{name}.offsets": sets.offsets, f"{name}.items": sets.items}
 
 
-def save(path: FilePath, kind: str, fields: Mapping[str, Any], arrays: Arrays) -> None:
+def as_members(arrays: Arrays) -> dict[str, bytes]:
     present = {
         f"{name}.{values.dtype.kind}{8 * values.itemsize}": values
         for name, values in arrays.items()
         if values is not None
     }
-    document = {
-        "format": FORMAT,
-        "version": VERSION,
-        "kind": kind,
-        "members": sorted([DOCUMENT, *present]),
-        **fields,
-    }
+    return {name: values.astype(_TYPES[name[-3:]]).tobytes() for name, values in present.items()}
+
+
+def save(path: FilePath, fields: Mapping[str, Any], members: Mapping[str, bytes]) -> None:
+    names = sorted([DOCUMENT, *members])
+    document = {**fields, "format": FORMAT, "version": VERSION, "members": names}
     with replacing(path) as stream, zipfile.ZipFile(stream, "w") as archive:
         archive.writestr(zipfile.ZipInfo(DOCUMENT), json.dumps(document))
-        for name, values in present.items():
-            archive.writestr(zipfile.ZipInfo(name), values.astype(_TYPES[name[-3:]]).tobytes())
+        for name, content in members.items():
+            archive.writestr(zipfile.ZipInfo(name), content)
 
 
 @dataclass(frozen=True)
@@ -67,11 +64,6 @@ class Saved:
     def has(self, name: str) -> bool:
         return any(f"{name}.{ending}" in self.members for ending in _TYPES)
 
-    def number(self, name: str) -> int:
-        value = self.fields[name]
-        expect(type(value) is int and 0 <= value < 2**63, name)
-        return int(value)
-
     def integers(self, name: str) -> Counts:
         return np.frombuffer(self.members[f"{name}.i64"], _TYPES["i64"]).astype(np.int64)
 
@@ -80,26 +72,12 @@ class Saved:
         expect(size in (None, len(values)) and (values >= 0).all() and (values <= most).all(), name)
         return values
 
-    def values(self, name: str, size: int) -> NDArray[np.float64]:
-        """They may be NaN."""
-        values = np.frombuffer(self.members[f"{name}.f64"], _TYPES["f64"])
-        expect(len(values) == size, name)
-        return values.astype(np.float64)
-
-    def reals(self, name: str, size: int) -> NDArray[np.float64]:
-        values = self.values(name, size)
-        expect(np.isfinite(values).all(), name)
-        return values
-
-    def codes(self, name: str, size: int, n_values: int) -> NDArray[np.uint32]:
-        values = np.frombuffer(self.members[f"{name}.u32"], _TYPES["u32"])
-        expect(len(values) == size and (values < n_values).all(), name)
-        return values.astype(np.uint32)
-
     def sets(self, name: str, n_items: int) -> Sets:
         offsets = self.counts(f"{name}.offsets")
         expect(len(offsets) and offsets[0] == 0 and (np.diff(offsets) >= 0).all(), name)
-        return Sets(offsets, self.codes(f"{name}.items", int(offsets[-1]), n_items))
+        items = np.frombuffer(self.members[f"{name}.items.u32"], _TYPES["u32"])
+        expect(len(items) == offsets[-1] and (items < n_items).all(), name)
+        return Sets(offsets, items.astype(np.uint32))
 
 
 def _members(stream: Any) -> dict[str, bytes]:
@@ -112,7 +90,7 @@ def _members(stream: Any) -> dict[str, bytes]:
         return {entry.filename: archive.read(entry) for entry in entries}
 
 
-def load(path: FilePath, restorers: Mapping[str, Callable[[Saved], Loaded]]) -> Loaded:
+def load(path: FilePath, restore: Callable[[Saved], Any]) -> Any:
     try:
         stream = open(os.path.expanduser(path), "rb")  # noqa: SIM115
     except OSError as error:
@@ -121,10 +99,11 @@ def load(path: FilePath, restorers: Mapping[str, Callable[[Saved], Loaded]]) -> 
         with stream:
             members = _members(stream)
         saved = Saved(json.loads(members[DOCUMENT]), members)
-        expect(saved.fields["format"] == FORMAT and saved.number("version"), "format")
-        if saved.number("version") <= VERSION:
+        version = saved.fields["version"]
+        expect(saved.fields["format"] == FORMAT and type(version) is int and version > 0, "format")
+        if version <= VERSION:
             expect(sorted(members) == saved.fields["members"], "list of members")
-            return restorers[saved.fields["kind"]](saved)
+            return restore(saved)
     except (
         zipfile.BadZipFile,
         ArithmeticError,
@@ -141,6 +120,6 @@ def load(path: FilePath, restorers: Mapping[str, Callable[[Saved], Loaded]]) -> 
             "save it again. For data files, use read()."
         ) from error
     raise InputError(
-        f"{path} has format version {saved.number('version')}, and this release reads up to "
-        f"{VERSION}: upgrade gfp-borgelt."
+        f"{path} has format version {version}, and this release reads up to {VERSION}: "
+        "upgrade gfp-borgelt."
     )

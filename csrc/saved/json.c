@@ -1,65 +1,46 @@
 #include "saved/json.h"
 
+#include "read/decoder.h"
+#include "read/json_tokens.h"
 #include "util/text.h"
 
-#define MAX_DEPTH 64
-
-/* Strings are unescaped where they stand, in a copy of the text. */
-typedef struct {
-    gfp_task *task;
-    void *owner;
-    char *at;
-} json_parser;
-
-static bool take_sign(json_parser *in, char sign) {
-    in->at += strspn(in->at, " \t\r\n");
-    return *in->at == sign && in->at++;
+static gfp_span text_of(gfp_task *task, gfp_span string) {
+    return gfp_json_text(string, GFP_PUSH(task, char, string.size));
 }
 
-static bool take_string(json_parser *in, gfp_span *text) {
-    if (!take_sign(in, '"')) return false;
-    char *start = in->at, *out = start;
-    const char *at = start;
-    for (uint32_t code; *at != '"';) {
-        if (!*at) return false;
-        if (*at != '\\')
-            *out++ = *at++;
-        else if (at++, gfp_take_escape(&at, &code))
-            out = gfp_put_utf8(out, code ? code : 0xFFFD);
-        else
-            return false;
+static bool take_value(gfp_task *task, gfp_json_cursor *in, gfp_json *value, int depth) {
+    gfp_poll(task, 100);
+    char first = gfp_json_peek(in), closer = first == '[' ? ']' : '}';
+    if (first != '[' && first != '{') {
+        if (!gfp_json_take_value(in, depth, &value->text)) return false;
+        value->kind = first == '"' ? GFP_JSON_STRING : GFP_JSON_WORD;
+        if (first == '"') value->text = text_of(task, value->text);
+        return true;
     }
-    in->at += at + 1 - start, *out = '\0';
-    *text = (gfp_span){start, (size_t)(out - start)};
-    return true;
-}
-
-static bool take_value(json_parser *in, gfp_json *value, int depth) {
-    gfp_poll(in->task, 100);
-    value->kind = take_sign(in, '[')   ? GFP_JSON_ARRAY
-                  : take_sign(in, '{') ? GFP_JSON_OBJECT
-                  : *in->at == '"'     ? GFP_JSON_STRING
-                                       : GFP_JSON_WORD;
-    if (value->kind == GFP_JSON_STRING) return take_string(in, &value->text);
-    value->text =
-        (gfp_span){in->at, value->kind == GFP_JSON_WORD ? strcspn(in->at, ",]} \t\r\n") : 0};
-    if (value->kind == GFP_JSON_WORD) return in->at += value->text.size, value->text.size;
-    char closer = value->kind == GFP_JSON_ARRAY ? ']' : '}';
-    for (const gfp_json **link = &value->first; !take_sign(in, closer); value->size++) {
-        gfp_json *child = GFP_NEW(in->task, in->owner, gfp_json, 1);
-        if (depth == MAX_DEPTH || (value->size && !take_sign(in, ',')) ||
-            (closer == '}' && !(take_string(in, &child->key) && take_sign(in, ':'))) ||
-            !take_value(in, child, depth + 1))
-            return false;
-        *link = child, link = &child->next;
-    }
-    return true;
+    value->kind = first == '[' ? GFP_JSON_ARRAY : GFP_JSON_OBJECT;
+    if (!gfp_json_open(in, depth)) return false;
+    if (gfp_json_take(in, closer)) return true;
+    const gfp_json **link = &value->first;
+    do {
+        gfp_json *child = GFP_ZEROS(task, gfp_json, 1);
+        if (first == '{' && !gfp_json_take_key(in, &child->key)) return false;
+        if (first == '{') child->key = text_of(task, child->key);
+        if (!take_value(task, in, child, depth + 1)) return false;
+        *link = child;
+        link = &child->next;
+        value->size++;
+    } while (gfp_json_take(in, ','));
+    return gfp_json_close(in, closer);
 }
 
 const gfp_json *gfp_json_parse(gfp_task *task, gfp_span text) {
-    gfp_json *root = GFP_NEW(task, task, gfp_json, 1);
-    json_parser in = {task, root, gfp_string_copy(task, root, text)};
-    return take_value(&in, root, 0) && take_sign(&in, '\0') ? root : NULL;
+    /* The tokenizer takes one line. */
+    char *line = GFP_ZEROS(task, char, text.size + GFP_PADDING);
+    for (size_t at = 0; at < text.size; at++)
+        line[at] = text.bytes[at] == '\n' || text.bytes[at] == '\r' ? ' ' : text.bytes[at];
+    gfp_json_cursor in = {line, NULL};
+    gfp_json *root = GFP_ZEROS(task, gfp_json, 1);
+    return take_value(task, &in, root, 0) && !gfp_json_peek(&in) ? root : NULL;
 }
 
 const gfp_json *gfp_json_field(const gfp_json *object, const char *key) {

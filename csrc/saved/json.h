@@ -14,7 +14,7 @@ typedef struct gfp_json {
     const struct gfp_json *first, *next;
 } gfp_json;
 
-/* The tree is a block owned by the task. NULL if the text is not JSON. */
+/* The tree is in the arena. NULL if the text is not JSON. */
 const gfp_json *gfp_json_parse(gfp_task *task, gfp_span text);
 /* NULL if there is no such field, or if it is null. */
 const gfp_json *gfp_json_field(const gfp_json *object, const char *key);

@@ -19,11 +19,12 @@ typedef struct {
 } loader;
 
 static void expect(const loader *in, bool condition, const char *what) {
-    if (!condition)
-        gfp_fail(in->task, GFP_BAD_INPUT,
-                 "%.200s is damaged, cut short, or not a saved result (bad %s): save it again, "
-                 "with a name that ends in .gfp.",
-                 in->name, what);
+    if (condition) return;
+    if (!*in->name) gfp_fail(in->task, GFP_BAD_INPUT, "bad %s", what);
+    gfp_fail(in->task, GFP_BAD_INPUT,
+             "%.200s is damaged, cut short, or not a saved result (bad %s): save it again, with a "
+             "name that ends in .gfp.",
+             in->name, what);
 }
 
 /* ---- Fields --------------------------------------------------------------------------------- */
@@ -213,7 +214,7 @@ static gfp_lists load_sets(const loader *in) {
     const gfp_span *member = member_named(in, "sets.offsets.i64");
     expect(in, member && member->size >= sizeof(int64_t), "sets");
     size_t n = member->size / sizeof(int64_t) - 1;
-    const int64_t *offsets = counts_named(in, "", "sets.offsets", n + 1, INT32_MAX);
+    const int64_t *offsets = counts_named(in, "", "sets.offsets", n + 1, (int64_t)(SIZE_MAX / 4));
     for (size_t k = 0; k <= n; k++)
         expect(in, k ? offsets[k] >= offsets[k - 1] : offsets[0] == 0, "sets");
     return (gfp_lists){
@@ -362,14 +363,10 @@ static gfp_span read_whole(const loader *in, const gfp_source *source) {
     return (gfp_span){file.at, file.size};
 }
 
-gfp_result *gfp_load_result(gfp_task *task, const gfp_source *source) {
+gfp_result *gfp_result_of_members(gfp_task *task, const char *name, gfp_zip zip) {
     gfp_result *result = GFP_NEW(task, task, gfp_result, 1);
-    loader *in =
-        &(loader){.task = task, .name = source->name ? source->name : "The file", .result = result};
-    expect(in,
-           gfp_zip_read(task, read_whole(in, source), &in->zip) &&
-               member_named(in, GFP_SAVED_DOCUMENT),
-           "zip");
+    loader *in = &(loader){task, name, zip, .result = result};
+    expect(in, member_named(in, GFP_SAVED_DOCUMENT), "zip");
     const gfp_json *document = in->document =
         gfp_json_parse(task, *member_named(in, GFP_SAVED_DOCUMENT));
     choice_at(in, document, "format", (const char *const[]){GFP_SAVED_FORMAT, NULL});
@@ -403,4 +400,11 @@ gfp_result *gfp_load_result(gfp_task *task, const gfp_source *source) {
     else
         result->count = counts_named(in, "", "count", result->sets.size, result->total);
     return result;
+}
+
+gfp_result *gfp_load_result(gfp_task *task, const gfp_source *source) {
+    loader *in =
+        &(loader){.task = task, .name = source->name && *source->name ? source->name : "The file"};
+    expect(in, gfp_zip_read(task, read_whole(in, source), &in->zip), "zip");
+    return gfp_result_of_members(task, in->name, in->zip);
 }

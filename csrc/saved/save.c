@@ -15,15 +15,29 @@ const char *const gfp_value_kind_names[] = {"mean", "rate", "ratio", "total", NU
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__,
                "Arrays are saved as they are in memory.");
 
-static void add_array(gfp_task *task, gfp_zip *zip, const char *name, const void *values,
-                      size_t size) {
+static void add_array(gfp_task *task, gfp_zip *zip, const char *prefix, const char *name,
+                      const void *values, size_t size) {
+    if (!values) return;
+    char *path = GFP_RAW(task, zip->at, char, strlen(prefix) + strlen(name) + 1);
+    strcat(strcpy(path, prefix), name);
     size_t width = gfp_ends_with(gfp_span_of(name), "32") ? 4 : 8;
-    if (values)
-        GFP_APPEND(task, task, *zip, (gfp_zip_member){gfp_span_of(name), {values, size * width}});
+    GFP_APPEND(task, task, *zip, (gfp_zip_member){gfp_span_of(path), {values, size * width}});
 }
 
-static void add_segment_arrays(gfp_task *task, gfp_zip *zip, const gfp_result *result,
-                               const char *prefix) {
+static void add_rule_counts(gfp_task *task, gfp_zip *zip, const char *prefix,
+                            const gfp_result *rules) {
+    size_t n = rules->sets.size;
+    add_array(task, zip, prefix, "count.i64", rules->count, n);
+    if (!rules->consequent) return;
+    add_array(task, zip, prefix, "antecedent_count.i64", rules->antecedent_count, n);
+    add_array(task, zip, prefix, "consequent_count.i64", rules->consequent_count,
+              rules->consequent_names.size);
+    add_array(task, zip, prefix, "covered.i64", rules->covered, n);
+    add_array(task, zip, prefix, "reached.i64", rules->reached, n);
+}
+
+static void add_segment_figures(gfp_task *task, gfp_zip *zip, const char *prefix,
+                                const gfp_result *result) {
     const gfp_segments *of = result->segments;
     bool is_change = of->is_change;
     const struct {
@@ -38,39 +52,24 @@ static void add_segment_arrays(gfp_task *task, gfp_zip *zip, const gfp_result *r
                   {"mix.f64", of->mix, is_change},
                   {"low.f64", of->low, !is_change},
                   {"high.f64", of->high, !is_change}};
-    for (size_t k = 0; k < GFP_COUNT_OF(arrays); k++) {
-        if (!arrays[k].applies) continue;
-        char *name = GFP_PUSH(task, char, strlen(prefix) + strlen(arrays[k].name) + 1);
-        add_array(task, zip, strcat(strcpy(name, prefix), arrays[k].name),
-                  result->sets.size ? arrays[k].values : "", result->sets.size);
-    }
+    for (size_t k = 0; k < GFP_COUNT_OF(arrays); k++)
+        if (arrays[k].applies)
+            add_array(task, zip, prefix, arrays[k].name, result->sets.size ? arrays[k].values : "",
+                      result->sets.size);
 }
 
 static void add_arrays(gfp_task *task, gfp_zip *zip, const gfp_result *result) {
-    size_t n = result->sets.size, n_consequents = result->consequent_names.size;
-    add_array(task, zip, "sets.offsets.i64", result->sets.offsets, n + 1);
-    add_array(task, zip, "sets.items.u32",
+    size_t n = result->sets.size;
+    add_array(task, zip, "", "sets.offsets.i64", result->sets.offsets, n + 1);
+    add_array(task, zip, "", "sets.items.u32",
               result->sets.items ? (const void *)result->sets.items : "", result->sets.offsets[n]);
-    add_array(task, zip, "weight.f64", result->weight, n);
-    if (result->segments) {
-        add_segment_arrays(task, zip, result, "");
-        if (result->holdout) add_segment_arrays(task, zip, result->holdout, "holdout.");
-        return;
-    }
-    add_array(task, zip, "count.i64", result->count, n);
-    add_array(task, zip, "antecedent_count.i64", result->antecedent_count, n);
-    add_array(task, zip, "consequent.u32", result->consequent, n);
-    add_array(task, zip, "consequent_count.i64", result->consequent_count, n_consequents);
-    add_array(task, zip, "covered.i64", result->covered, n);
-    add_array(task, zip, "reached.i64", result->reached, n);
-    add_array(task, zip, "overlaps.i64", result->overlaps, 3 * result->n_overlaps);
-    const gfp_result *held = result->holdout;
-    if (!held) return;
-    add_array(task, zip, "holdout.count.i64", held->count, n);
-    add_array(task, zip, "holdout.antecedent_count.i64", held->antecedent_count, n);
-    add_array(task, zip, "holdout.consequent_count.i64", held->consequent_count, n_consequents);
-    add_array(task, zip, "holdout.covered.i64", held->covered, n);
-    add_array(task, zip, "holdout.reached.i64", held->reached, n);
+    add_array(task, zip, "", "weight.f64", result->weight, n);
+    add_array(task, zip, "", "consequent.u32", result->consequent, n);
+    add_array(task, zip, "", "overlaps.i64", result->overlaps, 3 * result->n_overlaps);
+    void (*add_figures)(gfp_task *, gfp_zip *, const char *, const gfp_result *) =
+        result->segments ? add_segment_figures : add_rule_counts;
+    add_figures(task, zip, "", result);
+    if (result->holdout) add_figures(task, zip, "holdout.", result->holdout);
 }
 
 static void put_key(gfp_output *out, const char *key) {
@@ -196,14 +195,14 @@ static void put_members(gfp_output *out, const gfp_zip *zip) {
     gfp_put_string(out, "]");
 }
 
-void gfp_save_result(gfp_task *task, const gfp_result *result, const gfp_sink *sink) {
+gfp_zip gfp_members_of_result(gfp_task *task, const gfp_result *result) {
     gfp_require_names(task, result);
     if (result->consequent_names.size && !result->consequent_names.offsets)
         gfp_fail(task, GFP_BAD_ARGUMENT, "Only rules whose items have names can be saved.");
     gfp_zip zip = {0};
-    add_array(task, &zip, GFP_SAVED_DOCUMENT, "", 0);
+    GFP_APPEND(task, task, zip, (gfp_zip_member){.name = gfp_span_of(GFP_SAVED_DOCUMENT)});
     add_arrays(task, &zip, result);
-    gfp_output document = gfp_output_to(task, NULL), out = gfp_output_to(task, sink);
+    gfp_output document = gfp_output_to(task, NULL);
     gfp_put_string(&document, "{\"version\":"), gfp_put_integer(&document, GFP_SAVED_VERSION);
     put_text(&document, "format", GFP_SAVED_FORMAT), put_text(&document, "kind",
                                                               result->segments     ? "segments"
@@ -215,6 +214,14 @@ void gfp_save_result(gfp_task *task, const gfp_result *result, const gfp_sink *s
     if (result->reading) put_reading(&document, result->reading);
     if (result->consequent || result->segments) put_rule_fields(&document, result);
     gfp_put_string(&document, "}");
-    zip.at[0].bytes = (gfp_span){document.bytes.at, document.bytes.size};
+    GFP_RESERVE(task, task, zip, 1);
+    zip.at[zip.size] = (gfp_zip_member){0};
+    zip.at[0].bytes = (gfp_span){gfp_give(document.bytes.at, zip.at), document.bytes.size};
+    return zip;
+}
+
+void gfp_save_result(gfp_task *task, const gfp_result *result, const gfp_sink *sink) {
+    gfp_zip zip = gfp_members_of_result(task, result);
+    gfp_output out = gfp_output_to(task, sink);
     gfp_zip_write(&out, &zip);
 }

@@ -4,9 +4,6 @@
 
 #include "write/output.h"
 
-typedef struct {
-    gfp_span name, bytes;
-} gfp_zip_member;
 typedef GFP_VECTOR(gfp_zip_member) gfp_zip;
 
 /* The members borrow from `file`. False if it is no such zip, or is damaged. */

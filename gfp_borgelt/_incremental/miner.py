@@ -255,7 +255,7 @@ class IncrementalMiner:
         >>> gfp.load("miner.gfp").total
         2
         """
-        _storage.save(path, "miner", *stored(self._state))
+        _storage.save(path, *stored(self._state))
 
 
 def restore_miner(saved: _storage.Saved) -> IncrementalMiner:

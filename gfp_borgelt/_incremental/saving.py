@@ -10,7 +10,7 @@ from .._blocks.block import Options
 from .._coding import Coding
 from .._items import Vocabulary, from_json, to_json
 from .._sets import Sets
-from .._storage import Arrays, Saved, expect, sets_as_arrays
+from .._storage import Arrays, Saved, as_members, expect, sets_as_arrays
 from .encoding import Encoding
 from .history import History, block_of, weights_of
 from .state import Group, Settings, State
@@ -32,9 +32,10 @@ def _restore_history(saved: Saved, name: str, n_items: int) -> History:
     return History().plus(block_of(rows, weights, n_items), n_items)
 
 
-def stored(state: State) -> tuple[dict[str, Any], Arrays]:
+def stored(state: State) -> tuple[dict[str, Any], dict[str, bytes]]:
     settings, encoding = state.settings, state.encoding
     fields = {
+        "kind": "miner",
         "threshold": {settings.threshold.name: settings.threshold.value},
         "max_len": settings.max_len or None,
         "max_results": settings.run.max_results or None,
@@ -59,7 +60,7 @@ def stored(state: State) -> tuple[dict[str, Any], Arrays]:
                 f"{number}.count": tracker.counts,
                 f"{number}.matched": tracker.matched,
             }
-    return fields, arrays
+    return fields, as_members(arrays)
 
 
 def _restore_settings(fields: dict[str, Any]) -> Settings:

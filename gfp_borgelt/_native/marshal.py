@@ -44,8 +44,9 @@ class Packer:
     def string(self, text: str | None) -> Any:
         return ffi.NULL if text is None else self.new("char[]", _encoded(text))
 
-    def span(self, text: str) -> dict[str, Any]:
-        return {"bytes": self.string(text), "size": len(_encoded(text))}
+    def span(self, content: str | bytes) -> dict[str, Any]:
+        content = _encoded(content) if isinstance(content, str) else content
+        return {"bytes": self.keep(ffi.from_buffer(content)), "size": len(content)}
 
     def texts(self, texts: Sequence[str]) -> dict[str, Any]:
         parts = [_encoded(text) for text in texts]
@@ -102,6 +103,10 @@ def view(pointer: Any, size: int, dtype: DTypeLike, owner: Any = None) -> NDArra
     array = np.frombuffer(ffi.buffer(pointer, size * np.dtype(dtype).itemsize), dtype)
     array.flags.writeable = owner is None
     return array
+
+
+def unpack_bytes(span: Any) -> bytes:
+    return bytes(ffi.buffer(span.bytes, span.size))
 
 
 def unpack_texts(texts: Any) -> list[str]:

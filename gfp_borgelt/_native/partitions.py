@@ -10,7 +10,7 @@ from .._arguments import Run
 from .._sets import Counts
 from .call import callback, ffi, invoke, lib, make
 from .data import Data
-from .marshal import Packer, view
+from .marshal import Packer, unpack_bytes, view
 from .mining import (
     ItemsetOptions,
     RuleOptions,
@@ -31,7 +31,7 @@ class Pass:
     @classmethod
     def opened(cls, request: bytes, run: Run) -> "Pass":
         pack = Packer()
-        return cls(make("gfp_pass", lib.gfp_pass_open, _span(pack, request), run=run), run)
+        return cls(make("gfp_pass", lib.gfp_pass_open, [pack.span(request)], run=run), run)
 
     def add(self, block: Data) -> list[str]:
         """Returns the library's notes."""
@@ -39,7 +39,7 @@ class Pass:
 
     def merge(self, answer: bytes) -> None:
         pack = Packer()
-        invoke(lib.gfp_pass_merge, self._pointer, _span(pack, answer), run=self._run)
+        invoke(lib.gfp_pass_merge, self._pointer, [pack.span(answer)], run=self._run)
 
     def request(self) -> bytes:
         return self._packed(is_answer=False)
@@ -49,11 +49,7 @@ class Pass:
 
     def _packed(self, is_answer: bool) -> bytes:
         span = make("gfp_span", lib.gfp_pass_pack, self._pointer, is_answer, run=self._run)
-        return bytes(ffi.buffer(span.bytes, span.size))
-
-
-def _span(pack: Packer, message: bytes) -> Any:
-    return pack.new("gfp_span *", [pack.keep(ffi.from_buffer(message)), len(message)])
+        return unpack_bytes(span)
 
 
 class Passes(Protocol):

@@ -3,8 +3,9 @@
 import io
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import count, takewhile
 from typing import IO, Any
 
 import numpy as np
@@ -14,8 +15,8 @@ from .._coding import Coding
 from .._reading import Reading
 from .._sets import Codes, Counts, Floats, Sets
 from .._target import Target
-from .call import callback, ffi, invoke, lib, make
-from .marshal import Packer, unpack_lists, unpack_schema, unpack_texts, view
+from .call import callback, ffi, invoke, lib, make, text_of
+from .marshal import Packer, unpack_bytes, unpack_lists, unpack_schema, unpack_texts, view
 from .segments import Figures, pack_figures, unpack_figures
 
 # Those of gfp.h, and then that of csrc/write/view.h.
@@ -191,6 +192,22 @@ def order_of(found: Result, item_counts: Counts | None = None) -> Counts:
     items = pack.array(item_counts, np.int64), 0 if item_counts is None else len(item_counts)
     invoke(lib.gfp_order_results, pack_result(pack, found), *items, pack.array(order, np.uint32))
     return order.astype(np.int64)
+
+
+def to_members(result: Result) -> dict[str, bytes]:
+    """Those of a saved file, with no coding and no names."""
+    pack, names = Packer(), Names([], [""] * len(result.consequent_count))
+    packed = pack_result(pack, replace(result, schema=None), names)
+    members = make("gfp_zip_member", lib.gfp_save_members, packed)
+    listed = takewhile(lambda member: member.name.size, (members[k] for k in count()))
+    return {text_of(member.name.bytes): unpack_bytes(member.bytes) for member in listed}
+
+
+def from_members(members: Mapping[str, bytes]) -> Result:
+    pack = Packer()
+    packed = [[pack.span(name), pack.span(content)] for name, content in members.items()]
+    result = make("gfp_result", lib.gfp_load_members, packed, len(packed))
+    return unpack_arrays(result, result)
 
 
 @callback

@@ -13,15 +13,13 @@ from numpy.typing import NDArray
 
 from .._arguments import choice
 from .._blocks.naming import Lookup
-from .._coding import Coding
 from .._errors import require
 from .._files import FilePath, replacing
-from .._items import NumberedSets, Vocabulary, from_json, to_json
+from .._items import NumberedSets, Vocabulary
 from .._native import results as native
 from .._native.results import Names, Result
-from .._reading import Reading
 from .._sets import Sets
-from .._storage import Arrays, Saved, sets_as_arrays
+from . import saving
 from .lists import arrow_lists, frozensets, polars_lists
 
 SHOWN = 10
@@ -198,6 +196,23 @@ class Columnar(NumberedSets, ABC):
         with replacing(path) as stream:
             require("pyarrow.parquet", "to_parquet").write_table(table, stream)
 
+    def save(self, path: FilePath) -> None:
+        """Write a file that `gfp.load` opens. `gfp evaluate` and `gfp score` take it too.
+
+        Parameters
+        ----------
+        path
+            The file, which is replaced only once the new one is complete.
+
+        Examples
+        --------
+        >>> gfp.explain("examples/machines.csv", "failure").save("saved.gfp")
+        >>> len(gfp.load("saved.gfp"))
+        3
+        """
+        found = self._found.with_unmatched_rate()
+        saving.save(path, found, self._vocabulary.items, self._consequents)
+
     def to_csv(self, path: FilePath) -> None:
         """Write the CSV file that the command writes, with items joined by " & ".
 
@@ -224,23 +239,3 @@ class Columnar(NumberedSets, ABC):
         n_more = len(self) - len(shown.sets)
         more = f"... and {n_more:,} more" if n_more else ""
         return f"{noun}: {len(self):,}\n{text.getvalue().decode()}{more}".rstrip("\n")
-
-    def _stored(self) -> tuple[dict[str, Any], Arrays]:
-        found = self._found
-        fields = {
-            "items": [to_json(item) for item in self._vocabulary.items],
-            "total": found.total,
-            "schema": found.schema and found.schema.to_json(),
-            "reading": found.reading and found.reading.to_json(),
-        }
-        return fields, {**sets_as_arrays("sets", found.sets), "count": found.count}
-
-
-def restore_shared(saved: Saved) -> tuple[Result, Vocabulary]:
-    vocabulary = Vocabulary([from_json(item) for item in saved.fields["items"]])
-    sets, total = saved.sets("sets", len(vocabulary)), saved.number("total")
-    count = saved.counts("count", len(sets), total) if saved.has("count") else None
-    schema = None if saved.fields["schema"] is None else Coding.from_json(saved.fields["schema"])
-    coding = schema and schema.migrated(vocabulary.items)
-    reading = Reading.from_json(saved.fields.get("reading"))
-    return Result(sets, count, total, schema=coding, reading=reading), vocabulary

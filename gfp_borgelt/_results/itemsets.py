@@ -6,17 +6,15 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _storage
 from .._blocks.baskets import encode
 from .._blocks.block import Options
 from .._blocks.building import block_of
 from .._blocks.frames import Frame, is_sparse
 from .._errors import InputError, warn
-from .._files import FilePath
 from .._items import Vocabulary, is_missing
 from .._native.results import Result
 from .._sets import NO_ITEM, Counts, Floats, Sets
-from .columnar import Columnar, frozen, restore_shared
+from .columnar import Columnar, frozen
 from .display import itemsets_table
 
 
@@ -107,25 +105,5 @@ class Itemsets(Columnar):
             return {"itemsets": itemsets}
         return {"support": self.support, "itemsets": itemsets, "count": self.count}
 
-    def save(self, path: FilePath) -> None:
-        """Write a file that `gfp.load` opens.
-
-        Parameters
-        ----------
-        path
-            The file, which is replaced only once the new one is complete.
-
-        Examples
-        --------
-        >>> gfp.Itemsets([["milk"]]).save("saved.gfp")
-        >>> len(gfp.load("saved.gfp"))
-        1
-        """
-        _storage.save(path, "itemsets", *self._stored())
-
     def _repr_html_(self) -> str:
         return itemsets_table(self)
-
-
-def restore_itemsets(saved: _storage.Saved) -> Itemsets:
-    return Itemsets._of(*restore_shared(saved))

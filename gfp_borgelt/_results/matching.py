@@ -1,10 +1,8 @@
 """What Rules and Segments share: each is a list of conditions that rows may match."""
 
-from abc import abstractmethod
 from collections.abc import Hashable, Iterator
 from typing import Any, TypeVar
 
-from .. import _storage
 from .._conditions import ConditionLookup
 from .._files import FilePath, replacing
 from .._native import results as native
@@ -21,10 +19,6 @@ class Matching(Columnar):
     def _with_score(self) -> Result:
         native.require_score(self._found)
         return self._found
-
-    @abstractmethod
-    def _saved(self) -> tuple[str, dict[str, Any], _storage.Arrays]:
-        """The kind of file, and what it has beyond the sets."""
 
     def __getstate__(self) -> dict[str, Any]:
         """Without the measures, which are computed again when they are asked for."""
@@ -155,21 +149,3 @@ class Matching(Columnar):
         """
         with replacing(path) as stream:
             native.write(self._found, self._names(), "html", stream)
-
-    def save(self, path: FilePath) -> None:
-        """Write a file that `gfp.load` opens, as do `gfp evaluate` and `gfp score`.
-
-        Parameters
-        ----------
-        path
-            The file, which is replaced only once the new one is complete.
-
-        Examples
-        --------
-        >>> gfp.explain("examples/machines.csv", "failure").save("saved.gfp")
-        >>> len(gfp.load("saved.gfp"))
-        3
-        """
-        fields, arrays = self._stored()
-        kind, more_fields, more_arrays = self._saved()
-        _storage.save(path, kind, fields | more_fields, {**arrays, **more_arrays})

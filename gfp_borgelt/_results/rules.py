@@ -7,7 +7,6 @@ from typing import Any, overload
 
 from numpy.typing import NDArray
 
-from .. import _storage
 from .._arguments import Engine, Progress, Run, whole
 from .._errors import InputError, warn
 from .._native import results as native
@@ -15,13 +14,13 @@ from .._native.results import Result
 from .._operations import applying
 from .._operations.targets import class_texts
 from .._sets import CHUNK
-from . import saving, selecting
+from . import selecting
 from .display import rules_table
 from .measured import Measured
 from .plot import Kind, draw
 from .rule import Rule, with_conditions
 
-__all__ = ["Rule", "Rules", "restore_rules"]  # earlier pickles look for Rule here
+__all__ = ["Rule", "Rules"]  # earlier pickles look for Rule here
 
 
 class Rules(Measured):
@@ -197,12 +196,5 @@ class Rules(Measured):
         """
         return draw(self, ax, kind)
 
-    def _saved(self) -> tuple[str, dict[str, Any], _storage.Arrays]:
-        return "rules", *saving.stored(self._found.with_unmatched_rate(), self._consequents)
-
     def _repr_html_(self) -> str:
         return rules_table(self)
-
-
-def restore_rules(saved: _storage.Saved) -> Rules:
-    return Rules._of(*saving.restored(saved))

@@ -7,13 +7,11 @@ from typing import Any, Literal, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _storage
 from .._arguments import Engine, Progress, Run
 from .._errors import InputError
 from .._native.segments import Figures
 from .._operations import applying
 from .._sets import Counts, Floats, Sets
-from . import saving
 from .columnar import frozen
 from .display import segments_table
 from .matching import Matching
@@ -249,12 +247,5 @@ class Segments(Matching):
         """
         return draw_segments(self, ax, kind)
 
-    def _saved(self) -> tuple[str, dict[str, Any], _storage.Arrays]:
-        return "segments", *saving.stored_segments(self._found)
-
     def _repr_html_(self) -> str:
         return segments_table(self)
-
-
-def restore_segments(saved: _storage.Saved) -> Segments:
-    return Segments._of(*saving.restored_segments(saved))
