@@ -7,6 +7,7 @@
 #include "itemsets/threshold.h"
 #include "rules/fisher.h"
 #include "rules/minority.h"
+#include "rules/overlaps.h"
 #include "rules/permutation.h"
 #include "rules/proposals.h"
 #include "rules/rule_options.h"
@@ -117,7 +118,6 @@ static gfp_result *empty_result(gfp_task *task, const classes *all) {
     const gfp_labels *labels = all->contrast->labels;
     gfp_result *result = gfp_result_for(task, all->contrast->items, labels->total);
     gfp_set_consequents(task, result, all->data, labels);
-    result->unmatched_rate = NAN;
     return result;
 }
 
@@ -260,7 +260,11 @@ gfp_result *gfp_class_rules(gfp_task *task, const gfp_data *data, const gfp_labe
         all.ask[k] = request_for(task, &how, options, gfp_text_at(&labels->classes, k));
         question.min_count = GFP_MAX(question.min_count, all.ask[k].min_count);
     }
-    return gfp_answer(task, &question);
+    gfp_result *rules = gfp_answer(task, &question);
+    rules->unmatched_rate = NAN;
+    if (options->counts_unmatched && n == 1 && !how.is_partitioned)
+        gfp_find_overlaps(task, how.items->matrix, labels, rules);
+    return rules;
 }
 
 static void count_other_rows(gfp_task *task, const gfp_contrast *contrast,

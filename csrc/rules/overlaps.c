@@ -2,8 +2,8 @@
 
 #include "count/query.h"
 #include "itemsets/index.h"
-#include "table/labels.h"
 #include "util/bits.h"
+#include "util/sort.h"
 
 typedef struct {
     int64_t mask, rows, class_rows;
@@ -11,9 +11,13 @@ typedef struct {
 
 enum { TOTALS, UNMATCHED, HASHED, N_HASHED = GFP_OVERLAP_SLOTS - HASHED };
 
-/* The sets that have a bit of their own, and then those of the others that can add a row. A set
- * adds none if it holds a shorter one. Testing for all of those would cost more than it saves. */
-static gfp_list_builder *needed_sets(gfp_task *task, const gfp_lists *sets, size_t n_items) {
+/* Rows with too many combinations mostly show it within this many, at 8 rows for each. */
+#define FIRST_ROWS (8 * GFP_MAX_OVERLAPS)
+
+/* The first `n_own` sets, and then those of the others that can add a row. A set adds none if it
+ * holds a shorter one. Testing for all of those would cost more than it saves. */
+static gfp_list_builder *needed_sets(gfp_task *task, const gfp_lists *sets, size_t n_items,
+                                     size_t n_own) {
     gfp_list_builder *needed = gfp_list_builder_new(task, task);
     gfp_list_builder *later = gfp_list_builder_new(task, needed);
     bool *is_single = GFP_NEW(task, needed, bool, n_items);
@@ -23,7 +27,7 @@ static gfp_list_builder *needed_sets(gfp_task *task, const gfp_lists *sets, size
         const uint32_t *items = gfp_list_at(sets, set);
         uint32_t length = gfp_list_length(sets, set), at = 0;
         while (at < length && !is_single[items[at]]) at++;
-        if (set < GFP_LAST_OVERLAP_BIT)
+        if (set < n_own)
             gfp_list_add(task, needed, items, length);
         else if (length == 1 || at == length)
             gfp_list_add(task, later, items, length);
@@ -41,35 +45,20 @@ static gfp_list_builder *needed_sets(gfp_task *task, const gfp_lists *sets, size
     return needed;
 }
 
+static bool has_too_many(const entry *table) {
+    return table[TOTALS].mask > GFP_MAX_OVERLAPS;
+}
+
 /* NULL once there are too many. */
 static entry *entry_for(entry *table, uint64_t mask) {
     if (!mask) return table + UNMATCHED;
-    if (table[TOTALS].mask > GFP_MAX_OVERLAPS) return NULL;
+    if (has_too_many(table)) return NULL;
     size_t slot = gfp_mix(mask) % N_HASHED;
     while (table[HASHED + slot].mask && table[HASHED + slot].mask != (int64_t)mask)
         slot = (slot + 1) % N_HASHED;
     table[TOTALS].mask += !table[HASHED + slot].mask;
     table[HASHED + slot].mask = (int64_t)mask;
     return table + HASHED + slot;
-}
-
-typedef struct {
-    uint64_t *own[GFP_LAST_OVERLAP_BIT]; /* per set that has a bit, a mask of its rows; or NULL */
-    uint64_t *any_own, *later;           /* the rows of those sets, and of all the others */
-    gfp_task *task;
-    void *owner;
-    size_t n_words;
-} matches;
-
-static void mark_rows(void *user, size_t set, gfp_row_span rows) {
-    matches *found = user;
-    uint64_t *all = set < GFP_LAST_OVERLAP_BIT ? found->any_own : found->later;
-    for (size_t word = 0; word < rows.n_words; word++)
-        all[rows.first_word + word] |= rows.bits[word];
-    if (set >= GFP_LAST_OVERLAP_BIT) return;
-    if (!found->own[set])
-        found->own[set] = GFP_NEW(found->task, found->owner, uint64_t, found->n_words);
-    memcpy(found->own[set] + rows.first_word, rows.bits, rows.n_words * sizeof *rows.bits);
 }
 
 /* `weights` are those of the word's 64 rows, or NULL. */
@@ -86,55 +75,87 @@ static void add_rows(entry *table, uint64_t mask, int64_t rows, int64_t class_ro
     own->class_rows += class_rows;
 }
 
-/* Only rows that match a set with a bit of its own are looked at one by one. */
-static void add_word(entry *table, const matches *found, size_t word, uint64_t rows,
-                     uint64_t in_class, const int64_t *weights) {
-    const uint64_t last_bit = (uint64_t)1 << GFP_LAST_OVERLAP_BIT;
-    uint64_t singly = rows & found->any_own[word], later = found->later[word];
-    uint64_t unmatched = rows & ~singly & ~later, only_later = rows & ~singly & later;
-    table[TOTALS].rows += weight_of(rows, weights);
-    table[TOTALS].class_rows += weight_of(rows & in_class, weights);
-    add_rows(table, 0, weight_of(unmatched, weights), weight_of(unmatched & in_class, weights));
-    add_rows(table, last_bit, weight_of(only_later, weights),
-             weight_of(only_later & in_class, weights));
-    if (!singly || table[TOTALS].mask > GFP_MAX_OVERLAPS) return;
-    uint64_t masks[64] = {0};
-    for (unsigned set = 0; set < GFP_LAST_OVERLAP_BIT; set++)
-        for (uint64_t rest = found->own[set] ? found->own[set][word] : 0; rest; rest &= rest - 1)
-            masks[gfp_lowest_bit(rest)] |= (uint64_t)1 << set;
-    for (; singly; singly &= singly - 1) {
-        unsigned row = gfp_lowest_bit(singly);
-        int64_t weight = weights ? weights[row] : 1;
-        add_rows(table, masks[row] | (later >> row & 1) * last_bit, weight,
-                 (int64_t)(in_class >> row & 1) * weight);
+typedef struct {
+    gfp_task *task;
+    entry *table;
+    const int64_t *weights;
+    const uint64_t *labelled, *in_class; /* either may be NULL */
+    uint64_t *own,
+        *later;         /* the rows of the sets that have a bit of their own, and of the others */
+    gfp_row_span block; /* of the rows that are being visited */
+    uint64_t *masks;    /* per row of that block */
+} counting;
+
+/* Only the rows of a set with a bit of its own are looked at one by one. */
+static void end_block(counting *in) {
+    in->block.bits = in->own + in->block.first_word;
+    GFP_EACH_ROW(row, in->block) {
+        uint64_t *mask = in->masks + row - 64 * in->block.first_word;
+        int64_t weight = in->weights ? in->weights[row] : 1;
+        if (!in->labelled || gfp_bit(in->labelled, row))
+            add_rows(in->table, *mask | (uint64_t)gfp_bit(in->later, row) << GFP_LAST_OVERLAP_BIT,
+                     weight, in->in_class && gfp_bit(in->in_class, row) ? weight : 0);
+        *mask = 0;
     }
+}
+
+static void mark_rows(void *user, size_t set, gfp_row_span rows) {
+    counting *in = user;
+    /* No block is longer than one before it. */
+    if (!in->masks) in->masks = GFP_NEW(in->task, in->own, uint64_t, 64 * rows.n_words);
+    if (rows.first_word != in->block.first_word) end_block(in);
+    in->block = rows;
+    bool has_bit = set < GFP_LAST_OVERLAP_BIT && !has_too_many(in->table);
+    uint64_t *all = (has_bit ? in->own : in->later) + rows.first_word;
+    for (size_t word = 0; word < rows.n_words; word++) all[word] |= rows.bits[word];
+    if (!has_bit) return;
+    GFP_EACH_ROW(row, rows) in->masks[row - 64 * rows.first_word] |= (uint64_t)1 << set;
+}
+
+/* The totals, and the rows of no set with a bit of its own. */
+static void add_word(const counting *in, size_t word, uint64_t rows) {
+    const int64_t *weights = in->weights ? in->weights + 64 * word : NULL;
+    uint64_t in_class = in->in_class ? in->in_class[word] : 0;
+    uint64_t only_later = rows & ~in->own[word] & in->later[word];
+    uint64_t unmatched = rows & ~in->own[word] & ~in->later[word];
+    in->table[TOTALS].rows += weight_of(rows, weights);
+    in->table[TOTALS].class_rows += weight_of(rows & in_class, weights);
+    add_rows(in->table, 0, weight_of(unmatched, weights), weight_of(unmatched & in_class, weights));
+    add_rows(in->table, (uint64_t)1 << GFP_LAST_OVERLAP_BIT, weight_of(only_later, weights),
+             weight_of(only_later & in_class, weights));
+}
+
+static void add_block(gfp_task *task, const gfp_data *data, gfp_query query,
+                      const gfp_labels *labels, entry *table) {
+    size_t n_items = query.names.offsets ? query.names.size : query.n_ids;
+    size_t n_words = (data->n_rows + 63) / 64;
+    gfp_lists_check(task, &query.sets, n_items);
+    gfp_list_builder *sets =
+        needed_sets(task, &query.sets, n_items, has_too_many(table) ? 0 : GFP_LAST_OVERLAP_BIT);
+    query.sets = gfp_lists_of(sets);
+    query.target = NULL;
+    counting in = {task,
+                   table,
+                   data->weights,
+                   labels ? labels->labelled : NULL,
+                   labels ? labels->members[0] : NULL,
+                   .own = GFP_NEW(task, sets, uint64_t, n_words),
+                   .later = GFP_NEW(task, sets, uint64_t, n_words)};
+    gfp_query_visit(task, data, &query, mark_rows, &in);
+    end_block(&in);
+    for (size_t word = 0; word < n_words; word++) {
+        uint64_t rows = UINT64_MAX >> (64 - GFP_MIN(data->n_rows - 64 * word, 64));
+        add_word(&in, word, in.labelled ? rows & in.labelled[word] : rows);
+        gfp_poll(task, 20);
+    }
+    gfp_free(sets);
 }
 
 void gfp_count_overlaps(gfp_task *task, const gfp_data *data, const gfp_query *query,
                         int64_t *counts) {
-    size_t n_items = query->names.offsets ? query->names.size : query->n_ids;
-    size_t n_words = (data->n_rows + 63) / 64;
-    gfp_lists_check(task, &query->sets, n_items);
-    gfp_list_builder *sets = needed_sets(task, &query->sets, n_items);
-    gfp_query needed = *query;
-    needed.sets = gfp_lists_of(sets);
-    needed.target = NULL;
-    matches found = {.any_own = GFP_NEW(task, sets, uint64_t, n_words),
-                     .later = GFP_NEW(task, sets, uint64_t, n_words),
-                     .task = task,
-                     .owner = sets,
-                     .n_words = n_words};
-    gfp_query_visit(task, data, &needed, mark_rows, &found);
-    const gfp_labels *labels =
-        query->target ? gfp_give(gfp_labels_of(task, data, query->target, true), sets) : NULL;
-    for (size_t word = 0; word < n_words; word++) {
-        uint64_t rows = UINT64_MAX >> (64 - GFP_MIN(data->n_rows - 64 * word, 64));
-        if (labels && labels->labelled) rows &= labels->labelled[word];
-        add_word((entry *)counts, &found, word, rows, labels ? labels->members[0][word] : 0,
-                 data->weights ? data->weights + 64 * word : NULL);
-        gfp_poll(task, 200);
-    }
-    gfp_free(sets);
+    gfp_labels *labels = query->target ? gfp_labels_of(task, data, query->target, true) : NULL;
+    add_block(task, data, *query, labels, (entry *)counts);
+    gfp_free(labels);
 }
 
 void gfp_take_overlaps(gfp_task *task, gfp_result *rules, const int64_t *counts) {
@@ -146,10 +167,32 @@ void gfp_take_overlaps(gfp_task *task, gfp_result *rules, const int64_t *counts)
                  "time.");
     const entry *left = table + (table[UNMATCHED].rows ? UNMATCHED : TOTALS);
     rules->unmatched_rate = (double)left->class_rows / (double)GFP_MAX(left->rows, 1);
-    if (table[TOTALS].mask > GFP_MAX_OVERLAPS) return;
-    entry *kept = GFP_NEW(task, rules, entry, (size_t)table[TOTALS].mask + 1);
+    size_t most = has_too_many(table) ? 0 : (size_t)table[TOTALS].mask + 1;
+    entry *kept = GFP_NEW(task, rules, entry, most);
     for (const entry *each = table + UNMATCHED; each < table + GFP_OVERLAP_SLOTS; each++)
-        if (each->rows && rules->n_overlaps <= (size_t)table[TOTALS].mask)
-            kept[rules->n_overlaps++] = *each;
+        if (each->rows && rules->n_overlaps < most) kept[rules->n_overlaps++] = *each;
     rules->overlaps = (const int64_t *)kept;
+}
+
+void gfp_find_overlaps(gfp_task *task, const gfp_matrix *matrix, const gfp_labels *labels,
+                       gfp_result *rules) {
+    entry *table = GFP_NEW(task, task, entry, GFP_OVERLAP_SLOTS);
+    gfp_query query = {rules->sets, .ids = gfp_identity(task, matrix->n_items),
+                       .n_ids = matrix->n_items};
+    gfp_matrix rows = *matrix;
+    gfp_data data = {matrix->n_rows, .weights = matrix->weights, .matrix = &rows};
+    if (matrix->n_rows > 8 * FIRST_ROWS) {
+        /* With too many combinations, the other rows need only be tested for the shortest sets. */
+        data.n_rows = rows.n_rows = FIRST_ROWS;
+        query.sets.size = GFP_MIN(query.sets.size, GFP_LAST_OVERLAP_BIT);
+        add_block(task, &data, query, labels, table);
+        int64_t n_seen = has_too_many(table) ? table[TOTALS].mask : 0;
+        memset(table, 0, GFP_OVERLAP_SLOTS * sizeof *table);
+        table[TOTALS].mask = n_seen;
+        data.n_rows = rows.n_rows = matrix->n_rows;
+        query.sets = rules->sets;
+    }
+    add_block(task, &data, query, labels, table);
+    gfp_take_overlaps(task, rules, (const int64_t *)table);
+    gfp_free(table);
 }

@@ -1,7 +1,5 @@
 #include "rules/partitioned.h"
 
-#include <math.h>
-
 #include "rules/class_rules.h"
 #include "rules/overlaps.h"
 #include "rules/recount.h"
@@ -205,8 +203,10 @@ static bool has_whole_classes(gfp_task *task, const gfp_data *digest, const gfp_
     return true;
 }
 
-static gfp_result *mine_blocks(gfp_task *task, gfp_reread *from, const gfp_target *target,
-                               const gfp_rule_options *options) {
+gfp_result *gfp_class_rules_over(gfp_task *task, const gfp_partitions *partitions,
+                                 const gfp_target *target, const gfp_rule_options *options) {
+    if (partitions->whole) return gfp_class_rules_in(task, partitions->whole, target, options);
+    gfp_reread *from = &(gfp_reread){*partitions, NULL, -1};
     gfp_check_rule_options(task, options);
     if (!target->name || target->labels)
         gfp_fail(task, GFP_BAD_ARGUMENT,
@@ -230,34 +230,13 @@ static gfp_result *mine_blocks(gfp_task *task, gfp_reread *from, const gfp_targe
                      "leave out {positive}.");
     }
     labelled_rows rows = {from, &settled};
-    return gfp_class_rules(
+    gfp_result *rules = gfp_class_rules(
         task, digest, labels, options,
         (gfp_contrast){.count_others = count_others, .user = &rows, .is_partitioned = true});
-}
-
-static void count_unmatched(gfp_task *task, const gfp_reread *from, gfp_target target,
-                            gfp_result *rules) {
-    const gfp_data *whole = from->partitions.whole;
-    target.positive = rules->classes;
-    gfp_query query = {rules->sets, .schema = &rules->schema, .target = &target, .is_part = true,
-                       .counts_overlaps = true};
-    if (whole && whole->matrix) {
-        query.n_ids = whole->matrix->n_items;
-        query.ids = gfp_identity(task, query.n_ids);
-    } else {
-        query.names = rules->names;
+    if (options->counts_unmatched && rules->classes.size == 1) {
+        gfp_query query = {rules->sets,        rules->names,    .schema = &rules->schema,
+                           .target = &settled, .is_part = true, .counts_overlaps = true};
+        gfp_take_overlaps(task, rules, gfp_count_pass(task, from, &query));
     }
-    gfp_take_overlaps(task, rules, gfp_count_pass(task, from, &query));
-}
-
-gfp_result *gfp_class_rules_over(gfp_task *task, const gfp_partitions *partitions,
-                                 const gfp_target *target, const gfp_rule_options *options) {
-    gfp_reread *from = &(gfp_reread){*partitions, NULL, -1};
-    gfp_result *rules = partitions->whole
-                            ? gfp_class_rules_in(task, partitions->whole, target, options)
-                            : mine_blocks(task, from, target, options);
-    rules->unmatched_rate = NAN;
-    if (options->counts_unmatched && rules->classes.size == 1)
-        count_unmatched(task, from, *target, rules);
     return rules;
 }
