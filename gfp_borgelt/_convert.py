@@ -15,11 +15,11 @@ from ._blocks.block import Options
 from ._blocks.columns import cell_text, cells_of, holds_lists, is_series, printed_list
 from ._blocks.frames import Frame
 from ._errors import GFPError, InputError
-from ._formats.columnar import with_partition
-from ._formats.files import opened
-from ._formats.folders import listing
-from ._formats.standard_input import StandardInput
-from ._formats.typed_stream import write_frames
+from ._input.columnar import with_partition
+from ._input.files import opened
+from ._input.folders import listing
+from ._input.standard_input import StandardInput
+from ._input.typed_stream import write_frames
 
 BLOCK_BYTES = 32 << 20
 

@@ -6,7 +6,6 @@ from types import ModuleType
 
 _BLOCK = {"Rows": "_blocks.block.Block", "Options": "_blocks.block.Options"}
 _MOVED = {
-    "_input": {},
     "_input.columns": {"CodedStrings": "_blocks.columns.CodedStrings"},
     "_input.convert": _BLOCK,
     "_input.frames": {"Frame": "_blocks.frames.Frame"},

@@ -12,9 +12,9 @@ from ._blocks.building import long_block
 from ._blocks.naming import items_of
 from ._coding import Bins, Layout, Types
 from ._errors import InputError
+from ._input.lazy import Lazy
 from ._native import mining
 from ._reading import column_of_weights
-from ._sources.lazy import Lazy
 from ._sources.opening import open_files, open_source
 from ._sources.paths import files_of, is_file, is_list_of_paths
 

@@ -67,8 +67,8 @@ def test_a_docstring_has_each_parameter_the_result_and_an_example(path):
     """The examples themselves run as doctests."""
     value = PUBLIC[path]
     found = sections(value)
-    # Users never make a Rule or a Segment, so their fields are described as attributes.
-    heading = "Attributes" if value in (gfp_borgelt.Rule, gfp_borgelt.Segment) else "Parameters"
+    # Users never make a Rule, so its fields are described as attributes.
+    heading = "Attributes" if value is gfp_borgelt.Rule else "Parameters"
     assert sorted(described(found.get(heading, ""))) == sorted(parameters(value))
     if not inspect.isclass(value):
         has_result = inspect.signature(value).return_annotation is not None

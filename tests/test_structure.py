@@ -123,7 +123,7 @@ PYTHON_LAYERS = [
     ["_native"],
     ["_conditions"],
     ["_blocks"],
-    ["_formats"],
+    ["_input"],
     ["_sources"],
     ["_operations"],
     ["_results"],

@@ -142,8 +142,8 @@ _SQLITE = Database(
 
 def _in_mysql_json(member: str) -> str:
     return (
-        "EXISTS (SELECT 1 FROM JSON_TABLE({0}, '$[*]' COLUMNS (`member` TEXT CHARACTER SET utf8mb4"
-        f" PATH '$')) AS members WHERE CAST({member} AS BINARY)"
+        "EXISTS (SELECT 1 FROM JSON_TABLE(CONVERT({0} USING utf8mb4), '$[*]'"
+        f" COLUMNS (`member` LONGBLOB PATH '$')) AS members WHERE CAST({member} AS BINARY)"
         " = CAST(CONVERT({text} USING utf8mb4) AS BINARY))"
     )
 
@@ -165,7 +165,7 @@ _MYSQL = Database(
     holds="{0} > 0",
     in_array=_in_mysql_json("members.`member`"),
     in_padded_array=_in_mysql_json("{trimmed}"),
-    member="members.`member`",
+    member="CONVERT(members.`member` USING utf8mb4)",
     # MySQL's LOCATE takes the collation of the text that it searches.
     in_text="LOCATE({framed}, CONVERT(REGEXP_REPLACE(CONCAT({separator}, {0}, {separator}), {gaps},"
     " {separator}) USING utf8mb4) COLLATE utf8mb4_bin) > 0",

@@ -10,7 +10,7 @@ from .rule import HasConditions
 class Segment(HasConditions):
     """The rows that meet some conditions, and a metric in them.
 
-    Attributes
+    Parameters
     ----------
     antecedent
         The conditions or items that a row must hold to be in the segment.

@@ -12,9 +12,9 @@ from .._arguments import Run
 from .._blocks.block import Block, Options
 from .._blocks.json_lists import basket_columns, with_baskets
 from .._errors import InputError, unreadable
-from .._formats.columnar import with_partition
-from .._formats.files import OpenFile, opened
-from .._formats.folders import Listing
+from .._input.columnar import with_partition
+from .._input.files import OpenFile, opened
+from .._input.folders import Listing
 from .._progress import Reporter
 from .filtering import none_meets
 from .paths import Siblings, labels_of_frames, padded, selected_text, tell_of_folders, with_all_keys

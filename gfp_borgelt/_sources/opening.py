@@ -11,9 +11,9 @@ from .._blocks.columns import library_of
 from .._blocks.frames import Frame
 from .._blocks.naming import Lookup
 from .._errors import InputError, warn
-from .._formats.folders import Listing
+from .._input.folders import Listing
+from .._input.lazy import Lazy
 from .filtering import filtered_block_of
-from .lazy import Lazy
 from .local import Files
 from .paths import files_of, names_files, read_whole
 from .scan import CLUSTERS, DEFAULT_MEMORY, Scan, scan

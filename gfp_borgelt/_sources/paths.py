@@ -14,10 +14,10 @@ from .._blocks.frames import Frame
 from .._blocks.json_lists import basket_columns, with_baskets
 from .._coding import Coding, Plan
 from .._errors import InputError, require, warn
-from .._formats.columnar import with_partition
-from .._formats.files import OpenFile, opened
-from .._formats.folders import Listing, listing
-from .._formats.stacking import stacked
+from .._input.columnar import with_partition
+from .._input.files import OpenFile, opened
+from .._input.folders import Listing, listing
+from .._input.stacking import stacked
 from .._items import Vocabulary, from_name
 from .._native import data as native
 from .._native.data import Data

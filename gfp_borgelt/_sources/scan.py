@@ -9,11 +9,11 @@ from .._blocks.block import Options
 from .._blocks.columns import library_of
 from .._coding import Bins, Layout, Types
 from .._errors import InputError
-from .._formats.files import tell_unread
-from .._formats.folders import listing
+from .._input.files import tell_unread
+from .._input.folders import listing
+from .._input.lazy import Lazy
 from .._reading import column_of_weights
 from .clusters import Dask, Spark
-from .lazy import Lazy
 from .local import Batches, Files
 from .paths import is_list_of_paths
 from .source import Partitioned

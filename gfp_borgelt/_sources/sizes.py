@@ -6,8 +6,8 @@ from contextlib import suppress
 
 from .._blocks.block import Options
 from .._errors import LimitError, require
-from .._formats.files import OpenFile, opened
-from .._formats.folders import Listing
+from .._input.files import OpenFile, opened
+from .._input.folders import Listing
 from .._native.data import available_memory
 
 SAMPLE_BYTES = 2 << 20

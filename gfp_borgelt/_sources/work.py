@@ -12,6 +12,7 @@ from .._arguments import Run
 from .._blocks.block import Block, Encoded, Options
 from .._blocks.building import block_of
 from .._errors import GFPError, InputError
+from .._input.lazy import Lazy
 from .._items import to_name
 from .._native import data as native
 from .._native import mining, queries
@@ -21,7 +22,6 @@ from .._native.queries import Counter, Labelling, Query, first_notes
 from .._native.results import Result
 from .._sets import NO_ITEM, Counts
 from .filtering import filtered
-from .lazy import Lazy
 from .paths import is_file
 
 

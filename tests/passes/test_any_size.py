@@ -202,7 +202,7 @@ def test_no_call_takes_more_than_three_passes_and_evaluate_one():
 
 def test_lazy_frames_are_explained_in_batches(monkeypatch):
     polars = pytest.importorskip("polars")
-    monkeypatch.setattr("gfp_borgelt._sources.lazy.available_memory", lambda: 30_000)
+    monkeypatch.setattr("gfp_borgelt._input.lazy.available_memory", lambda: 30_000)
     frame, names = periods("small")[0], ["holdout", "mean", "itemsets"]
     lazy = polars.from_dict(frame.to_dict("list")).lazy()
     assert answers(lazy, None, names) == answers(frame, None, names)

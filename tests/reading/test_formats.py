@@ -185,7 +185,7 @@ def test_sheets(expected, tmp_path):
     with pd.ExcelWriter(path) as book:
         pd.DataFrame({"About": ["Machines"]}).to_excel(book, sheet_name="Cover", index=False)
         pd.read_csv(MACHINES).to_excel(book, sheet_name="Data", index=False)
-    with pytest.warns(gfp.GFPWarning, match="'Data' is read.*not to be the data.*'Cover'"):
+    with pytest.warns(gfp.GFPWarning, match="not to be the data.*'Data' is read.*'Cover'"):
         assert len(gfp.read(path)) == 5000
     assert len(gfp.read(path, sheet=1)) == 5000
     assert listed(records("rules", path, "--sheet=data", *ASKED)) == expected
@@ -295,8 +295,8 @@ def test_lazy_sources(kind, held, expected, tmp_path, monkeypatch):
     polars = pytest.importorskip("polars")
     import pyarrow.dataset
 
-    monkeypatch.setattr("gfp_borgelt._sources.lazy.HELD_BYTES", held)
-    monkeypatch.setattr("gfp_borgelt._sources.lazy.BATCH_ROWS", 1500)
+    monkeypatch.setattr("gfp_borgelt._input.lazy.HELD_BYTES", held)
+    monkeypatch.setattr("gfp_borgelt._input.lazy.BATCH_ROWS", 1500)
     frame, path = pd.read_csv(MACHINES), str(tmp_path / "a.parquet")
     frame.to_parquet(path)
     make = {

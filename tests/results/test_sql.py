@@ -209,6 +209,7 @@ def test_sql_server_gets_unicode_literals_that_tell_case_apart():
     ("dialect", "refused"),
     [
         ("bigquery", ["took"]),
+        ("mysql", ["took", "infinite"]),
         ("snowflake", ["took"]),
         ("trino", ["clock", "took"]),
         ("tsql", ["took", "infinite", "tags", "numbers"]),

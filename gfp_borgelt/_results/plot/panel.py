@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..._errors import require
+from .words import percent
 
 SLIDE_INCHES = (11, 6.2)
 LEADING = 1.3
@@ -150,7 +151,7 @@ class Panel:
     def value_axis(self, name: str, label: str, is_share: bool) -> None:
         ticker = require("matplotlib.ticker", "plot")
         axis, length = (self.ax.xaxis, self.width) if name == "x" else (self.ax.yaxis, self.height)
-        form = (lambda share: f"{100 * share:.10g}%") if is_share else "{:,.12g}".format
+        form = percent if is_share else "{:,.12g}".format
         low, high = axis.get_view_interval()
         ends = ticker.MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)
         room = max(3.5 * self.size, *(self.measure(form(end)) + self.size for end in ends))

@@ -67,6 +67,11 @@ def scope(shown: int, rules: Any) -> str:
     return f"{head}{counted(len(rules), noun)}, counted on {counted(rules.total, 'row')}."
 
 
+def percent(share: float) -> str:
+    """A tick of an axis, which is a round number already."""
+    return f"{100 * share:.10g}%"
+
+
 def times(lift: float) -> str:
     return (
         "n/a"

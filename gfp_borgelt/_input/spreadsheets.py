@@ -89,13 +89,13 @@ def _likeliest(sheets: list[Any], name: str) -> Any:
     chosen = next(
         each for each, rows in zip(shown, heads, strict=True) if not _is_cover(len(rows), largest)
     )
-    which = f"the first, {chosen.title!r}, is read"
+    which = f"only the first, {chosen.title!r}, is read"
     if chosen is not sheets[0]:
-        which = f"{chosen.title!r} is read, as what comes before it seems not to be the data"
+        which = f"what comes first seems not to be the data, so only {chosen.title!r} is read"
     others = ", ".join(repr(each.title) for each in sheets if each is not chosen)
     warn(
-        f"{name} has {len(sheets)} sheets, and only {which}. The others are {others}: choose one "
-        "with sheet."
+        f"{name} has {len(sheets)} sheets, and {which}. The others are {others}: choose one with "
+        "sheet."
     )
     return chosen
 

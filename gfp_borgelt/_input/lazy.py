@@ -1,4 +1,4 @@
-"""Sources that compute their rows on demand: Polars, DuckDB, and Arrow's datasets and streams."""
+"""Frames that compute their rows on demand: Polars, DuckDB, and Arrow's datasets and streams."""
 
 import tempfile
 from collections.abc import Callable, Iterator
