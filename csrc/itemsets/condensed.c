@@ -1,14 +1,14 @@
 #include "itemsets/condensed.h"
 
-#include "itemsets/closed.h"
 #include "itemsets/index.h"
+#include "itemsets/listing.h"
 #include "itemsets/maximal.h"
 #include "rows/tree_building.h"
 
 gfp_tree *gfp_mine_condensed(gfp_task *task, const gfp_search *search, gfp_kind kind,
                              int64_t limit) {
-    gfp_result *found =
-        kind == GFP_CLOSED ? gfp_list_closed(task, search, limit) : gfp_list_maximal(task, search);
+    gfp_result *found = kind == GFP_CLOSED ? gfp_list_finds(task, search, kind, limit)
+                                           : gfp_list_maximal(task, search);
     uint32_t *nodes = GFP_RAW(task, found, uint32_t, found->sets.size);
     gfp_tree *tree = gfp_tree_from_sets(task, &found->sets, NULL, search->ranking.size, nodes);
     for (size_t set = 0; set < found->sets.size; set++) tree->count[nodes[set]] = found->count[set];

@@ -3,141 +3,58 @@
 #include "count/sets.h"
 #include "itemsets/index.h"
 #include "itemsets/levels.h"
+#include "itemsets/listing.h"
 #include "rows/tree_building.h"
-
-/* Workers add their finds to the shared total in steps of this many, to keep off its cache line. */
-#define FINDS_PER_REPORT 4096
 
 /* ---- Depth first ---------------------------------------------------------------------------- */
 
 /* FP-growth never extends an itemset by an item that is in all of its rows, which cuts off most of
  * what is not a generator. The other subsets are found later, so they are checked afterwards. */
 
-typedef struct {
-    uint32_t item, depth;
-    int64_t count;
-} candidate;
-
-typedef struct {
-    struct harvest *all;
-    GFP_VECTOR(candidate) found;
-    uint32_t depth;
-    size_t branch_start;
-} worker;
-
-typedef struct {
-    const worker *found_by;
-    size_t start, end;
-} branch;
-
-typedef struct harvest {
-    int64_t total;
-    atomic_llong n_reported;
-    branch *branches; /* per rank */
-} harvest;
-
-static void *new_worker(gfp_task *task, void *shared) {
-    worker *own = GFP_NEW(task, task, worker, 1);
-    own->all = shared;
-    return own;
-}
-
-static bool is_in_every_row(gfp_task *task, void *state, uint32_t item, int64_t count) {
-    (void)task, (void)item;
-    return count == ((const worker *)state)->all->total;
-}
-
-static bool enter(gfp_task *task, void *state, const gfp_find *find) {
-    worker *own = state;
-    GFP_APPEND(task, own, own->found, (candidate){find->item, ++own->depth, find->count});
-    if (own->found.size % FINDS_PER_REPORT == 0 &&
-        atomic_fetch_add(&own->all->n_reported, FINDS_PER_REPORT) >= gfp_search_limit(task))
-        gfp_fail_limit(task, gfp_search_limit(task));
-    return true;
-}
-
-static void leave(gfp_task *task, void *state) {
-    worker *own = state;
-    (void)task;
-    if (--own->depth > 0) return;
-    own->all->branches[own->found.at[own->branch_start].item] =
-        (branch){own, own->branch_start, own->found.size};
-    own->branch_start = own->found.size;
-}
-
-/* `path` holds the last node at each depth. */
-static void add_branch(gfp_tree *tree, branch from, uint32_t *path, uint32_t first_node) {
-    uint32_t node = first_node;
-    for (size_t k = from.start; k < from.end; k++, node++) {
-        candidate each = from.found_by->found.at[k];
-        path[each.depth] = node;
-        tree->item[node] = each.item, tree->count[node] = each.count;
-        tree->parent[node] = path[each.depth - 1], tree->end[node] = node + 1;
-        tree->height = GFP_MAX(tree->height, each.depth);
+/* The sets are in the order of the search, so set k is node k + 1. */
+static gfp_tree *tree_of(gfp_task *task, const gfp_result *found, uint32_t max_len) {
+    gfp_tree *tree = gfp_tree_new(task, found->sets.size + 1);
+    uint32_t *last_at_depth = GFP_ZEROS(task, uint32_t, (size_t)max_len + 1);
+    for (uint32_t node = 1; node < tree->size; node++) {
+        uint32_t depth = gfp_list_length(&found->sets, node - 1);
+        last_at_depth[depth] = node;
+        tree->item[node] = gfp_list_at(&found->sets, node - 1)[depth - 1];
+        tree->count[node] = found->count[node - 1];
+        tree->parent[node] = last_at_depth[depth - 1];
+        tree->end[node] = node + 1;
+        tree->height = GFP_MAX(tree->height, depth);
+        gfp_poll(task, 10);
     }
-    while (node-- > first_node)
+    for (uint32_t node = tree->size - 1; node > 0; node--)
         tree->end[tree->parent[node]] = GFP_MAX(tree->end[tree->parent[node]], tree->end[node]);
-}
-
-static gfp_tree *mine_candidates(gfp_task *task, const gfp_search *search) {
-    harvest *all = GFP_NEW(task, task, harvest, 1);
-    all->total = gfp_rows_weight(search->rows);
-    all->branches = GFP_NEW(task, all, branch, search->ranking.size);
-    gfp_grow_itemsets(
-        task, search,
-        &(gfp_reporter){is_in_every_row, enter, leave, .fork = new_worker, .shared = all});
-    size_t size = 1;
-    for (uint32_t rank = 0; rank < search->ranking.size; rank++)
-        size += all->branches[rank].end - all->branches[rank].start;
-    gfp_tree *tree = gfp_tree_new(task, size);
-    uint32_t *path = GFP_NEW(task, all, uint32_t, (size_t)search->max_len + 1);
-    for (uint32_t rank = search->ranking.size, node = 1; rank-- > 0;) {
-        branch from = all->branches[rank];
-        add_branch(tree, from, path, node);
-        node += (uint32_t)(from.end - from.start);
-        gfp_poll(task, 10 * (from.end - from.start));
-    }
-    tree->count[0] = all->total;
-    gfp_free(all);
     return tree;
-}
-
-/* One list of ranks per node. */
-static gfp_lists sets_of(gfp_task *task, void *owner, const gfp_tree *tree, uint32_t n_ranks) {
-    gfp_mark mark = gfp_arena_mark(task);
-    gfp_lists sets =
-        gfp_tree_sets(task, owner, tree, gfp_tree_lengths(task, tree),
-                      gfp_identity(task, tree->size), tree->size, gfp_identity(task, n_ranks));
-    gfp_arena_rewind(task, mark);
-    return sets;
 }
 
 /* Every generator is a candidate, so a subset that is missing is not a generator. The subset
  * without the last item is the parent, which the search has compared. */
-static bool is_rarer_than_subsets(const gfp_tree *tree, const gfp_lists *sets,
-                                  const gfp_index *index, uint32_t node) {
-    const uint32_t *items = gfp_list_at(sets, node), length = gfp_list_length(sets, node);
-    for (uint32_t skip = 0; skip < length; skip++) {
-        if (items[skip] == tree->item[node]) continue;
+static bool is_rarer_than_subsets(const gfp_result *found, const gfp_index *index, size_t set) {
+    const uint32_t *items = gfp_list_at(&found->sets, set);
+    uint32_t length = gfp_list_length(&found->sets, set);
+    for (uint32_t skip = 0; skip + 1 < length; skip++) {
         int64_t subset = gfp_index_find(index, items, length, skip);
-        if (subset < 0 || tree->count[subset] == tree->count[node]) return false;
+        if (subset < 0 || found->count[subset] == found->count[set]) return false;
     }
     return true;
 }
 
 static gfp_tree *mine_depth_first(gfp_task *task, const gfp_search *search) {
-    gfp_tree *tree = mine_candidates(task, search);
-    void *scratch = gfp_alloc(task, task, 0, 0, false);
-    gfp_lists sets = sets_of(task, scratch, tree, search->ranking.size);
-    const gfp_index *index = gfp_give(gfp_index_sets(task, &sets), scratch);
+    gfp_result *found = gfp_list_finds(task, search, GFP_GENERATORS, gfp_search_limit(task));
+    const gfp_index *index = gfp_give(gfp_index_sets(task, &found->sets), found);
+    gfp_tree *tree = tree_of(task, found, search->max_len);
+    tree->count[0] = gfp_rows_weight(search->rows);
     tree->target = GFP_RAW(task, tree, bool, tree->size);
     tree->target[0] = true;
     for (uint32_t node = 1; node < tree->size; node++) {
         tree->target[node] =
-            tree->target[tree->parent[node]] && is_rarer_than_subsets(tree, &sets, index, node);
-        gfp_poll(task, 80 * (size_t)gfp_list_length(&sets, node));
+            tree->target[tree->parent[node]] && is_rarer_than_subsets(found, index, node - 1);
+        gfp_poll(task, 80 * (size_t)gfp_list_length(&found->sets, node - 1));
     }
-    gfp_free(scratch);
+    gfp_free(found);
     return tree;
 }
 
@@ -201,7 +118,9 @@ static void count_in(gfp_task *task, gfp_rows rows, const gfp_search *search, co
 void gfp_keep_generators_with(gfp_task *task, gfp_tree *tree, const gfp_search *search,
                               gfp_required base) {
     int64_t *counts = GFP_RAW(task, task, int64_t, tree->size);
-    gfp_lists sets = sets_of(task, counts, tree, search->ranking.size);
+    gfp_lists sets = gfp_tree_sets(task, counts, tree, gfp_tree_lengths(task, tree),
+                                   gfp_identity(task, tree->size), tree->size,
+                                   gfp_identity(task, search->ranking.size));
     for (uint32_t skip = 0; skip < base.size; skip++) {
         gfp_mark mark = gfp_arena_mark(task);
         count_in(task, gfp_rows_without(task, search->rows.matrix, base, skip), search, &sets,

@@ -1,5 +1,4 @@
-/* The search reports nothing but closed sets, so each worker only lists what it finds. */
-#include "itemsets/closed.h"
+#include "itemsets/listing.h"
 
 /* Workers add their finds to the shared total in steps of this many, to keep off its cache line. */
 #define FINDS_PER_REPORT 1024
@@ -8,11 +7,11 @@
 typedef struct {
     int64_t count;
     uint32_t length, n_added;
-} closed_set;
+} listed_set;
 
 typedef struct {
-    struct harvest *all;
-    GFP_VECTOR(closed_set) sets;
+    struct listing *all;
+    GFP_VECTOR(listed_set) sets;
     GFP_VECTOR(uint32_t) added;
     GFP_VECTOR(uint32_t) lengths; /* of the sets on the path */
     size_t volume;
@@ -24,11 +23,12 @@ typedef struct branch {
     size_t first_set, n_sets, first_added, volume;
 } branch;
 
-typedef struct harvest {
-    int64_t limit;
+typedef struct listing {
+    bool is_closed;
+    int64_t limit, total;
     atomic_llong n_reported;
     branch *branches; /* per rank */
-} harvest;
+} listing;
 
 static void *new_worker(gfp_task *task, void *shared) {
     worker *own = GFP_NEW(task, task, worker, 1);
@@ -37,18 +37,24 @@ static void *new_worker(gfp_task *task, void *shared) {
     return own;
 }
 
+static bool is_in_every_row(gfp_task *task, void *state, uint32_t item, int64_t count) {
+    (void)task;
+    (void)item;
+    return count == ((const worker *)state)->all->total;
+}
+
 static bool enter(gfp_task *task, void *state, const gfp_find *find) {
     worker *own = state;
     if (own->lengths.size == 1) {
         own->branch = own->all->branches + find->item;
         *own->branch = (branch){own, own->sets.size, 0, own->added.size, 0};
     }
-    uint32_t n_added = 1 + find->n_perfect;
+    uint32_t n_perfect = own->all->is_closed ? find->n_perfect : 0, n_added = 1 + n_perfect;
     uint32_t length = own->lengths.at[own->lengths.size - 1] + n_added;
     GFP_APPEND(task, own, own->lengths, length);
-    GFP_APPEND(task, own, own->sets, (closed_set){find->count, length, n_added});
+    GFP_APPEND(task, own, own->sets, (listed_set){find->count, length, n_added});
     GFP_APPEND(task, own, own->added, find->item);
-    GFP_EXTEND(task, own, own->added, find->perfect, find->n_perfect);
+    GFP_EXTEND(task, own, own->added, find->perfect, n_perfect);
     own->volume += length;
     if (own->sets.size % FINDS_PER_REPORT == 0 &&
         atomic_fetch_add(&own->all->n_reported, FINDS_PER_REPORT) >= own->all->limit)
@@ -69,7 +75,7 @@ static void spell_out(gfp_task *task, const branch *from, uint64_t *offsets, uin
                       int64_t *counts) {
     const uint32_t *added = from->found_by->added.at + from->first_added;
     for (size_t k = 0; k < from->n_sets; k++) {
-        closed_set set = from->found_by->sets.at[from->first_set + k];
+        listed_set set = from->found_by->sets.at[from->first_set + k];
         uint32_t n_shared = set.length - set.n_added;
         if (n_shared) memcpy(items + offsets[k], items + offsets[k - 1], n_shared * sizeof *items);
         memcpy(items + offsets[k] + n_shared, added, set.n_added * sizeof *items);
@@ -80,13 +86,16 @@ static void spell_out(gfp_task *task, const branch *from, uint64_t *offsets, uin
     }
 }
 
-gfp_result *gfp_list_closed(gfp_task *task, const gfp_search *search, int64_t limit) {
+gfp_result *gfp_list_finds(gfp_task *task, const gfp_search *search, gfp_kind kind, int64_t limit) {
     uint32_t n_ranks = search->ranking.size;
-    harvest *all = GFP_NEW(task, task, harvest, 1);
+    listing *all = GFP_NEW(task, task, listing, 1);
+    all->is_closed = kind == GFP_CLOSED;
     all->limit = limit;
+    all->total = gfp_rows_weight(search->rows);
     all->branches = GFP_NEW(task, all, branch, n_ranks);
     gfp_grow_itemsets(task, search,
-                      &(gfp_reporter){NULL, enter, leave, new_worker, all, .only_closed = true});
+                      &(gfp_reporter){all->is_closed ? NULL : is_in_every_row, enter, leave,
+                                      new_worker, all, .only_closed = all->is_closed});
     size_t n_sets = 0, volume = 0;
     for (uint32_t rank = 0; rank < n_ranks; rank++) {
         n_sets += all->branches[rank].n_sets;
