@@ -9,12 +9,15 @@
 
 /* Every row is taken to have at least two copies, which covers what the survey cannot see. */
 #define LEAST_POWER 1
+#define LOOK_AHEAD 16
 
 size_t gfp_estimate_repeats(gfp_task *task, const gfp_survey *survey, gfp_collection *collection) {
     uint8_t *repeats = GFP_RAW(task, collection, uint8_t, GFP_BUCKETS);
     uint32_t median = 0;
-    for (uint32_t bit = (uint32_t)1 << 31; bit; bit /= 2) {
-        size_t n_above = 0;
+    uint32_t all_bits = 0;
+    for (size_t k = 0; k < GFP_BUCKETS; k++) all_bits |= survey->buckets[k];
+    for (uint32_t bit = (uint32_t)(((uint64_t)1 << gfp_bit_width(all_bits)) / 2); bit; bit /= 2) {
+        uint32_t n_above = 0;
         for (size_t k = 0; k < GFP_BUCKETS; k++) n_above += survey->buckets[k] >= (median | bit);
         if (n_above > GFP_BUCKETS / 2) median |= bit;
     }
@@ -30,17 +33,23 @@ size_t gfp_estimate_repeats(gfp_task *task, const gfp_survey *survey, gfp_collec
     return n_used;
 }
 
+static inline double chance_of(const gfp_collection *collection, const gfp_labels *labels,
+                               size_t row, uint64_t key) {
+    double chance = collection->rates[labels && gfp_bit(labels->members[0], row)];
+    if (chance < 1) chance *= (double)((uint64_t)1 << collection->repeats[key % GFP_BUCKETS]);
+    return GFP_MIN(chance, 1);
+}
+
+static gfp_labels *labels_if_any(gfp_task *task, const gfp_metric *metric, const gfp_data *rows) {
+    return gfp_has_class(metric) ? gfp_labels_of(task, rows, &metric->target, true) : NULL;
+}
+
 double *gfp_chances_of(gfp_task *task, const gfp_collection *collection, const gfp_metric *metric,
                        const gfp_data *rows, const uint64_t *keys) {
     double *chances = GFP_RAW(task, task, double, rows->n_rows);
-    gfp_labels *labels =
-        gfp_has_class(metric) ? gfp_labels_of(task, rows, &metric->target, true) : NULL;
-    for (size_t row = 0; row < rows->n_rows; row++, gfp_poll(task, 5)) {
-        double chance = collection->rates[labels && gfp_bit(labels->members[0], row)];
-        if (chance < 1)
-            chance *= (double)((uint64_t)1 << collection->repeats[keys[row] % GFP_BUCKETS]);
-        chances[row] = GFP_MIN(chance, 1);
-    }
+    gfp_labels *labels = labels_if_any(task, metric, rows);
+    for (size_t row = 0; row < rows->n_rows; row++, gfp_poll(task, 5))
+        chances[row] = chance_of(collection, labels, row, keys[row]);
     gfp_free(labels);
     return chances;
 }
@@ -54,8 +63,10 @@ static void collect(gfp_task *task, gfp_collection *collection, const gfp_data *
     if (labels) metric.target.labels = gfp_give(gfp_subset(task, labels, rows, n, NULL), part);
     const uint64_t *keys = gfp_give(gfp_row_keys(task, part, &metric, true), part);
     if (!collection->seen) collection->seen = gfp_dictionary_new(task, collection);
+    gfp_dictionary_reserve(task, collection->seen, n);
     size_t n_new = 0;
     for (uint32_t k = 0; k < n; k++, gfp_poll(task, 50)) {
+        gfp_prefetch_key(collection->seen, keys[GFP_MIN(k + LOOK_AHEAD, n - 1)]);
         uint32_t code =
             gfp_intern(task, collection->seen, (gfp_span){(char *)(keys + k), sizeof *keys});
         int64_t weight = gfp_row_weight(block, rows[k]);
@@ -89,13 +100,13 @@ static void add(gfp_task *task, gfp_pass *pass, const gfp_data *block) {
         gfp_count_values(task, collection, &collection->values, block,
                          &(gfp_target){.name = collection->percentile}, &collection->bracket);
     uint64_t *keys = pass->keys ? pass->keys : gfp_row_keys(task, block, &pass->metric, false);
-    const double *chances =
-        gfp_give(gfp_chances_of(task, collection, &pass->metric, block, keys), keys);
+    const gfp_labels *labels = gfp_give(labels_if_any(task, &pass->metric, block), keys);
     uint32_t *rows = GFP_PUSH(task, uint32_t, block->n_rows + 1);
     size_t n = 0;
-    for (uint32_t row = 0; row < block->n_rows; row++) {
+    for (uint32_t row = 0; row < block->n_rows; row++, gfp_poll(task, 5)) {
         rows[n] = row;
-        n += gfp_draw_for(keys[row], GFP_COLLECTING_DRAW) <= chances[row] &&
+        n += gfp_draw_for(keys[row], GFP_COLLECTING_DRAW) <=
+                 chance_of(collection, labels, row, keys[row]) &&
              gfp_row_weight(block, row);
     }
     gfp_free(keys);

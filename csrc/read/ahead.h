@@ -7,34 +7,27 @@
 #define GFP_AHEAD_H
 
 #include "read/reader_state.h"
-
-/* A cell whose text was not in its column's dictionary yet. */
-typedef struct {
-    uint32_t offset, size; /* from the stretch's start */
-    uint32_t row, column;
-} gfp_new_cell;
+#include "read/text_codes.h"
 
 typedef struct {
     const char *start, *limit, *end; /* its rows start before `limit`, and stop at `end` */
     size_t n_rows, n_lines;
-    GFP_VECTOR(uint32_t) codes; /* row after row */
-    GFP_VECTOR(gfp_new_cell) new_cells;
+    GFP_VECTOR(uint32_t) codes; /* column after column, as are the next */
+    gfp_new_cells new_cells;
+    uint32_t *first_new; /* per column, and one more */
     gfp_splitter *splitter;
 } gfp_stretch;
 
 typedef struct {
     const gfp_reader *reader;
-    gfp_dictionary *const *texts;    /* per column */
-    struct gfp_recent_cell **recent; /* per worker */
-    unsigned recent_bits;            /* each column has 2 to this many */
-    bool *has_many;                  /* per column: too many values for the recent ones to help */
-    size_t size;
+    gfp_text_coder *const *coders; /* per column */
+    size_t size, stretch_bytes;
     gfp_stretch *at[];
 } gfp_lookahead;
 
 /* NULL where it would not pay, or not fit in `memory`. */
 gfp_lookahead *gfp_lookahead_new(gfp_task *task, void *owner, const gfp_reader *reader,
-                                 gfp_dictionary *const *texts, size_t memory);
+                                 gfp_text_coder *const *coders, size_t memory);
 /* Fills the reader's window, and reads each stretch of it. */
 void gfp_look_ahead(gfp_task *task, gfp_lookahead *ahead);
 /* Adds these stretches' new cells to the dictionaries, and writes their codes from `first_row` on.

@@ -6,6 +6,7 @@
 #define RAW_BYTES (256 * 1024)
 /* Room before the text read ahead, for the unfinished record of the window that it replaces. */
 #define HEADROOM 65536
+#define LONGEST_CHARACTER 4
 #define BYTE_ORDER_MARK 0xFEFF
 #define END_OF_FILE_MARK 0x1A
 
@@ -34,8 +35,12 @@ gfp_decoder *gfp_decoder_new(gfp_task *task, void *owner, const gfp_source *sour
     return decoder;
 }
 
+static bool is_wide(const gfp_decoder *decoder) {
+    return decoder->encoding == GFP_UTF16_LE || decoder->encoding == GFP_UTF16_BE;
+}
+
 const char *gfp_decoder_encoding(const gfp_decoder *decoder) {
-    if (decoder->encoding == GFP_UTF16_LE || decoder->encoding == GFP_UTF16_BE) return "UTF-16";
+    if (is_wide(decoder)) return "UTF-16";
     return decoder->n_legacy ? "Windows-1252" : "UTF-8";
 }
 
@@ -129,18 +134,17 @@ static size_t take_character(gfp_task *task, gfp_decoder *decoder, size_t at, ui
     const unsigned char *raw = decoder->raw + at;
     size_t left = decoder->n_raw - at, size = 0;
     gfp_encoding encoding = decoder->encoding;
-    bool is_wide = encoding == GFP_UTF16_LE || encoding == GFP_UTF16_BE;
-    if (is_wide)
+    if (is_wide(decoder))
         size = take_utf16(raw, left, encoding == GFP_UTF16_BE, code);
     else if (*raw < 0x80)
         *code = *raw, size = 1;
     else if (encoding != GFP_WINDOWS_1252)
         size = take_utf8(raw, left, code);
     long long offset = (long long)(decoder->n_read - (int64_t)left);
-    if (!size && (is_wide || encoding == GFP_UTF8))
+    if (!size && (is_wide(decoder) || encoding == GFP_UTF8))
         gfp_fail(task, GFP_BAD_INPUT,
                  "%.200s is not valid %s at byte %lld: set {encoding} to what it was saved in.",
-                 decoder->name, is_wide ? "UTF-16" : "UTF-8", offset);
+                 decoder->name, is_wide(decoder) ? "UTF-16" : "UTF-8", offset);
     if (!size) {
         *code = *raw < 0xA0 ? windows[*raw - 0x80] : *raw;
         decoder->n_legacy++;
@@ -172,10 +176,10 @@ static size_t plain_run(const unsigned char *at, size_t size) {
 
 /* Leaves the last few bytes for later, as they may be part of a character. */
 static char *decode(gfp_task *task, gfp_decoder *decoder, char *out) {
-    size_t at = 0, end = decoder->source_ended ? decoder->n_raw : decoder->n_raw - 4;
-    bool is_wide = decoder->encoding == GFP_UTF16_LE || decoder->encoding == GFP_UTF16_BE;
+    size_t at = 0,
+           end = decoder->source_ended ? decoder->n_raw : decoder->n_raw - LONGEST_CHARACTER;
     while (at < end) {
-        size_t run = is_wide ? 0 : plain_run(decoder->raw + at, end - at);
+        size_t run = is_wide(decoder) ? 0 : plain_run(decoder->raw + at, end - at);
         out = (char *)memcpy(out, decoder->raw + at, run) + run;
         if ((at += run) == end) break;
         uint32_t code = 0;
@@ -220,8 +224,22 @@ static void read_raw(gfp_task *task, gfp_decoder *decoder) {
     decoder->started = true;
 }
 
+/* ASCII needs no decoding, so it is read into its place. Only the rest goes to the raw bytes. */
+static void read_in_place(gfp_task *task, gfp_decoder *decoder, gfp_characters *text) {
+    GFP_RESERVE(task, decoder, *text, RAW_BYTES);
+    unsigned char *out = memcpy(text->at + text->size, decoder->raw, decoder->n_raw);
+    size_t n = decoder->n_raw;
+    n += read_bytes(task, decoder, out + n, RAW_BYTES - n);
+    size_t n_plain = plain_run(out, n - GFP_MIN(n, LONGEST_CHARACTER));
+    text->size += n_plain;
+    memcpy(decoder->raw, out + n_plain, decoder->n_raw = n - n_plain);
+}
+
 static void decode_more(gfp_task *task, gfp_decoder *decoder, gfp_characters *text) {
-    read_raw(task, decoder);
+    if (decoder->started && !is_wide(decoder))
+        read_in_place(task, decoder, text);
+    else
+        read_raw(task, decoder);
     GFP_RESERVE(task, decoder, *text, 3 * decoder->n_raw);
     text->size = (size_t)(decode(task, decoder, text->at + text->size) - text->at);
 }

@@ -6,6 +6,7 @@
 #include "read/basket_rows.h"
 #include "read/json_column.h"
 #include "read/json_tokens.h"
+#include "read/text_codes.h"
 #include "table/coding.h"
 #include "util/parallel.h"
 
@@ -17,9 +18,7 @@
 #define STRETCHES_PER_WORKER 16
 #define MAX_STRETCHES 256
 #define LONGEST_NAME 1024
-#define LOOK_UP_AHEAD 16
-/* A dictionary with more values than this is not in the cache, so look-ups need to be queued. */
-#define MANY_VALUES 8192
+#define LEAD_WORDS 4
 #define TELLING_LINES 30
 /* More decimals than this in the strings of a column are unlikely to be versions. */
 #define MANY_DECIMALS 30
@@ -29,16 +28,16 @@
 /* A byte of the window is held twice, and a short value has a place that is longer than itself. */
 #define MEMORY_PER_BYTE 10
 
+/* The values of one key in a stretch. */
 typedef struct {
-    uint32_t row, offset, size; /* in the stretch */
-    uint32_t code;              /* GFP_NONE if it is still to be looked up */
-} place;
-
-typedef struct {
-    GFP_VECTOR(place) places;
-    uint32_t column;             /* GFP_NONE until the key has been looked up in the table */
-    const gfp_dictionary *known; /* the column's values, if they are few */
-    bool is_plain;               /* its name is short, and was written as it is */
+    GFP_VECTOR(gfp_place) places;
+    GFP_VECTOR(uint32_t) rows, codes;
+    gfp_new_cells new_cells;
+    uint32_t column; /* GFP_NONE until the key has been looked up in the table, as is the coder */
+    const gfp_text_coder *coder;
+    /* What last came before a value, from the comma or brace on, if that was short: `, "key": `. */
+    uint64_t lead[LEAD_WORDS], lead_mask[LEAD_WORDS];
+    size_t lead_size, n_outer; /* the second is the size of the keys above it */
 } field;
 
 /* A block that owns its parts. It keeps its keys from one window to the next. */
@@ -60,7 +59,7 @@ typedef struct {
 
 /* A block that owns its parts. */
 typedef struct {
-    gfp_dictionary *values;
+    gfp_text_coder *coder;
     GFP_VECTOR(uint32_t) codes;
     GFP_VECTOR(part) parts; /* of this window */
     size_t n_repeats;       /* rows that have the key twice */
@@ -81,54 +80,83 @@ static gfp_span column_name(gfp_span key) {
     return key.size ? key : gfp_span_of("Unnamed");
 }
 
-static inline bool take_cell(gfp_task *task, stretch *in, uint32_t key, int depth) {
-    gfp_span value;
-    if (!gfp_json_take_value(&in->json, depth, &value)) return false;
-    field *own = in->fields.at + key;
-    GFP_APPEND(task, in, own->places,
-               (place){(uint32_t)in->n_rows, (uint32_t)(value.bytes - in->start),
-                       (uint32_t)value.size,
-                       own->known ? gfp_lookup(own->known, value) : GFP_NONE});
-    in->next_key = key + 1;
-    return true;
+static inline void add_cell(gfp_task *task, stretch *in, field *own, gfp_span value) {
+    GFP_APPEND(task, in, own->places, gfp_place_in(in->start, value));
+    GFP_APPEND(task, in, own->rows, (uint32_t)in->n_rows);
 }
 
-static bool take_field(gfp_task *task, stretch *in, gfp_span name, bool is_plain, int depth) {
+/* NULL on failure. */
+static field *take_field(gfp_task *task, stretch *in, gfp_span name, int depth) {
     uint32_t key = gfp_intern(task, in->keys, name);
-    if (key == GFP_MAX_COLUMNS)
-        return gfp_json_refuse(&in->json, "the keys are more than the limit of 1,000,000");
-    if (key == in->fields.size)
-        GFP_APPEND(
-            task, in, in->fields,
-            (field){.column = GFP_NONE, .is_plain = is_plain && name.size + 4 <= GFP_PADDING});
-    return take_cell(task, in, key, depth);
+    if (key == GFP_MAX_COLUMNS) {
+        gfp_json_refuse(&in->json, "the keys are more than the limit of 1,000,000");
+        return NULL;
+    }
+    if (key == in->fields.size) GFP_APPEND(task, in, in->fields, (field){.column = GFP_NONE});
+    gfp_span value;
+    if (!gfp_json_take_value(&in->json, depth, &value)) return NULL;
+    add_cell(task, in, in->fields.at + key, value);
+    in->next_key = key + 1;
+    return in->fields.at + key;
 }
 
-/* Takes the likeliest key and its colon, if they come next and no object follows them. */
-static inline bool take_expected_key(stretch *in) {
-    if (in->next_key >= in->fields.size || !in->fields.at[in->next_key].is_plain) return false;
+static void learn_lead(field *own, gfp_span lead, size_t n_outer) {
+    if (lead.size > sizeof own->lead) return;
+    own->lead_size = lead.size;
+    own->n_outer = n_outer;
+    memcpy(own->lead, lead.bytes, sizeof own->lead);
+    memset(own->lead_mask, 0, sizeof own->lead_mask);
+    memset(own->lead_mask, 0xFF, lead.size);
+}
+
+static inline bool is_lead_of(const stretch *in, size_t key, const char *at, size_t n_outer) {
+    const field *own = in->fields.at + key;
+    uint64_t difference = !own->lead_size || own->n_outer != n_outer;
+    for (size_t k = 0; k < LEAD_WORDS; k++)
+        difference |= (gfp_load_bytes(at + 8 * k, 8) ^ own->lead[k]) & own->lead_mask[k];
+    if (difference || !n_outer) return !difference;
     gfp_texts keys = gfp_dictionary_texts(in->keys);
-    gfp_span name = gfp_text_at(&keys, in->next_key);
-    if (gfp_json_peek(&in->json) != '"') return false;
-    const char *at = in->json.at + 1;
-    if (memcmp(at, name.bytes, name.size) != 0 || memcmp(at + name.size, "\":", 2) != 0)
-        return false;
-    gfp_json_cursor rest = {at + name.size + 2, NULL};
-    if (gfp_json_peek(&rest) == '{') return false;
-    in->json.at = rest.at;
-    return true;
+    return memcmp(gfp_text_at(&keys, key).bytes, in->name, n_outer) == 0;
+}
+
+/* The end of a value that is no object, or NULL. */
+static inline const char *end_of_value(const char *start, int depth) {
+    if (gfp_is_digit(*start)) return gfp_json_end_of_number(start);
+    const char *stop = *start == '"' ? gfp_json_next_stop(start + 1) : start;
+    if (*stop == '"') return stop + 1;
+    gfp_json_cursor json = {start, NULL};
+    gfp_span value;
+    bool is_taken = *start != '{' && gfp_json_take_value(&json, depth, &value);
+    return is_taken && value.bytes == start ? json.at : NULL;
+}
+
+/* At a brace or a comma: takes the members that start as they did last time, and returns whether
+ * there is one. It only saves time. */
+static bool take_expected_members(gfp_task *task, stretch *in, size_t n_outer, int depth) {
+    const char *first = in->json.at, *at = first;
+    size_t key = in->next_key;
+    for (; key < in->fields.size && (at == first || *at == ',') && is_lead_of(in, key, at, n_outer);
+         key++) {
+        const char *start = at + in->fields.at[key].lead_size, *end = end_of_value(start, depth);
+        if (!end) break;
+        add_cell(task, in, in->fields.at + key, (gfp_span){start, (size_t)(end - start)});
+        at = end;
+    }
+    in->json.at = at;
+    in->next_key = (uint32_t)key;
+    return at > first;
 }
 
 /* The first `n_outer` bytes of the stretch's name are the keys above, each with its dot. */
 static bool take_object(gfp_task *task, stretch *in, size_t n_outer, int depth) {
-    gfp_json_cursor *json = &in->json;
-    if (!gfp_json_open(json, depth)) return false;
-    if (gfp_json_take(json, '}')) return true;
+    gfp_json_cursor *json = &in->json, inside = *json;
+    if (!gfp_json_open(&inside, depth) || gfp_json_take(&inside, '}')) {
+        *json = inside;
+        return !inside.fault;
+    }
     do {
-        if (!n_outer && take_expected_key(in)) {
-            if (!take_cell(task, in, in->next_key, depth + 1)) return false;
-            continue;
-        }
+        if (take_expected_members(task, in, n_outer, depth + 1)) continue;
+        const char *lead = json->at++;
         gfp_span key;
         if (!gfp_json_take_key(json, &key)) return false;
         if (n_outer + key.size - 2 > LONGEST_NAME)
@@ -140,10 +168,15 @@ static bool take_object(gfp_task *task, stretch *in, size_t n_outer, int depth) 
             name = (gfp_span){in->name, n_outer + name.size};
             in->name[name.size] = '.';
         }
-        if (is_object ? !take_object(task, in, name.size + 1, depth + 1)
-                      : !take_field(task, in, name, name.bytes == key.bytes + 1, depth + 1))
-            return false;
-    } while (gfp_json_take(json, ','));
+        if (is_object) {
+            if (!take_object(task, in, name.size + 1, depth + 1)) return false;
+            continue;
+        }
+        size_t lead_size = (size_t)(json->at - lead);
+        field *own = take_field(task, in, name, depth + 1);
+        if (!own) return false;
+        learn_lead(own, (gfp_span){lead, lead_size}, n_outer);
+    } while (gfp_json_peek(json) == ',');
     return gfp_json_close(json, '}');
 }
 
@@ -158,7 +191,7 @@ static bool take_line(gfp_task *task, stretch *in, bool takes_objects) {
     if (first != '[' && (first != '{' || !takes_objects))
         return gfp_json_refuse(json, takes_objects ? "an object is needed, as on the first line"
                                                    : "an array is needed, as on the first line");
-    if (first == '[' ? !take_field(task, in, gfp_span_of("items"), false, 0)
+    if (first == '[' ? !take_field(task, in, gfp_span_of("items"), 0)
                      : !take_object(task, in, 0, 0))
         return false;
     in->n_rows++;
@@ -168,12 +201,23 @@ static bool take_line(gfp_task *task, stretch *in, bool takes_objects) {
 static void read_stretch(gfp_task *task, stretch *in, bool takes_objects) {
     in->n_rows = in->n_lines = 0;
     in->json = (gfp_json_cursor){in->start, NULL};
-    for (size_t key = 0; key < in->fields.size; key++) in->fields.at[key].places.size = 0;
+    for (size_t key = 0; key < in->fields.size; key++) {
+        field *own = in->fields.at + key;
+        own->places.size = own->rows.size = own->new_cells.size = 0;
+    }
     for (; in->json.at < in->limit; in->n_lines++) {
         in->line = in->json.at;
         in->next_key = 0;
         if (!take_line(task, in, takes_objects)) return;
         in->json.at = gfp_skip_newline(in->json.at);
+    }
+    for (size_t key = 0; key < in->fields.size; key++) {
+        field *own = in->fields.at + key;
+        if (!own->places.size) continue;
+        GFP_RESERVE(task, in, own->codes, own->places.size);
+        gfp_code_known_texts(task, own->coder,
+                             (gfp_placed_cells){in->start, own->places.at, 1, own->places.size},
+                             own->codes.at, in, &own->new_cells);
     }
     gfp_poll(task, 2 * (size_t)(in->limit - in->start));
 }
@@ -214,15 +258,10 @@ static void parse_job(gfp_task *task, size_t job, void *shared) {
 static void add_columns(gfp_task *task, growing_table *rows) {
     while (rows->columns.size < gfp_dictionary_texts(rows->reader->keys).size) {
         growing_column *column = GFP_NEW(task, rows, growing_column, 1);
-        column->values = gfp_dictionary_new(task, column);
-        column->values->may_defer = true;
+        column->coder = gfp_text_coder_new(task, column);
         GFP_RESERVE(task, column, column->codes, 0);
         GFP_APPEND(task, rows, rows->columns, column);
     }
-}
-
-static bool has_many(const growing_column *column) {
-    return gfp_dictionary_texts(column->values).size > MANY_VALUES;
 }
 
 static void take_stretch(gfp_task *task, growing_table *rows, stretch *from) {
@@ -245,7 +284,7 @@ static void take_stretch(gfp_task *task, growing_table *rows, stretch *from) {
             values->column = gfp_intern(task, reader->keys, column_name(gfp_text_at(&keys, key)));
         add_columns(task, rows);
         growing_column *column = rows->columns.at[values->column];
-        values->known = has_many(column) ? NULL : column->values;
+        values->coder = column->coder;
         GFP_APPEND(task, column, column->parts, (part){from, values});
         rows->n_values += values->places.size;
     }
@@ -258,15 +297,9 @@ static void take_stretch(gfp_task *task, growing_table *rows, stretch *from) {
                  reader->splitter->next_line - 1, reader->decoder->name, width);
 }
 
-static gfp_span value_at(part of, size_t k) {
-    place where = of.values->places.at[k];
-    return (gfp_span){of.from->start + where.offset, where.size};
-}
-
 static void look_up_job(gfp_task *task, size_t k, void *shared) {
     const growing_table *rows = shared;
     growing_column *column = rows->columns.at[k];
-    gfp_dictionary *values = column->values;
     size_t n_new = rows->n_rows - column->codes.size;
     GFP_RESERVE(task, column, column->codes, n_new);
     memset(column->codes.at + column->codes.size, 0xFF, n_new * sizeof(uint32_t));
@@ -274,18 +307,16 @@ static void look_up_job(gfp_task *task, size_t k, void *shared) {
     for (size_t number = 0; number < column->parts.size; number++) {
         part own = column->parts.at[number];
         uint32_t *codes = column->codes.at + own.from->first_row;
-        bool is_large = has_many(column) && !gfp_is_deferring(values);
-        for (size_t at = 0, n = own.values->places.size; at < n; at++) {
-            if (is_large && at + LOOK_UP_AHEAD < n)
-                __builtin_prefetch(
-                    values->slots +
-                    gfp_dictionary_home(values, gfp_text_key(value_at(own, at + LOOK_UP_AHEAD))));
-            place where = own.values->places.at[at];
-            column->n_repeats += codes[where.row] != GFP_NONE;
-            codes[where.row] =
-                where.code != GFP_NONE ? where.code : gfp_intern(task, values, value_at(own, at));
+        const field *values = own.values;
+        gfp_code_new_texts(task, column->coder, own.from->start, values->new_cells.at,
+                           values->new_cells.size, values->codes.at);
+        size_t n_repeats = 0;
+        for (size_t at = 0; at < values->rows.size; at++) {
+            n_repeats += codes[values->rows.at[at]] != GFP_NONE;
+            codes[values->rows.at[at]] = values->codes.at[at];
         }
-        gfp_poll(task, 15 * own.values->places.size);
+        column->n_repeats += n_repeats;
+        gfp_poll(task, 2 * values->rows.size);
     }
     column->parts.size = 0;
 }
@@ -330,7 +361,8 @@ static growing_table *new_table(gfp_task *task, gfp_reader *reader, size_t memor
 static size_t bytes_of(const growing_table *rows) {
     size_t bytes = gfp_bytes_of_cells(rows->n_rows, rows->columns.size);
     for (size_t k = 0; k < rows->columns.size; k++)
-        bytes += gfp_bytes_of_values(rows->columns.at[k]->values);
+        bytes += gfp_bytes_of_values(rows->columns.at[k]->coder->texts) +
+                 gfp_cache_bytes(rows->columns.at[k]->coder);
     return bytes;
 }
 
@@ -338,7 +370,7 @@ static void finish_job(gfp_task *task, size_t k, void *shared) {
     const growing_table *rows = shared;
     const gfp_reader *reader = rows->reader;
     growing_column *from = rows->columns.at[k];
-    gfp_texts values = gfp_dictionary_texts(from->values);
+    gfp_texts values = gfp_dictionary_texts(from->coder->texts);
     gfp_column *column = rows->table->columns + k;
     *column =
         gfp_column_from_json(task, from->codes.at, rows->n_rows, &values, gfp_style_of(reader),

@@ -1,25 +1,10 @@
 #include "read/json_tokens.h"
 
-#include "util/dictionary.h"
-#include "util/text.h"
-
 #define HEX_DIGITS "0123456789abcdefABCDEF"
-
-/* The next quote, backslash or control character, eight bytes at a time. */
-static inline const char *next_stop(const char *at) {
-    const uint64_t ones = 0x0101010101010101u;
-    for (;; at += 8) {
-        uint64_t word = gfp_load_bytes(at, 8), quotes = word ^ ones * '"';
-        uint64_t backslashes = word ^ ones * '\\';
-        /* A borrow can only mark bytes after the first true stop. */
-        uint64_t stops = ((word - ones * ' ') | (quotes - ones) | (backslashes - ones)) & ~word;
-        if (stops & ones * 0x80) return at + gfp_lowest_bit(stops & ones * 0x80) / 8;
-    }
-}
 
 static inline bool take_string(gfp_json_cursor *json) {
     for (const char *at = json->at + 1;;) {
-        json->at = at = next_stop(at);
+        json->at = at = gfp_json_next_stop(at);
         if (*at == '"') break;
         if (*at != '\\')
             return gfp_json_refuse(json, strchr("\r\n", *at)
@@ -33,28 +18,10 @@ static inline bool take_string(gfp_json_cursor *json) {
     return true;
 }
 
-static inline bool take_digits(const char **at) {
-    const char *start = *at;
-    while (gfp_is_digit(**at)) ++*at;
-    return *at > start;
-}
-
 static inline bool take_number(gfp_json_cursor *json) {
-    const char *at = json->at + (*json->at == '-');
-    if (*at == '0')
-        at++;
-    else if (!take_digits(&at))
-        return false;
-    if (*at == '.') {
-        at++;
-        if (!take_digits(&at)) return false;
-    }
-    if (*at == 'e' || *at == 'E') {
-        at += 1 + (at[1] == '+' || at[1] == '-');
-        if (!take_digits(&at)) return false;
-    }
-    json->at = at;
-    return true;
+    const char *end = gfp_json_end_of_number(json->at);
+    if (end) json->at = end;
+    return end;
 }
 
 static inline bool take_word(gfp_json_cursor *json, const char *word) {

@@ -3,7 +3,8 @@
 #ifndef GFP_JSON_TOKENS_H
 #define GFP_JSON_TOKENS_H
 
-#include "util/lists.h"
+#include "util/dictionary.h"
+#include "util/text.h"
 
 #define GFP_MAX_JSON_DEPTH 128
 
@@ -26,6 +27,35 @@ static inline bool gfp_json_take(gfp_json_cursor *json, char c) {
 static inline bool gfp_json_refuse(gfp_json_cursor *json, const char *fault) {
     json->fault = fault;
     return false;
+}
+
+/* The next quote, backslash or control character. */
+static inline const char *gfp_json_next_stop(const char *at) {
+    typedef uint8_t bytes __attribute__((vector_size(16), aligned(1), may_alias));
+    typedef uint64_t words __attribute__((vector_size(16)));
+    for (;; at += sizeof(bytes)) {
+        bytes text = *(const bytes *)at;
+        words stops = (words)((text == '"') | (text == '\\') | (text < ' '));
+        if (!(stops[0] | stops[1])) continue;
+        size_t is_later = !stops[0];
+        return at + 8 * is_later + gfp_lowest_bit(stops[0] | (stops[1] & -(uint64_t)is_later)) / 8;
+    }
+}
+
+/* These return NULL if no digit, or no number, starts here. */
+static inline const char *gfp_json_end_of_digits(const char *start) {
+    const char *at = start;
+    while (gfp_is_digit(*at)) at++;
+    return at > start ? at : NULL;
+}
+
+static inline const char *gfp_json_end_of_number(const char *at) {
+    at += *at == '-';
+    at = *at == '0' ? at + 1 : gfp_json_end_of_digits(at);
+    if (at && *at == '.') at = gfp_json_end_of_digits(at + 1);
+    if (at && (*at | 32) == 'e')
+        at = gfp_json_end_of_digits(at + 1 + (at[1] == '+' || at[1] == '-'));
+    return at;
 }
 
 /* Each of these returns false on failure. */

@@ -17,7 +17,7 @@
 
 typedef struct {
     gfp_reader *reader;
-    gfp_dictionary **texts; /* per column, as is the next */
+    gfp_text_coder **coders; /* per column, as is the next */
     uint32_t **codes;
     GFP_VECTOR(int64_t) weights; /* up to the last row that has one */
     uint32_t *slab;              /* if set, all the columns are in this one block */
@@ -149,7 +149,7 @@ static void add_record(gfp_task *task, growing_table *rows) {
     size_t width = rows->reader->shape.width, n_cells = GFP_MIN(record->cells.size, width),
            row = rows->n_rows++;
     for (size_t k = 0; k < n_cells; k++)
-        rows->codes[k][row] = gfp_intern(task, rows->texts[k], record->cells.at[k]);
+        rows->codes[k][row] = gfp_intern(task, rows->coders[k]->texts, record->cells.at[k]);
     for (size_t k = n_cells; k < width; k++) rows->codes[k][row] = GFP_NONE;
 }
 
@@ -180,7 +180,8 @@ static void add_window(gfp_task *task, growing_table *rows, gfp_lookahead *ahead
 
 static size_t bytes_of(const growing_table *rows, size_t width) {
     size_t bytes = gfp_bytes_of_cells(rows->n_rows, width);
-    for (size_t k = 0; k < width; k++) bytes += gfp_bytes_of_values(rows->texts[k]);
+    for (size_t k = 0; k < width; k++)
+        bytes += gfp_bytes_of_values(rows->coders[k]->texts) + gfp_cache_bytes(rows->coders[k]);
     return bytes;
 }
 
@@ -194,8 +195,8 @@ static void finish_column(gfp_task *task, size_t k, void *shared) {
     if (is_exact) style.missing = gfp_missing_texts(task, task, &(gfp_texts){0});
     const char *marks = reader->number_marks;
     style.has_typed_numbers = marks && strlen(marks) > k && marks[k] == '1';
-    rows->table->columns[k] =
-        gfp_column_from_dictionary(task, rows->codes[k], rows->n_rows, rows->texts[k], style);
+    rows->table->columns[k] = gfp_column_from_dictionary(task, rows->codes[k], rows->n_rows,
+                                                         rows->coders[k]->texts, style);
     gfp_column_count_values(task, task, rows->table->columns + k, rows->n_rows,
                             rows->table->weights);
 
@@ -245,18 +246,17 @@ gfp_data *gfp_read_table(gfp_task *task, gfp_reader *reader, size_t memory) {
     size_t width = reader->shape.width;
     growing_table *rows = GFP_NEW(task, task, growing_table, 1);
     *rows = (growing_table){.reader = reader,
-                            .texts = GFP_NEW(task, rows, gfp_dictionary *, width),
+                            .coders = GFP_NEW(task, rows, gfp_text_coder *, width),
                             .codes = GFP_NEW(task, rows, uint32_t *, width)};
     for (size_t k = 0; k < width; k++) {
-        rows->texts[k] = gfp_dictionary_new(task, rows);
-        rows->texts[k]->may_defer = true;
+        rows->coders[k] = gfp_text_coder_new(task, rows);
         rows->codes[k] = GFP_RAW(task, rows, uint32_t, 0);
     }
     gfp_lookahead *ahead = NULL;
     while (!(reader->ended = !next_record(task, reader))) {
         add_record(task, rows);
         if (!ahead && !rows->slab && rows->n_rows == SOLO_ROWS) {
-            ahead = gfp_lookahead_new(task, rows, reader, rows->texts, memory);
+            ahead = gfp_lookahead_new(task, rows, reader, rows->coders, memory);
             make_slab(
                 task, rows,
                 memory ? GFP_MIN(rows_expected(rows), memory / gfp_bytes_of_cells(1, width) * 3 / 2)

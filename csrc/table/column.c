@@ -6,6 +6,9 @@
 #include "util/sort.h"
 #include "util/text.h"
 
+/* 2024-03-31T09:30:15 */
+#define TIMESTAMP_BYTES 19
+
 gfp_dictionary *gfp_missing_texts(gfp_task *task, void *owner, const gfp_texts *listed) {
     /* Saved files refer to these by position. */
     static const char *const usual[] = {"?",    "NA",   "N/A",  "n/a",  "NaN",  "nan", "NAN",
@@ -113,13 +116,29 @@ typedef struct {
     uint64_t sizes;       /* a bit for each size, modulo 64 */
 } changed_texts;
 
+/* Whether the texts that are long enough to be times all have one size. */
+static bool are_of_one_size(const gfp_texts *texts) {
+    size_t least = SIZE_MAX, most = 0;
+    for (size_t k = 0; k < texts->size; k++) {
+        size_t size = gfp_text_at(texts, k).size;
+        least = GFP_MIN(least, size < TIMESTAMP_BYTES ? SIZE_MAX : size);
+        most = GFP_MAX(most, size);
+    }
+    return least >= most;
+}
+
 static changed_texts find_changed(gfp_task *task, const gfp_texts *texts, bool are_distinct) {
     changed_texts changed = {gfp_dictionary_new(task, task), NULL, 0};
+    bool have_one_size = are_of_one_size(texts);
     for (size_t k = 0; k < texts->size; k++) {
-        gfp_span text = gfp_text_at(texts, k), tidied = gfp_tidy_text(text);
+        gfp_span text = gfp_text_at(texts, k), trimmed = gfp_trim(text),
+                 tidied = gfp_tidy_text(trimmed);
         bool is_same = tidied.bytes == text.bytes && tidied.size == text.size;
+        /* Distinct times of one size stay distinct without the zeros at their ends. */
+        bool is_apart =
+            have_one_size && trimmed.size == text.size && tidied.size >= TIMESTAMP_BYTES;
         gfp_poll(task, 10);
-        if (is_same && are_distinct) continue;
+        if (are_distinct && (is_same || is_apart)) continue;
         gfp_intern(task, changed.texts, tidied);
         changed.sizes |= (uint64_t)1 << tidied.size % 64;
     }
@@ -136,9 +155,10 @@ gfp_column gfp_column_from_builder(gfp_task *task, void *owner, uint32_t *codes,
     changed_texts changed = find_changed(task, &texts, are_distinct);
     uint8_t *kinds = GFP_RAW(task, builder, uint8_t, texts.size);
     double *numbers = GFP_RAW(task, builder, double, texts.size);
-    double *others = GFP_RAW(task, builder, double, texts.size);
+    /* Most columns have no second reading, and then need no memory for it. */
+    double *others = numbers;
     uint32_t *recode = GFP_RAW(task, changed.texts, uint32_t, texts.size), n_values = 0;
-    gfp_column column = {.codes = codes, .kinds = kinds, .numbers = numbers, .others = others};
+    gfp_column column = {.codes = codes, .kinds = kinds, .numbers = numbers};
     uint64_t *offsets = builder->offsets.at;
     for (size_t k = 0, start = 0; k < texts.size; k++) {
         gfp_span text = {texts.bytes + start, (size_t)offsets[k + 1] - start - 1};
@@ -158,12 +178,16 @@ gfp_column gfp_column_from_builder(gfp_task *task, void *owner, uint32_t *codes,
         to[cell.text.size] = '\0';
         offsets[n_values + 1] = offsets[n_values] + cell.text.size + 1;
         kinds[n_values] = cell.kind;
+        if (others == numbers && memcmp(&cell.number, &cell.other, sizeof cell.other) != 0)
+            others = memcpy(GFP_RAW(task, builder, double, texts.size), numbers,
+                            n_values * sizeof *others);
         numbers[n_values] = cell.number;
         others[n_values++] = cell.other;
     }
     if (n_values < texts.size) gfp_recode(codes, n_rows, recode);
     gfp_free(changed.texts);
     column.values = (gfp_texts){n_values, offsets, texts.bytes};
+    column.others = others;
     column.reading = style.reading;
     column.written |= n_values ? GFP_WAS_NO_FLOAT32 : 0;
     return column;

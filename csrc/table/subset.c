@@ -3,6 +3,8 @@
 #include "rows/rows.h"
 #include "util/parallel.h"
 
+#define LOOK_AHEAD 16
+
 typedef struct {
     const gfp_data *from;
     gfp_data *into;
@@ -10,24 +12,58 @@ typedef struct {
     const bool *is_wanted;
 } copying;
 
+/* Gives the column only the values that are listed, in that order. */
+static void keep_values(gfp_task *task, void *owner, gfp_column *column, const uint32_t *kept,
+                        size_t n) {
+    const gfp_column all = *column;
+    uint8_t *kinds = GFP_RAW(task, owner, uint8_t, n);
+    double *numbers = GFP_RAW(task, owner, double, n);
+    double *others = all.others == all.numbers ? numbers : GFP_RAW(task, owner, double, n);
+    uint64_t *offsets = GFP_RAW(task, owner, uint64_t, n + 1);
+    offsets[0] = 0;
+    for (size_t k = 0; k < n; k++) {
+        kinds[k] = all.kinds[kept[k]];
+        numbers[k] = all.numbers[kept[k]];
+        others[k] = all.others[kept[k]];
+        offsets[k + 1] = offsets[k] + gfp_text_at(&all.values, kept[k]).size + 1;
+    }
+    char *bytes = GFP_NEW(task, owner, char, (size_t)offsets[n]);
+    for (size_t k = 0; offsets[n] > n && k < n; k++) {
+        __builtin_prefetch(gfp_text_at(&all.values, kept[GFP_MIN(k + LOOK_AHEAD, n - 1)]).bytes);
+        memcpy(bytes + offsets[k], gfp_text_at(&all.values, kept[k]).bytes,
+               (size_t)(offsets[k + 1] - offsets[k]));
+    }
+    column->values = (gfp_texts){n, offsets, bytes};
+    column->kinds = kinds;
+    column->numbers = numbers;
+    column->others = others;
+}
+
 static void copy_column(gfp_task *task, size_t k, void *shared) {
     const copying *in = shared;
     gfp_column column = in->from->columns[k];
-    gfp_mark mark = gfp_arena_mark(task);
-    gfp_cells *cells = gfp_cells_new(task, task, 0);
-    uint32_t *codes = GFP_RAW(task, cells, uint32_t, in->into->n_rows),
-             *code_after = GFP_ZEROS(task, uint32_t, column.values.size);
-    for (size_t at = 0; at < in->into->n_rows; at++) {
-        uint32_t value = !in->is_wanted || in->is_wanted[k] ? column.codes[in->rows[at]] : GFP_NONE;
-        if (value != GFP_NONE && !code_after[value]) {
-            gfp_cells_add(task, cells, gfp_cell_at(&column, value));
-            code_after[value] = (uint32_t)cells->kinds.size;
+    size_t n_rows = in->into->n_rows;
+    uint32_t *codes = GFP_RAW(task, task, uint32_t, n_rows), n_kept = 0;
+    uint32_t *code_after = GFP_NEW(task, task, uint32_t, column.values.size);
+    uint32_t *kept = GFP_RAW(task, code_after, uint32_t, GFP_MIN(n_rows, column.values.size));
+    bool is_wanted = !in->is_wanted || in->is_wanted[k];
+    for (size_t at = 0; at < n_rows; at++)
+        codes[at] = is_wanted ? column.codes[in->rows[at]] : GFP_NONE;
+    for (size_t at = 0; at < n_rows; at++) {
+        if (codes[at] == GFP_NONE) continue;
+        uint32_t *own = code_after + codes[at];
+        if (!*own) {
+            kept[n_kept++] = codes[at];
+            *own = n_kept;
         }
-        codes[at] = value == GFP_NONE ? value : code_after[value] - 1;
+        codes[at] = *own - 1;
     }
-    gfp_poll(task, 20 * in->into->n_rows);
-    gfp_arena_rewind(task, mark);
-    in->into->columns[k] = gfp_column_like(column, cells, codes);
+    keep_values(task, codes, &column, kept, n_kept);
+    gfp_free(code_after);
+    column.codes = codes;
+    gfp_column_count_values(task, codes, &column, n_rows, NULL);
+    in->into->columns[k] = column;
+    gfp_poll(task, 10 * n_rows);
 }
 
 static gfp_data *subset_of_baskets(gfp_task *task, const gfp_data *data, const uint32_t *rows,

@@ -1,6 +1,7 @@
 #include "util/dictionary.h"
 
 #define FIRST_BITS 4
+#define LONG_TEXT 16
 /* A few texts are looked up again and again, and their slots cost little. */
 #ifdef GFP_CHECKED
 #define ALWAYS_PLACED 2
@@ -50,10 +51,13 @@ static void place_the_rest(gfp_task *task, gfp_dictionary *dictionary) {
     }
 }
 
-/* Shorter texts come first, which also puts whole numbers in their order. */
-static int compare(gfp_span text, gfp_span other) {
-    if (text.size != other.size) return text.size < other.size ? -1 : 1;
-    return text.size ? memcmp(text.bytes, other.bytes, text.size) : 0;
+/* Short texts go by their size first, which puts whole numbers in their order. Longer ones do not,
+ * as a time may leave out its fraction of a second. */
+static inline int compare(gfp_span text, gfp_span other) {
+    size_t common = GFP_MIN(text.size, other.size);
+    bool goes_by_size = common < LONG_TEXT && text.size != other.size;
+    int order = goes_by_size || !common ? 0 : memcmp(text.bytes, other.bytes, common);
+    return order ? order : (text.size > other.size) - (text.size < other.size);
 }
 
 uint32_t gfp_dictionary_insert(gfp_task *task, gfp_dictionary *dictionary, gfp_span text) {
@@ -76,6 +80,19 @@ uint32_t gfp_dictionary_insert(gfp_task *task, gfp_dictionary *dictionary, gfp_s
     if (order < 0 || code < ALWAYS_PLACED) place_the_rest(task, dictionary);
     gfp_poll(task, 50);
     return (uint32_t)code;
+}
+
+uint32_t gfp_intern_ascending(gfp_task *task, gfp_dictionary *dictionary, gfp_span text) {
+    gfp_texts texts = gfp_dictionary_texts(dictionary);
+    if (texts.size >= INT32_MAX || compare(text, gfp_text_at(&texts, dictionary->greatest)) <= 0)
+        return gfp_intern(task, dictionary, text);
+    gfp_text_add(task, dictionary->texts, text);
+    return dictionary->greatest = (uint32_t)texts.size;
+}
+
+void gfp_dictionary_reserve(gfp_task *task, gfp_dictionary *dictionary, size_t n_more) {
+    size_t needed = 2 * (gfp_dictionary_texts(dictionary).size + n_more);
+    if (needed > dictionary->mask) resize(task, dictionary, (unsigned)gfp_bit_width(needed));
 }
 
 size_t gfp_dictionary_bytes(const gfp_dictionary *dictionary) {

@@ -25,6 +25,10 @@ gfp_dictionary *gfp_dictionary_new(gfp_task *task, void *owner);
 /* Equal texts share a code, so codes match positions only if the texts are distinct. */
 gfp_dictionary *gfp_dictionary_of(gfp_task *task, void *owner, const gfp_texts *texts);
 uint32_t gfp_dictionary_insert(gfp_task *task, gfp_dictionary *dictionary, gfp_span text);
+/* As gfp_intern for a dictionary that is deferring, but quicker for a text that keeps the order. */
+uint32_t gfp_intern_ascending(gfp_task *task, gfp_dictionary *dictionary, gfp_span text);
+/* Makes the slots for so many more texts at once. */
+void gfp_dictionary_reserve(gfp_task *task, gfp_dictionary *dictionary, size_t n_more);
 size_t gfp_dictionary_bytes(const gfp_dictionary *dictionary);
 
 static inline gfp_texts gfp_dictionary_texts(const gfp_dictionary *dictionary) {
@@ -75,9 +79,13 @@ static inline size_t gfp_dictionary_home(const gfp_dictionary *dictionary, uint6
     return (size_t)((key ^ key >> 31) * 0x9E3779B97F4A7C15u >> dictionary->shift);
 }
 
-/* GFP_NONE if the text is not there. */
-static inline uint32_t gfp_lookup(const gfp_dictionary *dictionary, gfp_span text) {
-    uint64_t key = gfp_text_key(text);
+/* Asks the processor for a slot that is soon needed. */
+static inline void gfp_prefetch_key(const gfp_dictionary *dictionary, uint64_t key) {
+    __builtin_prefetch(dictionary->slots + gfp_dictionary_home(dictionary, key));
+}
+
+static inline uint32_t gfp_lookup_key(const gfp_dictionary *dictionary, gfp_span text,
+                                      uint64_t key) {
     for (size_t at = gfp_dictionary_home(dictionary, key);; at = (at + 1) & dictionary->mask) {
         const gfp_dictionary_slot *slot = dictionary->slots + at;
         uint32_t code = slot->code_after - 1;
@@ -88,6 +96,11 @@ static inline uint32_t gfp_lookup(const gfp_dictionary *dictionary, gfp_span tex
                                  text.bytes, text.size))
             return code;
     }
+}
+
+/* GFP_NONE if the text is not there. */
+static inline uint32_t gfp_lookup(const gfp_dictionary *dictionary, gfp_span text) {
+    return gfp_lookup_key(dictionary, text, gfp_text_key(text));
 }
 
 static inline uint32_t gfp_intern(gfp_task *task, gfp_dictionary *dictionary, gfp_span text) {

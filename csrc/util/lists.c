@@ -32,11 +32,6 @@ void gfp_text_end(gfp_task *task, gfp_text_builder *builder) {
     GFP_APPEND(task, builder, builder->offsets, builder->bytes.size);
 }
 
-void gfp_text_add(gfp_task *task, gfp_text_builder *builder, gfp_span text) {
-    gfp_text_push(task, builder, text);
-    gfp_text_end(task, builder);
-}
-
 gfp_texts gfp_texts_copy(gfp_task *task, void *owner, const gfp_texts *texts) {
     if (!texts->offsets) return (gfp_texts){0};
     return (gfp_texts){texts->size,

@@ -52,7 +52,14 @@ gfp_lists gfp_lists_of(const gfp_list_builder *builder);
 
 void gfp_text_push(gfp_task *task, gfp_text_builder *builder, gfp_span part);
 void gfp_text_end(gfp_task *task, gfp_text_builder *builder);
-void gfp_text_add(gfp_task *task, gfp_text_builder *builder, gfp_span text);
+
+static inline void gfp_text_add(gfp_task *task, gfp_text_builder *builder, gfp_span text) {
+    GFP_RESERVE(task, builder, builder->bytes, text.size + 1);
+    char *to = builder->bytes.at + builder->bytes.size;
+    if (text.size) memcpy(to, text.bytes, text.size);
+    to[text.size] = '\0';
+    GFP_APPEND(task, builder, builder->offsets, builder->bytes.size += text.size + 1);
+}
 
 static inline gfp_texts gfp_texts_of(const gfp_text_builder *builder) {
     return (gfp_texts){builder->offsets.size - 1, builder->offsets.at, builder->bytes.at};
