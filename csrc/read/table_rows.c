@@ -107,19 +107,25 @@ static void make_room(gfp_task *task, growing_table *rows, size_t n_more) {
     rows->slab = NULL, rows->capacity = capacity;
 }
 
+/* It is the first to touch a column's pages, which takes long enough to share. */
+static void move_to_slab(gfp_task *task, size_t k, void *shared) {
+    const growing_table *rows = shared;
+    memcpy(rows->slab + k * rows->capacity, rows->codes[k], rows->n_rows * sizeof *rows->slab);
+    gfp_poll(task, 20 * rows->n_rows);
+}
+
 /* One block can have huge pages, where each column alone would be too small for them. */
 static void make_slab(gfp_task *task, growing_table *rows, size_t n_more) {
     size_t width = rows->reader->shape.width,
            capacity = (rows->n_rows + n_more + 1023) / 1024 * 1024 + 16;
     if (capacity <= rows->capacity) return;
     rows->slab = gfp_alloc(task, rows, capacity, width * sizeof(uint32_t), false);
-    for (size_t k = 0; k < width; k++) {
-        uint32_t *moved =
-            memcpy(rows->slab + k * capacity, rows->codes[k], rows->n_rows * sizeof *moved);
-        gfp_free(rows->codes[k]);
-        rows->codes[k] = moved;
-    }
     rows->capacity = capacity;
+    gfp_parallel(task, (gfp_loop){.n_jobs = width, .run = move_to_slab, .shared = rows});
+    for (size_t k = 0; k < width; k++) {
+        gfp_free(rows->codes[k]);
+        rows->codes[k] = rows->slab + k * capacity;
+    }
 }
 
 /* A little more than the rest of the source holds, if it is like the rows so far. */

@@ -1,6 +1,6 @@
 #include "util/parallel.h"
 
-#include "util/memory.h"
+#include "util/pool.h"
 #include "util/threads.h"
 
 #ifdef GFP_CHECKED
@@ -21,7 +21,7 @@ typedef struct gfp_team {
     int size, n_started;
     double recruit_at;
     atomic_size_t next_job;
-    gfp_thread *threads[];
+    gfp_pool *pool; /* the call's, or its own if it is inside another loop */
 } gfp_team;
 
 int gfp_workers(gfp_task *task) {
@@ -60,14 +60,16 @@ static void start_helpers(gfp_team *team, int first) {
     gfp_run *run = team->parent->run;
     if (team->size > 1 && !run->quota)
         run->quota = run->call->threads > 0 ? MAX_THREADS : gfp_available_cpus(true);
-    for (int number = first; number < (team->size > 1 ? GFP_MIN(team->size, run->quota) : 1);
-         number++) {
+    bool is_inner = team->parent->team;
+    if (!is_inner && !run->pool) run->pool = gfp_pool_new(team->parent, gfp_workers(team->parent));
+    team->pool = is_inner ? gfp_pool_new(team, 1) : run->pool;
+    int end = team->size > 1 ? GFP_MIN(team->size, run->quota) : 1;
+    for (int number = first; team->pool && number < end; number++) {
         gfp_task *worker = gfp_try_alloc(team, sizeof *worker);
         if (!worker) break;
         enlist(worker, team, number);
-        gfp_thread *thread = gfp_thread_start(stack, help, worker);
-        if (!thread) break;
-        team->threads[team->n_started++] = thread;
+        if (!gfp_pool_assign(team->pool, number, stack, help, worker)) break;
+        team->n_started++;
     }
 }
 
@@ -81,8 +83,17 @@ static void recruit_when_due(gfp_task *leader) {
 /* The calling thread keeps reporting progress, which is also how a host delivers Ctrl-C. */
 static void wait_for_helpers(gfp_task *leader) {
     gfp_team *team = leader->team;
-    for (int k = 0; k < team->n_started; gfp_poll_now(leader))
-        k += gfp_thread_wait(team->threads[k], 20);
+    if (!team->pool) return;
+    if (team->next_job >= team->loop.n_jobs) gfp_pool_withdraw(team->pool);
+    for (double since = gfp_seconds(); !gfp_pool_wait(team->pool, since);) gfp_poll_now(leader);
+}
+
+/* After a failure, the helpers stop at their next poll. */
+static void release_helpers(gfp_team *team) {
+    if (!team->pool) return;
+    gfp_pool_withdraw(team->pool);
+    for (double since = gfp_seconds(); !gfp_pool_wait(team->pool, since);) continue;
+    if (team->parent->team) gfp_free(team->pool);
 }
 
 static void lead(gfp_task *leader) {
@@ -103,11 +114,12 @@ void gfp_parallel(gfp_task *task, gfp_loop loop) {
     if (loop.n_jobs == 0) return;
     size_t size = loop.in_order ? 1 : (size_t)gfp_workers(task);
     size = GFP_MIN(size, loop.n_jobs);
-    gfp_team *team = gfp_alloc(task, task, 1, sizeof *team + size * sizeof *team->threads, true);
+    gfp_team *team = GFP_NEW(task, task, gfp_team, 1);
+    bool is_warm = size > 1 && gfp_pool_is_waiting(task->run->pool);
     *team = (gfp_team){.loop = loop,
                        .parent = task,
                        .size = (int)size,
-                       .recruit_at = gfp_seconds() + SOLO_SECONDS};
+                       .recruit_at = is_warm ? 0 : gfp_seconds() + SOLO_SECONDS};
     gfp_task *leader = GFP_NEW(task, team, gfp_task, 1);
     enlist(leader, team, 0);
     leader->on_calling_thread = task->on_calling_thread;
@@ -118,7 +130,7 @@ void gfp_parallel(gfp_task *task, gfp_loop loop) {
     }
 
     guard(leader, lead);
-    for (int k = 0; k < team->n_started; k++) gfp_thread_join(team->threads[k]);
+    release_helpers(team);
     if (loop.heir)
         gfp_give(team, loop.heir);
     else

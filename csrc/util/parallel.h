@@ -1,4 +1,4 @@
-/* A create-and-join parallel loop. */
+/* A parallel loop. Its threads end with the call. */
 #ifndef GFP_PARALLEL_H
 #define GFP_PARALLEL_H
 

@@ -21,7 +21,8 @@
 /* What the threads of a call share. */
 typedef struct {
     gfp_call *call;
-    int threads, quota; /* the second is 0 until threads first start */
+    int threads, quota;    /* the second is 0 until threads first start */
+    struct gfp_pool *pool; /* made when they first start */
     int64_t max_results;
     atomic_int status;
     _Atomic(const char *) phase;

@@ -15,8 +15,6 @@ int gfp_cpus_in_quota(const char *membership, const char *mount);
 
 /* NULL if it cannot start. */
 gfp_thread *gfp_thread_start(size_t stack, void (*body)(void *), void *argument);
-/* Whether it has ended. Waits for that, but no longer than `milliseconds`, which is below 1000. */
-bool gfp_thread_wait(gfp_thread *thread, int milliseconds);
 /* Waits until it has ended, and frees it. */
 void gfp_thread_join(gfp_thread *thread);
 /* Lets another thread run; `for_long` sleeps a moment. */

@@ -6,6 +6,7 @@
 /* A double has 15 digits that are always right. */
 #define MAX_SCALED 1e15
 #define MAX_DECIMALS 9
+#define LONGEST_UNIT 8
 
 static gfp_digits scientific(double value, int decimals, const char *unit) {
     int power = (int)floor(log10(fabs(value)));
@@ -31,14 +32,16 @@ gfp_digits gfp_fixed_point(double value, int decimals, const char *unit) {
     decimals = value == 0 && decimals > MAX_DECIMALS ? 0 : GFP_MIN(decimals, MAX_DECIMALS);
     while (fabs(value) * pow(10, decimals) >= MAX_SCALED) decimals--;
     int64_t scale = llround(pow(10, decimals)), scaled = llround(fabs(value) * (double)scale);
-    /* The leading 1 keeps the zeros after the point, which then takes its place. */
-    char fraction[24] = "";
+    char *at = out.text + (value < 0 && scaled);
+    at += strlen(strcpy(at, gfp_format_count(scaled / scale).text));
     if (decimals) {
-        *gfp_put_digits(fraction, (uint64_t)(scale + scaled % scale)) = '\0';
-        fraction[0] = '.';
+        /* The leading 1 keeps the zeros after the point, which then takes its place. */
+        char *point = at;
+        at = gfp_put_digits(point, (uint64_t)(scale + scaled % scale));
+        *point = '.';
     }
-    snprintf(out.text, sizeof out.text, "%s%.22s%.12s%.8s", value < 0 && scaled ? "-" : "",
-             gfp_format_count(scaled / scale).text, fraction, unit);
+    size_t unit_size = GFP_MIN(strlen(unit), LONGEST_UNIT);
+    ((char *)memcpy(at, unit, unit_size))[unit_size] = '\0';
     return out;
 }
 

@@ -12,10 +12,6 @@ struct gfp_thread {
     pthread_t id;
     void (*body)(void *);
     void *argument;
-    /* POSIX has no join with a time limit. */
-    pthread_mutex_t lock;
-    pthread_cond_t ended;
-    bool has_ended;
 #ifdef __GLIBC__
     cpu_set_t cpus; /* where its creator may run */
 #endif
@@ -40,10 +36,6 @@ int gfp_available_cpus(bool heeds_quota) {
 static void *run(void *argument) {
     gfp_thread *thread = argument;
     thread->body(thread->argument);
-    pthread_mutex_lock(&thread->lock);
-    thread->has_ended = true;
-    pthread_cond_signal(&thread->ended);
-    pthread_mutex_unlock(&thread->lock);
     return NULL;
 }
 
@@ -89,31 +81,14 @@ static bool start(gfp_thread *thread, size_t stack,
 gfp_thread *gfp_thread_start(size_t stack, void (*body)(void *), void *argument) {
     gfp_thread *thread = malloc(sizeof *thread);
     if (!thread) return NULL;
-    *thread = (gfp_thread){.body = body,
-                           .argument = argument,
-                           .lock = PTHREAD_MUTEX_INITIALIZER,
-                           .ended = PTHREAD_COND_INITIALIZER};
+    *thread = (gfp_thread){.body = body, .argument = argument};
     if (start(thread, stack, start_elsewhere) || start(thread, stack, start_here)) return thread;
     free(thread);
     return NULL;
 }
 
-bool gfp_thread_wait(gfp_thread *thread, int milliseconds) {
-    struct timespec deadline;
-    clock_gettime(CLOCK_REALTIME, &deadline);
-    deadline.tv_nsec += milliseconds * 1000000;
-    if (deadline.tv_nsec >= 1000000000) deadline.tv_sec++, deadline.tv_nsec -= 1000000000;
-    pthread_mutex_lock(&thread->lock);
-    if (!thread->has_ended) pthread_cond_timedwait(&thread->ended, &thread->lock, &deadline);
-    bool has_ended = thread->has_ended;
-    pthread_mutex_unlock(&thread->lock);
-    return has_ended;
-}
-
 void gfp_thread_join(gfp_thread *thread) {
     pthread_join(thread->id, NULL);
-    pthread_cond_destroy(&thread->ended);
-    pthread_mutex_destroy(&thread->lock);
     free(thread);
 }
 

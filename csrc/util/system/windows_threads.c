@@ -55,10 +55,6 @@ gfp_thread *gfp_thread_start(size_t stack, void (*body)(void *), void *argument)
     return NULL;
 }
 
-bool gfp_thread_wait(gfp_thread *thread, int milliseconds) {
-    return WaitForSingleObject(thread->handle, (DWORD)milliseconds) == WAIT_OBJECT_0;
-}
-
 void gfp_thread_join(gfp_thread *thread) {
     WaitForSingleObject(thread->handle, INFINITE);
     CloseHandle(thread->handle);
