@@ -4,12 +4,14 @@
 
 #include "passes/row_keys.h"
 #include "table/subset.h"
+#include "util/parallel.h"
 #include "util/sort.h"
 #include "util/text.h"
 
 /* Every row is taken to have at least two copies, which covers what the survey cannot see. */
 #define LEAST_POWER 1
 #define LOOK_AHEAD 16
+#define ROWS_PER_JOB 16384
 
 size_t gfp_estimate_repeats(gfp_task *task, const gfp_survey *survey, gfp_collection *collection) {
     uint8_t *repeats = GFP_RAW(task, collection, uint8_t, GFP_BUCKETS);
@@ -84,6 +86,26 @@ static void collect(gfp_task *task, gfp_collection *collection, const gfp_data *
     GFP_APPEND(task, collection, collection->parts, gfp_give(kept, collection));
 }
 
+typedef struct {
+    const gfp_collection *collection;
+    const gfp_data *block;
+    const gfp_labels *labels;
+    const uint64_t *keys;
+    uint64_t *is_drawn;
+} drawing;
+
+static void draw_rows(gfp_task *task, size_t job, void *shared) {
+    const drawing in = *(const drawing *)shared;
+    size_t end = GFP_MIN((job + 1) * ROWS_PER_JOB, in.block->n_rows);
+    for (size_t row = job * ROWS_PER_JOB; row < end; row++) {
+        double chance = chance_of(in.collection, in.labels, row, in.keys[row]);
+        uint64_t is_drawn = (gfp_draw_for(in.keys[row], GFP_COLLECTING_DRAW) <= chance) &
+                            (gfp_row_weight(in.block, row) != 0);
+        in.is_drawn[row / 64] |= is_drawn << row % 64;
+    }
+    gfp_poll(task, 5 * ROWS_PER_JOB);
+}
+
 static void add(gfp_task *task, gfp_pass *pass, const gfp_data *block) {
     gfp_collection *collection = (gfp_collection *)pass;
     const gfp_data *first = collection->parts.size ? collection->parts.at[0] : block;
@@ -101,13 +123,16 @@ static void add(gfp_task *task, gfp_pass *pass, const gfp_data *block) {
                          &(gfp_target){.name = collection->percentile}, &collection->bracket);
     uint64_t *keys = pass->keys ? pass->keys : gfp_row_keys(task, block, &pass->metric, false);
     const gfp_labels *labels = gfp_give(labels_if_any(task, &pass->metric, block), keys);
+    drawing draws = {collection, block, labels, keys,
+                     GFP_NEW(task, keys, uint64_t, gfp_words(block->n_rows))};
+    gfp_parallel(task, (gfp_loop){.n_jobs = gfp_jobs_for(block->n_rows, ROWS_PER_JOB),
+                                  .run = draw_rows,
+                                  .shared = &draws});
     uint32_t *rows = GFP_PUSH(task, uint32_t, block->n_rows + 1);
     size_t n = 0;
-    for (uint32_t row = 0; row < block->n_rows; row++, gfp_poll(task, 5)) {
-        rows[n] = row;
-        n += gfp_draw_for(keys[row], GFP_COLLECTING_DRAW) <=
-                 chance_of(collection, labels, row, keys[row]) &&
-             gfp_row_weight(block, row);
+    for (size_t word = 0; word < gfp_words(block->n_rows); word++) {
+        for (uint64_t rest = draws.is_drawn[word]; rest; rest &= rest - 1)
+            rows[n++] = (uint32_t)(64 * word + gfp_lowest_bit(rest));
     }
     gfp_free(keys);
     if (n || !collection->parts.size) collect(task, collection, block, rows, n);

@@ -27,24 +27,36 @@ typedef struct {
     const gfp_data *table;
     const bool *is_needed;
     bool are_strict;
-    uint64_t **key_after; /* per column and value; that of a missing cell comes first, and is 0 */
+    uint64_t **key_after; /* per column, or NULL; that of a missing cell comes first, and is 0 */
     uint64_t *keys;
 } hashing;
 
+static inline uint64_t key_of_value(const gfp_column *column, uint64_t name, uint32_t value,
+                                    bool is_strict) {
+    gfp_cell cell = gfp_cell_at(column, value);
+    bool is_text = gfp_kind_of(cell) < GFP_KIND_FLAG;
+    uint64_t number = is_text ? 0 : gfp_number_key(gfp_number_of(cell, GFP_ANY_READING) + 0.0);
+    return gfp_mix(name + number + (is_text || is_strict ? key_of_text(cell.text) : 0));
+}
+
+static uint64_t key_of_name(const gfp_column *column) {
+    return gfp_mix(key_of_text(gfp_span_of(column->name)));
+}
+
+static bool is_needed(const hashing *in, size_t column) {
+    return !in->is_needed || in->is_needed[column];
+}
+
+/* A value that few rows share is quicker to hash than to look up. */
 static void hash_values(gfp_task *task, size_t k, void *shared) {
     const hashing *in = shared;
     const gfp_column *column = in->table->columns + k;
-    if (in->is_needed && !in->is_needed[k]) return;
+    if (!is_needed(in, k) || column->values.size > in->table->n_rows / 4 * 3) return;
     uint64_t *keys = in->key_after[k] = GFP_RAW(task, task, uint64_t, column->values.size + 1),
-             name = gfp_mix(key_of_text(gfp_span_of(column->name)));
+             name = key_of_name(column);
     *keys++ = 0;
-    for (uint32_t value = 0; value < column->values.size; value++, gfp_poll(task, 5)) {
-        gfp_cell cell = gfp_cell_at(column, value);
-        bool is_text = gfp_kind_of(cell) < GFP_KIND_FLAG;
-        uint64_t number = is_text ? 0 : gfp_number_key(gfp_number_of(cell, GFP_ANY_READING) + 0.0);
-        keys[value] =
-            gfp_mix(name + number + (is_text || in->are_strict ? key_of_text(cell.text) : 0));
-    }
+    for (uint32_t value = 0; value < column->values.size; value++, gfp_poll(task, 5))
+        keys[value] = key_of_value(column, name, value, in->are_strict);
 }
 
 static void hash_rows(gfp_task *task, size_t job, void *shared) {
@@ -52,10 +64,16 @@ static void hash_rows(gfp_task *task, size_t job, void *shared) {
     size_t first = job * ROWS_PER_JOB, end = GFP_MIN(first + ROWS_PER_JOB, in->table->n_rows);
     uint64_t *restrict keys = in->keys;
     for (size_t k = 0; k < in->table->column_names.size; k++, gfp_poll(task, ROWS_PER_JOB)) {
-        const uint64_t *key_after = in->key_after[k];
-        const uint32_t *codes = in->table->columns[k].codes;
-        for (size_t row = first; key_after && row < end; row++)
-            keys[row] += key_after[codes[row] + 1];
+        const gfp_column column = in->table->columns[k];
+        const uint64_t *key_after = in->key_after[k], name = key_of_name(&column);
+        if (key_after) {
+            for (size_t row = first; row < end; row++)
+                keys[row] += key_after[column.codes[row] + 1];
+        } else if (is_needed(in, k)) {
+            for (size_t row = first; row < end; row++)
+                if (column.codes[row] != GFP_NONE)
+                    keys[row] += key_of_value(&column, name, column.codes[row], in->are_strict);
+        }
     }
 }
 

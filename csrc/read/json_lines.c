@@ -71,6 +71,7 @@ typedef struct {
     stretch **stretches;
     GFP_VECTOR(growing_column *) columns;
     gfp_data *table;
+    const uint32_t *order; /* in which the columns are finished */
 } growing_table;
 
 /* ---- Lines ---------------------------------------------------------------------------------- */
@@ -366,8 +367,9 @@ static size_t bytes_of(const growing_table *rows) {
     return bytes;
 }
 
-static void finish_job(gfp_task *task, size_t k, void *shared) {
+static void finish_job(gfp_task *task, size_t job, void *shared) {
     const growing_table *rows = shared;
+    size_t k = rows->order[job];
     const gfp_reader *reader = rows->reader;
     growing_column *from = rows->columns.at[k];
     gfp_texts values = gfp_dictionary_texts(from->coder->texts);
@@ -384,10 +386,13 @@ static gfp_data *finish_table(gfp_task *task, growing_table *rows) {
     gfp_data *table = rows->table = gfp_table_begin(task, &names, rows->n_rows, NULL);
     while (reader->json_kinds.size < names.size)
         GFP_APPEND(task, reader, reader->json_kinds, (gfp_json_kinds){0});
+    gfp_text_coder **coders = GFP_PUSH(task, gfp_text_coder *, names.size);
     for (size_t k = 0; k < names.size; k++) {
         gfp_give(rows->columns.at[k]->codes.at, table);
         reader->n_repeated_keys += rows->columns.at[k]->n_repeats;
+        coders[k] = rows->columns.at[k]->coder;
     }
+    rows->order = gfp_largest_first(task, coders, names.size);
     gfp_parallel(
         task, (gfp_loop){.n_jobs = names.size, .run = finish_job, .shared = rows, .heir = table});
     bool has_schema = reader->shape.is_table && !reader->options.item;

@@ -147,13 +147,22 @@ static bool is_accounting_zero(gfp_span text) {
 
 /* ---- Any cell ------------------------------------------------------------------------------- */
 
+static inline bool set_time(gfp_cell *cell, const gfp_time *time) {
+    cell->kind = isnan(time->zone) ? GFP_KIND_TIME : GFP_KIND_ZONED;
+    cell->number = time->month_first - (isnan(time->zone) ? 0 : time->zone);
+    cell->other = time->day_first;
+    return true;
+}
+
 static bool read_time(gfp_cell *cell) {
     gfp_time time;
-    if (cell->text.size < 6 || !gfp_parse_time(cell->text, &time)) return false;
-    cell->kind = isnan(time.zone) ? GFP_KIND_TIME : GFP_KIND_ZONED;
-    cell->number = time.month_first - (isnan(time.zone) ? 0 : time.zone);
-    cell->other = time.day_first;
-    return true;
+    return cell->text.size >= 6 && gfp_parse_time(cell->text, &time) && set_time(cell, &time);
+}
+
+bool gfp_read_timestamp(gfp_span text, gfp_cell *cell) {
+    gfp_time time;
+    return text.size <= LONGEST_QUANTITY && gfp_parse_timestamp(text, &time) &&
+           set_time(cell, &time);
 }
 
 static bool read_duration(gfp_cell *cell) {

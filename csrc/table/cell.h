@@ -32,6 +32,8 @@ static inline bool gfp_is_ambiguous(gfp_cell cell) {
 }
 
 gfp_cell gfp_read_cell(gfp_span text);
+/* Quicker, for a text such as 2024-03-31T09:30:15.25Z; else false. It sets all but the text. */
+bool gfp_read_timestamp(gfp_span text, gfp_cell *cell);
 gfp_cell gfp_text_cell(gfp_span text);
 /* A value of the type that never was text. */
 gfp_cell gfp_number_cell(gfp_type type, double number);

@@ -102,10 +102,20 @@ static inline bool read_tidied(gfp_column *traits, gfp_cell_style style, gfp_spa
     return false;
 }
 
-bool gfp_read_styled(gfp_column *traits, gfp_cell_style style, gfp_span text, gfp_cell *cell) {
+static inline bool read_styled(gfp_column *traits, gfp_cell_style style, gfp_span text,
+                               gfp_cell *cell) {
     gfp_span trimmed = gfp_trim(text);
     if (trimmed.size < text.size) traits->written |= GFP_HAD_PADDING;
-    return read_tidied(traits, style, trimmed, gfp_tidy_text(trimmed), cell);
+    cell->text = gfp_tidy_text(trimmed);
+    /* A log has a time for each row, and none of the usual missing texts is one. */
+    if (trimmed.size >= TIMESTAMP_BYTES && !style.lists_missing &&
+        gfp_read_timestamp(trimmed, cell))
+        return true;
+    return read_tidied(traits, style, trimmed, cell->text, cell);
+}
+
+bool gfp_read_styled(gfp_column *traits, gfp_cell_style style, gfp_span text, gfp_cell *cell) {
+    return read_styled(traits, style, text, cell);
 }
 
 /* Distinct texts may become equal when they are tidied. Few change, and only a text that is as long
@@ -166,7 +176,7 @@ gfp_column gfp_column_from_builder(gfp_task *task, void *owner, uint32_t *codes,
         gfp_cell cell;
         gfp_poll(task, 100);
         recode[k] = GFP_NONE;
-        if (!gfp_read_styled(&column, style, text, &cell)) continue;
+        if (!read_styled(&column, style, text, &cell)) continue;
         uint32_t twin = changed.sizes >> cell.text.size % 64 & 1
                             ? gfp_lookup(changed.texts, cell.text)
                             : GFP_NONE;

@@ -27,7 +27,7 @@ static double start_of_year(int year) {
     return 365 * past + floor(past / 4) - floor(past / 100) + floor(past / 400) - 719162;
 }
 
-static double time_of(date of) {
+static inline double time_of(date of) {
     if (of.year < 1 || of.month < 1 || of.month > 12 || of.day < 1 ||
         of.day > days_in(of.year, of.month))
         return NAN;
@@ -210,8 +210,7 @@ static inline int two_digits(const char *at) {
     return gfp_is_digit(at[0]) && gfp_is_digit(at[1]) ? 10 * (at[0] - '0') + at[1] - '0' : -1;
 }
 
-/* 2024-03-31T09:30:15.25Z, as programs write it by the million. False for any other form. */
-static bool parse_timestamp(gfp_span text, gfp_time *time) {
+bool gfp_parse_timestamp(gfp_span text, gfp_time *time) {
     const char *at = text.bytes;
     if (text.size < 19 || at[4] != '-' || at[7] != '-' || (at[10] != 'T' && at[10] != ' ') ||
         at[13] != ':' || at[16] != ':')
@@ -236,7 +235,7 @@ static bool parse_timestamp(gfp_span text, gfp_time *time) {
 }
 
 bool gfp_parse_time(gfp_span text, gfp_time *time) {
-    if (parse_timestamp(text, time)) return true;
+    if (gfp_parse_timestamp(text, time)) return true;
     gfp_span rest = text;
     if (gfp_part_named(take_letters(&rest), GFP_WEEKDAY) >= 0) skip_any(&rest, " ,"), text = rest;
     bool is_plain = take_date(&text, time);

@@ -14,6 +14,8 @@ typedef struct {
 
 /* False unless the text is a date, perhaps with a time of day and a zone. */
 bool gfp_parse_time(gfp_span text, gfp_time *time);
+/* Only 2024-03-31T09:30:15.25Z and its like, which programs write by the million. */
+bool gfp_parse_timestamp(gfp_span text, gfp_time *time);
 /* 2024-03-31, 2024-03-31 10:00:00 or 2024-03-31 10:00:00+02:00. `zone` may be NaN. */
 gfp_digits gfp_format_time(double local, double zone);
 

@@ -175,7 +175,10 @@ double gfp_round_between(double low, double high) {
 gfp_digits gfp_format_count(int64_t count) {
     gfp_digits out = {{0}};
     char plain[24], *at = out.text;
-    for (int k = 0, n = snprintf(plain, sizeof plain, "%lld", (long long)count); k < n; k++) {
+    if (count < 0) *at++ = '-';
+    size_t n =
+        (size_t)(gfp_put_digits(plain, count < 0 ? -(uint64_t)count : (uint64_t)count) - plain);
+    for (size_t k = 0; k < n; k++) {
         if (k && (n - k) % 3 == 0) *at++ = ',';
         *at++ = plain[k];
     }
