@@ -171,6 +171,7 @@ static void keep_options(const arguments *args, gfp_result *result) {
 void run_command(arguments *args) {
     static input_file second;
     static rows all, baseline;
+    if (!args->memory) gfp_program_keep_memory();
     if (args->second_path) {
         input_open(&second, args->second_path);
         output_check(args->output_path, &second);

@@ -285,6 +285,14 @@ void gfp_decoder_fill(gfp_task *task, gfp_decoder *decoder, size_t size) {
     }
 }
 
+double gfp_decoder_ratio_left(const gfp_decoder *decoder) {
+    size_t n_ahead = decoder->later.size - GFP_MIN(decoder->later.size, HEADROOM);
+    double used = (double)decoder->n_read - (double)(decoder->end - decoder->at) - (double)n_ahead;
+    return used > 0 && (double)decoder->source->size > used
+               ? (double)decoder->source->size / used - 1
+               : 0;
+}
+
 void gfp_decoder_widen(gfp_task *task, gfp_decoder *decoder, size_t line) {
     size_t size = (size_t)(decoder->end - decoder->at);
     if (size > GFP_MAX_LINE_BYTES)

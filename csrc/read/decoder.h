@@ -37,6 +37,8 @@ bool gfp_decoder_take_bytes(gfp_task *task, gfp_decoder *decoder, void *out, siz
 void gfp_decoder_fill(gfp_task *task, gfp_decoder *decoder, size_t size);
 /* Decodes `size` more bytes for the next fill. Other threads may use the window meanwhile. */
 void gfp_decoder_read_ahead(gfp_task *task, gfp_decoder *decoder, size_t size);
+/* How many times as much text follows as has been used, or 0 if that is not known. */
+double gfp_decoder_ratio_left(const gfp_decoder *decoder);
 /* Widens a window that ends inside a record. Refuses a record beyond the limit. */
 void gfp_decoder_widen(gfp_task *task, gfp_decoder *decoder, size_t line);
 /* Takes the next line, without its end. False after the last. */

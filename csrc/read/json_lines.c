@@ -359,6 +359,16 @@ static growing_table *new_table(gfp_task *task, gfp_reader *reader, size_t memor
     return rows;
 }
 
+/* Makes room for the rest of the source, if it is like the first window, so that codes need not
+ * move. Columns that are mostly empty may be too many for that. */
+static void expect_the_rest(gfp_task *task, growing_table *rows) {
+    if (rows->n_rows * rows->columns.size > 2 * rows->n_values) return;
+    size_t n_more =
+        (size_t)(1.1 * (double)rows->n_rows * gfp_decoder_ratio_left(rows->reader->decoder));
+    for (size_t k = 0; k < rows->columns.size; k++)
+        GFP_RESERVE(task, rows->columns.at[k], rows->columns.at[k]->codes, n_more);
+}
+
 static size_t bytes_of(const growing_table *rows) {
     size_t bytes = gfp_bytes_of_cells(rows->n_rows, rows->columns.size);
     for (size_t k = 0; k < rows->columns.size; k++)
@@ -428,8 +438,10 @@ static void tell_oddities(gfp_task *task, const gfp_reader *reader, const gfp_da
 
 gfp_data *gfp_read_json_lines(gfp_task *task, gfp_reader *reader, size_t memory) {
     growing_table *rows = new_table(task, reader, memory);
-    do add_window(task, rows);
-    while (!reader->ended && (!memory || !rows->n_rows || bytes_of(rows) <= memory));
+    add_window(task, rows);
+    if (!memory) expect_the_rest(task, rows);
+    while (!reader->ended && (!memory || !rows->n_rows || bytes_of(rows) <= memory))
+        add_window(task, rows);
     gfp_free(rows->stretches);
     gfp_data *table = finish_table(task, rows);
     gfp_free(rows);

@@ -132,11 +132,9 @@ static void make_slab(gfp_task *task, growing_table *rows, size_t n_more) {
 /* A little more than the rest of the source holds, if it is like the rows so far. */
 static size_t rows_expected(const growing_table *rows) {
     const gfp_decoder *decoder = rows->reader->decoder;
-    double used = (double)decoder->n_read - (double)(decoder->end - decoder->at);
-    double left = (double)decoder->source->size - used;
-    return used > 0 && left > 0 ? (size_t)(left * GFP_MIN(1.1 * (double)rows->n_rows / used,
-                                                          0.5 / (double)rows->reader->shape.width))
-                                : 0;
+    double most = (double)decoder->source->size / 2 / (double)rows->reader->shape.width;
+    return (size_t)fmax(fmin(1.1 * (double)rows->n_rows * gfp_decoder_ratio_left(decoder), most),
+                        0);
 }
 
 static void add_record(gfp_task *task, growing_table *rows) {

@@ -68,18 +68,20 @@ typedef struct {
 /* Rules are in order of their counts, so neighbours often have the same. */
 static void measure_some(gfp_task *task, size_t job, void *shared) {
     const measuring work = *(measuring *)shared;
-    gfp_counts last = {.both = -1};
+    const gfp_result rules = *work.rules;
+    size_t first = job * RULES_PER_JOB, end = GFP_MIN(first + RULES_PER_JOB, rules.sets.size);
     double value = 0;
-    for (size_t rule = job * RULES_PER_JOB;
-         rule < GFP_MIN((job + 1) * RULES_PER_JOB, work.rules->sets.size); rule++) {
-        gfp_counts counts = gfp_counts_for(work.rules, rule, work.measure);
-        if (counts.both != last.both || counts.matched != last.matched ||
-            counts.positive != last.positive) {
-            value = gfp_measure_of(last = counts, work.measure);
+    for (size_t rule = first; rule < end; rule++) {
+        if (rule == first || rules.weight ||
+            ((rules.count[rule] ^ rules.count[rule - 1]) |
+             (rules.antecedent_count[rule] ^ rules.antecedent_count[rule - 1]) |
+             (rules.consequent[rule] ^ rules.consequent[rule - 1]))) {
+            value = gfp_measure_of(gfp_counts_for(work.rules, rule, work.measure), work.measure);
             gfp_poll(task, work.measure >= GFP_P_VALUE ? 500 : 10);
         }
         work.values[rule] = value;
     }
+    gfp_poll(task, 2 * RULES_PER_JOB);
 }
 
 void gfp_measure_all(gfp_task *task, const gfp_result *rules, gfp_measure measure, double *values) {

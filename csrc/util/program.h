@@ -22,6 +22,8 @@ char **gfp_program_arguments(int *argc, char **argv);
 /* Prepares the standard streams. On Ctrl-C and its like, `on_stop` is called with an exit status,
  * at any moment and on any thread. It may use only gfp_path_remove and gfp_program_exit. */
 void gfp_program_start(void (*on_stop)(int status));
+/* Has freed memory kept for the next use, as pages that are new to a process are dear. */
+void gfp_program_keep_memory(void);
 /* At once, with nothing flushed, and whatever other threads are doing. */
 _Noreturn void gfp_program_exit(int status);
 /* The columns of stdout or stderr, or 0 unless it is a terminal that takes ANSI escapes. */

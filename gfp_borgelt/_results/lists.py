@@ -37,7 +37,7 @@ def frozensets(sets: Sets, items: Sequence[Hashable]) -> NDArray[np.object_]:
 
 
 def polars_lists(polars: Any, sets: Sets, items: Sequence[Hashable]) -> Any:
-    cells = polars.Series("item", plain_items(items) or [""]).gather(sets.items)
+    cells = polars.Series("item", plain_items(items) or [""])[sets.items]
     lengths = sets.lengths
     if not len(cells):
         return polars.Series([[]] * len(sets), dtype=polars.List(cells.dtype))

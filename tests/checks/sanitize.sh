@@ -4,7 +4,7 @@ common="-O1 -g -DGFP_CHECKED -fno-sanitize-recover=all"
 tests=(--deselect=tests/command/test_binary_differential.py::test_every_way_gives_the_oracles_answer[{0,1,2,3,6,7,8}]
     tests/command/test_binary_differential.py tests/explain/test_explain.py::test_explain_finds_the_planted_causes_with_true_counts
     tests/passes/test_partitioned.py::test_the_binary_streams_files_and_pipes tests/passes/test_streamed_mining.py::test_the_command_streams_them
-    tests/explain/test_segment_views.py::test_both_front_ends_write_the_same_text_and_page)
+    tests/reading/test_long_tables.py tests/explain/test_segment_views.py::test_both_front_ends_write_the_same_text_and_page)
 # Sanitizers of this age cannot place their shadow memory under wide address randomisation.
 launcher=$(setarch -R true 2>/dev/null && echo "setarch -R" || true)
 

@@ -8,6 +8,9 @@
 #include <string.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 static void (*stop)(int status);
 
@@ -32,6 +35,15 @@ void gfp_program_start(void (*on_stop)(int status)) {
     /* These become errors from write. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
+}
+
+void gfp_program_keep_memory(void) {
+#ifdef __GLIBC__
+    /* The first two are where glibc's own limits end up, once it has freed a large block. */
+    mallopt(M_MMAP_THRESHOLD, 32 << 20);
+    mallopt(M_TRIM_THRESHOLD, 64 << 20);
+    mallopt(M_TOP_PAD, 4 << 20);
+#endif
 }
 
 void gfp_program_exit(int status) {

@@ -71,6 +71,9 @@ void gfp_program_start(void (*on_stop)(int status)) {
 }
 
 /* _exit would run the C library's clean-up, which can wait for a lock that another thread holds. */
+void gfp_program_keep_memory(void) {
+}
+
 void gfp_program_exit(int status) {
     restore_modes();
     TerminateProcess(GetCurrentProcess(), (UINT)status);
