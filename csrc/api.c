@@ -107,6 +107,10 @@ void gfp_data_set_extra_columns(gfp_data *baskets, const gfp_data *table) {
     baskets->extra_columns = table;
 }
 
+void gfp_data_set_names(gfp_data *baskets, const gfp_texts *names) {
+    baskets->names = *names;
+}
+
 gfp_status gfp_data_select(gfp_call *call, const gfp_data *const *parts, size_t n_parts,
                            const gfp_row_choice *selection, gfp_data **out) {
     MAKE(gfp_select_rows(task, parts, n_parts, selection));
@@ -365,12 +369,12 @@ gfp_status gfp_load_members(gfp_call *call, gfp_zip_member *members, size_t n_me
 
 gfp_status gfp_recount(gfp_call *call, const gfp_result *rules, const gfp_tally *tally,
                        gfp_result **out) {
-    MAKE(gfp_recount_rules(task, rules, &(gfp_query){0}, gfp_tally_pass, tally));
+    MAKE(gfp_recount_in_tally(task, rules, tally));
 }
 
 gfp_status gfp_evaluate(gfp_call *call, const gfp_partitions *partitions, const gfp_result *rules,
                         const gfp_query *query, gfp_result **out) {
-    MAKE(gfp_recount_rules(task, rules, query, gfp_count_over, partitions));
+    MAKE(gfp_recount_rules(task, rules, query, partitions));
 }
 
 void gfp_data_mark_as_block(gfp_data *data) {

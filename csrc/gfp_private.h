@@ -81,6 +81,8 @@ gfp_column gfp_data_column(const gfp_data *data, size_t column);
 const gfp_data *gfp_data_extra_columns(const gfp_data *data);
 /* Gives new baskets a table of columns beside them. It must outlive them. */
 void gfp_data_set_extra_columns(gfp_data *baskets, const gfp_data *table);
+/* Gives new baskets the names of their items. They must outlive them. */
+void gfp_data_set_names(gfp_data *baskets, const gfp_texts *names);
 /* Copies a table from such columns and their `names`, or else baskets of `n_columns` items. A
  * digest has a `digest_total` above 0. */
 gfp_status gfp_data_restore(gfp_call *call, const gfp_column *columns, size_t n_columns,

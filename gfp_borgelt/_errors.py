@@ -3,7 +3,12 @@
 import importlib
 import inspect
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
+
+_gathered: ContextVar[dict[str, str] | None] = ContextVar("gathered", default=None)
 
 
 class GFPError(Exception):
@@ -82,8 +87,21 @@ def require(module: str, purpose: str) -> Any:
         raise _MissingLibraryError(f"{purpose} needs {name}: pip install {name}") from error
 
 
+@contextmanager
+def gathering(notes: dict[str, str]) -> Iterator[None]:
+    """Inside it, warnings only go into `notes`, by what they say apart from an example."""
+    token = _gathered.set(notes)
+    try:
+        yield
+    finally:
+        _gathered.reset(token)
+
+
 def warn(message: str) -> None:
     """Warns at the user's own line."""
+    if (notes := _gathered.get()) is not None:
+        notes.setdefault(message.partition("such as")[0], message)
+        return
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").startswith("gfp_borgelt."):
         frame, level = frame.f_back, level + 1

@@ -163,7 +163,10 @@ def explain(
     limits = _limits(max_rules, max_len, alpha, seed, direction, min_count, min_lift)
     source, outcome = search.open_labelled(data, target, positive, _options(ignore, holdout, run))
     limits = _holding_out(limits, holdout, source.first)
-    found, names = explaining.explain(Passes(source, outcome.column), outcome.target, limits)
+    passes, items = Passes(source, outcome.column), source.first.vocabulary
+    if passes.whole and items and not passes.whole.has_names:
+        passes.whole = passes.whole.with_names(list(map(str, items.items)))
+    found, names = explaining.explain(passes, outcome.target, limits)
     if found.segments is None:
         return Rules._of(*search.named(source.first, found, names, outcome))
     if outcome.labels is not None and not outcome.subject and not getattr(target, "name", None):

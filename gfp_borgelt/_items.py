@@ -87,6 +87,12 @@ def from_name(name: str) -> Any:
     return from_json(json.loads(name[2:])) if name.startswith(_MARK + "j") else name
 
 
+def with_plain_names(note: str) -> str:
+    """The library quotes names with a question mark in place of the mark."""
+    note = re.sub(r"\?(i[0-9a-f]{16})", lambda name: str(from_name(_MARK + name[1])), note)
+    return re.sub(r"(?<=[' ])\?j(?=[{\"])", "", note)
+
+
 def _sort_key(item: Any) -> tuple[str, str]:
     try:
         return "", to_name(item)

@@ -44,17 +44,8 @@ def apriori(
 
     Parameters
     ----------
-    df : pandas.DataFrame
-        A row for each basket and a column for each item, dense or sparse. A cell is True or 1
-        where the basket holds the item, and False or 0 where it does not.
-    min_support : float
-        The least share of rows that must hold an itemset, above 0 and up to 1.
-    use_colnames : bool
-        Give items as the names of their columns, instead of their positions.
-    max_len : int or None
-        The most items in an itemset. None sets no bound.
-    verbose : int
-        If not 0, show a progress bar during a long search, and print the number of itemsets.
+    df, min_support, use_colnames, max_len, verbose
+        As for `fpgrowth`.
     low_memory : bool
         Avoid a table of rows by candidates. None is ever made, so both values run alike.
     n_jobs : int or None
@@ -63,8 +54,7 @@ def apriori(
     Returns
     -------
     pandas.DataFrame
-        The columns `support` and `itemsets`, which holds frozensets. Shorter itemsets come first,
-        and those of one length are in the order of the columns.
+        In the form and the order of `fpgrowth`'s.
 
     Examples
     --------
@@ -132,26 +122,15 @@ def fpmax(
 
     Parameters
     ----------
-    df : pandas.DataFrame
-        A row for each basket and a column for each item, dense or sparse. A cell is True or 1
-        where the basket holds the item, and False or 0 where it does not.
-    min_support : float
-        The least share of rows that must hold an itemset, above 0 and up to 1.
-    null_values : bool
-        Allow missing cells. A support is then a share of the rows where none of the itemset's
-        cells is missing, and an itemset is frequent if it and all its subsets reach `min_support`.
-    use_colnames : bool
-        Give items as the names of their columns, instead of their positions.
+    df, min_support, null_values, use_colnames, verbose
+        As for `fpgrowth`.
     max_len : int or None
         Leave out the maximal itemsets that have more items than this. None sets no bound.
-    verbose : int
-        If not 0, show a progress bar during a long search, and print the number of itemsets.
 
     Returns
     -------
     pandas.DataFrame
-        The columns `support` and `itemsets`, which holds frozensets. Shorter itemsets come first,
-        and those of one length are in the order of the columns.
+        In the form and the order of `fpgrowth`'s.
 
     Examples
     --------

@@ -3,6 +3,7 @@
 import warnings as _warnings
 from dataclasses import replace as _replace
 from typing import Any as _Any
+from typing import TypeVar as _TypeVar
 
 import numpy as _np
 from numpy.typing import NDArray as _Array
@@ -18,6 +19,8 @@ from ._operations.targets import own_column as _own_column
 from ._transactions import Transactions as _Transactions
 
 __all__ = ["RuleClassifier", "RuleFeatures"]
+
+_Same = _TypeVar("_Same", bound="_RuleEstimator")
 
 
 class _RuleEstimator(_base.BaseEstimator):
@@ -47,7 +50,29 @@ class _RuleEstimator(_base.BaseEstimator):
         names = getattr(self, "feature_names_in_", [f"x{k}" for k in range(self.n_features_in_)])
         return _Frame(list(names), frame.columns if frame else list(X.T), len(X))
 
-    def _learn(self, X: _Any, y: _Any, sample_weight: _Any) -> None:
+    def fit(self: _Same, X: _Any, y: _Any = None, sample_weight: _Any = None) -> _Same:
+        """Find the rules.
+
+        Parameters
+        ----------
+        X
+            A data frame, which may have text and missing cells, or an array of numbers.
+        y
+            One label for each row.
+        sample_weight
+            How many rows each row stands for, in whole numbers.
+
+        Returns
+        -------
+        RuleClassifier or RuleFeatures
+            The fitted estimator.
+
+        Examples
+        --------
+        >>> X, y = [[5]] * 90 + [[95]] * 10, [0] * 90 + [1] * 10
+        >>> len(RuleClassifier().fit(X, y).rules_[0])
+        1
+        """
         if y is None:
             raise ValueError(
                 f"{type(self).__name__} requires y to be passed, but the target y is None."
@@ -97,6 +122,7 @@ class _RuleEstimator(_base.BaseEstimator):
             ]
         for rules, code in zip(self.rules_, self._explained, strict=True):
             rules._consequents = [self.classes_.tolist()[code]]
+        return self
 
 
 class RuleClassifier(_base.ClassifierMixin, _RuleEstimator):
@@ -130,32 +156,6 @@ class RuleClassifier(_base.ClassifierMixin, _RuleEstimator):
         ):
             rules._found = _replace(rules._found, unmatched_rate=rate)
         super().__setstate__(state)
-
-    def fit(self, X: _Any, y: _Any, sample_weight: _Any = None) -> "RuleClassifier":
-        """Find the rules.
-
-        Parameters
-        ----------
-        X
-            A data frame, which may have text and missing cells, or an array of numbers.
-        y
-            One label for each row.
-        sample_weight
-            How many rows each row stands for, in whole numbers.
-
-        Returns
-        -------
-        RuleClassifier
-            The fitted estimator.
-
-        Examples
-        --------
-        >>> X, y = [[5]] * 90 + [[95]] * 10, [0] * 90 + [1] * 10
-        >>> len(RuleClassifier().fit(X, y).rules_[0])
-        1
-        """
-        self._learn(X, y, sample_weight)
-        return self
 
     def predict_proba(self, X: _Any) -> _Array[_np.float64]:
         """Estimate the probability of each class.
@@ -231,28 +231,6 @@ class RuleFeatures(_base.TransformerMixin, _RuleEstimator):
     >>> RuleFeatures().fit_transform(frame.drop(columns="failure"), frame["failure"]).shape
     (5000, 3)
     """
-
-    def fit(self, X: _Any, y: _Any = None, sample_weight: _Any = None) -> "RuleFeatures":
-        """Find the rules.
-
-        Parameters
-        ----------
-        X, y, sample_weight
-            As for `RuleClassifier.fit`.
-
-        Returns
-        -------
-        RuleFeatures
-            The fitted transformer.
-
-        Examples
-        --------
-        >>> X, y = [[5]] * 90 + [[95]] * 10, [0] * 90 + [1] * 10
-        >>> len(RuleFeatures().fit(X, y).rules_[0])
-        1
-        """
-        self._learn(X, y, sample_weight)
-        return self
 
     def transform(self, X: _Any) -> _Array[_np.float64]:
         """Mark the rules that each row matches.

@@ -1,8 +1,8 @@
 #include "rules/partitioned.h"
 
+#include "count/query.h"
 #include "rules/class_rules.h"
 #include "rules/overlaps.h"
-#include "rules/recount.h"
 #include "rules/rule_options.h"
 #include "table/coding.h"
 #include "table/digest.h"
@@ -26,6 +26,18 @@ gfp_data *gfp_summarise(gfp_task *task, gfp_reread *from, const gfp_target *targ
     gfp_free(digest);
     from->total = data->total;
     return data;
+}
+
+size_t gfp_counts_size(const gfp_query *query) {
+    return query->counts_overlaps ? 3 * GFP_OVERLAP_SLOTS : query->sets.size;
+}
+
+void gfp_count_block(gfp_task *task, const gfp_data *data, const gfp_query *query,
+                     int64_t *counts) {
+    for (; query; query = query->next) {
+        (query->counts_overlaps ? gfp_count_overlaps : gfp_query_count)(task, data, query, counts);
+        counts += gfp_counts_size(query);
+    }
 }
 
 static size_t n_counts(const gfp_query *query) {
@@ -139,8 +151,8 @@ static const int64_t *count_if_plain(gfp_task *task, gfp_reread *from, const gfp
 
 /* No partition may decide for itself what a column is, so that may take a pass of its own. The
  * queries that follow the first have its items. */
-void gfp_count_over(gfp_task *task, const void *rows, const gfp_query *query, int64_t *counts) {
-    const gfp_partitions *partitions = rows;
+void gfp_count_over(gfp_task *task, const gfp_partitions *partitions, const gfp_query *query,
+                    int64_t *counts) {
     if (partitions->whole) return gfp_count_block(task, partitions->whole, query, counts);
     if (query->min_count < 0) gfp_fail(task, GFP_BAD_ARGUMENT, "{min_count} must not be negative.");
     gfp_reread *from = &(gfp_reread){*partitions, NULL, -1};

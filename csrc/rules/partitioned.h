@@ -17,8 +17,11 @@ gfp_data *gfp_summarise(gfp_task *task, gfp_reread *rows, const gfp_target *targ
 int64_t *gfp_count_pass(gfp_task *task, const gfp_reread *rows, const gfp_query *query);
 _Noreturn void gfp_fail_changed(gfp_task *task);
 
-/* A gfp_counter over a gfp_partitions. */
-void gfp_count_over(gfp_task *task, const void *partitions, const gfp_query *query,
+/* How many counts a query has, without those of the queries that follow it. */
+size_t gfp_counts_size(const gfp_query *query);
+/* Each adds the counts of a query and of those that follow it, in one block or in all. */
+void gfp_count_block(gfp_task *task, const gfp_data *data, const gfp_query *query, int64_t *counts);
+void gfp_count_over(gfp_task *task, const gfp_partitions *partitions, const gfp_query *query,
                     int64_t *counts);
 gfp_result *gfp_class_rules_over(gfp_task *task, const gfp_partitions *partitions,
                                  const gfp_target *target, const gfp_rule_options *options);

@@ -2,38 +2,17 @@
 
 #include <math.h>
 
-#include "count/query.h"
 #include "rules/overlaps.h"
+#include "rules/partitioned.h"
 #include "util/text.h"
 
 static const char recounted[] = "The figures come from counting the rules again on other rows.";
-
-size_t gfp_counts_size(const gfp_query *query) {
-    return query->counts_overlaps ? 3 * GFP_OVERLAP_SLOTS : query->sets.size;
-}
-
-void gfp_count_block(gfp_task *task, const gfp_data *data, const gfp_query *query,
-                     int64_t *counts) {
-    for (; query; query = query->next) {
-        (query->counts_overlaps ? gfp_count_overlaps : gfp_query_count)(task, data, query, counts);
-        counts += gfp_counts_size(query);
-    }
-}
-
-void gfp_tally_pass(gfp_task *task, const void *rows, const gfp_query *query, int64_t *counts) {
-    const gfp_tally *tally = rows;
-    for (; query; query = query->next) {
-        const char *only = query->positive_only ? query->target->positive.bytes : NULL;
-        if (!tally->count(tally->user, &query->sets, only, query->is_exclusive, counts))
-            gfp_fail_callback(task);
-        counts += gfp_counts_size(query);
-    }
-}
 
 /* The queries of one pass. It owns their sets and targets. */
 typedef struct {
     gfp_task *task;
     const gfp_result *rules;
+    const gfp_partitions *rows;
     gfp_query common, *first, *last;
     size_t n_counts;
 } plan;
@@ -83,14 +62,13 @@ static size_t add_sets(plan *to, const gfp_list_builder *sets, uint32_t only, bo
     return add_query(to, query);
 }
 
-static int64_t *run_pass(plan *asked, void *owner, gfp_counter pass, const void *rows) {
+static int64_t *run_pass(plan *asked, void *owner) {
     int64_t *counts = GFP_NEW(asked->task, owner, int64_t, asked->n_counts);
-    pass(asked->task, rows, asked->first, counts);
+    gfp_count_over(asked->task, asked->rows, asked->first, counts);
     return counts;
 }
 
-static void recount_associations(plan *asked, gfp_result *rules, gfp_counter pass,
-                                 const void *rows) {
+static void recount_associations(plan *asked, gfp_result *rules) {
     size_t n = rules->sets.size, n_items = rules->consequent_names.size, at = 2 * n + 1;
     gfp_list_builder *sets = antecedents(asked, GFP_NONE);
     int64_t *sizes = GFP_NEW(asked->task, rules, int64_t, n_items);
@@ -102,7 +80,7 @@ static void recount_associations(plan *asked, gfp_result *rules, gfp_counter pas
     for (uint32_t item = 0; item < n_items; item++)
         if (sizes[item]) gfp_list_add(asked->task, sets, &item, 1);
     add_sets(asked, sets, GFP_NONE, false);
-    const int64_t *counts = run_pass(asked, rules, pass, rows);
+    const int64_t *counts = run_pass(asked, rules);
     for (uint32_t item = 0; item < n_items; item++)
         if (sizes[item]) sizes[item] = counts[at++];
     rules->antecedent_count = counts;
@@ -133,10 +111,23 @@ static const int64_t *running_sums(int64_t *counts, size_t size) {
     return counts;
 }
 
-static void recount_classes(plan *asked, gfp_result *rules, gfp_counter pass, const void *rows) {
+/* A tally takes one query at a time, and cannot count overlaps. */
+static bool count_in_tally(void *user, const gfp_query *query, int64_t *counts) {
+    const gfp_tally *tally = user;
+    for (; query; query = query->next) {
+        const char *only = query->positive_only ? query->target->positive.bytes : NULL;
+        if (!tally->count(tally->user, &query->sets, only, query->is_exclusive, counts))
+            return false;
+        counts += query->sets.size;
+    }
+    return true;
+}
+
+static void recount_classes(plan *asked, gfp_result *rules) {
     size_t n = rules->sets.size;
     bool is_ordered = rules->classes.size == 1 && (rules->covered || rules->weight);
-    bool has_overlaps = rules->classes.size == 1 && !rules->weight && pass != gfp_tally_pass;
+    bool has_overlaps =
+        rules->classes.size == 1 && !rules->weight && asked->rows->count != count_in_tally;
     const gfp_list_builder *all = antecedents(asked, GFP_NONE);
     add_sets(asked, all, GFP_NONE, false);
     for (uint32_t k = 0; k < rules->classes.size; k++)
@@ -148,7 +139,7 @@ static void recount_classes(plan *asked, gfp_result *rules, gfp_counter pass, co
     combinations.counts_overlaps = true;
     size_t overlaps = has_overlaps ? add_query(asked, combinations) : 0;
 
-    int64_t *counts = run_pass(asked, rules, pass, rows);
+    int64_t *counts = run_pass(asked, rules);
     rules->antecedent_count = counts;
     rules->total = counts[n];
     take_class_counts(asked->task, rules, counts + n + 1);
@@ -168,7 +159,7 @@ static gfp_texts notes_after(gfp_task *task, gfp_result *rules) {
 }
 
 gfp_result *gfp_recount_rules(gfp_task *task, const gfp_result *given, const gfp_query *query,
-                              gfp_counter pass, const void *rows) {
+                              const gfp_partitions *rows) {
     if (!given->consequent)
         gfp_fail(task, GFP_BAD_ARGUMENT, "These are itemsets, not rules: count them instead.");
     gfp_result *rules = gfp_copy(task, task, given, 1, sizeof *rules);
@@ -177,8 +168,9 @@ gfp_result *gfp_recount_rules(gfp_task *task, const gfp_result *given, const gfp
     rules->n_overlaps = 0;
     rules->overlaps = NULL;
     rules->notes = notes_after(task, rules);
-    plan *asked = gfp_copy(task, task, &(plan){task, rules, .common = *query}, 1, sizeof *asked);
-    (rules->classes.size ? recount_classes : recount_associations)(asked, rules, pass, rows);
+    plan *asked =
+        gfp_copy(task, task, &(plan){task, rules, rows, .common = *query}, 1, sizeof *asked);
+    (rules->classes.size ? recount_classes : recount_associations)(asked, rules);
     gfp_free(asked);
     bool matches = !rules->sets.size;
     for (size_t rule = 0; !matches && rule < rules->sets.size; rule++)
@@ -189,20 +181,23 @@ gfp_result *gfp_recount_rules(gfp_task *task, const gfp_result *given, const gfp
     return rules;
 }
 
+gfp_result *gfp_recount_in_tally(gfp_task *task, const gfp_result *rules, const gfp_tally *tally) {
+    gfp_partitions rows = {.count = count_in_tally, .user = (void *)tally};
+    return gfp_recount_rules(task, rules, &(gfp_query){0}, &rows);
+}
+
 double gfp_rate_of_unmatched(gfp_task *task, const gfp_result *rules, const gfp_tally *tally) {
     if (rules->classes.size != 1) return NAN;
-    size_t n = rules->sets.size;
-    plan *asked = gfp_copy(task, task, &(plan){task, .rules = rules}, 1, sizeof *asked);
-    const gfp_list_builder *all = antecedents(asked, GFP_NONE);
-    add_sets(asked, all, GFP_NONE, true);
-    add_sets(asked, all, 0, true);
-    int64_t *counts = run_pass(asked, asked, gfp_tally_pass, tally), *in_class = counts + n + 1;
-    int64_t left = counts[n], left_in_class = in_class[n];
-    if (running_sums(counts, n + 1)[n] != rules->total ||
-        running_sums(in_class, n + 1)[n] != rules->consequent_count[0])
+    /* Rules that say what they cover so far are counted for that again. */
+    gfp_result ordered = *rules;
+    ordered.covered = rules->consequent_count;
+    const gfp_result *again = gfp_recount_in_tally(task, &ordered, tally);
+    int64_t total = rules->total, size = rules->consequent_count[0];
+    if (again->total != total || again->consequent_count[0] != size)
         gfp_fail(task, GFP_BAD_INPUT,
                  "The data has changed since these rules were counted, so they have no score: "
                  "evaluate them on labelled rows, and score with that result.");
-    return left ? (double)left_in_class / (double)left
-                : (double)rules->consequent_count[0] / (double)GFP_MAX(rules->total, 1);
+    size_t n = rules->sets.size;
+    if (n == 0 || again->reached[n - 1] == total) return (double)size / (double)GFP_MAX(total, 1);
+    return (double)(size - again->covered[n - 1]) / (double)(total - again->reached[n - 1]);
 }

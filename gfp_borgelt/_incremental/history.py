@@ -7,7 +7,7 @@ import numpy as np
 from .._arguments import Run
 from .._native import data as native
 from .._native.data import Data
-from .._native.queries import Counter, Query
+from .._native.queries import Query, count
 from .._sets import Counts, Sets
 
 # Small blocks are joined up to this size, so that many tiny batches cost what one large one does.
@@ -50,7 +50,5 @@ class History:
 
     def count(self, sets: Sets, n_items: int, run: Run, counts_overlaps: bool = False) -> Counts:
         ids = np.arange(n_items, dtype=np.uint32)
-        counter = Counter(Query(sets, ids=ids, counts_overlaps=counts_overlaps), run)
-        for block in self.blocks if len(counter.counts) else ():
-            counter.add(block)
-        return counter.counts
+        query = Query(sets, ids=ids, counts_overlaps=counts_overlaps)
+        return count(self.blocks if query.size else (), query, run)

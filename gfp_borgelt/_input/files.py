@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 from .._arguments import Run
@@ -15,7 +15,6 @@ from .._blocks.block import Options
 from .._blocks.frames import Frame
 from .._coding import Plan
 from .._errors import InputError, unreadable, warn
-from .._native.data import Data
 from .._native.reader import Reader
 from .._reading import TEXT_OPTIONS
 from . import streams
@@ -99,10 +98,7 @@ class OpenFile:
             return io.BytesIO(sheet_as_csv(self.stream, self.name, self._options.sheet, is_typed))
         return self.stream
 
-    def reader(self, run: Run) -> "TextReader":
-        return TextReader(self, run)
-
-    def open_reader(self, run: Run, keys: Sequence[str] = ()) -> Reader:
+    def reader(self, run: Run, keys: Sequence[str] = ()) -> Reader:
         """`keys` are the columns of JSON Lines, if they are to be the same in every block."""
         stream: Any = self.text()
         options, size = self._options, self._size
@@ -150,25 +146,6 @@ class OpenFile:
         return statistical_frames(source, self.format, self.name, memory)
 
 
-class TextReader:
-    """The library's reader, opened once it is known whether the rows come in blocks."""
-
-    def __init__(self, file: OpenFile, run: Run) -> None:
-        self._file, self._run = file, run
-        self._keys: Sequence[str] = ()
-
-    @cached_property
-    def _reader(self) -> Reader:
-        return self._file.open_reader(self._run, self._keys)
-
-    def findings(self) -> tuple[str, str | None, bool | None]:
-        return self._reader.findings()
-
-    def blocks(self, memory: int, quiet: bool = False) -> Iterator[Data]:
-        self._keys = self._file.json_keys() if memory else ()
-        return self._reader.blocks(memory, quiet)
-
-
 @lru_cache(maxsize=1024)
 def _json_keys(path: str, stamp: Hashable, encoding: str | None, skip: int) -> Sequence[str]:
     """A scan makes several passes, so the keys are kept for as long as `stamp` stays the same."""
@@ -176,7 +153,7 @@ def _json_keys(path: str, stamp: Hashable, encoding: str | None, skip: int) -> S
     options = Options(encoding=encoding, skip=skip)
     # What is wrong with the file is for the reading itself to say, which has all the options.
     with suppress(InputError), opened(path, options) as file:
-        for block in file.open_reader(Run(progress=False)).blocks(KEY_BLOCK_BYTES, quiet=True):
+        for block in file.reader(Run(progress=False)).blocks(KEY_BLOCK_BYTES, quiet=True):
             if not block.is_table or ", JSON Lines" not in block.description:
                 break
             keys = block.names

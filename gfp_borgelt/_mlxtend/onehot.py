@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .._arguments import Run
 from .._errors import InputError, require
 from .._native.data import Data, from_bytes, from_lists
-from .._native.queries import Counter, Query
+from .._native.queries import Query, count
 from .._sets import Counts, Sets
 
 
@@ -90,7 +90,7 @@ class Gaps:
     def holding(self, sets: Sets) -> Counts:
         """The rows that hold each set."""
         query = Query(sets, ids=np.arange(2 * self._width, dtype=np.uint32))
-        return Counter(query, Run()).add(self._data).counts
+        return count([self._data], query, Run())
 
     def knowing(self, sets: Sets) -> Counts:
         """The rows where all of each set's columns are known."""

@@ -10,6 +10,7 @@ from typing import Any
 
 from .._arguments import Run
 from .._errors import GFPError, InputError, LimitError, warn
+from .._items import with_plain_names
 from .._progress import Reporter
 
 try:
@@ -70,13 +71,11 @@ def on_progress(_call: Any, phase: Any, share: float) -> None:
 
 @callback
 def on_note(_call: Any, text: Any) -> None:
-    _running.call.notes.append(text_of(text))
+    _running.call.notes.append(with_plain_names(text_of(text)))
 
 
-def invoke(
-    function: Any, *arguments: Any, run: Run | None = None, quiet: bool = False
-) -> list[str]:
-    """Returns the call's notes, which are warnings unless it is `quiet`."""
+def invoke(function: Any, *arguments: Any, run: Run | None = None, quiet: bool = False) -> None:
+    """The call's notes are warnings, unless it is `quiet`."""
     call = _Call(run or Run())
     outer = getattr(_running, "call", call)
     try:
@@ -91,11 +90,10 @@ def invoke(
         finally:
             call.error = None
     if status != lib.GFP_OK:
-        raise _ERRORS.get(status, GFPError)(text_of(call.struct.message))
+        raise _ERRORS.get(status, GFPError)(with_plain_names(text_of(call.struct.message)))
     for note in () if quiet else dict.fromkeys(call.notes):
         is_of_reading = note.endswith((" in types.", " missing=[]."))
         warn(f"{note[:-1]}, an option of gfp.read and gfp.Transactions." if is_of_reading else note)
-    return call.notes
 
 
 def make(

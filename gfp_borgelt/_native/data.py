@@ -78,7 +78,7 @@ class Data:
     def __init__(self, pointer: Any, parent: "Data | None" = None) -> None:
         self.pointer = pointer
         self._parent = parent
-        self._extra_columns: Data | None = None
+        self._pack = Packer()
         self._info = info = lib.gfp_data_describe(pointer)
         self.n_rows: int = info.n_rows
         self.total: int = info.total
@@ -108,8 +108,13 @@ class Data:
     def with_extra_columns(self, table: "Data") -> "Data":
         """The same baskets, with columns that give no items but may be the target."""
         data = self.derived(None, None)
-        data._extra_columns = table
-        lib.gfp_data_set_extra_columns(data.pointer, table.pointer)
+        lib.gfp_data_set_extra_columns(data.pointer, data._pack.keep(table).pointer)
+        return data
+
+    def with_names(self, names: Sequence[str]) -> "Data":
+        """The same baskets, with names by which the library's warnings can call their items."""
+        data = self.derived(None, None)
+        lib.gfp_data_set_names(data.pointer, data._pack.texts_pointer(names))
         return data
 
     def baskets(self) -> Sets:

@@ -1,17 +1,17 @@
 """The calls that explain an outcome or a metric, on sources of blocks."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from .._sets import Mask
-from .call import ffi, lib, make
+from .call import lib
 from .marshal import Packer
 from .mining import find
 from .partitions import Passes, pack_passes
-from .queries import Labelling, Query, pack_query, pack_target
-from .results import Names, Result, pack_result, unpack_arrays
+from .queries import Labelling, pack_target
+from .results import Names, Result
 
 # In the order of gfp.h's enums, after their defaults.
 DIRECTIONS = ("higher", "lower", "both")
@@ -50,17 +50,3 @@ def compare(
     periods = pack_passes(pack, baseline), pack_passes(pack, other)
     arguments = *periods, pack_target(pack, metric), _pack_options(pack, options)
     return find(lib.gfp_compare_partitioned, *arguments, run=other.run)
-
-
-def evaluate(baseline: Passes | None, passes: Passes, segments: Result, query: Query) -> Result:
-    pack = Packer()
-    packed = pack_result(pack, segments)
-    packed.notes = pack.texts(segments.notes)
-    periods = pack_passes(pack, baseline) if baseline else ffi.NULL, pack_passes(pack, passes)
-    arguments = *periods, packed, pack_query(pack, query)
-    result = make("gfp_result", lib.gfp_evaluate_segments, *arguments, run=passes.run)
-    # It borrows these from the segments.
-    borrowed = ("sets", "weight", "schema", "reading", "target")
-    return replace(
-        unpack_arrays(result, result), **{name: getattr(segments, name) for name in borrowed}
-    )

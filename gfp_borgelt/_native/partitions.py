@@ -33,9 +33,8 @@ class Pass:
         pack = Packer()
         return cls(make("gfp_pass", lib.gfp_pass_open, [pack.span(request)], run=run), run)
 
-    def add(self, block: Data) -> list[str]:
-        """Returns the library's notes."""
-        return invoke(lib.gfp_pass_add, self._pointer, block.pointer, run=self._run, quiet=True)
+    def add(self, block: Data) -> None:
+        invoke(lib.gfp_pass_add, self._pointer, block.pointer, run=self._run)
 
     def merge(self, answer: bytes) -> None:
         pack = Packer()
@@ -58,7 +57,6 @@ class Passes(Protocol):
     whole: Data | None  # all the rows, if they are one block
     run: Run
     class_memory: int
-
     spills: bool
 
     def summarise(self, target: Labelling, add: Callable[[Data, Run], object]) -> None: ...
@@ -114,16 +112,20 @@ def count(passes: Passes, query: Query) -> Counts:
     return counts
 
 
-def evaluate(passes: Passes, rules: Result, query: Query) -> Result:
+def evaluate(passes: Passes, given: Result, query: Query, baseline: Passes | None = None) -> Result:
+    """Only the segments of a change have a baseline."""
     pack = Packer()
-    packed = pack_result(pack, rules)
-    packed.notes = pack.texts(rules.notes)
+    packed = pack_result(pack, given)
+    packed.notes = pack.texts(given.notes)
     arguments = pack_passes(pack, passes), packed, pack_query(pack, query)
-    result = make("gfp_result", lib.gfp_evaluate, *arguments, run=passes.run)
-    # It borrows these from the rules.
+    if given.segments is None:
+        result = make("gfp_result", lib.gfp_evaluate, *arguments, run=passes.run)
+    else:
+        before = pack_passes(pack, baseline) if baseline else ffi.NULL
+        result = make("gfp_result", lib.gfp_evaluate_segments, before, *arguments, run=passes.run)
     borrowed = ("sets", "consequent", "weight", "schema", "reading", "target")
     return replace(
-        unpack_arrays(result, result), **{name: getattr(rules, name) for name in borrowed}
+        unpack_arrays(result, result), **{name: getattr(given, name) for name in borrowed}
     )
 
 

@@ -1,6 +1,6 @@
 """Counting given itemsets, and finding sets among sets."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -49,6 +49,11 @@ class Query:
     @property
     def size(self) -> int:
         return self.own_size + (self.next.size if self.next else 0)
+
+    def with_labels(self, labels: Data) -> "Query":
+        """They stand in for the target of each query."""
+        target = self.target and replace(self.target, labels=labels)
+        return replace(self, target=target, next=self.next and self.next.with_labels(labels))
 
     def merged(self, parts: Sequence[Counts]) -> Counts:
         """The counts of several parts of the rows, as those of all of them."""
@@ -133,30 +138,12 @@ def unpack_query(query: Any) -> Query:
     )
 
 
-def first_notes(notes: Sequence[str]) -> list[str]:
-    """Blocks of rows say the same of a column, each with its own example."""
-    return list({note.partition("such as")[0]: note for note in reversed(notes)}.values())[::-1]
-
-
-class Counter:
-    """Adds up a query's counts over blocks of rows."""
-
-    def __init__(self, query: Query, run: Run) -> None:
-        self.counts: Counts = np.zeros(query.size, np.int64)
-        self.notes: list[str] = []
-        self._pack, self._run = Packer(), run
-        self._arguments = pack_query(self._pack, query), self._pack.array(self.counts, np.int64)
-
-    def add(self, data: Data, labels: Data | None = None) -> "Counter":
-        """`labels` stand in for the target of each query."""
-        query = self._arguments[0]
-        while labels and query:
-            if query.target:
-                query.target.labels = labels.pointer
-            query = query.next
-        notes = invoke(lib.gfp_count, data.pointer, *self._arguments, run=self._run, quiet=True)
-        self.notes = first_notes(self.notes + notes)
-        return self
+def count(blocks: Iterable[Data], query: Query, run: Run) -> Counts:
+    pack, counts = Packer(), np.zeros(query.size, np.int64)
+    arguments = pack_query(pack, query), pack.array(counts, np.int64)
+    for block in blocks:
+        invoke(lib.gfp_count, block.pointer, *arguments, run=run)
+    return counts
 
 
 def match(data: Data, query: Query, run: Run) -> Mask:

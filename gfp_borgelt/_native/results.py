@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._coding import Coding
+from .._items import with_plain_names
 from .._reading import Reading
 from .._sets import Codes, Counts, Floats, Sets
 from .._target import Target
@@ -118,7 +119,7 @@ def unpack_arrays(result: Any, owner: Any) -> Result:
         intercept=result.intercept if result.weight else None,
         unmatched_rate=result.unmatched_rate if has_rate else None,
         holdout=unpack_arrays(result.holdout, owner) if result.holdout else None,
-        notes=tuple(unpack_texts(result.notes)),
+        notes=tuple(map(with_plain_names, unpack_texts(result.notes))),
         overlaps=overlaps[np.argsort(overlaps[:, 0])] if has_rate else None,
         segments=unpack_figures(result.segments, result.sets.size) if result.segments else None,
     )

@@ -12,7 +12,7 @@ from .._blocks.tables import as_table
 from .._conditions import Condition
 from .._errors import InputError, warn
 from .._items import Vocabulary, to_name
-from .._native import explaining, grammar, mining, partitions
+from .._native import grammar, mining, partitions
 from .._native.data import find_name
 from .._native.queries import Labelling, Query
 from .._native.results import Result
@@ -159,7 +159,7 @@ def evaluate_segments(
     elif target is not None:
         query = replace(query, target=outcome_for(source.first, target, segments.classes).target)
     baseline = Passes(opened[0][0]) if is_change else None
-    return explaining.evaluate(baseline, Passes(source), segments, query)
+    return partitions.evaluate(Passes(source), segments, query, baseline)
 
 
 def per_row(data: Any, lookup: Lookup, rules: Result, is_score: bool) -> Any:

@@ -1,9 +1,11 @@
 """What Rules and Segments share: each is a list of conditions that rows may match."""
 
 from collections.abc import Hashable, Iterator
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from .._conditions import ConditionLookup
+from .._errors import warn
 from .._files import FilePath, replacing
 from .._native import results as native
 from .._native.results import Result
@@ -17,8 +19,15 @@ Same = TypeVar("Same", bound="Matching")
 
 class Matching(Columnar):
     def _with_score(self) -> Result:
-        native.require_score(self._found)
-        return self._found
+        found = self._found.with_unmatched_rate()
+        if found.unmatched_rate is None and found.overlaps is not None:
+            warn(
+                "These rules are a selection from a long list, so a row that matches none gets the "
+                "class's overall rate. For its exact rate, score with the result of evaluate."
+            )
+            found = replace(found, unmatched_rate=found.base_rate)
+        native.require_score(found)
+        return found
 
     def __getstate__(self) -> dict[str, Any]:
         """Without the measures, which are computed again when they are asked for."""

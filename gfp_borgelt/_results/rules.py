@@ -8,9 +8,7 @@ from typing import Any, overload
 from numpy.typing import NDArray
 
 from .._arguments import Engine, Progress, Run, whole
-from .._errors import InputError, warn
-from .._native import results as native
-from .._native.results import Result
+from .._errors import InputError
 from .._operations import applying
 from .._operations.targets import class_texts
 from .._sets import CHUNK
@@ -38,17 +36,6 @@ class Rules(Measured):
 
     def __init__(self) -> None:
         raise TypeError("Rules come from minority_report, explain, association_rules or load.")
-
-    def _with_score(self) -> Result:
-        found = self._found.with_unmatched_rate()
-        if found.unmatched_rate is None and found.overlaps is not None:
-            warn(
-                "These rules are a selection from a long list, so a row that matches none gets the "
-                "class's overall rate. For its exact rate, score with the result of evaluate."
-            )
-            found = replace(found, unmatched_rate=found.base_rate)
-        native.require_score(found)
-        return found
 
     def __iter__(self) -> Iterator[Rule]:
         """In growing steps, so that looking at the first rule costs no more than one."""

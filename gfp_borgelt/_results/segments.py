@@ -57,15 +57,12 @@ class Segments(Matching):
         values = self._figures.arrays.get(name)
         return None if values is None else frozen(values)
 
-    def _records(self) -> Iterator[Segment]:
+    def __iter__(self) -> Iterator[Segment]:
         columns = (getattr(self, name) for name in _FIGURES)
         figures = [[None] * len(self) if each is None else each.tolist() for each in columns]
         lookup = self._condition_lookup()
         for values in zip(self._antecedents(), *figures, strict=True):
             yield with_conditions(Segment, lookup, *values)
-
-    def __iter__(self) -> Iterator[Segment]:
-        return self._records()
 
     @overload
     def __getitem__(self, key: int) -> Segment: ...

@@ -13,11 +13,11 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from .._blocks.block import Block, Options
-from .._errors import GFPError, InputError, require
+from .._errors import GFPError, InputError, require, warn
 from .._native import queries
 from .filtering import none_meets
 from .source import Partitioned
-from .work import PerRow, WithRowCount, Work, as_partition, as_partitions
+from .work import PerRow, Work, as_partition, as_partitions
 
 AnyWork = TypeVar("AnyWork", bound=Work)
 
@@ -90,15 +90,17 @@ class Cluster(Partitioned):
     is_local = False
 
     @abstractmethod
-    def _fold(self, work: Work) -> Any: ...
+    def _run(self, work: Work) -> Any: ...
 
-    def fold(self, work: Work) -> Any:
-        sent = _for_workers(work)
-        outcome = self._fold(WithRowCount(sent.run, None, sent))
-        if isinstance(outcome, GFPError):
-            return outcome
-        result, n_rows = outcome
-        return none_meets(self.options.where) if self.options.where and not n_rows else result
+    def _fold(self, work: Work) -> Any:
+        reply = self._run(_for_workers(work))
+        if isinstance(reply, GFPError):
+            raise reply
+        for note in reply.notes.values():
+            warn(note)
+        if self.options.where and not reply.n_rows:
+            raise none_meets(self.options.where)
+        return reply.value
 
 
 class Dask(Cluster):
@@ -110,7 +112,7 @@ class Dask(Cluster):
         super().__init__(options, memory)
         self._frame = frame.to_frame() if frame.ndim == 1 else frame
 
-    def _fold(self, work: Work) -> Any:
+    def _run(self, work: Work) -> Any:
         delayed = require("dask", "A Dask frame").delayed
         sent = delayed(work, traverse=False)
         settings = delayed(self.options, traverse=False)
@@ -174,7 +176,7 @@ class Spark(Cluster):
         is_remote = ".connect." in type(self._frame).__module__
         return not is_remote and self._frame.rdd.getNumPartitions() <= MERGED_AT_ONCE
 
-    def _fold(self, work: Work) -> Any:
+    def _run(self, work: Work) -> Any:
         sent, options = work, self.options
 
         def as_batch(result: Any) -> Iterator[Any]:
@@ -183,7 +185,7 @@ class Spark(Cluster):
 
         def merged(results: Iterable[Any]) -> Any:
             """A few at a time, as a result may be large."""
-            so_far, coming = sent.on(()), map(pickle.loads, results)
+            so_far, coming = sent.on_remote((), options), map(pickle.loads, results)
             while some := list(islice(coming, MERGED_AT_ONCE)):
                 so_far = sent.merge_remote(so_far, *some)
             return so_far

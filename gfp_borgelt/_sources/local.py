@@ -70,7 +70,7 @@ class Batches(Partitioned):
         self._begun = chain([first] if first else [], blocks)
         return first
 
-    def fold(self, work: Work) -> Any:
+    def _fold(self, work: Work) -> Any:
         blocks, self._begun = self._begun or self._blocks(), None
         return _with_progress(((block, None) for block in blocks), work, self.options)
 
@@ -125,7 +125,7 @@ class Files(Partitioned):
             )
             yield from as_partitions(frames, self.options)
             return
-        reader = file.reader(Run())
+        reader = file.reader(Run(), file.json_keys())
         for data in reader.blocks(size, quiet):
             if not data.n_rows:
                 continue
@@ -160,7 +160,7 @@ class Files(Partitioned):
         blocks = (block for block, _ in self._blocks(SAMPLE_BYTES, quiet=True))
         return next((replace(block, reading=self.options.kept()) for block in blocks), None)
 
-    def fold(self, work: Work) -> Any:
+    def _fold(self, work: Work) -> Any:
         blocks = self._blocks(min(self.memory // 3, MAX_BLOCK_BYTES), quiet=False)
         result = _with_progress(blocks, work, self.options)
         if self._stamps_now() != self._stamps:

@@ -10,10 +10,10 @@ from typing import Any
 from .._arguments import MIN_MEMORY, Run
 from .._blocks.block import Block, Options
 from .._coding import Coding
-from .._errors import GFPError, InputError, warn
+from .._errors import InputError, gathering, warn
 from .._native.data import Data, available_memory
 from .._native.partitions import Pass
-from .._native.queries import Labelling, Query, first_notes
+from .._native.queries import Labelling, Query
 from .._sets import Counts
 from .work import Answer, Feed, LabelColumn, PerRow, Summary, Totals, Work, as_partition
 
@@ -66,6 +66,8 @@ class Memory(Source):
 class Partitioned(Source):
     """A `Scan` holds one that has read nothing. Each call reads from a copy of its own."""
 
+    _notes: dict[str, str]
+
     def __init__(self, options: Options, memory: int) -> None:
         self.options, self.memory = options, memory
 
@@ -88,15 +90,31 @@ class Partitioned(Source):
         )
         # The other half is for the search and its results.
         source.memory = max(min(self.memory, available_memory() // 2), MIN_MEMORY)
-        source.run = call.run or Run()
+        source.run, source._notes = call.run or Run(), {}
         return source
+
+    def _warning_once(self, step: Callable[[], Any]) -> Any:
+        """Each block of each pass may give cause for the same warning."""
+        n_said = len(self._notes)
+        try:
+            with gathering(self._notes):
+                return step()
+        finally:
+            for note in list(self._notes.values())[n_said:]:
+                warn(note)
 
     @abstractmethod
     def _peek(self) -> Block | None: ...
 
+    @abstractmethod
+    def _fold(self, work: Work) -> Any: ...
+
     @cached_property
     def first(self) -> Block:
-        return self._peek() or as_partition([], Options())
+        return self._warning_once(self._peek) or as_partition([], Options())
+
+    def fold(self, work: Work) -> Any:
+        return self._warning_once(lambda: self._fold(work))
 
 
 class Passes:
@@ -107,30 +125,20 @@ class Passes:
         self.whole = None if source.first.is_partition else source.first.data
         self.class_memory, self.spills = source.memory // 3, source.is_slow
 
-    def _fold(self, work: Work) -> Any:
-        if isinstance(result := self._source.fold(work), GFPError):
-            raise result
-        return result
-
     def summarise(self, target: Labelling, add: Callable[[Data, Run], object]) -> None:
         if self._source.is_local:
-            self._fold(Feed(self.run, self._column, add))
+            self._source.fold(Feed(self.run, self._column, add))
         else:
-            add(self._fold(Summary(self.run, self._column, target, self.class_memory)), self.run)
+            summary = Summary(self.run, self._column, target, self.class_memory)
+            add(self._source.fold(summary), self.run)
 
     def fold(self, whole: Pass) -> None:
-        notes: list[str] = []
         column = self._column and replace(self._column, stays_extra=True)
         if self._source.is_local:
-            self._fold(Feed(self.run, column, lambda rows, _: notes.extend(whole.add(rows))))
+            self._source.fold(Feed(self.run, column, lambda rows, _: whole.add(rows)))
         else:
-            answer, notes = self._fold(Answer(self.run, column, whole.request()))
-            whole.merge(answer)
-        for note in first_notes(notes):
-            warn(note)
+            whole.merge(self._source.fold(Answer(self.run, column, whole.request())))
 
     def count(self, query: Query) -> Counts:
-        counts, notes = self._fold(Totals(self.run, self._column, query))
-        for note in () if query.counts_overlaps else notes:
-            warn(note)
-        return counts  # type: ignore[no-any-return]
+        counts: Counts = self._source.fold(Totals(self.run, self._column, query))
+        return counts

@@ -2,23 +2,23 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._arguments import Run
-from .._blocks.block import Block, Encoded, Options
+from .._blocks.block import Block, Encoded, Options, loosely
 from .._blocks.building import block_of
-from .._errors import GFPError, InputError
+from .._errors import GFPError, InputError, gathering
 from .._input.lazy import Lazy
 from .._items import to_name
 from .._native import data as native
 from .._native import mining, queries
 from .._native.data import Data
 from .._native.partitions import Pass, digest
-from .._native.queries import Counter, Labelling, Query, first_notes
+from .._native.queries import Labelling, Query
 from .._native.results import Result
 from .._sets import NO_ITEM, Counts
 from .filtering import filtered
@@ -67,6 +67,11 @@ class LabelColumn:
     def view(self, rows: Block) -> Data:
         """With a class, the labelled baskets, with `marker` in those of the class."""
         labels = self.alone(rows)
+        if self.stays_extra and loosely(self.label) in map(loosely, rows.data.names):
+            raise InputError(
+                f"The target {self.label!r} is both a column and an item of the baskets, which a "
+                "scan cannot tell apart: rename the column."
+            )
         if self.stays_extra:
             return rows.data.with_extra_columns(labels)
         if self.positive is None:
@@ -90,6 +95,15 @@ class LabelColumn:
         )
 
 
+@dataclass
+class Reply:
+    """A worker's result, with the warnings that nobody would see there."""
+
+    value: Any = None
+    n_rows: int = 0
+    notes: dict[str, str] = field(default_factory=dict)
+
+
 @dataclass(frozen=True)
 class Work(ABC):
     """One pass. It is sent to workers, and never changes anything, so it may be run again."""
@@ -106,42 +120,32 @@ class Work(ABC):
     @abstractmethod
     def merged(self, results: list[Any]) -> Any: ...
 
-    def on_remote(self, batches: Iterable[Any], options: Options) -> Any:
+    def on_remote(self, batches: Iterable[Any], options: Options) -> "Reply | GFPError":
         """Our own errors come back as values, so that no scheduler retries or wraps them."""
-        try:
-            return self.on(as_partitions(batches, replace(options, run=self.run)))
-        except GFPError as error:
-            return error
-
-    def merge_remote(self, *results: Any) -> Any:
-        try:
-            return next(
-                (result for result in results if isinstance(result, GFPError)), None
-            ) or self.merged(list(results))
-        except GFPError as error:
-            return error
-
-
-@dataclass(frozen=True)
-class WithRowCount(Work):
-    """Another work's result, and the number of rows that it was given."""
-
-    work: Work
-
-    def on(self, parts: Iterable[Block]) -> tuple[Any, int]:
-        n_rows = 0
+        reply = Reply()
 
         def counted() -> Iterator[Block]:
-            nonlocal n_rows
-            for block in parts:
-                n_rows += block.data.n_rows
+            for block in as_partitions(batches, replace(options, run=self.run)):
+                reply.n_rows += block.data.n_rows
                 yield from [block] if block.data.n_rows else []
 
-        result = self.work.on(counted())
-        return result, n_rows
+        try:
+            with gathering(reply.notes):
+                reply.value = self.on(counted())
+        except GFPError as error:
+            return error
+        return reply
 
-    def merged(self, results: list[tuple[Any, int]]) -> tuple[Any, int]:
-        return self.work.merged([each for each, _ in results]), sum(n for _, n in results)
+    def merge_remote(self, *replies: Any) -> "Reply | GFPError":
+        if errors := [each for each in replies if isinstance(each, GFPError)]:
+            return errors[0]
+        notes = {kind: note for each in reversed(replies) for kind, note in each.notes.items()}
+        try:
+            with gathering(notes):
+                value = self.merged([each.value for each in replies])
+        except GFPError as error:
+            return error
+        return Reply(value, sum(each.n_rows for each in replies), notes)
 
 
 @dataclass(frozen=True)
@@ -158,20 +162,21 @@ class Summary(Work):
 
 @dataclass(frozen=True)
 class Answer(Work):
-    """A worker's part of one of the library's passes, and what the library said on the way."""
+    """A worker's part of one of the library's passes."""
 
     request: bytes
 
-    def on(self, parts: Iterable[Block]) -> tuple[bytes, list[str]]:
+    def on(self, parts: Iterable[Block]) -> bytes:
         part = Pass.opened(self.request, self.run)
-        notes = [note for block in self._blocks(parts) for note in part.add(block)]
-        return part.answer(), first_notes(notes)
+        for block in self._blocks(parts):
+            part.add(block)
+        return part.answer()
 
-    def merged(self, results: list[tuple[bytes, list[str]]]) -> tuple[bytes, list[str]]:
+    def merged(self, results: list[bytes]) -> bytes:
         part = Pass.opened(self.request, self.run)
-        for answer, _ in results:
+        for answer in results:
             part.merge(answer)
-        return part.answer(), first_notes([note for _, notes in results for note in notes])
+        return part.answer()
 
 
 @dataclass(frozen=True)
@@ -190,22 +195,21 @@ class Feed(Work):
 
 @dataclass(frozen=True)
 class Totals(Work):
-    """The counts of a query and of those that follow it, and what the library said on the way."""
+    """The counts of a query and of those that follow it."""
 
     query: Query
 
-    def on(self, parts: Iterable[Block]) -> tuple[Counts, list[str]]:
-        counter = Counter(self.query, self.run)
+    def on(self, parts: Iterable[Block]) -> Counts:
+        if (column := self.column) is None or column.positive is not None:
+            return queries.count(self._blocks(parts), self.query, self.run)
+        counts = queries.count((), self.query, self.run)
         for block in parts:
-            if self.column is None or self.column.positive is not None:
-                counter.add(*self._blocks([block]))
-            else:
-                counter.add(block.data, labels=self.column.alone(block))
-        return counter.counts, counter.notes
+            own = queries.count([block.data], self.query.with_labels(column.alone(block)), self.run)
+            counts = self.merged([counts, own])
+        return counts
 
-    def merged(self, results: list[tuple[Counts, list[str]]]) -> tuple[Counts, list[str]]:
-        counts = self.query.merged([counts for counts, _ in results])
-        return counts, first_notes([note for _, notes in results for note in notes])
+    def merged(self, results: list[Counts]) -> Counts:
+        return self.query.merged(results)
 
 
 @dataclass(frozen=True)
