@@ -16,7 +16,7 @@ from .block import Block, Encoded, Options, mentions, weights_for
 from .columns import cells_of, holds_lists, is_pandas
 from .frames import Frame, is_sparse
 from .item_rows import from_baskets, from_cells, from_sets, from_sparse
-from .long import Keys, grouped
+from .long import grouped, steady_columns
 from .nested import flattened
 from .tables import as_table, from_array, from_frame
 
@@ -88,14 +88,11 @@ def text_block(data: Data, reading: Reading) -> Block:
     missing = reading.schema.missing
     if data.is_table:
         return Block(data, labels={name: name for name in data.names}, missing=missing)
-    columns = data.extra_columns()
-    steady = {name: cells for name, cells in columns.items() if cells is not None}
-    extra = Frame(list(steady), list(steady.values()), data.n_rows) if columns else None
-    keys = None
-    if extra is not None and reading.transaction:
-        values = [extra.columns[extra.position(name)] for name in reading.transaction]
-        keys = Keys(values, tuple(columns.keys() - steady.keys()))
-    return Block(data, Vocabulary(data.names), index=keys, extra=extra, missing=missing)
+    block = Block(data, Vocabulary(data.names), missing=missing)
+    if not (columns := data.extra_columns()):
+        return block
+    extra, keys = steady_columns(columns, reading.transaction, data.n_rows)
+    return replace(block, extra=extra, index=keys if reading.transaction else None)
 
 
 def reopened(rows: Block, options: Options) -> Block:

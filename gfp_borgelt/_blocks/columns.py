@@ -126,6 +126,10 @@ def cells_of(values: Any) -> list[Any]:
     return list(getattr(values, method)() if method else values)
 
 
+def first_cells(values: Any, n_rows: int) -> list[Any]:
+    return cells_of(values.iloc[:n_rows] if is_pandas(values, "Series") else values[:n_rows])
+
+
 def _as_numbers(distinct: list[Any]) -> Floats | None:
     """Floats and decimals are not printed, as 1.234 might then be read as a thousand and more."""
     present = [value for value in distinct if not is_missing(value)]

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._native.data import find_name
-from .columns import cell_text, cells_of, is_pandas, library_of
+from .columns import cell_text, first_cells, is_pandas, library_of
 
 SAMPLE_ROWS = 200
 
@@ -63,11 +63,11 @@ class Frame:
     def looks_padded(self) -> bool:
         """Whether most rows end early with no gap, and values move between columns but never
         repeat."""
-        if len(self.columns) < 3 or 2 * _first_cells(self.columns[-1]).count(None) < min(
+        if len(self.columns) < 3 or 2 * _first_texts(self.columns[-1]).count(None) < min(
             self.n_rows, SAMPLE_ROWS
         ):
             return False
-        cells = [_first_cells(column) for column in self.columns[:SAMPLE_ROWS]]
+        cells = [_first_texts(column) for column in self.columns[:SAMPLE_ROWS]]
         for whole in zip(*cells, strict=True):
             row = [cell for cell in whole if cell is not None]
             if list(whole[: len(row)]) != row or len(set(row)) < len(row):
@@ -83,12 +83,11 @@ def matches_of(pattern: Hashable, names: Sequence[Hashable]) -> list[int]:
     return [k for k, name in enumerate(names) if fnmatchcase(str(name).lower(), plain)]
 
 
-def _first_cells(column: Any) -> list[Any]:
+def _first_texts(column: Any) -> list[Any]:
     """As texts, with None for a missing one."""
-    head = column.iloc[:SAMPLE_ROWS] if is_pandas(column, "Series") else column[:SAMPLE_ROWS]
     return [
         None if np.ndim(cell) else cell_text(cell).removesuffix(".0") or None
-        for cell in cells_of(head)
+        for cell in first_cells(column, SAMPLE_ROWS)
     ]
 
 

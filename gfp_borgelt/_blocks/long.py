@@ -1,20 +1,20 @@
-"""Long data, which has a line per item: its baskets, and the keys that tell them apart.
-
-csrc/read/long.c does the same for text. Frames are grouped here because their items and keys are
-any Python objects, which must come back as they were.
-"""
+"""Long data, which has a line per item: its baskets, and the keys that tell them apart."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError, warn
-from .._sets import NO_ITEM, Sets
-from .baskets import renumber
-from .columns import cell_text, cells_of, factorize, is_pandas
+from .._coding import Coding
+from .._errors import InputError, gathering, warn
+from .._items import is_missing
+from .._native import data as native
+from .._reading import Reading
+from .._sets import Sets
+from .columns import cell_text, factorize, first_cells, is_pandas
 from .frames import Frame
 
 # Most columns that differ within baskets show it in the first lines.
@@ -73,58 +73,47 @@ class Keys:
         return values
 
 
-def _present(column: Any) -> tuple[Any, list[Hashable]]:
-    """Codes in which every kind of missing value is NO_ITEM."""
-    codes, values = factorize(column)
-    recode, values = renumber(values)
-    return np.append(recode, np.uint32(NO_ITEM))[np.minimum(codes, len(recode))], values
+def steady_columns(
+    columns: Mapping[Any, NDArray[Any] | None], transaction: Sequence[Hashable], n_baskets: int
+) -> tuple[Frame, Keys]:
+    """A column that is None differs within a basket."""
+    steady = {label: cells for label, cells in columns.items() if cells is not None}
+    frame = Frame(list(steady), list(steady.values()), n_baskets)
+    keys = [frame.columns[frame.position(label)] for label in transaction]
+    return frame, Keys(keys, tuple(label for label in columns if label not in steady))
 
 
-def _per_basket(column: Any, baskets: NDArray[Any], has_key: NDArray[Any], n_baskets: int) -> Any:
-    """Each basket's value, or None if some basket has several."""
-    codes, values = _present(column)
-    codes = codes[has_key]
-    baskets, codes = baskets[codes != NO_ITEM], codes[codes != NO_ITEM]
-    chosen = np.full(n_baskets, len(values))
-    chosen[baskets] = codes
-    is_steady = (chosen[baskets] == codes).all()
-    return np.fromiter([*values, None], object)[chosen] if is_steady else None
-
-
-def _head(column: Any) -> Any:
-    whole = column.iloc if is_pandas(column, "Series") else column
-    return cells_of(whole[:FIRST_LINES])
+def _by_library(
+    columns: Mapping[int, Any], keys: list[int], item: int
+) -> tuple[Sets, list[Hashable], dict[int, NDArray[Any]]]:
+    """The library groups codes, by the columns' positions. They become objects again here."""
+    coded, objects = [], {}
+    for position, cells in columns.items():
+        # A column whose values cannot be told apart is left out, unless it is needed.
+        with suppress(*(() if position in (*keys, item) else (TypeError, InputError))):
+            codes, values = factorize(cells)
+            texts = ["" if is_missing(value) else str(code) for code, value in enumerate(values)]
+            coded.append(native.Column(str(position), codes=codes, values=texts, type="category"))
+            objects[position] = dict(zip(texts, values, strict=True))
+    lines = native.from_columns(coded, len(codes), schema=Coding("table"))
+    layout = Reading(transaction=tuple(map(str, keys)), item=str(item))
+    baskets = native.selected([lines], [], long_layout=layout, is_block=True)[0]
+    steady = {
+        int(name): np.fromiter(map(objects[int(name)].get, texts), object)
+        for name, texts in baskets.extra_columns().items()
+        if texts is not None
+    }
+    return baskets.baskets(), [objects[item][name] for name in baskets.names], steady
 
 
 def grouped(
     frame: Frame, transaction: Sequence[Hashable], item: Hashable
 ) -> tuple[Sets, list[Hashable], Frame, Keys]:
     """The baskets as they first appear, their items, and the columns with one value in each."""
-    baskets, has_key = np.zeros(frame.n_rows, np.int64), np.ones(frame.n_rows, np.bool_)
-    for label in transaction:
-        codes, values = _present(frame.columns[frame.position(label)])
-        has_key &= codes != NO_ITEM
-        baskets = np.unique(
-            baskets * (len(values) + 1) + np.minimum(codes, len(values)), return_inverse=True
-        )[1]
-    if not has_key.all():
-        warn(f"Left out {(~has_key).sum():,} line(s) whose transaction is missing.")
-    _, first_lines, baskets = np.unique(baskets[has_key], return_index=True, return_inverse=True)
-    baskets, n_baskets = np.argsort(np.argsort(first_lines))[baskets], len(first_lines)
-    codes, items = _present(frame.columns[frame.position(item)])
-    has_item = codes[has_key] != NO_ITEM
-    sets = Sets.grouped(baskets[has_item], codes[has_key][has_item], n_baskets)
-
-    steady, early = {}, has_key[:FIRST_LINES]
-    for label, column in zip(frame.labels, frame.columns, strict=True):
-        try:
-            if _per_basket(_head(column), baskets[: early.sum()], early, n_baskets) is not None:
-                steady[label] = _per_basket(column, baskets, has_key, n_baskets)
-        except (TypeError, InputError):
-            continue
-    steady = {label: cells for label, cells in steady.items() if cells is not None}
-    keys = Keys(
-        [steady[frame.labels[frame.position(label)]] for label in transaction],
-        tuple(label for label in frame.labels if label not in steady),
-    )
-    return sets, items, Frame(list(steady), list(steady.values()), n_baskets), keys
+    keys, at = list(map(frame.position, transaction)), frame.position(item)
+    heads = {k: first_cells(cells, FIRST_LINES) for k, cells in enumerate(frame.columns)}
+    with gathering({}):
+        positions = {*_by_library(heads, keys, at)[2], at}
+    sets, items, steady = _by_library({k: frame.columns[k] for k in positions}, keys, at)
+    columns = {label: steady.get(k) for k, label in enumerate(frame.labels)}
+    return sets, items, *steady_columns(columns, transaction, len(sets))
