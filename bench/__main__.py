@@ -11,6 +11,7 @@ from pathlib import Path
 
 from . import (
     drop_in,
+    earlier,
     files,
     formats,
     frames,
@@ -58,6 +59,7 @@ FULL = [
     files.spark,
     frames.billion,
     large.large,
+    earlier.earlier,
 ]
 PEERS = (
     "numpy",

@@ -24,7 +24,7 @@ import numpy as np
 from .datasets import Unavailable
 
 OUT = Path(__file__).parent / "out"
-BINARY = Path(sysconfig.get_path("scripts")) / "gfp"
+BINARY = Path(os.environ.get("GFP_BENCH_BINARY") or Path(sysconfig.get_path("scripts"), "gfp"))
 MEMORY_CAP = 12 << 30
 # Repeats stop once they have taken this long.
 PATIENCE_SECONDS = 3
@@ -73,6 +73,21 @@ class Timing:
         return (
             f"{self.median:.3g} s" if self.median >= 0.9995 else f"{1000 * self.median:.3g} ms"
         ) + spread
+
+
+def earlier_environment() -> dict[str, str] | None:
+    """That in which the package and the command are those of another checkout, built with make."""
+    if "GFP_EARLIER" not in os.environ:
+        return None
+    checkout, link = Path(os.environ["GFP_EARLIER"]).resolve(), OUT / "earlier" / "gfp_borgelt"
+    link.parent.mkdir(exist_ok=True)
+    link.unlink(missing_ok=True)
+    link.symlink_to(checkout / "gfp_borgelt")
+    return {
+        "PYTHONSAFEPATH": "1",
+        "PYTHONPATH": f"{link.parent}{os.pathsep}{Path.cwd()}",
+        "GFP_BENCH_BINARY": str(checkout / "gfp"),
+    }
 
 
 def fingerprint(lengths: Any, items: Any, *columns: Any) -> list[int]:

@@ -114,8 +114,8 @@ def _taken(output: Path, answer: Any) -> Any:
 
 
 def itemsets_to_file(program: str, name: str, kind: str) -> Trial:
-    rows, output = datasets.fimi(name), OUT / f"{program}.txt"
-    command = _command(program, kind, COUNTS[name], _written(f"{name}-{program}", rows), output)
+    rows, output = datasets.fimi(name), OUT / f"{program}-{os.getpid()}.txt"
+    command = _command(program, kind, COUNTS[name], _written(output.stem, rows), output)
     return Trial(
         lambda: subprocess.run(command, capture_output=True, check=program != "lcm"),
         lambda _: _taken(output, _of_lines(output.read_bytes(), len(rows))),

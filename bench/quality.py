@@ -1,12 +1,10 @@
 """How true, short and precise the rules of explain are on rows that they have not seen."""
 
-import os
 import statistics
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +13,7 @@ import gfp_borgelt as gfp
 
 from . import panel
 from .datasets import Unavailable
-from .harness import OUT, Bench, Entry, Trial, ratio, table
+from .harness import Bench, Entry, Trial, earlier_environment, ratio, table
 
 MODELS = {
     "explain": "`explain`",
@@ -147,17 +145,6 @@ def figures(model: str) -> Trial:
     return Trial(work, lambda found: found)
 
 
-def _earlier() -> dict[str, str] | None:
-    """The environment in which the package is that of another checkout, which must be built."""
-    if "GFP_EARLIER" not in os.environ:
-        return None
-    link = OUT / "earlier" / "gfp_borgelt"
-    link.parent.mkdir(exist_ok=True)
-    link.unlink(missing_ok=True)
-    link.symlink_to(Path(os.environ["GFP_EARLIER"], "gfp_borgelt").resolve())
-    return {"PYTHONSAFEPATH": "1", "PYTHONPATH": f"{link.parent}{os.pathsep}{Path.cwd()}"}
-
-
 def _summary(group: str, model: str, results: list[list[float]]) -> list[str]:
     precision, n_values, n_rules, n_failed, decoys = map(
         statistics.mean, zip(*results, strict=True)
@@ -169,7 +156,7 @@ def _summary(group: str, model: str, results: list[list[float]]) -> list[str]:
 
 
 def quality(bench: Bench) -> Iterator[str]:
-    patient, earlier = replace(bench, seconds_cap=1800), _earlier()
+    patient, earlier = replace(bench, seconds_cap=1800), earlier_environment()
     answers = {}
     for model in (model for model in MODELS if earlier or model != "earlier"):
         env = earlier if model == "earlier" else None
