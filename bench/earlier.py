@@ -18,11 +18,8 @@ def _jobs() -> Iterator[Job]:
         yield name, contenders.our_rules, [data, count, {}]
     for options in ({"from_lists": True}, {"engine": "fptree", "threads": 1}):
         yield f"Simulation, {options}", contenders.our_rules, [speed.LARGEST, 5, options]
-    yield (
-        "Simulation, 1,000,000 rows",
-        contenders.our_rules,
-        [["simulation", 10**6, 100, 0.01], 50, {}],
-    )
+    million = ["simulation", 1_000_000, 100, 0.01]
+    yield "Simulation, 1,000,000 rows", contenders.our_rules, [million, 50, {}]
     for name, count in speed.FIMI.items():
         for options in ({}, {"from_lists": True}):
             yield f"Count {name}, {options}", contenders.our_counts, [name, count, options]
@@ -37,8 +34,8 @@ def _jobs() -> Iterator[Job]:
     for workload in drop_in.WORKLOADS:
         arguments = ["gfp_borgelt.mlxtend", "fpgrowth", *workload]
         yield f"One-hot {workload[0]} to rules", drop_in.onehot_to_rules, arguments
-    for n_added in (1, 1000):
-        yield f"Add {n_added} rows", contenders.growing_itemsets, [n_added, "add"]
+    for n_added, how in ((1, "add"), (10_000, "add and list")):
+        yield f"Incremental, {how}", contenders.growing_itemsets, [n_added, how]
     for library in ("Polars", "Arrow", "pandas"):
         yield f"Census from {library}", frames.census_frame, [library]
     for form in ("lists", "a NumPy array", "an Arrow list column"):

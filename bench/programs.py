@@ -1,5 +1,6 @@
 """Against the programs that people run today, where they are on the path."""
 
+import atexit
 import math
 import os
 import re
@@ -115,7 +116,9 @@ def _taken(output: Path, answer: Any) -> Any:
 
 def itemsets_to_file(program: str, name: str, kind: str) -> Trial:
     rows, output = datasets.fimi(name), OUT / f"{program}-{os.getpid()}.txt"
-    command = _command(program, kind, COUNTS[name], _written(output.stem, rows), output)
+    source = _written(output.stem, rows)
+    atexit.register(source.unlink)
+    command = _command(program, kind, COUNTS[name], source, output)
     return Trial(
         lambda: subprocess.run(command, capture_output=True, check=program != "lcm"),
         lambda _: _taken(output, _of_lines(output.read_bytes(), len(rows))),

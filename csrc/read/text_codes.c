@@ -5,8 +5,12 @@
 #include "util/sort.h"
 #include "util/text.h"
 
+#ifdef GFP_CHECKED
+#define MANY_VALUES 16
+#else
 /* Beyond this a cache would not stay in the processor's own. */
 #define MANY_VALUES 8192
+#endif
 /* With eight slots for a value, about one value in sixteen finds its slot taken. */
 #define SLOTS_PER_VALUE 8
 #define MAX_CACHE_BITS 15

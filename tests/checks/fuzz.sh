@@ -29,6 +29,8 @@ seed delimited 18 '\0001 2|3\n2|4\n'
 seed jsonl 1 '\0{"a":{"b":[1,"x\\"",{"c":null}],"d":-1.5e3},"y":true}\r\n{"y":"\\ud83d\\ude00\\u0000","a":NaN}\n'
 seed jsonl 2 '\40["y","a",2.5]\n\n[]\n'
 seed jsonl 3 '\300{"a":"2024-01-02","y":1}\n{"a":"7","y":0}\n["z"]\n'
+seed jsonl 4 "\\0$(for k in $(seq 40); do printf '{"a": %s,"b":{"c":"x%s","d":[1]},"y":true}\\n' "$k" "$k"; done)"
+seed delimited 20 "\\0a,b,y\\n$(for k in $(seq 40); do printf '"p,%s", 2024-03-01 09:30:%s.50,q\\n' "$k" "$((k + 10))"; done)"
 seed delimited 19 '\0gfp-sheet=10\na,y\n1.234,"1,5"\n2.5%%,2024-03-31T09:30:15.250Z\n'
 words() { for k; do printf '\\x%02x\\0\\0\\0\\0\\0\\0\\0' "$k"; done; }
 texts="$(words 2 2 0 1 2)ay"
