@@ -2,12 +2,14 @@
 
 import importlib
 import inspect
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
+_EXAMPLE = re.compile(r"(such as|comes first:) '.*?'( and '.*?')?")
 _gathered: ContextVar[dict[str, str] | None] = ContextVar("gathered", default=None)
 
 
@@ -97,12 +99,24 @@ def gathering(notes: dict[str, str]) -> Iterator[None]:
         _gathered.reset(token)
 
 
+@contextmanager
+def warning_once(said: dict[str, str]) -> Iterator[None]:
+    """Each block of each pass may give cause for the same warning. The new ones come at the end."""
+    n_said = len(said)
+    try:
+        with gathering(said):
+            yield
+    finally:
+        for note in list(said.values())[n_said:]:
+            warn(note)
+
+
 def warn(message: str) -> None:
     """Warns at the user's own line."""
     if (notes := _gathered.get()) is not None:
-        notes.setdefault(message.partition("such as")[0], message)
+        notes.setdefault(_EXAMPLE.sub("", message), message)
         return
     frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith("gfp_borgelt."):
+    while frame and frame.f_globals.get("__name__", "").startswith(("gfp_borgelt.", "contextlib")):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, GFPWarning, stacklevel=level)

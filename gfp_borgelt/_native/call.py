@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 from .._arguments import Run
-from .._errors import GFPError, InputError, LimitError, warn
+from .._errors import GFPError, InputError, LimitError, warn, warning_once
 from .._items import with_plain_names
 from .._progress import Reporter
 
@@ -25,6 +25,7 @@ __all__ = ["VERSION", "callback", "ffi", "invoke", "lib", "make", "text_of"]
 
 VERSION: str = ffi.string(lib.VERSION).decode()
 
+_OF_READING = ", an option of gfp.read and gfp.Transactions."
 _ERRORS: dict[int, type[Exception]] = {
     lib.GFP_BAD_INPUT: InputError,
     lib.GFP_BAD_ARGUMENT: InputError,
@@ -78,22 +79,23 @@ def invoke(function: Any, *arguments: Any, run: Run | None = None, quiet: bool =
     """The call's notes are warnings, unless it is `quiet`."""
     call = _Call(run or Run())
     outer = getattr(_running, "call", call)
-    try:
-        _running.call = call
-        status = function(call.struct, *arguments)
-    finally:
-        _running.call = outer
-        call.reporter.close()
-    if call.error is not None:
+    with warning_once({}):
         try:
-            raise call.error
+            _running.call = call
+            status = function(call.struct, *arguments)
         finally:
-            call.error = None
-    if status != lib.GFP_OK:
-        raise _ERRORS.get(status, GFPError)(with_plain_names(text_of(call.struct.message)))
-    for note in () if quiet else dict.fromkeys(call.notes):
-        is_of_reading = note.endswith((" in types.", " missing=[]."))
-        warn(f"{note[:-1]}, an option of gfp.read and gfp.Transactions." if is_of_reading else note)
+            _running.call = outer
+            call.reporter.close()
+        if call.error is not None:
+            try:
+                raise call.error
+            finally:
+                call.error = None
+        if status != lib.GFP_OK:
+            raise _ERRORS.get(status, GFPError)(with_plain_names(text_of(call.struct.message)))
+        for note in () if quiet else call.notes:
+            is_of_reading = note.endswith((" in types.", " missing=[]."))
+            warn(note[:-1] + _OF_READING if is_of_reading else note)
 
 
 def make(

@@ -31,8 +31,7 @@ Named: TypeAlias = tuple[Result, Vocabulary, Sequence[Hashable]]
 def open_labelled(
     data: Any, target: Any, positive: Any, options: Options
 ) -> tuple[Source, Outcome]:
-    target = own_column(data, target)
-    if is_labels(target):
+    if is_labels(target) and is_labels(target := own_column(data, target)):
         source = open_source(data, replace(options, may_stream=False))
     else:
         source = open_source(data, replace(options, target=target))

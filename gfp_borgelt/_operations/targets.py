@@ -113,7 +113,7 @@ def _from_labels(labels: Any, rows: Block, positive: tuple[str, ...]) -> Outcome
 def own_column(data: Any, target: Any) -> Any:
     """The column's label, if the labels are a column of the frame: it must not predict itself."""
     name = getattr(target, "name", None)
-    frame = Frame.of(data) if name is not None and is_labels(target) else None
+    frame = Frame.of(data) if name is not None else None
     if (
         frame is None
         or frame.labels.count(name) != 1

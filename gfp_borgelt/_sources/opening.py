@@ -26,9 +26,9 @@ def open_source(
 ) -> Source:
     """With a result's `lookup`, the data is read as that result's own data was. A call that
     `prefers_whole` streams a lazy frame only if that would not fit in memory."""
-    if library_of(data) in CLUSTERS:
+    if (library := library_of(data)) in CLUSTERS:
         data = scan(data)
-    elif (lazy := Lazy.of(data)) is not None:
+    elif library not in ("builtins", "pandas") and (lazy := Lazy.of(data)) is not None:
         names = lookup.needs_in(lazy.names, options.target) if lookup else lazy.names
         data = lazy.held_or_streamed(names, prefers_whole or not options.may_stream)
         if callable(data) and not options.may_stream:
@@ -36,7 +36,7 @@ def open_source(
         data = scan(data) if callable(data) else data
     if isinstance(data, Scan):
         return data._partitions.opened(options, lookup.coding if lookup else None)
-    if names_files(data):
+    if library != "pandas" and names_files(data):
         files = files_of(data)
         return (
             _open_as_before(data, files, options, lookup)

@@ -10,7 +10,7 @@ from typing import Any
 from .._arguments import MIN_MEMORY, Run
 from .._blocks.block import Block, Options
 from .._coding import Coding
-from .._errors import InputError, gathering, warn
+from .._errors import InputError, warning_once
 from .._native.data import Data, available_memory
 from .._native.partitions import Pass
 from .._native.queries import Labelling, Query
@@ -93,16 +93,6 @@ class Partitioned(Source):
         source.run, source._notes = call.run or Run(), {}
         return source
 
-    def _warning_once(self, step: Callable[[], Any]) -> Any:
-        """Each block of each pass may give cause for the same warning."""
-        n_said = len(self._notes)
-        try:
-            with gathering(self._notes):
-                return step()
-        finally:
-            for note in list(self._notes.values())[n_said:]:
-                warn(note)
-
     @abstractmethod
     def _peek(self) -> Block | None: ...
 
@@ -111,10 +101,12 @@ class Partitioned(Source):
 
     @cached_property
     def first(self) -> Block:
-        return self._warning_once(self._peek) or as_partition([], Options())
+        with warning_once(self._notes):
+            return self._peek() or as_partition([], Options())
 
     def fold(self, work: Work) -> Any:
-        return self._warning_once(lambda: self._fold(work))
+        with warning_once(self._notes):
+            return self._fold(work)
 
 
 class Passes:

@@ -112,6 +112,43 @@ def spread(request, tmp_path):
     return lambda frame: as_files(frame, tmp_path, request.param)
 
 
+def test_what_every_part_has_to_say_is_said_once(spread):
+    frame = table()[["y"]].assign(region=["NA", "EU", "APAC"] * 1000)
+    with pytest.warns(gfp.GFPWarning) as said:
+        gfp.count(spread(frame), [["region=EU"]])
+    assert ["'NA' of 'region'" in str(each.message) for each in said] == [True]
+
+
+def test_a_warning_on_a_worker_reaches_the_caller_once(cluster):
+    """The first partition, which the caller looks at itself, gives no cause for it."""
+    frame = table().assign(day=["2024-01-31"] * 2000 + ["03/04/2024"] * 500 + ["05/06/2024"] * 500)
+    data = gfp.scan(as_dask(frame), where="day>2024-01-01")
+    for call in (lambda: gfp.count(data, [["flag=1"]]), lambda: gfp.explain(data, "y")):
+        with pytest.warns(gfp.GFPWarning) as said:
+            call()
+        assert sum("month first" in str(each.message) for each in said) == 1
+        assert {each.filename for each in said} == {__file__}
+
+
+def test_an_item_with_the_name_of_the_labels_is_not_taken_for_them():
+    tags = [["spam", "a"], ["b"], ["a"], ["spam"], ["b", "a"]]
+    frame = pd.DataFrame({"tags": tags * 40, "spam": [1, 0, 1, 0, 0] * 40})
+    rules, data = gfp.minority_report(frame, "spam", min_count=5), gfp.scan([frame[:7], frame[7:]])
+    assert listed(rules.evaluate(data, "spam")) == listed(rules)
+    assert listed(gfp.minority_report(data, "spam", min_count=5)) == listed(rules)
+    with pytest.raises(gfp.InputError, match="both a column and an item"):
+        gfp.explain(data, "spam")
+
+
+def test_a_warning_calls_an_item_of_baskets_by_its_name():
+    rows = [[1, 2, 9, "y"], [3], [2], [1, 4], [5]] * 60
+    for data in (rows, gfp.Transactions(rows), gfp.scan([rows])):
+        with pytest.warns(gfp.GFPWarning, match="Possible leak in '9'"):
+            gfp.explain(data, "y")
+    with pytest.warns(gfp.GFPWarning, match="Vanished: '5'"):
+        gfp.compare(rows, [row for row in rows if row != [5]])
+
+
 def test_a_table_gives_the_in_memory_result(spread):
     frame = table()
     data = spread(frame)

@@ -361,10 +361,13 @@ def test_labelled_values_are_their_labels(tmp_path, version):
     check(path, {"sex=male": 1500, "age<10": 300, "age=refused": 30, "town=Köln": 3000})
 
 
-def test_a_sas_transport_file(tmp_path, monkeypatch):
-    path = tmp_path / "data"
-    pytest.importorskip("pyreadstat").write_xport(survey(), path)
-    check(path, {"age=0": 30, "sex=2": 1500})
+@pytest.mark.parametrize("writer", ["write_xport", "write_sas7bdat"])
+def test_a_sas_file(tmp_path, monkeypatch, writer):
+    path, readstat = tmp_path / "data", pytest.importorskip("pyreadstat")
+    if not hasattr(readstat, writer):
+        pytest.skip(f"this pyreadstat lacks {writer}")
+    getattr(readstat, writer)(survey(), path)
+    check(path, {"age=0": 30, "sex=2": 1500, "town=Köln": 3000}, writer == "write_xport")
     monkeypatch.setitem(sys.modules, "pyreadstat", None)
     with pytest.raises(gfp.GFPError, match=r"SAS.*pip install pyreadstat"):
         gfp.read(path)

@@ -13,6 +13,9 @@ from helpers import MACHINES, ROOT, listed, records, run
 from released import saved
 
 import gfp_borgelt as gfp
+from gfp_borgelt._native.call import ffi, invoke, lib, make
+from gfp_borgelt._native.marshal import Packer, unpack_lists
+from gfp_borgelt._native.results import pack_result
 
 # In the small tables, one column is the whole cause.
 pytestmark = pytest.mark.filterwarnings("ignore:Possible leak")
@@ -250,6 +253,39 @@ def test_rules_keep_their_score_when_their_data_is_gone(tmp_path):
         expected = fresh[chosen].evaluate(MACHINES, "failure").score(MACHINES).tolist()
         assert loaded[chosen].score(MACHINES).tolist() == expected
         assert pickle.loads(pickle.dumps(rules[chosen])).score(MACHINES).tolist() == expected
+
+
+@pytest.mark.parametrize("n_items", [7, 20])
+def test_a_score_is_exact_over_many_blocks_of_rows(n_items):
+    """With 20 items, the rows have too many combinations of rules to keep."""
+    chance = np.random.default_rng(0)
+    cells, labels = chance.random((140_000, n_items)) < 0.25, chance.random(140_000) < 0.1
+    rules = gfp.minority_report(cells, labels, min_count=100, max_len=3 if n_items == 7 else 1)
+    for chosen in (rules, rules[[3, 40, 62]]) if n_items == 7 else (rules,):
+        is_left = ~chosen.matches(cells).any(axis=1)
+        assert set(chosen.score(cells)[is_left]) == {labels[is_left].mean()}
+
+
+def test_a_tally_of_the_callers_gives_the_counts_and_the_rate_of_the_rest():
+    chance = np.random.default_rng(0)
+    cells, labels = chance.random((500, 4)) < 0.3, chance.random(500) < 0.2
+    rules = gfp.minority_report(cells, labels, min_count=3)[:5]
+
+    @ffi.callback("bool(void *, gfp_lists *, char *, bool, int64_t *)")
+    def count(_user, sets, only, is_exclusive, counts):
+        is_open = labels.copy() if only else np.ones(500, bool)
+        for k, items in enumerate(unpack_lists(sets).as_lists(range(4))):
+            holds = is_open & cells[:, items].all(axis=1)
+            counts[k] += holds.sum().item()
+            is_open &= ~(holds & is_exclusive)
+        return True
+
+    pack, rate = Packer(), ffi.new("double *")
+    arguments = pack_result(pack, rules._found), pack.new("gfp_tally *", {"count": count})
+    again = make("gfp_result", lib.gfp_recount, *arguments)
+    assert list(again.count[0:5]) == list(rules.count)
+    invoke(lib.gfp_unmatched_rate, *arguments, rate)
+    assert rate[0] == labels[~rules.matches(cells).any(axis=1)].mean()
 
 
 def test_a_selection_that_has_no_exact_score_says_so():

@@ -126,6 +126,17 @@ def test_values_that_are_missing_in_one_column(ways):
     check(ways, rules, table, held, is_scored=False)
 
 
+def test_dates_with_a_short_year_first(ways):
+    days = [dt.date(2024, 3, 17), dt.date(2017, 3, 24), dt.date(2023, 12, 31), dt.date(2024, 1, 2)]
+    written = pd.DataFrame({"day": [f"{day:%y-%m-%d}" for day in days]})
+    data = gfp.Transactions(written, types={"day": "year-first"})
+    mined = gfp.minority_report(data, [True, False, True, False], min_count=1)
+    rules = with_conditions(mined, [*mined[0].antecedent, "day>2023-12-31", "month(day)=3"])
+    assert rules.matches(written)[:, 1:].T.tolist() == [[1, 0, 0, 1], [1, 1, 0, 0]]
+    held = arrow.table({"day": [dt.datetime.combine(day, dt.time()) for day in days]})
+    check(ways, rules, written, held, is_scored=False)
+
+
 def test_explained_rules_and_their_score(ways):
     frame = pd.read_csv(MACHINES)[:1500]
     check(ways, gfp.explain(frame, "failure"), frame)
