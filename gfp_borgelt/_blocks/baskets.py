@@ -82,14 +82,20 @@ def _flattened(rows: Any) -> tuple[Any, Any] | None:
     return None
 
 
-def _numbered(cells: Any) -> tuple[Codes, list[Hashable]]:
-    """The cells are a NumPy, Arrow or Polars array."""
+def numbered(cells: Any) -> tuple[Codes, list[Hashable]]:
+    """Each cell's number, and the distinct cells, which may include a missing one."""
+    if hasattr(getattr(cells, "type", None), "index_type"):
+        cells = cells.cast(cells.type.value_type)
+    elif hasattr(cells, "replace_strict") and str(cells.dtype).startswith(("Categorical", "Enum")):
+        cells = cells.cast(str)
     if hasattr(cells, "dictionary_encode") and str(cells.type).startswith(
         ("int", "uint", "string", "large_string")
     ):
-        coded = cells.dictionary_encode(null_encoding="encode")
+        coded = cells.dictionary_encode()
         coded = coded.combine_chunks() if hasattr(coded, "chunks") else coded
-        return np.asarray(coded.indices).astype(np.uint32), coded.dictionary.to_pylist()
+        # Arrow loses a null in a dictionary when it joins chunks, so that comes last here.
+        items = coded.dictionary.to_pylist() + [None] * bool(coded.null_count)
+        return np.asarray(coded.indices.fill_null(len(items) - 1)).astype(np.uint32), items
     if hasattr(cells, "replace_strict") and (
         cells.dtype.is_integer() or str(cells.dtype) == "String"
     ):
@@ -109,15 +115,15 @@ def _numbered(cells: Any) -> tuple[Codes, list[Hashable]]:
         codes = np.zeros(present[-1] + 1, np.uint32)
         codes[present] = np.arange(len(present))
         return codes[places], list((present + int(cells.min())).tolist())
-    method = next(name for name in ("to_pylist", "to_list", "tolist") if hasattr(cells, name))
-    sets, items = encode([getattr(cells, method)()], "row")
+    method = next((name for name in ("to_pylist", "to_list", "tolist") if hasattr(cells, name)), "")
+    sets, items = encode([getattr(cells, method)() if method else list(cells)], "value")
     return sets.items, items
 
 
 def encode(rows: Any, noun: str) -> tuple[Sets, list[Hashable]]:
     """The rows, with their items numbered, and those items."""
     if (flat := _flattened(rows)) is not None:
-        codes, items = _numbered(flat[1])
+        codes, items = numbered(flat[1])
         return Sets.of(flat[0], codes), items
     plain, offsets = _plain_rows(rows, noun)
     codes = np.empty(offsets[-1], np.uint32)

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from .._errors import InputError
 from .._items import is_missing
 from .._native.data import Column
-from .._sets import NO_ITEM, Codes, Floats
-from .baskets import encode
+from .._sets import Codes, Floats
+from .baskets import numbered
 from .zones import local_times
 
 EXACT_INTEGERS = 2**53
@@ -73,24 +73,7 @@ def factorize(values: Any) -> tuple[Codes, list[Hashable]]:
     if is_pandas(values, "Series"):
         codes, distinct = values.factorize()
         return codes.astype(np.uint32), distinct.tolist()
-    if is_series(values):
-        import narwhals
-
-        series = _as_series(values)
-        if series.dtype not in (narwhals.String, narwhals.Categorical, narwhals.Enum):
-            return factorize(series.to_list())
-        series = series.cast(narwhals.String)
-        distinct = series.drop_nulls().unique().to_list()
-        if not distinct:
-            return np.full(len(series), NO_ITEM, np.uint32), []
-        coded = series.replace_strict(
-            distinct, [*range(len(distinct))], return_dtype=narwhals.Int64
-        )
-        return coded.fill_null(NO_ITEM).to_numpy().astype(np.uint32), distinct
-    sets, distinct = encode(
-        [values.tolist() if isinstance(values, np.ndarray) else list(values)], "value"
-    )
-    return sets.items, distinct
+    return numbered(values)
 
 
 def cell_text(value: Any) -> str:

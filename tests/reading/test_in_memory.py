@@ -124,6 +124,16 @@ def test_a_table_is_one_hot_whatever_its_target_is(as_sparse):
     assert (best.antecedent, best.consequent, best.confidence) == ({0, 1}, "y=bad", 1)
 
 
+def test_a_missing_item_stays_missing_across_chunks():
+    lists = pa.chunked_array([[["a", None]], [["b"]]])
+    assert list(gfp.Transactions(lists)) == [{"a"}, {"b"}]
+    coded = pa.chunked_array(
+        [pa.array(chunk).dictionary_encode() for chunk in (["a", None], ["b"])]
+    )
+    lines = pa.table({"key": [1, 1, 2], "item": coded})
+    assert list(gfp.Transactions.from_long(lines, transaction="key", item="item")) == [{"a"}, {"b"}]
+
+
 def test_a_column_beside_a_list_column_can_be_the_target():
     (rule,) = gfp.minority_report(
         pd.DataFrame({"items": [["a"], ["a"], None], "y": ["bad", "ok", "ok"]}), "y", min_count=1
