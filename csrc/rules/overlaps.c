@@ -50,13 +50,13 @@ static bool has_too_many(const entry *table) {
 }
 
 /* NULL once there are too many. */
-static entry *entry_for(entry *table, uint64_t mask) {
+static inline entry *entry_for(entry *table, uint64_t mask) {
     if (!mask) return table + UNMATCHED;
+    size_t slot = (mask * 0x9E3779B97F4A7C15u >> 32) * N_HASHED >> 32;
+    for (; table[HASHED + slot].mask; slot = (slot + 1) % N_HASHED)
+        if (table[HASHED + slot].mask == (int64_t)mask) return table + HASHED + slot;
     if (has_too_many(table)) return NULL;
-    size_t slot = gfp_mix(mask) % N_HASHED;
-    while (table[HASHED + slot].mask && table[HASHED + slot].mask != (int64_t)mask)
-        slot = (slot + 1) % N_HASHED;
-    table[TOTALS].mask += !table[HASHED + slot].mask;
+    table[TOTALS].mask++;
     table[HASHED + slot].mask = (int64_t)mask;
     return table + HASHED + slot;
 }
@@ -68,7 +68,7 @@ static int64_t weight_of(uint64_t rows, const int64_t *weights) {
     return sum;
 }
 
-static void add_rows(entry *table, uint64_t mask, int64_t rows, int64_t class_rows) {
+static inline void add_rows(entry *table, uint64_t mask, int64_t rows, int64_t class_rows) {
     entry *own = rows ? entry_for(table, mask) : NULL;
     if (!own) return;
     own->rows += rows;
@@ -83,33 +83,55 @@ typedef struct {
     uint64_t *own,
         *later;         /* the rows of the sets that have a bit of their own, and of the others */
     gfp_row_span block; /* of the rows that are being visited */
-    uint64_t *masks;    /* per row of that block */
+    uint64_t *tiles;    /* per bit of a mask, its rows in that block */
 } counting;
 
-/* Only the rows of a set with a bit of its own are looked at one by one. */
-static void end_block(counting *in) {
-    in->block.bits = in->own + in->block.first_word;
-    GFP_EACH_ROW(row, in->block) {
-        uint64_t *mask = in->masks + row - 64 * in->block.first_word;
-        int64_t weight = in->weights ? in->weights[row] : 1;
-        if (!in->labelled || gfp_bit(in->labelled, row))
-            add_rows(in->table, *mask | (uint64_t)gfp_bit(in->later, row) << GFP_LAST_OVERLAP_BIT,
-                     weight, in->in_class && gfp_bit(in->in_class, row) ? weight : 0);
-        *mask = 0;
+/* Transposes each tile of 64 by 64 bits. Row k of a tile is at k * n_words. */
+static void transpose(uint64_t *tiles, size_t n_words) {
+    uint64_t low = UINT32_MAX;
+    for (unsigned width = 32; width; width /= 2, low ^= low << width) {
+        for (unsigned k = 0; k < 64; k = (k + width + 1) & ~width) {
+            uint64_t *restrict first = tiles + k * n_words, *restrict second =
+                                                                first + width * n_words;
+            for (size_t word = 0; word < n_words; word++) {
+                uint64_t swapped = ((first[word] >> width) ^ second[word]) & low;
+                first[word] ^= swapped << width;
+                second[word] ^= swapped;
+            }
+        }
     }
+}
+
+/* Only the rows of a set with a bit of its own are looked at one by one. */
+static void end_block(const counting *in) {
+    size_t first = in->block.first_word, n_words = in->block.n_words;
+    if (!n_words || has_too_many(in->table)) return;
+    memcpy(in->tiles + GFP_LAST_OVERLAP_BIT * n_words, in->later + first, 8 * n_words);
+    transpose(in->tiles, n_words);
+    for (size_t word = first; word < first + n_words; word++) {
+        const uint64_t *masks = in->tiles + word - first;
+        uint64_t in_class = in->in_class ? in->in_class[word] : 0;
+        uint64_t rows = in->own[word] & (in->labelled ? in->labelled[word] : UINT64_MAX);
+        for (; rows; rows &= rows - 1) {
+            unsigned row = gfp_lowest_bit(rows);
+            int64_t weight = in->weights ? in->weights[64 * word + row] : 1;
+            add_rows(in->table, masks[row * n_words], weight,
+                     weight & -(int64_t)(in_class >> row & 1));
+        }
+    }
+    memset(in->tiles, 0, 64 * n_words * sizeof *in->tiles);
 }
 
 static void mark_rows(void *user, size_t set, gfp_row_span rows) {
     counting *in = user;
     /* No block is longer than one before it. */
-    if (!in->masks) in->masks = GFP_NEW(in->task, in->own, uint64_t, 64 * rows.n_words);
+    if (!in->tiles) in->tiles = GFP_NEW(in->task, in->own, uint64_t, 64 * rows.n_words);
     if (rows.first_word != in->block.first_word) end_block(in);
     in->block = rows;
     bool has_bit = set < GFP_LAST_OVERLAP_BIT && !has_too_many(in->table);
     uint64_t *all = (has_bit ? in->own : in->later) + rows.first_word;
     for (size_t word = 0; word < rows.n_words; word++) all[word] |= rows.bits[word];
-    if (!has_bit) return;
-    GFP_EACH_ROW(row, rows) in->masks[row - 64 * rows.first_word] |= (uint64_t)1 << set;
+    if (has_bit) memcpy(in->tiles + set * rows.n_words, rows.bits, 8 * rows.n_words);
 }
 
 /* The totals, and the rows of no set with a bit of its own. */
