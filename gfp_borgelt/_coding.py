@@ -114,7 +114,8 @@ class Coding:
         return {plan.name: list(plan.edges) for plan in self.plans if plan.edges is not None}
 
     def migrated(self, items: Sequence[Hashable]) -> "Coding":
-        """A coding of format version 1 had no types, and its values were only in its items."""
+        """A coding of format version 1 had no types, and its values were only in its items.
+        csrc/saved/load.c does the same for the command. This one also serves pickles and miners."""
         if not any(plan.is_version_1 and plan.type == "any" for plan in self.plans):
             return self
         names, values = {plan.name for plan in self.plans}, defaultdict(list)

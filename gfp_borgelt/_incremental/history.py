@@ -14,7 +14,7 @@ from .._sets import Counts, Sets
 MAX_JOINED_ROWS = 65536
 
 
-def weights_of(block: Data) -> Counts:
+def _weights_of(block: Data) -> Counts:
     weights = block.weights
     return np.ones(block.n_rows, np.int64) if weights is None else weights
 
@@ -28,7 +28,7 @@ def block_of(rows: Sets, weights: Counts | None, n_items: int) -> Data:
 def joined(blocks: tuple[Data, ...], n_items: int) -> Data:
     if len(blocks) == 1:
         return blocks[0]
-    weights = np.concatenate([np.zeros(0, np.int64), *map(weights_of, blocks)])
+    weights = np.concatenate([np.zeros(0, np.int64), *map(_weights_of, blocks)])
     return block_of(Sets.joined([block.baskets() for block in blocks]), weights, n_items)
 
 

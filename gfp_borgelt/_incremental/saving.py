@@ -9,21 +9,16 @@ from .._arguments import Run, Threshold, bound, share
 from .._blocks.block import Options
 from .._coding import Coding
 from .._items import Vocabulary, from_json, to_json
-from .._sets import Sets
 from .._storage import Arrays, Saved, as_members, expect, sets_as_arrays
 from .encoding import Encoding
-from .history import History, block_of, weights_of
+from .history import History, block_of, joined
 from .state import Group, Settings, State
 from .tracker import Tracker
 
 
-def _history_as_arrays(name: str, history: History) -> Arrays:
-    weights = np.concatenate([np.zeros(0, np.int64), *map(weights_of, history.blocks)])
-    rows = Sets.joined([block.baskets() for block in history.blocks])
-    return {
-        **sets_as_arrays(name, rows),
-        f"{name}.weights": None if (weights == 1).all() else weights,
-    }
+def _history_as_arrays(name: str, history: History, n_items: int) -> Arrays:
+    rows = joined(history.blocks, n_items)
+    return {**sets_as_arrays(name, rows.baskets()), f"{name}.weights": rows.weights}
 
 
 def _restore_history(saved: Saved, name: str, n_items: int) -> History:
@@ -50,10 +45,10 @@ def stored(state: State) -> tuple[dict[str, Any], dict[str, bytes]]:
         "consequents": [to_json(item) for item in encoding.consequents],
         "floors": [group.tracker and group.tracker.floor for group in state.groups],
     }
-    arrays = dict(_history_as_arrays("rows", state.rows))
+    arrays = dict(_history_as_arrays("rows", state.rows, state.n_items))
     for number, group in enumerate(state.groups):
         if settings.target is not None:
-            arrays |= _history_as_arrays(f"{number}.rows", group.rows)
+            arrays |= _history_as_arrays(f"{number}.rows", group.rows, state.n_items)
         if (tracker := group.tracker) is not None:
             arrays |= {
                 **sets_as_arrays(f"{number}.sets", tracker.sets),

@@ -116,7 +116,8 @@ def test_what_every_part_has_to_say_is_said_once(spread):
     frame = table()[["y"]].assign(region=["NA", "EU", "APAC"] * 1000)
     with pytest.warns(gfp.GFPWarning) as said:
         gfp.count(spread(frame), [["region=EU"]])
-    assert ["'NA' of 'region'" in str(each.message) for each in said] == [True]
+    ours = [str(each.message) for each in said if each.category is gfp.GFPWarning]
+    assert len(ours) == 1 and "'NA' of 'region'" in ours[0]
 
 
 def test_a_warning_on_a_worker_reaches_the_caller_once(cluster):
