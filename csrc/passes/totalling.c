@@ -61,7 +61,6 @@ static void move_rows(void *user, size_t rule, gfp_row_span rows) {
 static void add_row(const totalling *in, running_total *into, gfp_fraction own, int64_t weight) {
     gfp_metric_kind kind = in->pass.metric.kind;
     into->rows += weight;
-    if (!in->pass.metric.columns[0]) return (void)(into->positives += weight * (int64_t)own.amount);
     double times = (double)weight, residual = own.amount - in->origin * own.size;
     gfp_sum_add(into->sums + GFP_AMOUNT, times * own.amount);
     if (kind != GFP_SUM)
@@ -72,22 +71,9 @@ static void add_row(const totalling *in, running_total *into, gfp_fraction own, 
     gfp_sum_add(into->sums + GFP_SIZE_SQUARED, times * own.size * own.size);
 }
 
-typedef enum { NOT_HELD, HELD, HELD_BY_KEY } side;
-
-static void add_rows(gfp_task *task, totalling *in, const gfp_data *block, const gfp_data *labels,
-                     side held, int sign) {
-    gfp_metric metric = in->pass.metric;
-    metric.target.labels = labels;
-    gfp_fraction *fractions = gfp_fractions_of(task, &metric, block);
-    const uint64_t *keys =
-        held == HELD_BY_KEY ? gfp_give(gfp_row_keys(task, block, &metric, false), fractions) : NULL;
-    uint32_t *place = GFP_RAW(task, fractions, uint32_t, block->n_rows),
-             unmatched[] = {place_of(task, in, (combination_key){0}),
-                            place_of(task, in, (combination_key){.is_held = 1})};
-    for (size_t row = 0; row < block->n_rows; row++)
-        place[row] = unmatched[keys ? gfp_draw_for(keys[row], in->seed) <= in->holdout : held];
-    if (in->query.sets.size)
-        gfp_query_visit(task, block, &in->query, move_rows, &(matching){task, in, place});
+static void add_sums(gfp_task *task, totalling *in, const gfp_data *block, const gfp_metric *metric,
+                     const uint32_t *place, int sign) {
+    gfp_fraction *fractions = gfp_fractions_of(task, metric, block);
     for (size_t row = 0; row < block->n_rows; row++, gfp_poll(task, 10)) {
         int64_t weight = sign * gfp_row_weight(block, row);
         if (isnan(fractions[row].amount))
@@ -96,6 +82,43 @@ static void add_rows(gfp_task *task, totalling *in, const gfp_data *block, const
             add_row(in, in->totals.at + place[row], fractions[row], weight);
     }
     gfp_free(fractions);
+}
+
+/* For a class or a count, which need no number for each row. */
+static void add_counts(gfp_task *task, totalling *in, const gfp_data *block,
+                       const gfp_metric *metric, const uint32_t *place, int sign) {
+    gfp_labels *labels =
+        gfp_has_class(metric) ? gfp_labels_of(task, block, &metric->target, true) : NULL;
+    for (size_t row = 0; row < block->n_rows; row++, gfp_poll(task, 3)) {
+        int64_t weight = sign * gfp_row_weight(block, row);
+        running_total *into = in->totals.at + place[row];
+        if (labels && labels->labelled && !gfp_bit(labels->labelled, row)) {
+            in->n_left_out += weight;
+            continue;
+        }
+        into->rows += weight;
+        if (!labels || gfp_bit(labels->members[0], row)) into->positives += weight;
+    }
+    gfp_free(labels);
+}
+
+typedef enum { NOT_HELD, HELD, HELD_BY_KEY } side;
+
+static void add_rows(gfp_task *task, totalling *in, const gfp_data *block, const gfp_data *labels,
+                     side held, int sign) {
+    gfp_metric metric = in->pass.metric;
+    metric.target.labels = labels;
+    uint32_t *place = GFP_RAW(task, task, uint32_t, block->n_rows);
+    const uint64_t *keys =
+        held == HELD_BY_KEY ? gfp_give(gfp_row_keys(task, block, &metric, false), place) : NULL;
+    uint32_t unmatched[] = {place_of(task, in, (combination_key){0}),
+                            place_of(task, in, (combination_key){.is_held = 1})};
+    for (size_t row = 0; row < block->n_rows; row++)
+        place[row] = unmatched[keys ? gfp_draw_for(keys[row], in->seed) <= in->holdout : held];
+    if (in->query.sets.size)
+        gfp_query_visit(task, block, &in->query, move_rows, &(matching){task, in, place});
+    (metric.columns[0] ? add_sums : add_counts)(task, in, block, &metric, place, sign);
+    gfp_free(place);
 }
 
 static void add(gfp_task *task, gfp_pass *pass, const gfp_data *block) {

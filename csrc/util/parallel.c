@@ -1,6 +1,6 @@
 #include "util/parallel.h"
 
-#include "util/pool.h"
+#include "util/memory.h"
 #include "util/threads.h"
 
 #ifdef GFP_CHECKED
@@ -14,6 +14,103 @@
 #define BASE_STACK (512 * 1024)
 /* Deeper recursion than this is not trusted to the caller's stack, which may be 128 KB. */
 #define SHALLOW 80
+/* Starting a thread takes as long as many a loop does, and most calls run one loop after another.
+ * So a helper stays awake for this long. */
+#define AWAKE_SECONDS 2e-3
+
+/* ---- The helpers of a call ------------------------------------------------------------------ */
+
+enum { ABSENT, WAITING, ASSIGNED, WORKING };
+
+typedef struct {
+    atomic_int state;
+    gfp_thread *thread;
+    size_t stack;
+    void (*body)(void *);
+    void *argument;
+} helper;
+
+typedef struct gfp_pool {
+    int size;
+    helper at[];
+} gfp_pool;
+
+static bool change(helper *own, int from, int to) {
+    return atomic_compare_exchange_strong(&own->state, &from, to);
+}
+
+static void serve(void *argument) {
+    helper *own = argument;
+    for (double since = gfp_seconds(); own->state != ABSENT;) {
+        if (own->state == ASSIGNED && change(own, ASSIGNED, WORKING)) {
+            own->body(own->argument);
+            own->state = WAITING;
+            since = gfp_seconds();
+        } else if (gfp_seconds() > since + AWAKE_SECONDS) {
+            change(own, WAITING, ABSENT);
+        } else {
+            gfp_thread_pause(false);
+        }
+    }
+}
+
+static void dismiss(helper *own) {
+    own->state = ABSENT;
+    if (own->thread) gfp_thread_join(own->thread);
+    own->thread = NULL;
+}
+
+static void dismiss_all(void *block) {
+    gfp_pool *pool = block;
+    for (int k = 0; k < pool->size; k++) pool->at[k].state = ABSENT;
+    for (int k = 0; k < pool->size; k++) dismiss(pool->at + k);
+}
+
+/* A block whose threads end when it is freed, or NULL if there is no memory for it. */
+static gfp_pool *new_pool(void *owner, int size) {
+    gfp_pool *pool = gfp_try_alloc(owner, sizeof *pool + (size_t)size * sizeof *pool->at);
+    if (!pool) return NULL;
+    pool->size = size;
+    gfp_on_free(pool, dismiss_all);
+    return pool;
+}
+
+static bool has_waiting_helper(const gfp_pool *pool) {
+    for (int k = 0; pool && k < pool->size; k++)
+        if (pool->at[k].state == WAITING) return true;
+    return false;
+}
+
+/* False if its thread cannot start. */
+static bool assign(gfp_pool *pool, int number, size_t stack, void (*body)(void *), void *argument) {
+    helper *own = pool->at + number;
+    own->body = body;
+    own->argument = argument;
+    if (stack <= own->stack && change(own, WAITING, ASSIGNED)) return true;
+    dismiss(own);
+    own->stack = stack;
+    own->state = ASSIGNED;
+    own->thread = gfp_thread_start(stack, serve, own);
+    if (!own->thread) own->state = ABSENT;
+    return own->thread;
+}
+
+/* Takes back the work that no helper has begun. */
+static void withdraw(gfp_pool *pool) {
+    for (int k = 0; k < pool->size; k++) change(pool->at + k, ASSIGNED, WAITING);
+}
+
+/* Whether all the work is done. If it is not, some time has passed. */
+static bool wait_until_done(const gfp_pool *pool, double since) {
+    for (int k = 0; k < pool->size; k++) {
+        if (pool->at[k].state < ASSIGNED) continue;
+        gfp_thread_pause(gfp_seconds() > since + AWAKE_SECONDS);
+        return false;
+    }
+    return true;
+}
+
+/* ---- One loop ------------------------------------------------------------------------------- */
 
 typedef struct gfp_team {
     gfp_loop loop;
@@ -61,14 +158,14 @@ static void start_helpers(gfp_team *team, int first) {
     if (team->size > 1 && !run->quota)
         run->quota = run->call->threads > 0 ? MAX_THREADS : gfp_available_cpus(true);
     bool is_inner = team->parent->team;
-    if (!is_inner && !run->pool) run->pool = gfp_pool_new(team->parent, gfp_workers(team->parent));
-    team->pool = is_inner ? gfp_pool_new(team, 1) : run->pool;
+    if (!is_inner && !run->pool) run->pool = new_pool(team->parent, gfp_workers(team->parent));
+    team->pool = is_inner ? new_pool(team, 1) : run->pool;
     int end = team->size > 1 ? GFP_MIN(team->size, run->quota) : 1;
     for (int number = first; team->pool && number < end; number++) {
         gfp_task *worker = gfp_try_alloc(team, sizeof *worker);
         if (!worker) break;
         enlist(worker, team, number);
-        if (!gfp_pool_assign(team->pool, number, stack, help, worker)) break;
+        if (!assign(team->pool, number, stack, help, worker)) break;
         team->n_started++;
     }
 }
@@ -84,15 +181,15 @@ static void recruit_when_due(gfp_task *leader) {
 static void wait_for_helpers(gfp_task *leader) {
     gfp_team *team = leader->team;
     if (!team->pool) return;
-    if (team->next_job >= team->loop.n_jobs) gfp_pool_withdraw(team->pool);
-    for (double since = gfp_seconds(); !gfp_pool_wait(team->pool, since);) gfp_poll_now(leader);
+    if (team->next_job >= team->loop.n_jobs) withdraw(team->pool);
+    for (double since = gfp_seconds(); !wait_until_done(team->pool, since);) gfp_poll_now(leader);
 }
 
 /* After a failure, the helpers stop at their next poll. */
 static void release_helpers(gfp_team *team) {
     if (!team->pool) return;
-    gfp_pool_withdraw(team->pool);
-    for (double since = gfp_seconds(); !gfp_pool_wait(team->pool, since);) continue;
+    withdraw(team->pool);
+    for (double since = gfp_seconds(); !wait_until_done(team->pool, since);) continue;
     if (team->parent->team) gfp_free(team->pool);
 }
 
@@ -115,7 +212,7 @@ void gfp_parallel(gfp_task *task, gfp_loop loop) {
     size_t size = loop.in_order ? 1 : (size_t)gfp_workers(task);
     size = GFP_MIN(size, loop.n_jobs);
     gfp_team *team = GFP_NEW(task, task, gfp_team, 1);
-    bool is_warm = size > 1 && gfp_pool_is_waiting(task->run->pool);
+    bool is_warm = size > 1 && has_waiting_helper(task->run->pool);
     *team = (gfp_team){.loop = loop,
                        .parent = task,
                        .size = (int)size,
