@@ -19,6 +19,7 @@ LAYERS = [
     "rules",
     "passes",
     "explain",
+    "study",
     "metrics",
     "write",
     "saved",

@@ -21,25 +21,22 @@
 #define MIN_TAIL_ROWS 8
 #define PARTS 4
 
-static uint32_t *copy_of(gfp_task *task, const uint32_t *from, size_t n) {
-    return gfp_copy(task, task, from, n, sizeof *from);
-}
-
 /* Quantiles, and halves of halves in each tail, where rare classes tend to be. */
 static uint32_t *choose_bins(gfp_task *task, const gfp_numbers *numbers, uint32_t *n_bins) {
-    double total = (double)numbers->total,
-           step =
-               total / GFP_MIN(GFP_MAX(floor(sqrt(total)), 16),
-                               numbers->type == GFP_TYPE_TIME ? MAX_TIME_QUANTILES : MAX_QUANTILES),
+    double most = numbers->type == GFP_TYPE_TIME ? MAX_TIME_QUANTILES : MAX_QUANTILES,
+           total = (double)numbers->total, step = total / fmin(fmax(floor(sqrt(total)), 16), most),
            passed = 0, filled = 0;
     uint32_t *first = GFP_NEW(task, task, uint32_t, numbers->size + 1), n = 0;
     for (uint32_t k = 0; k < numbers->size; k++) {
         double own = (double)numbers->count[k],
                tail = GFP_MIN(passed - filled, (total - passed + filled) / 2);
         double size = GFP_MIN(step, GFP_MAX(tail, MIN_TAIL_ROWS));
-        if (k == 0 || filled >= size || own >= size || numbers->size <= 2 * GFP_MAX_UNBINNED)
-            first[n++] = k, filled = 0;
-        passed += own, filled += own;
+        if (k == 0 || filled >= size || own >= size || numbers->size <= 2 * GFP_MAX_UNBINNED) {
+            first[n++] = k;
+            filled = 0;
+        }
+        passed += own;
+        filled += own;
     }
     first[ *n_bins = n] = (uint32_t)numbers->size;
     return first;
@@ -62,21 +59,21 @@ static void name_values(gfp_task *task, gfp_feature *feature, const uint32_t *ke
     for (size_t value = 0; value < column->values.size; value++)
         if (key_of[value] != GFP_NONE) weight[key_of[value]] += column->counts[value];
     for (size_t n = n_keys; n > MAX_NAMED;) {
-        least *= 2, n = 0;
+        least *= 2;
+        n = 0;
         for (size_t key = 0; key < n_keys; key++) n += weight[key] >= least;
     }
-    uint32_t *place = GFP_PUSH(task, uint32_t, n_keys),
-             next = feature->first_place[feature->n_ordered];
-    feature->n_named = feature->n_ordered;
-    for (size_t key = 0; key < n_keys; key++)
-        place[key] = weight[key] >= least ? (feature->n_named++, next++) : GFP_NONE;
+    uint32_t *place = GFP_PUSH(task, uint32_t, n_keys), next = gfp_n_places(feature);
+    for (size_t key = 0; key < n_keys; key++) place[key] = weight[key] >= least ? next++ : GFP_NONE;
+    feature->n_named = feature->n_ordered + next - gfp_n_places(feature);
     for (size_t value = 0; value < column->values.size; value++)
         if (key_of[value] != GFP_NONE) place_of[value] = place[key_of[value]];
+    feature->place_of = place_of;
 }
 
 static void sort_rows(gfp_task *task, gfp_feature *feature, const gfp_data *data) {
     const gfp_column *column = feature->typed.column;
-    uint32_t n_places = feature->first_place[feature->n_ordered],
+    uint32_t n_places = gfp_n_places(feature),
              *value_of = GFP_NEW(task, task, uint32_t, feature->n_named + 1);
     uint16_t *bin_at = GFP_PUSH(task, uint16_t, n_places + 1),
              *bin_after = GFP_PUSH(task, uint16_t, column->values.size + 1);
@@ -91,13 +88,16 @@ static void sort_rows(gfp_task *task, gfp_feature *feature, const gfp_data *data
             (uint16_t)(place == GFP_NONE  ? feature->n_named
                        : place < n_places ? bin_at[place]
                                           : feature->n_ordered + place - n_places);
-        value_of[bin_after[value + 1]] = value, present += column->counts[value];
+        value_of[bin_after[value + 1]] = value;
+        present += column->counts[value];
     }
     bin_after[0] = (uint16_t)gfp_missing_bin(feature);
     uint16_t *bins = GFP_NEW(task, task, uint16_t, data->n_rows + 64);
     for (size_t row = 0; row < data->n_rows; row++) bins[row] = bin_after[column->codes[row] + 1];
     gfp_poll(task, data->n_rows);
-    feature->bins = bins, feature->value_of = value_of;
+    feature->bins = bins;
+    feature->value_of = value_of;
+    feature->first_named = feature->has_sets ? 0 : feature->n_ordered;
     feature->has_missing = present < data->total && !feature->part;
 }
 
@@ -110,15 +110,14 @@ static bool are_codes(const gfp_column_plan *plan, const gfp_column_plan *asked,
     return are_whole && gfp_is_named_like_code(gfp_span_of(plan->name));
 }
 
-/* Returns whether the numbers are taken as codes. */
-static bool make_whole(gfp_task *task, gfp_feature *feature, const gfp_data *data,
+static void make_whole(gfp_task *task, gfp_feature *feature, const gfp_data *data,
                        const gfp_column_plan *asked) {
     const gfp_column_plan *plan = &feature->typed.plan;
     size_t n_values = feature->typed.column->values.size;
     bool is_quantity = plan->type >= GFP_TYPE_NUMBER && plan->type <= GFP_TYPE_DURATION;
     gfp_numbers numbers = is_quantity ? gfp_typed_numbers(task, &feature->typed) : (gfp_numbers){0};
-    bool has_codes = are_codes(plan, asked, &numbers),
-         has_order = is_quantity && !has_codes && asked->role != GFP_NUMBER;
+    feature->has_codes = are_codes(plan, asked, &numbers);
+    bool has_order = is_quantity && !feature->has_codes && asked->role != GFP_NUMBER;
     feature->has_edges = has_order && plan->role == GFP_BINNED &&
                          (asked->role == GFP_BINNED || data->schema.bins > 0);
     feature->first_place =
@@ -134,7 +133,7 @@ static bool make_whole(gfp_task *task, gfp_feature *feature, const gfp_data *dat
     gfp_dictionary *texts = gfp_dictionary_of(task, task, &plan->values);
     for (uint32_t value = 0; value < n_values; value++) {
         uint32_t position = is_quantity ? numbers.position[value] : GFP_NONE;
-        place_of[value] = has_order ? position : GFP_NONE,
+        place_of[value] = has_order ? position : GFP_NONE;
         key_of[value] = has_order ? GFP_NONE : position;
         if (position != GFP_NONE) continue;
         gfp_digits room;
@@ -148,41 +147,35 @@ static bool make_whole(gfp_task *task, gfp_feature *feature, const gfp_data *dat
     }
     gfp_free(texts);
     name_values(task, feature, key_of, first_text + plan->values.size, place_of);
-    feature->place_of = place_of;
     sort_rows(task, feature, data);
-    return has_codes;
 }
 
 /* Leaves the feature empty unless the times come round to the same part again. */
 static void make_part(gfp_task *task, gfp_feature *feature, const gfp_feature *whole,
                       const gfp_data *data) {
     static const double days_in_cycle[PARTS] = {0, 1, 7, 365};
-    uint32_t n_places = whole->first_place[whole->n_ordered];
+    uint32_t n_places = gfp_n_places(whole);
     if (n_places <= GFP_MAX_UNBINNED ||
         whole->at[n_places - 1] - whole->at[0] < 1.5 * days_in_cycle[feature->part] * GFP_DAY)
         return;
     const gfp_column *column = feature->typed.column;
     uint32_t *key_of = GFP_PUSH(task, uint32_t, column->values.size),
-             *place_of = GFP_RAW(task, task, uint32_t, column->values.size);
-    uint32_t seen = 0, first[25];
-    double *at = GFP_NEW(task, task, double, 24);
+             *place_of = GFP_RAW(task, task, uint32_t, column->values.size),
+             *first = GFP_NEW(task, task, uint32_t, GFP_HOURS + 1);
+    double *at = GFP_NEW(task, task, double, GFP_HOURS);
     for (uint32_t value = 0; value < column->values.size; value++) {
         double time = gfp_typed_number(&feature->typed, value, GFP_TYPE_TIME);
         if (gfp_kind_of(gfp_cell_at(column, value)) == GFP_KIND_ZONED) time = column->others[value];
-        key_of[value] = isnan(time) || !column->counts[value]
-                            ? GFP_NONE
-                            : (uint32_t)gfp_part_of(time, feature->part);
-        if (key_of[value] != GFP_NONE) seen |= 1u << key_of[value];
+        key_of[value] = isnan(time) ? GFP_NONE : (uint32_t)gfp_part_of(time, feature->part);
+        place_of[value] = GFP_NONE;
     }
-    uint32_t place[24], n = 0;
-    for (uint32_t key = 0; key < 24; key++)
-        if (seen >> key & 1) at[n] = key, place[key] = first[n] = n, n++;
-    first[n] = n;
+    for (uint32_t bin = 0; bin <= GFP_HOURS; bin++) first[bin] = bin;
+    feature->first_place = first;
+    name_values(task, feature, key_of, GFP_HOURS, place_of);
     for (size_t value = 0; value < column->values.size; value++)
-        place_of[value] = key_of[value] == GFP_NONE ? GFP_NONE : place[key_of[value]];
-    feature->n_named = n, feature->n_ordered = feature->part == GFP_HOUR ? n : 0;
-    feature->first_place = copy_of(task, first, n + 1), feature->place_of = place_of,
+        if (place_of[value] != GFP_NONE) at[place_of[value]] = key_of[value];
     feature->at = at;
+    if (feature->part == GFP_HOUR) feature->n_ordered = feature->n_named;
     sort_rows(task, feature, data);
 }
 
@@ -191,7 +184,6 @@ typedef struct {
     const gfp_schema *coding;
     const gfp_column_plan *asked;
     gfp_feature *slots; /* per column, one for each part */
-    bool *has_codes;
 } building;
 
 static void build_column(gfp_task *task, size_t k, void *shared) {
@@ -207,9 +199,10 @@ static void build_column(gfp_task *task, size_t k, void *shared) {
     if (plan->type == GFP_TYPE_LIST) {
         gfp_text_builder *names = gfp_text_builder_new(task, task);
         own->members = gfp_column_items(task, &own->typed, all->coding->layout, names).lists;
-        own->names = gfp_texts_of(names), own->n_named = (uint32_t)own->names.size;
+        own->names = gfp_texts_of(names);
+        own->n_named = (uint32_t)own->names.size;
     } else {
-        all->has_codes[k] = make_whole(task, own, all->data, all->asked + k);
+        make_whole(task, own, all->data, all->asked + k);
         for (gfp_part part = GFP_HOUR; plan->type == GFP_TYPE_TIME && part < PARTS; part++)
             make_part(task, own + part, own, all->data);
     }
@@ -221,13 +214,13 @@ static void build_column(gfp_task *task, size_t k, void *shared) {
 static unsigned told_by(gfp_task *task, const gfp_feature *feature, const gfp_feature *time,
                         const gfp_data *data) {
     gfp_mark mark = gfp_arena_mark(task);
-    uint32_t n_places = time->first_place[time->n_ordered];
+    uint32_t n_places = gfp_n_places(time);
     uint16_t *lowest = memset(GFP_PUSH(task, uint16_t, n_places), 0xFF, n_places * sizeof *lowest),
              *highest = GFP_ZEROS(task, uint16_t, n_places);
     double *sizes = GFP_ZEROS(task, double, feature->n_named + 2), all = 0, alike = 0, changes = 0;
     for (size_t row = 0; row < data->n_rows; row++) {
         if (time->bins[row] >= time->n_ordered || !gfp_row_weight(data, row)) continue;
-        uint32_t place = time->place_of[time->typed.column->codes[row]];
+        uint32_t place = gfp_place_of_row(time, row);
         lowest[place] = GFP_MIN(lowest[place], feature->bins[row]);
         highest[place] = GFP_MAX(highest[place], feature->bins[row]);
         sizes[feature->bins[row]] += (double)gfp_row_weight(data, row);
@@ -266,22 +259,21 @@ gfp_features *gfp_features_of(gfp_task *task, const gfp_data *data, const gfp_sc
         gfp_lists rows = data->matrix->bits
                              ? gfp_rows_lists(task, all, (gfp_rows){data->matrix, NULL})
                              : data->matrix->lists;
-        GFP_APPEND(
-            task, all, all->list,
-            (gfp_feature){.column = GFP_NONE, .n_named = data->matrix->n_items, .members = rows});
+        gfp_feature items = {GFP_NONE, .n_named = data->matrix->n_items, .members = rows,
+                             .names = data->names};
+        GFP_APPEND(task, all, all->list, items);
         return all;
     }
     size_t n = coding->n_columns;
     building work = {data, coding, gfp_plans_asked(task, all, data),
-                     GFP_NEW(task, all, gfp_feature, PARTS * n), GFP_NEW(task, all, bool, n)};
+                     GFP_NEW(task, all, gfp_feature, PARTS * n)};
     gfp_parallel(task, (gfp_loop){.n_jobs = n, .run = build_column, .shared = &work, .heir = all});
     gfp_listing codes = {0};
     for (size_t k = 0; k < PARTS * n; k++) {
         gfp_feature feature = work.slots[k];
         if (feature.n_named + (feature.has_missing || feature.names.size) > 1)
             GFP_APPEND(task, all, all->list, feature);
-        if (k % PARTS == 0 && work.has_codes[k / PARTS])
-            gfp_listing_add(&codes, gfp_span_of(feature.typed.plan.name));
+        if (feature.has_codes) gfp_listing_add(&codes, gfp_span_of(feature.typed.plan.name));
     }
     mark_dates(task, all);
     if (codes.n_shown)

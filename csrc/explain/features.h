@@ -6,6 +6,8 @@
 #include "table/data.h"
 #include "table/typed.h"
 
+#define GFP_HOURS 24
+
 /* Of the table's first time, a feature may tell which stretch a row is in, which day within a week
  * or a month, or both. */
 enum { GFP_TELLS_DATE = 1, GFP_TELLS_DAY = 2 };
@@ -18,6 +20,7 @@ typedef struct {
     gfp_part part;
     gfp_typed typed;
     uint32_t n_ordered, n_named; /* bins; the second includes the first */
+    uint32_t first_named;        /* the first bin that a set may name */
     const uint32_t *place_of;    /* per value; GFP_NONE for one that is not named */
     const uint32_t *first_place; /* per ordered bin, and one more */
     const uint32_t *value_of;    /* per bin that has one place */
@@ -25,6 +28,7 @@ typedef struct {
     const uint16_t *bins;        /* per row, and 64 to spare */
     unsigned tells;              /* GFP_TELLS_DATE and GFP_TELLS_DAY */
     bool has_sets;               /* each ordered bin is one value, so it can be named too */
+    bool has_codes;              /* numbers that are taken as names */
     bool has_missing, has_edges; /* the second: the user chose the bins */
 
     /* If a row may have any number of members, each is a named bin, and there are no `bins`. */
@@ -46,9 +50,20 @@ static inline uint32_t gfp_missing_bin(const gfp_feature *feature) {
     return feature->n_named + 1;
 }
 
-/* The list in `members` of a row, or GFP_NONE. */
-static inline uint32_t gfp_list_of_row(const gfp_feature *feature, size_t row) {
-    return feature->column == GFP_NONE ? (uint32_t)row : feature->typed.column->codes[row];
+static inline uint32_t gfp_n_places(const gfp_feature *feature) {
+    return feature->first_place[feature->n_ordered];
+}
+
+/* The row must be in an ordered bin. */
+static inline uint32_t gfp_place_of_row(const gfp_feature *feature, size_t row) {
+    return feature->place_of[feature->typed.column->codes[row]];
+}
+
+/* Points at a row's members, and returns their number. */
+static inline uint32_t gfp_members_of(const gfp_feature *feature, size_t row, const uint32_t **at) {
+    size_t list = feature->column == GFP_NONE ? row : feature->typed.column->codes[row];
+    *at = list == GFP_NONE ? NULL : gfp_list_at(&feature->members, list);
+    return list == GFP_NONE ? 0 : gfp_list_length(&feature->members, list);
 }
 
 #endif

@@ -21,27 +21,24 @@
 
 typedef struct {
     gfp_family family;
-    const gfp_group *groups;
+    gfp_group *groups;
     size_t n_groups;
     uint32_t n_rules; /* later rules only split the groups */
 } regression;
 
-/* The positions in gfp_fit.weight of what a group has. Returns their number. */
-static uint32_t terms_of(const gfp_group *group, uint32_t n_rules, uint32_t *terms) {
-    uint32_t n = 1;
-    terms[0] = 0;
-    for (uint32_t word = 0; word < 2; word++)
-        for (uint64_t rest = group->rules[word]; rest; rest &= rest - 1) {
-            terms[n] = 1 + 64 * word + gfp_lowest_bit(rest);
-            n += terms[n] <= n_rules;
-        }
-    return n;
-}
+/* The positions in gfp_fit.weight of what a group has, and the sum of those weights. */
+typedef struct {
+    uint32_t size, at[GFP_MAX_RULES + 3];
+    double predictor;
+} terms;
 
-static double predictor(const gfp_fit *fit, const uint32_t *terms, uint32_t n) {
-    double sum = 0;
-    for (uint32_t k = 0; k < n; k++) sum += fit->weight[terms[k]];
-    return sum;
+static void find_terms(const gfp_group *group, const gfp_fit *fit, uint32_t n_rules, terms *found) {
+    found->size = 1;
+    found->at[0] = 0;
+    found->predictor = fit->weight[0];
+    GFP_EACH_ROW(rule, ((gfp_row_span){0, 2, group->rules}))
+    if (rule < n_rules)
+        found->predictor += fit->weight[found->at[found->size++] = (uint32_t)rule + 1];
 }
 
 /* Solves by Cholesky's method, given the lower triangle. The solution replaces `right`. */
@@ -92,12 +89,13 @@ static void assess(gfp_task *task, const regression *in, gfp_fit *fit, double *s
         fit->likelihood -= ridge * bend * bend * (root - 1);
     }
     for (const gfp_group *group = in->groups; group < in->groups + in->n_groups; group++) {
-        uint32_t terms[GFP_MAX_RULES + 4], size = terms_of(group, in->n_rules, terms);
-        parabola own = likelihood_of(in->family, &group->total, predictor(fit, terms, size));
+        terms has;
+        find_terms(group, fit, in->n_rules, &has);
+        parabola own = likelihood_of(in->family, &group->total, has.predictor);
         fit->likelihood += own.value;
-        for (uint32_t i = 0; i < size; i++) {
-            step[terms[i]] += own.slope;
-            for (uint32_t j = 0; j <= i; j++) curvature[terms[i] * n + terms[j]] += own.curvature;
+        for (uint32_t i = 0; i < has.size; i++) {
+            step[has.at[i]] += own.slope;
+            for (uint32_t j = 0; j <= i; j++) curvature[has.at[i] * n + has.at[j]] += own.curvature;
         }
     }
     solve(curvature, step, n);
@@ -127,7 +125,7 @@ static gfp_fit refit(gfp_task *task, regression in, gfp_fit fit) {
     return fit;
 }
 
-gfp_fit gfp_fit_groups(gfp_task *task, gfp_family family, const gfp_group *groups, size_t n_groups,
+gfp_fit gfp_fit_groups(gfp_task *task, gfp_family family, gfp_group *groups, size_t n_groups,
                        uint32_t n_rules) {
     gfp_amounts all = {0};
     for (size_t k = 0; k < n_groups; k++) gfp_add_amounts(&all, &groups[k].total, 1);
@@ -144,88 +142,84 @@ gfp_model *gfp_model_new(gfp_task *task, const gfp_training *training) {
     model->group_of = GFP_NEW(task, model, uint32_t, training->n_rows);
     GFP_APPEND(task, model, model->groups, (gfp_group){.total = training->total});
     model->fit = gfp_fit_groups(task, training->family, model->groups.at, 1, 0);
+    model->null_likelihood = model->fit.likelihood;
     return model;
-}
-
-static gfp_row_span span_of(const gfp_model *model, const uint64_t *rows) {
-    return (gfp_row_span){0, (model->training->n_rows + 63) / 64, rows};
 }
 
 static bool is_empty(const gfp_amounts *total) {
     return !total->mass[0] && !total->mass[1] && !total->size[0] && !total->size[1];
 }
 
-/* Moves the rows to groups that also have the rule in `slot`. The rows of the model's group k are
- * in groups[place[k]], before and after. */
-static void split(gfp_task *task, const gfp_model *model, const uint64_t *rows, uint32_t slot,
-                  gfp_group *groups, size_t *n_groups, uint32_t *place) {
+/* The model's own, in the arena, with room for two more rules to split each group. */
+static regression copy_of(gfp_task *task, const gfp_model *model) {
+    size_t n = model->groups.size;
+    gfp_group *groups = GFP_PUSH(task, gfp_group, 3 * n);
+    memcpy(groups, model->groups.at, n * sizeof *groups);
+    return (regression){model->training->family, groups, n, model->n_rules};
+}
+
+/* Adds a rule, and moves its rows to groups that have it. Those of the model's group k are in group
+ * place[k], before and after. Returns their total. */
+static gfp_amounts split(gfp_task *task, const gfp_model *model, const uint64_t *rows,
+                         regression *in, uint32_t *place) {
     const gfp_training *training = model->training;
-    gfp_amounts *matched = GFP_ZEROS(task, gfp_amounts, model->groups.size);
-    GFP_EACH_ROW(row, span_of(model, rows))
+    gfp_amounts *matched = GFP_ZEROS(task, gfp_amounts, model->groups.size), total = {0};
+    GFP_EACH_ROW(row, ((gfp_row_span){0, gfp_words(training->n_rows), rows}))
     gfp_add_amounts(matched + model->group_of[row], training->amounts + row,
                     gfp_weight_of(training, row));
     gfp_poll(task, training->n_rows / 4);
     for (size_t k = 0; k < model->groups.size; k++) {
         if (is_empty(matched + k)) continue;
-        gfp_group *whole = groups + place[k],
+        gfp_group *whole = in->groups + place[k],
                   part = {{whole->rules[0], whole->rules[1]}, matched[k]};
-        gfp_set_bit(part.rules, slot);
+        gfp_set_bit(part.rules, in->n_rules);
+        gfp_add_amounts(&total, matched + k, 1);
         gfp_add_amounts(&whole->total, matched + k, -1);
-        if (!is_empty(&whole->total)) place[k] = (uint32_t)(*n_groups)++;
-        groups[place[k]] = part;
+        if (!is_empty(&whole->total)) place[k] = (uint32_t)in->n_groups++;
+        in->groups[place[k]] = part;
     }
-}
-
-static gfp_group *copy_groups(gfp_task *task, const gfp_model *model) {
-    size_t n = model->groups.size;
-    return memcpy(GFP_PUSH(task, gfp_group, 3 * n), model->groups.at, n * sizeof(gfp_group));
+    in->n_rules++;
+    return total;
 }
 
 gfp_effect gfp_model_try(gfp_task *task, const gfp_model *model, const uint64_t *wider,
                          const uint64_t *rows) {
     gfp_mark mark = gfp_arena_mark(task);
-    gfp_group *groups = copy_groups(task, model);
-    regression in = {model->training->family, groups, model->groups.size, model->n_rules};
+    regression in = copy_of(task, model);
     uint32_t *place = gfp_identity(task, in.n_groups);
-    if (wider) split(task, model, wider, in.n_rules++, groups, &in.n_groups, place);
-    split(task, model, rows, in.n_rules, groups, &in.n_groups, place);
+    if (wider) split(task, model, wider, &in, place);
+    gfp_amounts total = split(task, model, rows, &in, place);
+    gfp_fit without = model->fit;
     /* With exposures, finer groups alone change the likelihood. */
-    gfp_fit without =
-        wider || model->training->has_exposure ? refit(task, in, model->fit) : model->fit;
-    uint32_t slot = in.n_rules++;
+    if (wider || model->training->has_exposure)
+        without =
+            refit(task, (regression){in.family, in.groups, in.n_groups, in.n_rules - 1}, without);
     gfp_fit with = refit(task, in, without);
-    gfp_effect effect = {with.likelihood - without.likelihood, .weight = with.weight[slot + 1]};
-    for (const gfp_group *group = groups; group < groups + in.n_groups; group++)
-        if (gfp_bit(group->rules, slot)) gfp_add_amounts(&effect.total, &group->total, 1);
     gfp_arena_rewind(task, mark);
-    return effect;
-}
-
-static regression regression_of(const gfp_model *model, uint32_t n_rules) {
-    return (regression){model->training->family, model->groups.at, model->groups.size, n_rules};
+    return (gfp_effect){with.likelihood - without.likelihood, with.weight[in.n_rules], total};
 }
 
 void gfp_model_add(gfp_task *task, gfp_model *model, const uint64_t *rows) {
     gfp_mark mark = gfp_arena_mark(task);
-    size_t n = model->groups.size;
-    gfp_group *groups = copy_groups(task, model);
-    uint32_t *place = gfp_identity(task, n);
-    split(task, model, rows, model->n_rules++, groups, &n, place);
-    GFP_EACH_ROW(row, span_of(model, rows)) model->group_of[row] = place[model->group_of[row]];
+    regression in = copy_of(task, model);
+    uint32_t *place = gfp_identity(task, in.n_groups);
+    split(task, model, rows, &in, place);
+    GFP_EACH_ROW(row, ((gfp_row_span){0, gfp_words(model->training->n_rows), rows}))
+    model->group_of[row] = place[model->group_of[row]];
+    model->n_rules++;
     model->groups.size = 0;
-    GFP_EXTEND(task, model, model->groups, groups, n);
-    model->fit = refit(task, regression_of(model, model->n_rules), model->fit);
+    GFP_EXTEND(task, model, model->groups, in.groups, in.n_groups);
+    model->fit = refit(task, in, model->fit);
     gfp_arena_rewind(task, mark);
 }
 
-void gfp_model_remove(gfp_task *task, gfp_model *model, uint32_t slot) {
+void gfp_model_remove_first(gfp_task *task, gfp_model *model) {
     gfp_dictionary *patterns = gfp_dictionary_new(task, task);
     uint32_t *place = GFP_RAW(task, patterns, uint32_t, model->groups.size), n = 0;
     for (size_t k = 0; k < model->groups.size; k++) {
-        gfp_group group = {.total = model->groups.at[k].total};
-        for (uint32_t rule = 0; rule + 1 < model->n_rules; rule++)
-            if (gfp_bit(model->groups.at[k].rules, rule + (rule >= slot)))
-                gfp_set_bit(group.rules, rule);
+        const uint64_t *rules = model->groups.at[k].rules;
+        gfp_group group = {{rules[0] >> 1 | rules[1] << 63, rules[1] >> 1},
+                           model->groups.at[k].total};
         place[k] = gfp_intern(task, patterns, (gfp_span){(char *)group.rules, sizeof group.rules});
         if (place[k] == n)
             model->groups.at[n++] = group;
@@ -237,23 +231,19 @@ void gfp_model_remove(gfp_task *task, gfp_model *model, uint32_t slot) {
         model->group_of[row] = place[model->group_of[row]];
     gfp_free(patterns);
     double *weights = model->fit.weight + 1;
-    memmove(weights + slot, weights + slot + 1, (model->n_rules-- - slot) * sizeof *weights);
-    model->fit = refit(task, regression_of(model, model->n_rules), model->fit);
+    memmove(weights, weights + 1, model->n_rules-- * sizeof *weights);
+    model->fit =
+        refit(task, (regression){model->training->family, model->groups.at, n, model->n_rules},
+              model->fit);
 }
 
 double *gfp_model_predictions(gfp_task *task, const gfp_model *model) {
     double *predictions = GFP_PUSH(task, double, model->groups.size);
     for (size_t k = 0; k < model->groups.size; k++) {
-        uint32_t terms[GFP_MAX_RULES + 4];
-        double sum =
-            predictor(&model->fit, terms, terms_of(model->groups.at + k, model->n_rules, terms));
-        predictions[k] = model->training->family == GFP_LEVEL ? sum : 1 / (1 + exp(-sum));
+        terms has;
+        find_terms(model->groups.at + k, &model->fit, model->n_rules, &has);
+        predictions[k] =
+            model->training->family == GFP_LEVEL ? has.predictor : 1 / (1 + exp(-has.predictor));
     }
     return predictions;
-}
-
-double gfp_model_gain(gfp_task *task, const gfp_model *model) {
-    gfp_fit alone =
-        gfp_fit_groups(task, model->training->family, model->groups.at, model->groups.size, 0);
-    return fmax(model->fit.likelihood - alone.likelihood, 0);
 }

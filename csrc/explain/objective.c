@@ -4,13 +4,11 @@
 
 #include "count/set_rows.h"
 
-/* With enough rows everything is significant. So a part must also bring this share of what the
- * whole answer explains: ten rules have about 20 parts, and this is a twentieth of an equal share.
- */
-#define MIN_SHARE 0.0025
-/* A cause moves its rows unevenly, and is still named as a whole: a part must bring a tenth of the
- * gain of its own segment, and an excluded value twice that. */
-#define MIN_CHANGE_SHARE 0.1
+/* With enough rows everything is significant, so each value must also be worth reading: it brings
+ * this share of what the whole list explains. A class's is the most that keeps the precision on the
+ * tuning tables of bench/panel.py, and a level's the most that keeps the fit. A change moves its
+ * rows unevenly and is still named as a whole, so there the share is of its own segment's gain. */
+static const double MIN_SHARE[] = {[GFP_CLASS] = 0.006, [GFP_LEVEL] = 0.004, [GFP_CHANGE] = 0.1};
 /* The least difference that is worth a rule, unless min_lift is given. For a class it is in odds
  * against all rows, which suits common classes too; a quarter more is the edge of equivalence in
  * clinical trials. A level is a tenth of the mean or of the standard deviation away, which is half
@@ -20,43 +18,28 @@
 #define MIN_LEVEL_SHIFT 0.1
 #define MIN_CHANGE_RATIO 1.02
 
+double gfp_dispersion_in(gfp_task *task, const gfp_model *model, const uint64_t *within,
+                         const uint64_t *inside) {
+    return model->training->dispersion ? model->training->dispersion(task, model, within, inside)
+                                       : 1;
+}
+
 static gfp_sums residual_of(gfp_family family, const gfp_amounts *row, double predicted,
                             double grid) {
     if (family == GFP_CLASS)
         return (gfp_sums){gfp_to_grid(row->mass[1] - predicted, grid),
                           gfp_to_grid(predicted * (1 - predicted), grid), row->mass[1], 1};
-    if (family == GFP_LEVEL) {
-        double excess = gfp_to_grid(row->mass[1] - predicted * row->size[1], grid);
-        return (gfp_sums){excess, row->size[1], gfp_to_grid(excess * excess, grid), row->mass[1]};
-    }
+    if (family == GFP_LEVEL)
+        return (gfp_sums){gfp_to_grid(row->mass[1] - predicted * row->size[1], grid), row->size[1],
+                          row->mass[1], 0};
     /* Each period is weighted by the other's share, so that they balance where the model fits. */
     double after = row->mass[1] * (1 - predicted), before = row->mass[0] * predicted;
     return (gfp_sums){gfp_to_grid(after - before, grid), gfp_to_grid((after + before) / 2, grid),
                       row->size[0], row->size[1]};
 }
 
-static gfp_residuals packed_residuals(gfp_task *task, const gfp_model *model, gfp_sums *all) {
-    const gfp_training *training = model->training;
-    const double *predictions = gfp_model_predictions(task, model);
-    gfp_packed_sums *of_cell = GFP_PUSH(task, gfp_packed_sums, 2 * model->groups.size),
-                    *residuals = GFP_PUSH(task, gfp_packed_sums, training->n_rows), sum = {0};
-    for (size_t cell = 0; cell < 2 * model->groups.size; cell++) {
-        double rate = predictions[cell / 2];
-        int64_t label = cell % 2;
-        gfp_packed_sums high = {llround(((double)label - rate) * GFP_PACKED_UNIT),
-                                llround(rate * (1 - rate) * GFP_PACKED_UNIT)};
-        of_cell[cell] = high * (1 << GFP_COUNT_BITS) + (gfp_packed_sums){label, 1};
-    }
-    GFP_EACH_ROW(row, ((gfp_row_span){0, gfp_words(training->n_rows), training->active})) {
-        gfp_packed_sums own =
-            of_cell[2 * model->group_of[row] + (training->amounts[row].mass[1] > 0)];
-        sum += residuals[row] = training->weights ? own * training->weights[row] : own;
-    }
-    *all = gfp_unpacked(sum);
-    return (gfp_residuals){NULL, residuals};
-}
-
-static gfp_residuals plain_residuals(gfp_task *task, const gfp_model *model, gfp_sums *all) {
+void gfp_find_residuals(gfp_task *task, gfp_search *search) {
+    const gfp_model *model = search->model;
     const gfp_training *training = model->training;
     const double *predictions = gfp_model_predictions(task, model);
     gfp_sums *residuals = GFP_PUSH(task, gfp_sums, training->n_rows), sum = {0};
@@ -68,27 +51,16 @@ static gfp_residuals plain_residuals(gfp_task *task, const gfp_model *model, gfp
                                     weight * own.second};
         sum = gfp_plus(sum, residuals[row]);
     }
-    *all = sum;
-    return (gfp_residuals){residuals, NULL};
-}
-
-gfp_objective gfp_objective_of(gfp_task *task, const gfp_model *model,
-                               const gfp_explain_options *options) {
-    const gfp_training *training = model->training;
-    gfp_objective objective = {model, options, .sign = 1, .dispersion = 1};
-    bool fits = training->family == GFP_CLASS && training->n_observations < 1 << GFP_COUNT_BITS;
-    objective.residuals = (fits ? packed_residuals : plain_residuals)(task, model, &objective.all);
+    search->residuals = residuals;
+    search->all = sum;
     gfp_poll(task, 5 * training->n_rows);
-    if (training->dispersion)
-        objective.dispersion = training->dispersion(task, model, training->active, NULL);
-    return objective;
 }
 
-double gfp_lead(const gfp_objective *objective, gfp_sums sums) {
+double gfp_lead(const gfp_search *search, gfp_sums sums) {
     double exposure = sums.first + sums.second;
-    if (objective->model->training->has_exposure && exposure > 0)
+    if (search->training->has_exposure && exposure > 0)
         sums.excess += 2 * sums.variance * (sums.first - sums.second) / exposure;
-    return objective->sign * sums.excess;
+    return search->sign * sums.excess;
 }
 
 /* The log-likelihood ratio of `seen` of `all`, where `expected` were. */
@@ -112,42 +84,56 @@ static double gain_of_side(gfp_family family, gfp_sums sums) {
            (expected * (1 - rate) + 0.5) / (sums.variance + 0.5);
 }
 
-double gfp_gain(const gfp_objective *objective, gfp_sums sums, double rival) {
-    double lead = gfp_lead(objective, sums);
-    gfp_sums rest = gfp_minus(objective->all, sums);
+double gfp_gain(const gfp_search *search, gfp_sums sums, double rival) {
+    double lead = gfp_lead(search, sums);
+    gfp_sums rest = gfp_minus(search->all, sums);
     /* No gain is above twice its second-order estimate. The intercept moves the other rows. */
-    if (lead <= 0 || lead * lead * objective->all.variance <= rival * sums.variance * rest.variance)
+    if (lead <= 0 || lead * lead * search->all.variance <= rival * sums.variance * rest.variance)
         return 0;
-    gfp_family family = objective->model->training->family;
+    gfp_family family = search->training->family;
     return gain_of_side(family, sums) + gain_of_side(family, rest);
 }
 
-/* A class's gain is exact, so its parts pay their description length: the log of their number, and
- * more if alpha is lower than usual. A metric's noise is only estimated, so it is tested at alpha
- * over that number (Bonferroni), which is most of a nat more. The chance of a gain of g nats is
- * about exp(-g) / sqrt(4 pi g), by the normal tail, and that is solved for g. */
-static double nats_for(gfp_family family, double log_tests, double alpha) {
-    double level = log_tests - log(alpha),
+/* A part is tested at alpha over the number of its rivals (Bonferroni). The chance of a gain of g
+ * nats is about exp(-g) / sqrt(4 pi g), by the normal tail, and that is solved for g. Beside a
+ * class's lone cause, a further rule and a further condition share alpha. Otherwise a class's part
+ * pays its description length, and more only if alpha is lower than usual. */
+static double nats_for(const gfp_search *search, double log_tests) {
+    double level = log_tests - log(search->options->alpha),
            test = level - log(1 + 4 * M_PI * fmax(level - 2, 0)) / 2;
-    return family == GFP_CLASS ? fmax(level + log(GFP_USUAL_ALPHA), test - 1) : test;
+    if (search->training->family != GFP_CLASS) return test;
+    return search->is_lone ? test + log(2) : fmax(level + log(GFP_USUAL_ALPHA), test - 1);
 }
 
-double gfp_net_gain(const gfp_objective *objective, double gain, double total, gfp_charge charge,
+double gfp_net_gain(const gfp_search *search, double gain, double total, gfp_charge charge,
                     double dispersion) {
-    gfp_family family = objective->model->training->family;
-    double evidence = dispersion * nats_for(family, charge.log_tests, objective->options->alpha);
-    if (family == GFP_CHANGE)
-        return gain -
-               fmax(evidence, (charge.n_parts + charge.n_exclusions) * MIN_CHANGE_SHARE * total);
-    return gain - evidence - charge.n_parts * MIN_SHARE * (objective->explained + total);
+    const gfp_model *model = search->model;
+    gfp_family family = search->training->family;
+    double explained = model->fit.likelihood - model->null_likelihood + total,
+           n_shares = family == GFP_CHANGE ? charge.n_parts + charge.n_exclusions : charge.n_values;
+    return gain - fmax(dispersion * nats_for(search, charge.log_tests),
+                       n_shares * MIN_SHARE[family] * explained);
+}
+
+/* Weighted Bonferroni: the rules of P parts share alpha / 2^P, and each can be written in as many
+ * orders as it has conditions. One condition of a change is the opposite of another, so it has one
+ * direction. */
+double gfp_log_family_size(const gfp_search *search, gfp_charge charge, uint32_t length) {
+    bool has_two_sides = search->options->direction == GFP_BOTH &&
+                         (search->training->family != GFP_CHANGE || length > 1);
+    double log_size = charge.log_choices + (charge.n_parts + has_two_sides) * log(2);
+    for (uint32_t k = 2; k <= length; k++) log_size -= log(k);
+    return log_size;
 }
 
 bool gfp_exceeds(int sign, double a, double b, double ratio) {
     return sign > 0 ? a >= ratio * b && a > b : b >= ratio * a && b > a;
 }
 
-bool gfp_is_actionable(const gfp_training *training, const gfp_explain_options *options, int sign,
-                       const gfp_effect *effect, double n_rows) {
+bool gfp_is_actionable(const gfp_search *search, const gfp_effect *effect, double n_rows) {
+    const gfp_training *training = search->training;
+    const gfp_explain_options *options = search->options;
+    int sign = search->sign;
     gfp_amounts own = effect->total, all = training->total;
     const double *times = training->stands_for, lift = options->min_lift;
     if (training->family == GFP_CLASS) {
@@ -169,12 +155,8 @@ bool gfp_is_actionable(const gfp_training *training, const gfp_explain_options *
     return sign * effect->weight >= log(lift ? lift : MIN_CHANGE_RATIO);
 }
 
-bool gfp_seems_actionable(const gfp_objective *objective, gfp_sums sums) {
-    const gfp_training *training = objective->model->training;
-    if (training->family == GFP_CHANGE) return true;
-    gfp_amounts total = training->family == GFP_CLASS
-                            ? (gfp_amounts){.mass = {sums.second - sums.first, sums.first}}
-                            : (gfp_amounts){{0, sums.second}, {0, sums.variance}};
-    return gfp_is_actionable(training, objective->options, objective->sign,
-                             &(gfp_effect){.total = total}, sums.variance);
+bool gfp_seems_actionable(const gfp_search *search, gfp_sums sums) {
+    gfp_family family = search->training->family;
+    gfp_effect effect = {.total = {{sums.second - sums.first, sums.first}, {0, sums.variance}}};
+    return family == GFP_CHANGE || gfp_is_actionable(search, &effect, sums.variance);
 }

@@ -1,4 +1,6 @@
-#include "explain/pruning.h"
+/* The one test of what gets in: every part of a rule must gain more than it is charged, given the
+ * rest of the rule and the other rules. */
+#include "explain/search.h"
 
 #include <float.h>
 #include <math.h>
@@ -9,131 +11,100 @@
  * crumbs, however precisely those stood still. */
 #define MAX_KEPT_BY_TRIM 0.9
 
-/* The same conditions in another order are the same rule. */
-static double net_gain_of(const gfp_search *search, const gfp_candidate *rule, double dispersion) {
+/* A metric has no exact test, so its first rule is held to that test's share of alpha here. */
+static double net_gain_of(const gfp_search *search, const gfp_candidate *rule) {
     gfp_charge charge = rule->charge;
-    for (uint32_t k = 2; k <= rule->antecedent.length; k++) charge.log_tests -= log(k);
-    /* Only a class has an exact test of its first rule. A metric's first is held to the same shares
-     * of alpha here. One condition of a change is the opposite of another, so it has one direction.
-     */
-    const gfp_objective *objective = &search->objective;
-    gfp_family family = objective->model->training->family;
-    bool has_two_sides = objective->options->direction == GFP_BOTH &&
-                         (family == GFP_LEVEL || rule->antecedent.length > 1);
-    if (family != GFP_CLASS && !objective->explained)
-        charge.log_tests +=
-            charge.log_choices - rule->charge.log_tests + (charge.n_parts + has_two_sides) * log(2);
-    return gfp_net_gain(&search->objective, rule->effect.gain, rule->effect.gain, charge,
-                        dispersion);
+    if (search->training->family != GFP_CLASS && search->is_first)
+        charge.log_tests = gfp_log_family_size(search, charge, rule->antecedent.length);
+    return gfp_net_gain(search, rule->effect.gain, rule->effect.gain, charge, rule->dispersion);
 }
 
 static gfp_candidate on_rows(gfp_task *task, const gfp_search *search, const gfp_antecedent *rule,
                              const uint64_t *rows) {
-    const gfp_objective *objective = &search->objective;
-    gfp_candidate own = {*rule, objective->sign, gfp_model_try(task, objective->model, NULL, rows),
-                         .charge = gfp_charge_of(search, rule)};
+    gfp_candidate own = {*rule, search->sign, gfp_model_try(task, search->model, NULL, rows),
+                         gfp_charge_of(search, rule), .dispersion = search->dispersion};
     if (own.sign * own.effect.weight <= 0) own.effect.gain = 0;
-    own.net_gain = net_gain_of(search, &own, objective->dispersion);
+    own.net_gain = net_gain_of(search, &own);
     return own;
 }
 
 gfp_candidate gfp_assess(gfp_task *task, const gfp_search *search, const gfp_antecedent *rule) {
-    gfp_mark mark = gfp_arena_mark(task);
-    gfp_candidate own = on_rows(task, search, rule, gfp_rows_of(task, search, rule, GFP_NONE));
-    gfp_arena_rewind(task, mark);
-    return own;
+    return on_rows(task, search, rule, gfp_rows_of(task, search, rule, GFP_NONE));
 }
 
 /* Writes the rules that lack one part of selector k, and returns their number. */
 static uint32_t simplify(const gfp_search *search, const gfp_antecedent *rule, uint32_t k,
                          gfp_antecedent *simpler) {
-    const gfp_selector *selector = rule->selectors + k;
-    const gfp_feature *feature = search->features->list.at + selector->feature;
+    const gfp_selector *own = rule->selectors + k;
+    const gfp_feature *feature = search->features->list.at + own->feature;
     uint32_t n = 0;
-    if (rule->length > 1) simpler[n++] = gfp_without_selector(*rule, k);
-    for (uint32_t at = 0; selector->n_bins > 1 && at < selector->n_bins; at++) {
-        simpler[n] = *rule;
+    for (uint32_t at = 0; at <= GFP_MAX_SET; at++) simpler[at] = *rule;
+    if (rule->length > 1) {
+        simpler[n].length--;
+        memcpy(simpler[n++].selectors + k, own + 1, (rule->length - k - 1) * sizeof *own);
+    }
+    for (uint32_t at = 0; own->n_bins > 1 && at < own->n_bins; at++) {
         gfp_selector *set = simpler[n++].selectors + k;
         memmove(set->bins + at, set->bins + at + 1, (--set->n_bins - at) * sizeof *set->bins);
     }
-    if (selector->kind != GFP_RANGE) return n;
-    uint32_t n_places = feature->first_place[feature->n_ordered];
-    if (selector->low == 0 || selector->high == n_places) return n;
-    simpler[n] = simpler[n + 1] = *rule;
-    simpler[n].selectors[k].low = 0;
-    simpler[n + 1].selectors[k].high = n_places;
-    return n + 2;
+    if (own->kind == GFP_RANGE && own->low > 0 && own->high < gfp_n_places(feature)) {
+        simpler[n++].selectors[k].low = 0;
+        simpler[n++].selectors[k].high = gfp_n_places(feature);
+    }
+    return n;
 }
 
-static double dispersion_in(gfp_task *task, const gfp_search *search, const uint64_t *within,
-                            const uint64_t *inside) {
-    const gfp_model *model = search->objective.model;
-    return model->training->dispersion ? model->training->dispersion(task, model, within, inside)
-                                       : 1;
-}
-
-/* By how much the rule beats a simpler one, less what the difference is charged. `parent` has the
- * rows that meet the selectors in which they do not differ. */
+/* By how much the rule beats one with less of selector k, less what the difference is charged.
+ * `parent` has the rows that meet the other selectors. */
 static double margin_over(gfp_task *task, const gfp_search *search, const gfp_candidate *rule,
                           const uint64_t *rows, const uint64_t *parent, uint32_t k,
-                          gfp_candidate *simpler) {
-    const gfp_objective *objective = &search->objective;
-    const gfp_training *training = objective->model->training;
-    size_t words = gfp_words(training->n_rows);
-    uint64_t *own = memcpy(GFP_PUSH(task, uint64_t, words), parent, words * sizeof *own);
-    bool keeps_selector = simpler->antecedent.length == rule->antecedent.length,
-         is_narrower = keeps_selector && rule->antecedent.selectors[k].kind == GFP_ONE_OF;
-    if (keeps_selector)
-        gfp_narrow_rows(task, search->features, simpler->antecedent.selectors + k, own);
-    *simpler = on_rows(task, search, &simpler->antecedent, own);
-    double gain = rule->effect.gain - simpler->effect.gain;
-    /* If the user's lift rules out the wider rule, it is enough that this one stands out in it. */
-    if (objective->options->min_lift && !is_narrower &&
-        !gfp_is_actionable(training, objective->options, rule->sign, &simpler->effect, INFINITY))
-        gain = gfp_model_try(task, objective->model, own, rows).gain;
-    gfp_charge part = {0, rule->charge.log_tests - simpler->charge.log_tests,
-                       rule->charge.n_parts - simpler->charge.n_parts,
-                       rule->charge.n_exclusions - simpler->charge.n_exclusions};
-    double total = rule->effect.gain;
-    if (gain <= 0) return gfp_net_gain(objective, gain, total, part, objective->dispersion);
+                          const gfp_antecedent *other) {
     const gfp_selector *selector = rule->antecedent.selectors + k;
-    bool is_trim = training->family == GFP_CHANGE && !keeps_selector &&
+    size_t words = gfp_words(search->training->n_rows);
+    uint64_t *own = memcpy(GFP_PUSH(task, uint64_t, words), parent, words * sizeof *own);
+    bool keeps_selector = other->length == rule->antecedent.length,
+         is_narrower = keeps_selector && selector->kind == GFP_ONE_OF;
+    if (keeps_selector) gfp_narrow_rows(task, search->features, other->selectors + k, own);
+    gfp_candidate simpler = on_rows(task, search, other, own);
+    double gain = rule->effect.gain - simpler.effect.gain, dispersion = search->dispersion;
+    /* If the user's lift rules out the wider rule, it is enough that this one stands out in it. */
+    if (search->options->min_lift && !is_narrower &&
+        !gfp_is_actionable(search, &simpler.effect, INFINITY))
+        gain = gfp_model_try(task, search->model, own, rows).gain;
+    bool is_trim = search->training->family == GFP_CHANGE && !keeps_selector &&
                    (selector->n_bins > 1 || selector->kind == GFP_NONE_OF);
-    const double *kept = rule->effect.total.size, *all = simpler->effect.total.size;
-    if (is_trim && kept[0] + kept[1] > MAX_KEPT_BY_TRIM * (all[0] + all[1])) return -DBL_MIN;
-    if (!is_narrower)
-        return gfp_net_gain(objective, gain, total, part, dispersion_in(task, search, own, rows));
+    const double *kept = rule->effect.total.size, *all = simpler.effect.total.size;
+    if (gain > 0 && is_trim && kept[0] + kept[1] > MAX_KEPT_BY_TRIM * (all[0] + all[1]))
+        return -DBL_MIN;
     /* A value of a set is told from the values outside the set. */
-    uint64_t *value = GFP_PUSH(task, uint64_t, words);
-    for (size_t word = 0; word < words; word++) {
-        value[word] = rows[word] & ~own[word];
+    for (size_t word = 0; is_narrower && word < words; word++)
         own[word] = parent[word] & ~own[word];
-    }
-    return gfp_net_gain(objective, gain, total, part, dispersion_in(task, search, own, value));
+    if (gain > 0) dispersion = gfp_dispersion_in(task, search->model, own, rows);
+    gfp_charge more = rule->charge, less = simpler.charge,
+               part = {0, more.log_tests - less.log_tests, more.n_parts - less.n_parts,
+                       more.n_values - less.n_values, more.n_exclusions - less.n_exclusions};
+    return gfp_net_gain(search, gain, rule->effect.gain, part, dispersion);
 }
 
-gfp_candidate gfp_prune(gfp_task *task, const gfp_search *search, gfp_candidate rule) {
+gfp_candidate gfp_prune(gfp_task *task, const gfp_search *search, const gfp_antecedent *start) {
     gfp_mark mark = gfp_arena_mark(task);
-    const uint64_t *rows = gfp_rows_of(task, search, &rule.antecedent, GFP_NONE);
-    gfp_candidate weakest = rule;
+    const gfp_model *model = search->model;
+    const uint64_t *rows = gfp_rows_of(task, search, start, GFP_NONE);
+    gfp_candidate rule = on_rows(task, search, start, rows);
+    gfp_antecedent without_weakest, simpler[GFP_MAX_SET + 1];
     double least = 0;
-    for (uint32_t k = 0; k < rule.antecedent.length; k++) {
-        gfp_antecedent simpler[GFP_MAX_SET + 1];
-        uint32_t n = simplify(search, &rule.antecedent, k, simpler);
-        const uint64_t *parent = n ? gfp_rows_of(task, search, &rule.antecedent, k) : NULL;
+    for (uint32_t k = 0; k < start->length; k++) {
+        uint32_t n = simplify(search, start, k, simpler);
+        const uint64_t *parent = n ? gfp_rows_of(task, search, start, k) : NULL;
         while (n--) {
-            gfp_candidate other = {.antecedent = simpler[n]};
-            double margin = margin_over(task, search, &rule, rows, parent, k, &other);
+            double margin = margin_over(task, search, &rule, rows, parent, k, simpler + n);
             if (!(margin < least)) continue;
             least = margin;
-            weakest = other;
+            without_weakest = simpler[n];
         }
     }
-    const uint64_t *all = search->objective.model->training->active;
-    if (least == 0) {
-        rule.dispersion = dispersion_in(task, search, all, rows);
-        rule.net_gain = net_gain_of(search, &rule, rule.dispersion);
-    }
+    if (least == 0) rule.dispersion = gfp_dispersion_in(task, model, model->training->active, rows);
+    rule.net_gain = net_gain_of(search, &rule);
     gfp_arena_rewind(task, mark);
-    return least == 0 ? rule : gfp_prune(task, search, weakest);
+    return least == 0 ? rule : gfp_prune(task, search, &without_weakest);
 }

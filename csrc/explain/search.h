@@ -1,27 +1,34 @@
-/* The search for the next rule: a beam over the residuals of the rules so far. */
+/* The search for the next rule: a beam over the residuals of the rules so far, then pruning. */
 #ifndef GFP_SEARCH_H
 #define GFP_SEARCH_H
 
-#include "explain/histograms.h"
+#include "explain/selectors.h"
 
-#define GFP_MAX_CONDITIONS 8
+/* The time grows with the width. On the tuning tables of bench/panel.py, a width of 1 loses
+ * precision, and one of 8 gains little. */
+#define GFP_BEAM_WIDTH 3
+#define GFP_MAX_FOUND (GFP_BEAM_WIDTH * GFP_MAX_CONDITIONS)
 
-typedef struct {
-    uint32_t length;
-    gfp_selector selectors[GFP_MAX_CONDITIONS];
-} gfp_antecedent;
-
-gfp_antecedent gfp_without_selector(gfp_antecedent rule, uint32_t k);
-gfp_charge gfp_charge_of(const gfp_search *search, const gfp_antecedent *rule);
-/* The rows that meet every selector but `skipped`, which may be GFP_NONE. In the arena. */
-uint64_t *gfp_rows_of(gfp_task *task, const gfp_search *search, const gfp_antecedent *rule,
-                      uint32_t skipped);
-/* Writes the best rule of each length that extends `start`, and returns their number. */
+/* Writes the best rules of each length that extend `start`, and returns their number. */
 uint32_t gfp_search_rules(gfp_task *task, const gfp_search *search, const gfp_antecedent *start,
                           uint32_t max_len, gfp_antecedent *found);
-/* Chooses each selector again, given the others. */
+/* Chooses each selector again, given the others. Its cuts then move off the bins, to the roundest
+ * values that fit about as well as the best. */
 void gfp_retune(gfp_task *task, const gfp_search *search, gfp_antecedent *rule);
-/* Moves each cut off the bins, to the roundest value that fits about as well as the best. */
-void gfp_round_cuts(gfp_task *task, const gfp_search *search, gfp_antecedent *rule);
+
+typedef struct {
+    gfp_antecedent antecedent;
+    int sign;
+    gfp_effect effect;
+    gfp_charge charge;
+    double dispersion, net_gain;
+    bool is_settled; /* choosing it again has left it with as many parts */
+} gfp_candidate;
+
+/* Its exact gain, less charges at the dispersion of all the rows. */
+gfp_candidate gfp_assess(gfp_task *task, const gfp_search *search, const gfp_antecedent *rule);
+/* Drops the parts that fail, the weakest first. The net gain is then that of the whole rule at its
+ * own dispersion. */
+gfp_candidate gfp_prune(gfp_task *task, const gfp_search *search, const gfp_antecedent *rule);
 
 #endif

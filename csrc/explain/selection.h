@@ -3,17 +3,13 @@
 #ifndef GFP_SELECTION_H
 #define GFP_SELECTION_H
 
-#include "explain/pruning.h"
-
-typedef struct {
-    gfp_candidate rule;
-    uint64_t *rows;
-} gfp_chosen;
+#include "explain/search.h"
 
 typedef struct {
     uint32_t size;
-    gfp_chosen at[GFP_MAX_RULES];
-    gfp_model *model;       /* with the rules in the same order */
+    gfp_candidate at[GFP_MAX_RULES];
+    uint64_t *rows[GFP_MAX_RULES]; /* in the arena */
+    gfp_model *model;              /* with the rules in the same order */
     gfp_antecedent nearest; /* if nothing is significant, the rule that came nearest, if any did */
 } gfp_shortlist;
 

@@ -4,43 +4,41 @@
 
 #include "util/bits.h"
 
-/* The selectors that a feature offers. */
-typedef struct {
-    uint32_t first_named, n_named, n_cuts;
-    bool has_negations;
-} forms;
-
-static forms forms_of(const gfp_feature *feature) {
-    uint32_t first = feature->has_sets ? 0 : feature->n_ordered, n = feature->n_named - first;
-    return (forms){first, n,
-                   feature->n_ordered > 1u + feature->has_sets ? feature->n_ordered - 1 : 0,
-                   feature->bins && n > 2 && first == 0};
+static uint32_t n_cuts_of(const gfp_feature *feature) {
+    return feature->n_ordered > 1u + feature->has_sets ? feature->n_ordered - 1 : 0;
 }
 
-static gfp_charge with_part(gfp_charge charge, double n_choices, double n_tests) {
-    return (gfp_charge){charge.log_choices + log(n_choices), charge.log_tests + log(n_tests),
-                        charge.n_parts + 1, charge.n_exclusions};
+static bool has_negations(const gfp_feature *feature) {
+    return feature->bins && feature->n_named > 2 && feature->first_named == 0;
 }
 
-gfp_charge gfp_charge_for(const gfp_search *search, gfp_charge charge,
-                          const gfp_selector *selector) {
-    const gfp_feature *feature = search->features->list.at + selector->feature;
-    forms own = forms_of(feature);
+static void add_part(gfp_charge *charge, double n_choices, double n_tests) {
+    charge->log_choices += log(n_choices);
+    charge->log_tests += log(n_tests);
+    charge->n_parts++;
+}
+
+static void add_selector(const gfp_search *search, gfp_charge *charge, const gfp_selector *own) {
+    const gfp_feature *feature = search->features->list.at + own->feature;
     /* A negation is harder to read, so it has half the share of an equality. */
-    double n_others = own.n_named * (own.has_negations ? 1.5 : 1) + 2 * feature->has_missing,
-           times =
-               search->column_choices[selector->feature] * (1 + (selector->kind == GFP_NONE_OF));
+    double n_named = feature->n_named - feature->first_named,
+           n_others = n_named * (has_negations(feature) ? 1.5 : 1) + 2 * feature->has_missing,
+           times = search->column_choices[own->feature] * (1 + (own->kind == GFP_NONE_OF));
     /* Neighbouring cuts are nearly the same test. Their scores are a random walk, so its best of n
      * steps is about as high as that of 2 sqrt(n) independent draws. */
-    double n_cuts = own.n_cuts, n_cut_tests = fmin(n_cuts, 2 * sqrt(n_cuts));
-    charge =
-        with_part(charge, times * (2 * n_cuts + n_others), times * (2 * n_cut_tests + n_others));
-    if (selector->kind <= GFP_ROUND_THE_CLOCK && selector->low > 0 &&
-        selector->high < feature->first_place[feature->n_ordered])
-        charge = with_part(charge, n_cuts, n_cut_tests);
-    for (uint32_t k = 1; k < selector->n_bins; k++)
-        charge = with_part(charge, own.n_named - k, own.n_named - k);
-    if (selector->kind == GFP_NONE_OF) charge.n_exclusions += selector->n_bins;
+    double n_cuts = n_cuts_of(feature), n_cut_tests = fmin(n_cuts, 2 * sqrt(n_cuts));
+    add_part(charge, times * (2 * n_cuts + n_others), times * (2 * n_cut_tests + n_others));
+    if (own->kind <= GFP_ROUND_THE_CLOCK && own->low > 0 && own->high < gfp_n_places(feature))
+        add_part(charge, n_cuts, n_cut_tests);
+    for (uint32_t k = 1; k < own->n_bins; k++) add_part(charge, n_named - k, n_named - k);
+    uint32_t n_hours = own->kind == GFP_ROUND_THE_CLOCK ? own->high - own->low : 0;
+    charge->n_values += GFP_MAX(own->n_bins + GFP_MIN(n_hours, GFP_HOURS - n_hours), 1);
+    if (own->kind == GFP_NONE_OF) charge->n_exclusions += own->n_bins;
+}
+
+gfp_charge gfp_charge_of(const gfp_search *search, const gfp_antecedent *rule) {
+    gfp_charge charge = {0};
+    for (uint32_t k = 0; k < rule->length; k++) add_selector(search, &charge, rule->selectors + k);
     return charge;
 }
 
@@ -48,10 +46,7 @@ typedef struct {
     const gfp_search *search;
     const gfp_feature *feature;
     const gfp_sums *histogram;
-    forms forms;
     bool must_be_actionable;
-    uint32_t max_set;
-    gfp_sums present;
     gfp_choice best;
 } chooser;
 
@@ -63,40 +58,36 @@ typedef struct {
 } run;
 
 static void keep_better(const chooser *in, run *best, uint32_t low, uint32_t high, gfp_sums sums) {
-    const gfp_objective *objective = &in->search->objective;
-    double gain = gfp_gain(objective, sums, best->gain);
-    if (gain > best->gain && (!in->must_be_actionable || gfp_seems_actionable(objective, sums)))
+    const gfp_search *search = in->search;
+    double gain = gfp_gain(search, sums, best->gain);
+    if (gain > best->gain && (!in->must_be_actionable || gfp_seems_actionable(search, sums)))
         *best = (run){low, high, sums, gain};
 }
 
 static void consider(chooser *in, gfp_selector selector, gfp_sums sums) {
-    const gfp_objective *objective = &in->search->objective;
+    const gfp_search *search = in->search;
     run own = {0};
     keep_better(in, &own, 0, 0, sums);
     if (!(own.gain > fmax(in->best.net_gain, 0))) return;
     selector.feature = in->best.selector.feature;
-    double dispersion = objective->dispersion;
-    if (objective->model->training->family == GFP_LEVEL)
-        dispersion = fmax(dispersion,
-                          (sums.first - sums.excess * sums.excess / sums.variance) / sums.variance);
-    double net_gain =
-        gfp_net_gain(objective, own.gain, own.gain,
-                     gfp_charge_for(in->search, (gfp_charge){0}, &selector), dispersion);
+    gfp_charge charge = {0};
+    add_selector(in->search, &charge, &selector);
+    double net_gain = gfp_net_gain(search, own.gain, own.gain, charge, search->dispersion);
     if (net_gain > in->best.net_gain) in->best = (gfp_choice){selector, sums, own.gain, net_gain};
 }
 
 /* A bin is worth adding to a run if its excess per variance is above half the run's. So Kadane's
  * scan for the largest sum, repeated with that ratio, soon settles. */
 static run widen(const chooser *in, run best) {
-    const gfp_objective *objective = &in->search->objective;
+    const gfp_search *search = in->search;
     for (double before = 0; best.gain > before;) {
         before = best.gain;
-        double ratio = gfp_lead(objective, best.sums) / (2 * best.sums.variance), most = 0;
+        double ratio = gfp_lead(search, best.sums) / (2 * best.sums.variance), most = 0;
         gfp_sums sums = {0};
         run found = best;
         for (uint32_t low = 1, bin = 1; bin + 1 < in->feature->n_ordered; bin++) {
             sums = gfp_plus(sums, in->histogram[bin]);
-            double surplus = gfp_lead(objective, sums) - ratio * sums.variance;
+            double surplus = gfp_lead(search, sums) - ratio * sums.variance;
             if (surplus > most) {
                 most = surplus;
                 found = (run){low, bin + 1, sums, 0};
@@ -140,21 +131,14 @@ static void consider_ranges(chooser *in) {
     consider_run(in, GFP_ROUND_THE_CLOCK, outer);
 }
 
-static gfp_selector with_value(gfp_selector set, uint32_t bin) {
-    uint32_t at = set.n_bins++;
-    for (; at > 0 && set.bins[at - 1] > bin; at--) set.bins[at] = set.bins[at - 1];
-    set.bins[at] = bin;
-    return set;
-}
-
-/* Grows a set one value at a time, for as long as that raises its gain. */
-static void consider_sets(chooser *in, gfp_selector_kind kind) {
-    uint32_t most = in->feature->bins ? GFP_MIN(in->max_set, GFP_MAX(in->forms.n_named / 2, 1)) : 1;
+/* Grows a set one value at a time, for as long as that raises its gain. `start` has the sums for
+ * the empty set. */
+static void consider_sets(chooser *in, gfp_selector_kind kind, gfp_sums start, uint32_t max_set) {
     gfp_selector set = {.kind = kind};
-    for (run best = {.sums = kind == GFP_ONE_OF ? (gfp_sums){0} : in->present};
-         set.n_bins < most;) {
+    for (run best = {.sums = start}; set.n_bins < max_set;) {
         run before = best;
-        for (uint32_t bin = in->forms.first_named, listed = 0; bin < in->feature->n_named; bin++) {
+        for (uint32_t bin = in->feature->first_named, listed = 0; bin < in->feature->n_named;
+             bin++) {
             gfp_sums own = in->histogram[bin];
             if (listed < set.n_bins && set.bins[listed] == bin)
                 listed++;
@@ -162,8 +146,10 @@ static void consider_sets(chooser *in, gfp_selector_kind kind) {
                 keep_better(in, &best, bin, bin,
                             (kind == GFP_ONE_OF ? gfp_plus : gfp_minus)(before.sums, own));
         }
-        if (best.gain <= before.gain + (set.n_bins ? in->search->objective.dispersion : 0)) return;
-        set = with_value(set, best.low);
+        if (best.gain <= before.gain) return;
+        uint32_t at = set.n_bins++;
+        for (; at > 0 && set.bins[at - 1] > best.low; at--) set.bins[at] = set.bins[at - 1];
+        set.bins[at] = best.low;
         consider(in, set, best.sums);
     }
 }
@@ -171,21 +157,19 @@ static void consider_sets(chooser *in, gfp_selector_kind kind) {
 gfp_choice gfp_best_selector(const gfp_search *search, uint32_t index, const gfp_sums *histogram,
                              bool must_be_actionable, uint32_t max_set) {
     const gfp_feature *feature = search->features->list.at + index;
-    chooser in = {search,
-                  feature,
-                  histogram,
-                  forms_of(feature),
-                  must_be_actionable,
-                  max_set,
+    chooser in = {search, feature, histogram, must_be_actionable,
                   .best = {.selector.feature = index, .net_gain = -INFINITY}};
+    gfp_sums present = {0};
     for (uint32_t bin = 0; feature->bins && bin <= feature->n_named; bin++)
-        in.present = gfp_plus(in.present, histogram[bin]);
-    if (in.forms.n_cuts) consider_ranges(&in);
-    if (in.forms.n_named) consider_sets(&in, GFP_ONE_OF);
-    if (in.forms.has_negations) consider_sets(&in, GFP_NONE_OF);
+        present = gfp_plus(present, histogram[bin]);
+    uint32_t half = (feature->n_named - feature->first_named) / 2;
+    max_set = feature->bins && half ? GFP_MIN(max_set, half) : 1;
+    if (n_cuts_of(feature)) consider_ranges(&in);
+    consider_sets(&in, GFP_ONE_OF, (gfp_sums){0}, max_set);
+    if (has_negations(feature)) consider_sets(&in, GFP_NONE_OF, present, max_set);
     if (feature->has_missing) {
         consider(&in, (gfp_selector){.kind = GFP_IS_ABSENT}, histogram[gfp_missing_bin(feature)]);
-        consider(&in, (gfp_selector){.kind = GFP_IS_PRESENT}, in.present);
+        consider(&in, (gfp_selector){.kind = GFP_IS_PRESENT}, present);
     }
     return in.best;
 }
@@ -207,10 +191,13 @@ static int verdict_on(const gfp_feature *feature, const gfp_selector *selector, 
     return first >= selector->low && end <= selector->high ? selector->kind == GFP_RANGE : DEPENDS;
 }
 
-static bool has_member(const gfp_feature *feature, size_t row, uint32_t member) {
-    uint32_t list = gfp_list_of_row(feature, row);
-    for (uint32_t k = 0; list != GFP_NONE && k < gfp_list_length(&feature->members, list); k++)
-        if (gfp_list_at(&feature->members, list)[k] == member) return true;
+/* For a row whose bin does not settle it. */
+static bool meets(const gfp_feature *feature, const gfp_selector *selector, size_t row) {
+    if (feature->bins)
+        return gfp_place_of_row(feature, row) - selector->low < selector->high - selector->low;
+    const uint32_t *members, n = gfp_members_of(feature, row, &members);
+    for (uint32_t k = 0; k < n; k++)
+        if (members[k] == selector->bins[0]) return true;
     return false;
 }
 
@@ -248,14 +235,20 @@ void gfp_narrow_rows(gfp_task *task, const gfp_features *features, const gfp_sel
         for (uint32_t k = 0; *word && k < n_runs; k++)
             found[runs[k].verdict] |=
                 *word & rows_in_run(feature->bins + first, runs[k].first, runs[k].size);
-        for (uint64_t rest = found[DEPENDS]; rest; rest &= rest - 1) {
-            size_t row = first + gfp_lowest_bit(rest);
-            bool meets = feature->bins ? feature->place_of[feature->typed.column->codes[row]] -
-                                                 selector->low <
-                                             selector->high - selector->low
-                                       : has_member(feature, row, selector->bins[0]);
-            found[MEETS] |= meets ? rest & -rest : 0;
-        }
+        for (uint64_t rest = found[DEPENDS]; rest; rest &= rest - 1)
+            if (meets(feature, selector, first + gfp_lowest_bit(rest)))
+                found[MEETS] |= rest & -rest;
         *word = found[MEETS];
     }
+}
+
+uint64_t *gfp_rows_of(gfp_task *task, const gfp_search *search, const gfp_antecedent *rule,
+                      uint32_t skipped) {
+    const gfp_training *training = search->training;
+    size_t words = gfp_words(training->n_rows);
+    uint64_t *rows =
+        memcpy(GFP_PUSH(task, uint64_t, words), training->active, words * sizeof *rows);
+    for (uint32_t k = 0; k < rule->length; k++)
+        if (k != skipped) gfp_narrow_rows(task, search->features, rule->selectors + k, rows);
+    return rows;
 }

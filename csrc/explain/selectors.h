@@ -2,11 +2,11 @@
 #ifndef GFP_SELECTORS_H
 #define GFP_SELECTORS_H
 
-#include "explain/features.h"
 #include "explain/objective.h"
 
 /* About what a reader takes in at a glance. */
 #define GFP_MAX_SET 6
+#define GFP_MAX_CONDITIONS 8
 
 typedef enum {
     GFP_RANGE,
@@ -26,10 +26,9 @@ typedef struct {
 } gfp_selector;
 
 typedef struct {
-    gfp_objective objective;
-    const gfp_features *features;
-    const double *column_choices; /* per feature: one over its share of alpha */
-} gfp_search;
+    uint32_t length;
+    gfp_selector selectors[GFP_MAX_CONDITIONS];
+} gfp_antecedent;
 
 typedef struct {
     gfp_selector selector;
@@ -37,14 +36,18 @@ typedef struct {
     double gain, net_gain; /* the first is 0 if there is no selector */
 } gfp_choice;
 
-/* Adds the selector's parts. */
-gfp_charge gfp_charge_for(const gfp_search *search, gfp_charge charge,
-                          const gfp_selector *selector);
+gfp_charge gfp_charge_of(const gfp_search *search, const gfp_antecedent *rule);
 /* `histogram` has the sums of each bin. */
 gfp_choice gfp_best_selector(const gfp_search *search, uint32_t feature, const gfp_sums *histogram,
                              bool must_be_actionable, uint32_t max_set);
 /* Clears the rows that do not meet the selector. */
 void gfp_narrow_rows(gfp_task *task, const gfp_features *features, const gfp_selector *selector,
                      uint64_t *rows);
+/* The rows that meet every selector but `skipped`, which may be GFP_NONE. In the arena. */
+uint64_t *gfp_rows_of(gfp_task *task, const gfp_search *search, const gfp_antecedent *rule,
+                      uint32_t skipped);
+/* As the condition that a person would write. */
+void gfp_word_selector(gfp_task *task, const gfp_features *features, const gfp_selector *selector,
+                       gfp_text_builder *out);
 
 #endif

@@ -1,11 +1,9 @@
-#include "explain/wording.h"
+#include "explain/selectors.h"
 
 #include <math.h>
 
 #include "table/bins.h"
 #include "table/condition.h"
-
-#define HOURS 24
 
 static gfp_cell quantity(const gfp_feature *feature, double value) {
     if (feature->part) return gfp_number_cell(GFP_TYPE_NUMBER, value);
@@ -17,27 +15,25 @@ static gfp_cell quantity(const gfp_feature *feature, double value) {
 
 /* The value that has the places below `place` at or under it. */
 static gfp_cell cut_at(const gfp_feature *feature, uint32_t place, double rounded) {
-    if (feature->part) return quantity(feature, feature->at[place - 1]);
-    return quantity(feature, isnan(rounded)
-                                 ? gfp_roundest_from(feature->typed.plan.type,
-                                                     feature->at[place - 1], feature->at[place])
-                                 : rounded);
+    const double *at = feature->at + place;
+    if (isnan(rounded)) rounded = gfp_roundest_from(feature->typed.plan.type, at[-1], at[0]);
+    return quantity(feature, feature->part ? at[-1] : rounded);
 }
 
 static void word_range(const gfp_feature *feature, const gfp_selector *selector,
                        gfp_condition *out) {
-    bool has_low = selector->low > 0,
-         has_high = selector->high < feature->first_place[feature->n_ordered];
+    bool has_low = selector->low > 0, has_high = selector->high < gfp_n_places(feature);
     if (feature->has_edges) {
         const gfp_column_plan *plan = &feature->typed.plan;
         size_t first = gfp_bin_of(plan->edges, plan->n_edges, feature->at[selector->low]),
                last = gfp_bin_of(plan->edges, plan->n_edges, feature->at[selector->high - 1]);
-        out->op = GFP_BIN, out->n_operands = 2;
+        out->op = GFP_BIN;
+        out->n_operands = 2;
         out->operands[0] = quantity(feature, has_low ? plan->edges[first - 1] : -INFINITY);
         out->operands[1] = quantity(feature, has_high ? plan->edges[last] : INFINITY);
     } else if (selector->high == selector->low + 1 &&
                ((has_low && has_high) || feature->has_sets)) {
-        out->op = GFP_EQUAL,
+        out->op = GFP_EQUAL;
         out->operands[out->n_operands++] = quantity(feature, feature->at[selector->low]);
     } else {
         out->op = !has_high ? GFP_ABOVE : has_low ? GFP_BETWEEN : GFP_AT_MOST;
@@ -53,7 +49,7 @@ void gfp_word_selector(gfp_task *task, const gfp_features *features, const gfp_s
     const gfp_feature *feature = features->list.at + selector->feature;
     if (!feature->bins)
         return gfp_text_add(task, out, gfp_text_at(&feature->names, selector->bins[0]));
-    gfp_cell operands[HOURS];
+    gfp_cell operands[GFP_HOURS];
     gfp_digits room[GFP_MAX_SET];
     gfp_condition condition = {gfp_span_of(feature->typed.plan.name), feature->part,
                                selector->kind == GFP_IS_ABSENT ? GFP_MISSING : GFP_NOT_MISSING, 0,
@@ -61,9 +57,9 @@ void gfp_word_selector(gfp_task *task, const gfp_features *features, const gfp_s
     if (selector->kind == GFP_RANGE) word_range(feature, selector, &condition);
     if (selector->kind == GFP_ROUND_THE_CLOCK) {
         double before = feature->at[selector->low - 1], after = feature->at[selector->high];
-        bool lists_others = after - before - 1 < HOURS / 2;
+        bool lists_others = after - before - 1 < GFP_HOURS / 2;
         condition.op = lists_others ? GFP_NOT_IN : GFP_IN;
-        for (int hour = 0; hour < HOURS; hour++)
+        for (int hour = 0; hour < GFP_HOURS; hour++)
             if ((hour <= before || hour >= after) != lists_others)
                 operands[condition.n_operands++] = quantity(feature, hour);
     }

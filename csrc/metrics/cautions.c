@@ -43,7 +43,7 @@ void gfp_tell_of_copies(gfp_task *task, const gfp_study *study, const gfp_fracti
                own = log(fabs(fractions[row].amount / fractions[row].size));
         all = gfp_plus(all, logs[row] = (gfp_sums){weight * own, weight, weight * own * own, 0});
     }
-    gfp_selection rows = {n, gfp_identity(task, n), {logs, NULL}};
+    gfp_selection rows = {n, gfp_identity(task, n), logs};
     gfp_listing copies = {0};
     double of_mean = all.excess * all.excess / all.variance;
     for (uint32_t k = 0; k < study->features->list.size; k++) {

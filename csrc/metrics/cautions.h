@@ -2,7 +2,7 @@
 #ifndef GFP_CAUTIONS_H
 #define GFP_CAUTIONS_H
 
-#include "explain/study.h"
+#include "study/study.h"
 
 /* Durations, and missing cells in a sum. The message calls the rows `where`. */
 void gfp_tell_of_cells(gfp_task *task, const gfp_sampling *sample, const char *where);

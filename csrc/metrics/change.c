@@ -2,11 +2,11 @@
 
 #include <math.h>
 
-#include "explain/explain.h"
 #include "metrics/amounts.h"
 #include "metrics/cautions.h"
 #include "metrics/figures.h"
 #include "metrics/level.h"
+#include "study/classes.h"
 #include "util/number.h"
 #include "util/sort.h"
 
@@ -35,18 +35,6 @@ static gfp_segments as_first(gfp_task *task, const gfp_study *study, const gfp_f
     gfp_set_segments(task, task, &study->after->metric, totals, totals + 1, &one);
     for (int t = 0; t < 2; t++) gfp_free(totals[t].at);
     return *one.segments;
-}
-
-/* A lone negation says no more than its opposite, which is the better answer if the negation went
- * against the whole change. Returns whether it was turned round. */
-static bool turn_to_the_change(gfp_task *task, const gfp_study *study, gfp_found_rules *found) {
-    gfp_antecedent *only = &found->at->antecedent;
-    if (found->size != 1 || only->length != 1 || only->selectors->kind != GFP_NONE_OF) return false;
-    gfp_segments own = as_first(task, study, found, 0);
-    if (*own.contribution * (own.after.overall - own.before.overall) >= 0) return false;
-    only->selectors->kind = GFP_ONE_OF;
-    found->at->sign = -found->at->sign;
-    return true;
 }
 
 static gfp_combination in_both(const gfp_found_rules *found, uint32_t rule) {
@@ -154,14 +142,13 @@ static double largest_move(gfp_task *task, const gfp_periods *in, gfp_selector *
                             (in->fractions[row].amount - means[t] * in->fractions[row].size) /
                             all[t].amount;
     }
-    gfp_selection rows = {n, gfp_identity(task, n), {moves, NULL}};
+    gfp_selection rows = {n, gfp_identity(task, n), moves};
     double most = 0;
     for (uint32_t k = 0; k < study->features->list.size; k++) {
         const gfp_feature *feature = study->features->list.at + k;
         gfp_sums *histogram;
         gfp_histograms(task, study->features, k, 1, rows, &histogram);
-        for (uint32_t bin = feature->has_sets ? 0 : feature->n_ordered; bin < feature->n_named;
-             bin++) {
+        for (uint32_t bin = feature->first_named; bin < feature->n_named; bin++) {
             /* Opposites tie, whatever the order of the rows makes of their last digits. */
             if (!(fabs(histogram[bin].excess) > most * (1 + 1e-9))) continue;
             most = fabs(histogram[bin].excess);
@@ -225,8 +212,6 @@ gfp_result *gfp_explain_change(gfp_task *task, gfp_study *study) {
     }
     gfp_total_rules(task, study, found,
                     metric->kind == GFP_MEAN || metric->kind == GFP_RATIO ? overall[0] : 0);
-    if (gfp_is_total(metric) && turn_to_the_change(task, study, found))
-        gfp_total_rules(task, study, found, 0);
     weigh_rules(task, study, found, n_sizes, moves);
     uint32_t order[GFP_MAX_TOTALLED], n = order_by_move(study, found, moves, order);
     bool were_filtered = found->size > n_sizes,

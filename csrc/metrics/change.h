@@ -2,7 +2,7 @@
 #ifndef GFP_CHANGE_H
 #define GFP_CHANGE_H
 
-#include "explain/study.h"
+#include "study/study.h"
 
 gfp_result *gfp_explain_change(gfp_task *task, gfp_study *study);
 

@@ -2,10 +2,10 @@
 
 #include <math.h>
 
-#include "explain/explain.h"
 #include "metrics/cautions.h"
 #include "metrics/figures.h"
 #include "metrics/noise.h"
+#include "study/classes.h"
 
 /* In so few rows of totals, a cause is itself much of the variance. */
 #define FEW_ROWS 200

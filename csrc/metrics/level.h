@@ -2,7 +2,7 @@
 #ifndef GFP_LEVEL_H
 #define GFP_LEVEL_H
 
-#include "explain/study.h"
+#include "study/study.h"
 
 gfp_result *gfp_explain_level(gfp_task *task, gfp_study *study);
 

@@ -3,7 +3,7 @@
 #ifndef GFP_PERIODS_H
 #define GFP_PERIODS_H
 
-#include "explain/study.h"
+#include "study/study.h"
 
 typedef struct {
     const gfp_study *study;

@@ -1,8 +1,8 @@
 #include "metrics/questions.h"
 
-#include "explain/explain.h"
 #include "metrics/change.h"
 #include "metrics/level.h"
+#include "study/classes.h"
 
 gfp_result *gfp_explain_target(gfp_task *task, const gfp_partitions *baseline,
                                const gfp_partitions *partitions, const gfp_target *target,

@@ -271,6 +271,31 @@ def test_decoys_stay_out_where_many_weak_causes_remain():
     assert sum(map(uses_decoy, range(40))) <= 3
 
 
+def test_a_lone_cause_gets_a_further_condition_no_more_often_than_alpha():
+    chance, frame = deliveries(11, 2000)
+    data, rate = gfp.Transactions(frame), np.where(frame.depot == "A", 0.5, 0.1)
+    answers = (gfp.explain(data, chance.random(2000) < rate) for _ in range(400))
+    lengths = [sum(len(rule.conditions) for rule in rules) for rules in answers]
+    assert min(lengths) == 1 and np.mean(np.greater(lengths, 1)) <= 0.05
+
+
+def test_a_wide_cause_is_not_split_into_its_conditions():
+    chance, frame = deliveries(12)
+    holds = (frame.age > 30) & (frame.depot != "A") & frame.signed
+    rules = gfp.explain(frame, chance.random(len(frame)) < np.where(holds, 0.5, 0.02))
+    causes = {"age>30", "depot!=A", "signed=True"}
+    assert [rule.antecedent for rule in rules if rule.antecedent & causes] == [causes]
+
+
+def test_a_sure_rule_that_explains_next_to_nothing_beside_the_others_is_left_out():
+    counted = pd.DataFrame({"plan": list("aabbcc"), "y": [1, 0] * 3})
+    counted["n"] = [90_000, 10_000, 200, 800, 10_000, 890_000]
+    assert [
+        rule.antecedent for rule in gfp.explain(gfp.Transactions(counted, weights="n"), "y")
+    ] == [{"plan=a"}]
+    assert gfp.explain(gfp.Transactions(counted[2:], weights="n"), "y")[0].antecedent == {"plan=b"}
+
+
 def test_each_value_of_a_set_has_its_own_evidence():
     chance = np.random.default_rng(0)
     hosts = pd.Series(chance.integers(300, size=30_000)).map("h{}".format)

@@ -1,8 +1,8 @@
-/* Columns that tell the class all by themselves. */
+/* Columns that tell the class all by themselves. These calls use the arena. */
 #ifndef GFP_LEAKS_H
 #define GFP_LEAKS_H
 
-#include "explain/histograms.h"
+#include "explain/objective.h"
 
 /* Tells the user of any that may have been written after the outcome. */
 void gfp_point_out_leaks(gfp_task *task, const gfp_features *features,

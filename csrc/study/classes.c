@@ -1,4 +1,4 @@
-#include "explain/explain.h"
+#include "study/classes.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -14,7 +14,7 @@ gfp_shortlist *gfp_find_rules(gfp_task *task, const gfp_study *study, const gfp_
                               const gfp_explain_options *options, gfp_found_rules *found) {
     gfp_shortlist *list = gfp_choose_rules(task, study->features, training, options);
     for (uint32_t k = 0; k < list->size && found->size < GFP_MAX_TOTALLED; k++)
-        found->at[found->size++] = list->at[k].rule;
+        found->at[found->size++] = list->at[k];
     return list;
 }
 

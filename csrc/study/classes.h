@@ -1,8 +1,8 @@
 /* A few short, significant rules for a class, or for the rows that are compared with a baseline. */
-#ifndef GFP_EXPLAIN_H
-#define GFP_EXPLAIN_H
+#ifndef GFP_CLASSES_H
+#define GFP_CLASSES_H
 
-#include "explain/study.h"
+#include "study/study.h"
 
 gfp_result *gfp_explain_class(gfp_task *task, gfp_study *study);
 /* Searches, and appends what it finds. Returns the search's own list, in the task. */

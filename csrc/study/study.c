@@ -1,10 +1,9 @@
-#include "explain/study.h"
+#include "study/study.h"
 
 #include <math.h>
 
-#include "explain/leaks.h"
-#include "explain/wording.h"
 #include "rules/significance.h"
+#include "study/leaks.h"
 #include "table/coding.h"
 #include "table/stack.h"
 #include "util/sort.h"
@@ -134,7 +133,8 @@ void gfp_finish_training(gfp_task *task, gfp_training *training) {
                    (training->family == GFP_LEVEL ? size + size * size : size);
     }
     training->active = active;
-    training->grid = gfp_grid_for(largest);
+    /* Adding this rounds away the digits that a sum up to `largest` could not keep. */
+    training->grid = 6 * exp2(ceil(log2(fmin(largest, 0x1p32) + 1)));
     for (size_t row = 0; row < training->n_rows; row++) {
         for (int k = 0; training->family != GFP_CLASS && k < 2; k++) {
             amounts[row].mass[k] = gfp_to_grid(amounts[row].mass[k], training->grid);
