@@ -238,17 +238,14 @@ static unsigned told_by(gfp_task *task, const gfp_feature *feature, const gfp_fe
     return GFP_TELLS_DATE | (2 * changes >= days ? GFP_TELLS_DAY : 0);
 }
 
-static void mark_dates(gfp_task *task, gfp_features *all) {
+static void mark_date(gfp_task *task, size_t k, void *shared) {
     static const unsigned by_part[PARTS] = {GFP_TELLS_DATE, 0, GFP_TELLS_DAY, GFP_TELLS_DATE};
-    gfp_feature *end = all->list.at + all->list.size, *time = all->list.at;
-    while (time < end &&
-           (time->typed.plan.type != GFP_TYPE_TIME || time->n_ordered < 2 || time->part))
-        time++;
-    for (gfp_feature *own = all->list.at; time < end && own < end; own++)
-        if (own->column == time->column)
-            own->tells = by_part[own->part];
-        else if (own->bins && !own->part)
-            own->tells = told_by(task, own, time, all->data);
+    const gfp_features *all = shared;
+    gfp_feature *own = all->list.at + k;
+    if (own->column == all->time->column)
+        own->tells = by_part[own->part];
+    else if (own->bins && !own->part)
+        own->tells = told_by(task, own, all->time, all->data);
 }
 
 gfp_features *gfp_features_of(gfp_task *task, const gfp_data *data, const gfp_schema *coding,
@@ -267,15 +264,17 @@ gfp_features *gfp_features_of(gfp_task *task, const gfp_data *data, const gfp_sc
     size_t n = coding->n_columns;
     building work = {data, coding, gfp_plans_asked(task, all, data),
                      GFP_NEW(task, all, gfp_feature, PARTS * n)};
-    gfp_parallel(task, (gfp_loop){.n_jobs = n, .run = build_column, .shared = &work, .heir = all});
+    gfp_parallel(task, (gfp_loop){n, build_column, &work, .heir = all, .size_of = gfp_n_values});
     gfp_listing codes = {0};
     for (size_t k = 0; k < PARTS * n; k++) {
         gfp_feature feature = work.slots[k];
         if (feature.n_named + (feature.has_missing || feature.names.size) > 1)
             GFP_APPEND(task, all, all->list, feature);
+        if (!all->time && feature.typed.plan.type == GFP_TYPE_TIME && feature.n_ordered > 1)
+            all->time = work.slots + k;
         if (feature.has_codes) gfp_listing_add(&codes, gfp_span_of(feature.typed.plan.name));
     }
-    mark_dates(task, all);
+    if (all->time) gfp_parallel(task, (gfp_loop){all->list.size, mark_date, .shared = all});
     if (codes.n_shown)
         gfp_note(task,
                  "Taken as codes, so that no rule has a range of them: %s. For ranges, give the "

@@ -40,6 +40,7 @@ typedef struct {
     const gfp_data *data;
     GFP_VECTOR(gfp_feature) list;
     uint32_t excluded_item;
+    const gfp_feature *time; /* the first whole time, or NULL */
 } gfp_features;
 
 /* A block owned by the task, which borrows from its arguments and the arena. */

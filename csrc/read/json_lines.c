@@ -71,7 +71,6 @@ typedef struct {
     stretch **stretches;
     GFP_VECTOR(growing_column *) columns;
     gfp_data *table;
-    const uint32_t *order; /* in which the columns are finished */
 } growing_table;
 
 /* ---- Lines ---------------------------------------------------------------------------------- */
@@ -298,6 +297,10 @@ static void take_stretch(gfp_task *task, growing_table *rows, stretch *from) {
                  reader->splitter->next_line - 1, reader->decoder->name, width);
 }
 
+static size_t n_texts(size_t k, const void *rows) {
+    return gfp_dictionary_texts(((const growing_table *)rows)->columns.at[k]->coder->texts).size;
+}
+
 static void look_up_job(gfp_task *task, size_t k, void *shared) {
     const growing_table *rows = shared;
     growing_column *column = rows->columns.at[k];
@@ -335,8 +338,10 @@ static void add_window(gfp_task *task, growing_table *rows) {
     gfp_parallel(task,
                  (gfp_loop){.n_jobs = rows->n_stretches + 1, .run = parse_job, .shared = rows});
     for (size_t k = 0; k < rows->n_stretches; k++) take_stretch(task, rows, rows->stretches[k]);
-    gfp_parallel(task,
-                 (gfp_loop){.n_jobs = rows->columns.size, .run = look_up_job, .shared = rows});
+    gfp_parallel(task, (gfp_loop){.n_jobs = rows->columns.size,
+                                  .run = look_up_job,
+                                  .shared = rows,
+                                  .size_of = n_texts});
     decoder->at = end;
     rows->reader->ended = decoder->ended && end == decoder->end;
 }
@@ -377,9 +382,8 @@ static size_t bytes_of(const growing_table *rows) {
     return bytes;
 }
 
-static void finish_job(gfp_task *task, size_t job, void *shared) {
+static void finish_job(gfp_task *task, size_t k, void *shared) {
     const growing_table *rows = shared;
-    size_t k = rows->order[job];
     const gfp_reader *reader = rows->reader;
     growing_column *from = rows->columns.at[k];
     gfp_texts values = gfp_dictionary_texts(from->coder->texts);
@@ -396,15 +400,15 @@ static gfp_data *finish_table(gfp_task *task, growing_table *rows) {
     gfp_data *table = rows->table = gfp_table_begin(task, &names, rows->n_rows, NULL);
     while (reader->json_kinds.size < names.size)
         GFP_APPEND(task, reader, reader->json_kinds, (gfp_json_kinds){0});
-    gfp_text_coder **coders = GFP_PUSH(task, gfp_text_coder *, names.size);
     for (size_t k = 0; k < names.size; k++) {
         gfp_give(rows->columns.at[k]->codes.at, table);
         reader->n_repeated_keys += rows->columns.at[k]->n_repeats;
-        coders[k] = rows->columns.at[k]->coder;
     }
-    rows->order = gfp_largest_first(task, coders, names.size);
-    gfp_parallel(
-        task, (gfp_loop){.n_jobs = names.size, .run = finish_job, .shared = rows, .heir = table});
+    gfp_parallel(task, (gfp_loop){.n_jobs = names.size,
+                                  .run = finish_job,
+                                  .shared = rows,
+                                  .heir = table,
+                                  .size_of = n_texts});
     bool has_schema = reader->shape.is_table && !reader->options.item;
     gfp_table_end(task, table, has_schema ? &reader->options.schema : &(gfp_schema){0});
     return table;

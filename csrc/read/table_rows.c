@@ -23,7 +23,6 @@ typedef struct {
     uint32_t *slab;              /* if set, all the columns are in this one block */
     size_t n_rows, capacity;
     gfp_data *table;
-    const uint32_t *order; /* in which the columns are finished */
 } growing_table;
 
 /* What databases and Markdown draw below a header. A dash alone may be a value. */
@@ -190,9 +189,12 @@ static size_t bytes_of(const growing_table *rows, size_t width) {
     return bytes;
 }
 
-static void finish_column(gfp_task *task, size_t job, void *shared) {
+static size_t n_texts(size_t k, const void *rows) {
+    return gfp_dictionary_texts(((const growing_table *)rows)->coders[k]->texts).size;
+}
+
+static void finish_column(gfp_task *task, size_t k, void *shared) {
     const growing_table *rows = shared;
-    size_t k = rows->order[job];
     const gfp_reader *reader = rows->reader;
     gfp_declaration declared =
         k < reader->declared.size ? reader->declared.at[k] : (gfp_declaration){0};
@@ -278,10 +280,12 @@ gfp_data *gfp_read_table(gfp_task *task, gfp_reader *reader, size_t memory) {
     if (rows->weights.size) weigh_up_to(task, rows, rows->n_rows);
     gfp_data *table = rows->table = gfp_table_begin(task, &names, rows->n_rows, rows->weights.at);
     gfp_give(rows->slab, table);
-    rows->order = gfp_largest_first(task, rows->coders, width);
     for (size_t k = 0; !rows->slab && k < width; k++) gfp_give(rows->codes[k], table);
-    gfp_parallel(task,
-                 (gfp_loop){.n_jobs = width, .run = finish_column, .shared = rows, .heir = table});
+    gfp_parallel(task, (gfp_loop){.n_jobs = width,
+                                  .run = finish_column,
+                                  .shared = rows,
+                                  .heir = table,
+                                  .size_of = n_texts});
     gfp_free(rows);
     reader->n_rows += table->n_rows;
     if (reader->totals) gfp_totals_add(task, reader->totals, table);

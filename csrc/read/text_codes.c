@@ -2,7 +2,6 @@
  * A look-up there takes no branch, which makes it several times quicker than the dictionary. */
 #include "read/text_codes.h"
 
-#include "util/sort.h"
 #include "util/text.h"
 
 #ifdef GFP_CHECKED
@@ -212,15 +211,6 @@ gfp_text_coder *gfp_text_coder_new(gfp_task *task, void *owner) {
     coder->texts = gfp_dictionary_new(task, coder);
     coder->texts->may_defer = true;
     return coder;
-}
-
-uint32_t *gfp_largest_first(gfp_task *task, gfp_text_coder *const *coders, size_t n) {
-    uint64_t *keys = GFP_PUSH(task, uint64_t, n);
-    for (size_t k = 0; k < n; k++)
-        keys[k] = UINT32_MAX - gfp_dictionary_texts(coders[k]->texts).size;
-    uint32_t *order = gfp_identity(task, n);
-    gfp_sort_keys(task, keys, order, n);
-    return order;
 }
 
 size_t gfp_cache_bytes(const gfp_text_coder *coder) {

@@ -49,9 +49,6 @@ void gfp_code_known_texts(gfp_task *task, const gfp_text_coder *coder, gfp_place
 /* Writes the codes of cells that were put off. */
 void gfp_code_new_texts(gfp_task *task, gfp_text_coder *coder, const char *text,
                         const gfp_new_cell *cells, size_t n, uint32_t *codes);
-/* The positions of the coders, with those that hold the most texts first, so that threads which
- * take them in turn end together. */
-uint32_t *gfp_largest_first(gfp_task *task, gfp_text_coder *const *coders, size_t n);
 size_t gfp_cache_bytes(const gfp_text_coder *coder);
 
 #endif

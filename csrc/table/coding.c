@@ -357,7 +357,10 @@ gfp_schema gfp_fit_coding(gfp_task *task, void *owner, const gfp_data *table, ui
     gfp_column_plan *plans = gfp_plans_asked(task, task, table);
     fitting fit = {table, plans, GFP_NEW(task, plans, gfp_findings, n), how};
     if (target != GFP_NONE) plans[target].role = GFP_IGNORED;
-    gfp_parallel(task, (gfp_loop){.n_jobs = n, .run = fit_job, .shared = &fit, .heir = plans});
+    gfp_parallel(
+        task,
+        (gfp_loop){
+            .n_jobs = n, .run = fit_job, .shared = &fit, .heir = plans, .size_of = gfp_n_values});
     gfp_layout layout = layout_of(&fit);
     for (size_t k = 0; k < n; k++) {
         if (layout == GFP_ONEHOT && plans[k].role != GFP_IGNORED)

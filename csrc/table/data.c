@@ -187,6 +187,10 @@ void gfp_table_end(gfp_task *task, gfp_data *table, const gfp_schema *schema) {
     }
 }
 
+size_t gfp_n_values(size_t column, const void *shared) {
+    return (*(const gfp_data *const *)shared)->columns[column].values.size;
+}
+
 gfp_column gfp_column_copy(gfp_task *task, void *owner, gfp_column column, size_t n_rows) {
     size_t n = column.values.size;
     for (size_t row = 0; row < n_rows; row++)

@@ -49,6 +49,10 @@ gfp_data *gfp_table_begin(gfp_task *task, const gfp_texts *names, size_t n_rows,
                           const int64_t *weights);
 void gfp_table_end(gfp_task *task, gfp_data *table, const gfp_schema *schema);
 
+/* The `size_of` for a loop over columns, whose shared state starts with a pointer to their table.
+ */
+size_t gfp_n_values(size_t column, const void *shared);
+
 gfp_column gfp_column_copy(gfp_task *task, void *owner, gfp_column column, size_t n_rows);
 gfp_schema gfp_schema_copy(gfp_task *task, void *owner, const gfp_schema *schema);
 

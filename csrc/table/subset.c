@@ -86,7 +86,8 @@ gfp_data *gfp_subset(gfp_task *task, const gfp_data *data, const uint32_t *rows,
         gfp_parallel(task, (gfp_loop){.n_jobs = data->column_names.size,
                                       .run = copy_column,
                                       .shared = &(copying){data, subset, rows, is_wanted},
-                                      .heir = subset});
+                                      .heir = subset,
+                                      .size_of = gfp_n_values});
         gfp_table_end(task, subset, &data->schema);
     }
     if (data->extra_columns)

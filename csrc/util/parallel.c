@@ -1,5 +1,6 @@
 #include "util/parallel.h"
 
+#include "util/bits.h"
 #include "util/memory.h"
 #include "util/threads.h"
 
@@ -10,6 +11,8 @@
 #define SOLO_SECONDS 150e-6
 #define FRAME_BYTES 1024
 #endif
+/* Smaller jobs keep their order. */
+#define LARGE_JOB 4096
 #define MAX_THREADS 256
 #define BASE_STACK (512 * 1024)
 /* Deeper recursion than this is not trusted to the caller's stack, which may be 128 KB. */
@@ -118,7 +121,8 @@ typedef struct gfp_team {
     int size, n_started;
     double recruit_at;
     atomic_size_t next_job;
-    gfp_pool *pool; /* the call's, or its own if it is inside another loop */
+    const size_t *order; /* NULL for that of their numbers */
+    gfp_pool *pool;      /* the call's, or its own if it is inside another loop */
 } gfp_team;
 
 int gfp_workers(gfp_task *task) {
@@ -131,7 +135,7 @@ static void take_jobs(gfp_task *worker) {
     gfp_team *team = worker->team;
     for (size_t job; (job = team->next_job++) < team->loop.n_jobs;) {
         if (worker->on_poll) worker->on_poll(worker);
-        team->loop.run(worker, job, team->loop.shared);
+        team->loop.run(worker, team->order ? team->order[job] : job, team->loop.shared);
         gfp_poll(worker, 200);
     }
 }
@@ -207,6 +211,19 @@ static void lead(gfp_task *leader) {
     wait_for_helpers(leader);
 }
 
+/* By the power of two of their sizes. */
+static const size_t *largest_first(gfp_task *task, gfp_team *team) {
+    const gfp_loop *loop = &team->loop;
+    size_t *order = GFP_RAW(task, team, size_t, loop->n_jobs), n = 0;
+    uint8_t *powers = GFP_RAW(task, order, uint8_t, loop->n_jobs);
+    for (size_t job = 0; job < loop->n_jobs; job++)
+        powers[job] = (uint8_t)gfp_bit_width(loop->size_of(job, loop->shared) / LARGE_JOB);
+    for (int power = 64; power >= 0; power--)
+        for (size_t job = 0; job < loop->n_jobs; job++)
+            if (powers[job] == power) order[n++] = job;
+    return order;
+}
+
 void gfp_parallel(gfp_task *task, gfp_loop loop) {
     if (loop.n_jobs == 0) return;
     size_t size = loop.in_order ? 1 : (size_t)gfp_workers(task);
@@ -217,6 +234,7 @@ void gfp_parallel(gfp_task *task, gfp_loop loop) {
                        .parent = task,
                        .size = (int)size,
                        .recruit_at = is_warm ? 0 : gfp_seconds() + SOLO_SECONDS};
+    if (loop.size_of && size > 1) team->order = largest_first(task, team);
     gfp_task *leader = GFP_NEW(task, team, gfp_task, 1);
     enlist(leader, team, 0);
     leader->on_calling_thread = task->on_calling_thread;

@@ -11,6 +11,8 @@ typedef struct {
     bool in_order; /* one worker takes all the jobs */
     size_t depth;  /* how deep a job may recurse */
     void *heir;    /* takes over the workers' blocks; without one they are freed */
+    /* If it is set, large jobs start first, so that the threads end together. */
+    size_t (*size_of)(size_t job, const void *shared);
 } gfp_loop;
 
 static inline size_t gfp_jobs_for(size_t size, size_t per_job) {

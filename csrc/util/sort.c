@@ -60,6 +60,10 @@ void gfp_sort_keys(gfp_task *task, uint64_t *keys, uint32_t *values, size_t n) {
         insertion_sort(keys, values, n);
         return;
     }
+    /* The times of a log are in order already. */
+    size_t n_in_order = 1;
+    while (n_in_order < n && keys[n_in_order - 1] <= keys[n_in_order]) n_in_order++;
+    if (n_in_order == n) return;
     gfp_mark mark = gfp_arena_mark(task);
     uint64_t *spare_keys = GFP_PUSH(task, uint64_t, n);
     radix_sort(task, keys, values, n, spare_keys, GFP_PUSH(task, uint32_t, n));
