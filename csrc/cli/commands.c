@@ -21,24 +21,43 @@ static void report_unseen(const gfp_texts *names, const bool *seen) {
 }
 
 /* The counts go into the list that was read. The caller frees them with it. */
-static gfp_result *count_listed(const arguments *args, rows *all, input_file *list) {
-    gfp_data *sample = all->data ? NULL : first_block(all);
+static bool is_saved(const char *path) {
+    const char *ending = strrchr(path, '.');
+    return ending && strcmp(ending, ".gfp") == 0;
+}
+
+static gfp_result *listed_itemsets(const arguments *args, rows *all, input_file *list) {
     gfp_result *result;
+    if (is_saved(args->second_path)) {
+        check(gfp_load(&console.call, &list->source, &result));
+        if (result->consequent || result->segments)
+            die(EXIT_DATA, "%s holds rules, not itemsets: count them with evaluate.",
+                list->source.name);
+        return result;
+    }
+    gfp_data *sample = all->data ? NULL : first_block(all);
     check(gfp_read_itemsets(&console.call, &list->source, args->read.encoding,
                             sample ? sample : all->data, &result));
     gfp_free(sample);
+    return result;
+}
+
+static gfp_result *count_listed(const arguments *args, rows *all, input_file *list) {
+    gfp_result *result = listed_itemsets(args, all, list);
     /* One more set, the empty one, counts the rows. */
     size_t n = result->sets.size;
     uint64_t *offsets =
         memcpy(allocate(n + 2, sizeof *offsets), result->sets.offsets, (n + 1) * sizeof *offsets);
     offsets[n + 1] = offsets[n];
     int64_t *counts = allocate(n + 1, sizeof *counts);
-    gfp_query query = {.sets = {n + 1, offsets, result->sets.items},
-                       .names = result->names,
-                       .seen = allocate(result->names.size, sizeof(bool))};
+    gfp_query query = {
+        .sets = {n + 1, offsets, result->sets.items},
+        .names = result->names,
+        .schema = result->schema.n_columns ? &result->schema : NULL,
+        .seen = is_saved(args->second_path) ? NULL : allocate(result->names.size, sizeof(bool))};
     gfp_partitions partitions = partitions_of(all);
     check(gfp_count_partitioned(&console.call, &partitions, &query, counts));
-    report_unseen(&result->names, query.seen);
+    if (query.seen) report_unseen(&result->names, query.seen);
     free(offsets);
     free(query.seen);
     result->count = counts;

@@ -30,6 +30,7 @@ gfp_lookahead *gfp_lookahead_new(gfp_task *task, void *owner, const gfp_reader *
         gfp_stretch *stretch = ahead->at[k] = GFP_NEW(task, ahead, gfp_stretch, 1);
         stretch->splitter = gfp_splitter_new(task, stretch, reader->splitter->separator, 0);
         stretch->splitter->width = width;
+        stretch->splitter->is_prose = reader->splitter->is_prose;
         stretch->first_new = GFP_NEW(task, stretch, uint32_t, width + 1);
     }
     return ahead;

@@ -13,6 +13,7 @@
 #include "read/second_header.h"
 #include "read/spmf.h"
 #include "read/table_rows.h"
+#include "table/coding.h"
 #include "table/hints.h"
 #include "util/text.h"
 
@@ -151,6 +152,12 @@ static void take_header(gfp_task *task, gfp_reader *reader) {
         gfp_read_orange_prefixes(task, reader);
     splitter->long_quotes.count = 0;
     splitter->width = reader->shape.width;
+    if (!reader->shape.is_table) return;
+    gfp_texts names = gfp_texts_of(reader->header);
+    bool *is_prose = GFP_NEW(task, reader, bool, splitter->width);
+    for (size_t k = 0; k < GFP_MIN(names.size, splitter->width); k++)
+        is_prose[k] = gfp_is_stated_category(&reader->options.schema, gfp_text_at(&names, k));
+    splitter->is_prose = is_prose;
 }
 
 static void begin_delimited(gfp_task *task, gfp_reader *reader, char declared) {
@@ -320,7 +327,8 @@ static void tell_oddities(gfp_task *task, const gfp_reader *reader) {
     if (splitter->plain_quotes.count)
         gfp_note(task,
                  "%.200s: %zu quote(s) are taken as plain text, as they would swallow whole rows, "
-                 "first on line %zu.",
+                 "first on line %zu. If those lines are one cell, give its column the type "
+                 "category in {types}.",
                  name, splitter->plain_quotes.count, splitter->plain_quotes.first_line);
     if (splitter->long_quotes.count)
         gfp_note(task,

@@ -66,6 +66,7 @@ typedef struct {
     const char *end; /* after the closing quote; NULL if there is none */
     gfp_span text;
     size_t n_lines;
+    bool has_inner_quotes; /* doubled, and unlike an empty cell: its writer knows how to quote */
 } quoted;
 
 /* Some writers put a backslash before a quote instead of doubling it. */
@@ -79,7 +80,7 @@ static bool is_backslash_escape(const gfp_splitter *splitter, const char *at, ch
 static quoted take_quoted(gfp_task *task, gfp_splitter *splitter, const char *at,
                           const char *limit) {
     char quote = *at++, *out = NULL;
-    quoted cell = {NULL, {at, 0}, 0};
+    quoted cell = {.text = {at, 0}};
     for (bool backslashes = false; *at; at++) {
         bool escaped = is_backslash_escape(splitter, at, quote, backslashes);
         bool doubled = at[0] == quote && at[1] == quote, is_return = at[0] == '\r';
@@ -95,6 +96,8 @@ static quoted take_quoted(gfp_task *task, gfp_splitter *splitter, const char *at
                                            cell.text.bytes, cell.text.size);
         }
         backslashes |= escaped;
+        cell.has_inner_quotes |= doubled && !ends_cell(at[-1], splitter->separator) &&
+                                 !ends_cell(at[2], splitter->separator);
         at += escaped || doubled || (is_return && at[1] == '\n');
         cell.n_lines += *at == '\n' || *at == '\r';
         if (out) out[cell.text.size] = is_return ? '\n' : *at;
@@ -109,7 +112,10 @@ typedef enum { PROSE, LIKE_ROWS, WHOLE_ROWS } quoted_lines;
 /* What the lines of a quoted cell would be if its quotes were plain text. */
 static quoted_lines kind_of_lines(const gfp_splitter *splitter, const char *at, size_t n_breaks) {
     if (!splitter->width) return LIKE_ROWS;
-    if (splitter->width == 1 || splitter->separator == ' ') return PROSE;
+    size_t column = splitter->cells.size - 1;
+    if (splitter->width == 1 || splitter->separator == ' ' ||
+        (splitter->is_prose && column < splitter->width && splitter->is_prose[column]))
+        return PROSE;
     size_t n_whole = 0;
     bool ends_fit = true;
     for (size_t line = 0; line <= n_breaks; line++) {
@@ -146,7 +152,7 @@ static gfp_split_outcome split(gfp_task *task, gfp_splitter *splitter, const gfp
             end = !found.end || separator == ' ' ? found.end : skip_padding(found.end, separator);
             if (!window->ended && (!end || end == window->end)) return GFP_SPLIT_SHORT;
             quoted_lines lines = PROSE;
-            if (end && found.n_lines) {
+            if (end && found.n_lines && !found.has_inner_quotes) {
                 if (!window->ended && !end[strcspn(end, "\r\n")]) return GFP_SPLIT_SHORT;
                 lines = kind_of_lines(splitter, at, found.n_lines);
                 oddest = GFP_MAX(oddest, lines);

@@ -25,6 +25,7 @@ typedef struct {
     /* Given a table's width, a quote that would swallow whole rows is taken as plain text. If they
      * only resemble rows, or if there is no width, it is a quote and is counted. */
     size_t width;
+    const bool *is_prose; /* per column, or NULL: the user says that its quotes are no strays */
     gfp_oddity plain_quotes, long_quotes;
     GFP_VECTOR(char) unescaped, unpacked;
 } gfp_splitter;

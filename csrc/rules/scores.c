@@ -51,11 +51,9 @@ void gfp_require_score(gfp_task *task, const gfp_result *rules) {
                  "A score needs rules for one class: use explain, or mine with a {target} and one "
                  "{positive} value.");
     if (!gfp_has_score(rules))
-        gfp_fail(
-            task, GFP_BAD_INPUT,
-            "These rules lack the rate among the rows that match none of them, as does a "
-            "selection of rules that an earlier release saved: evaluate them on labelled rows, "
-            "and score with that result.");
+        gfp_fail(task, GFP_BAD_INPUT,
+                 "These rules lack the rate among the rows that match none of them, as a saved "
+                 "selection may: evaluate them on labelled rows, and score with that result.");
 }
 
 void gfp_score_rows(gfp_task *task, const gfp_data *data, const gfp_query *query,

@@ -61,6 +61,7 @@ static void put_rule(gfp_output *out, const gfp_result *rules, size_t rule) {
                        "({rows_before})");
         return;
     }
+    if (!rules->antecedent_count[rule]) return gfp_put_phrase(out, rules, rule, "{rows row}");
     gfp_put_phrase(out, rules, rule, "{rows row}, {count} positive ({value}, {lift} times the ");
     gfp_put_phrase(out, rules, gfp_row_of_all(rules), "base rate of {value})");
     if (gfp_is_lower(rules, rule))

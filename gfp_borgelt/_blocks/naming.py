@@ -18,6 +18,8 @@ from .._reading import Reading
 from .._sets import NO_ITEM, Sets
 from .block import Block, Options, loosely, mentions
 
+WHOLE = re.compile("0|-?[1-9][0-9]{0,99}")
+
 
 @dataclass(frozen=True, eq=False)
 class Lookup:
@@ -28,13 +30,14 @@ class Lookup:
     reading: Reading | None
     columns: frozenset[str] = frozenset()  # those that the coding says they use
     own_missing: tuple[Plan, ...] = ()  # the columns that had missing cells of their own
+    is_mined: bool = False  # and not listed by the user
 
     @classmethod
     def of(cls, result: Result, vocabulary: Vocabulary, *more: Any) -> "Lookup":
         """With a coding, items in no set and not in `more` become None, and cost nothing."""
-        coding = result.schema
+        coding, is_mined = result.schema, result.count is not None
         if coding is None:
-            return cls(vocabulary, None, result.reading)
+            return cls(vocabulary, None, result.reading, is_mined=is_mined)
         is_used = np.zeros(len(vocabulary), np.bool_)
         for numbers in (result.sets.items, *more):
             is_used[numbers] = True
@@ -51,7 +54,7 @@ class Lookup:
             if plan.missing and coding.layout != "baskets"
         )
         used = replace(coding, plans=plans)
-        return cls(Vocabulary(items), used, result.reading, columns, own_missing)
+        return cls(Vocabulary(items), used, result.reading, columns, own_missing, is_mined)
 
     def with_target_missing(self, options: Options) -> Options:
         """The library applies the coding to the items' columns, but not to the target's."""
@@ -99,6 +102,18 @@ def as_text(item: Hashable) -> str:
     if isinstance(item, Condition):
         return item._printed(quoted=True)
     return "" if item is None else str(item)
+
+
+def typed_like(known: Vocabulary, wanted: Vocabulary) -> Vocabulary:
+    """A file has the item "7" where a frame has 7, so what is mined from one fits the other."""
+    types = [set(map(type, each.items)) - {type(None)} for each in (known, wanted)]
+    if types == [{str}, {int}]:
+        return Vocabulary([None if item is None else str(item) for item in wanted.items])
+    if types == [{int}, {str}]:
+        return Vocabulary(
+            [int(str(item)) if WHOLE.fullmatch(str(item)) else item for item in wanted.items]
+        )
+    return wanted
 
 
 def query_for(

@@ -7,7 +7,7 @@ from typing import Any
 
 from .._arguments import Run
 from .._blocks.block import Block, Options
-from .._blocks.naming import Lookup, as_text, query_for, tell_slips, unknown_items
+from .._blocks.naming import Lookup, as_text, query_for, tell_slips, typed_like, unknown_items
 from .._blocks.tables import as_table
 from .._conditions import Condition
 from .._errors import InputError, warn
@@ -67,6 +67,8 @@ def _open(data: Any, lookup: Lookup, sets: Sets, options: Options) -> tuple[Sour
             "rows were read without it: give it here too."
         )
     items, wanted = block.vocabulary, _by_position(block, lookup.vocabulary)
+    if items is not None and lookup.is_mined and not block.onehot:
+        wanted = typed_like(items, wanted)
     query = query_for(block, sets, wanted, schema=coding)
     if items is None or not (unknown := unknown_items(wanted, query)):
         return source, query

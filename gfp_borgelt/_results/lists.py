@@ -14,10 +14,11 @@ def objects(values: Iterable[Any]) -> NDArray[np.object_]:
 
 
 def plain_items(items: Sequence[Hashable]) -> list[Any]:
-    """For a column that holds one type: mixed items become text."""
-    return (
-        list(items) if set(map(type, items)) in ({int}, {float}, {bool}) else list(map(str, items))
-    )
+    """For a column that holds one type: mixed items become text, as do integers beyond 64 bits."""
+    plain: list[Any] = list(items)
+    types = set(map(type, plain))
+    fits = types == {int} and min(plain) >= -(2**63) and max(plain) < 2**63
+    return plain if fits or types in ({float}, {bool}) else list(map(str, plain))
 
 
 def frozensets(sets: Sets, items: Sequence[Hashable]) -> NDArray[np.object_]:

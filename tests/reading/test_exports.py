@@ -147,6 +147,17 @@ def test_stray_quotes_swallow_no_rows(write, sep, first):
         assert counts == [20_000, 19_997] and "1 quote(s)" in said
 
 
+@pytest.mark.parametrize(
+    ("line", "flags"),
+    [('File ""a.py"", line 1, in main', []), ("Widget, red, 2 pcs", ["--type=note=category"])],
+)
+def test_a_cell_may_hold_lines_that_look_like_rows(write, line, flags):
+    rows = ["plain,a,1\n"] * 5000
+    rows[10] = rows[4000] = '"' + f"{line}\n" * 10 + 'thanks",b,2\n'
+    counts, said = counted(write("note,kind,n\n" + "".join(rows)), ["n>=0", "kind=b"], *flags)
+    assert counts == [5000, 2] and "5,000 rows" in said and "quote" not in said
+
+
 def test_tabs_beat_commas_unless_they_are_padding(write):
     path = write("a,b,c,d\t2021\n" + "".join(f"P,Q,R,S{k % 2}\t{k}\n" for k in range(30)))
     assert counted(path, ["2021>=20"])[0] == [10]

@@ -8,7 +8,7 @@ import zipfile
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import MACHINES, ROOT, listed
+from helpers import MACHINES, ROOT, listed, records, run
 
 import gfp_borgelt as gfp
 
@@ -218,3 +218,34 @@ def test_an_item_that_cannot_be_saved_is_named(tmp_path):
     with pytest.raises(gfp.InputError, match="type object"):
         gfp.Itemsets([[object()]]).save(tmp_path / "out")
     assert not list(tmp_path.iterdir())
+
+
+def test_whole_number_items_fit_a_frame_and_the_file_that_it_wrote(tmp_path):
+    frame = pd.DataFrame({"order": np.arange(600) // 2, "item": np.arange(600) % 6 + 100})
+    path, saved = tmp_path / "long.csv", tmp_path / "sets.gfp"
+    frame.to_csv(path, index=False)
+    long = {"transaction": "order", "item": "item"}
+    numbers, texts = gfp.Transactions.from_long(frame, **long), gfp.read(path, **long)
+    for mined, other in ((numbers, texts), (texts, numbers)):
+        found = gfp.frequent_itemsets(mined, min_count=1)
+        found.save(saved)
+        assert gfp.count(other, gfp.load(saved)).tolist() == [100] * 9
+        rows = records("count", path, "--transaction=order", "--item=item", "--itemsets", saved)
+        assert [row["count"] for row in rows] == [100] * 9
+
+
+def test_the_command_counts_saved_itemsets_and_refuses_saved_rules(tmp_path):
+    found, saved = gfp.frequent_itemsets(MACHINES, min_support=0.1), tmp_path / "saved.gfp"
+    found.save(saved)
+    done = run("count", MACHINES, "--itemsets", saved, "--format=jsonl")
+    assert [json.loads(line)["count"] for line in done.stdout.splitlines()] == found.count.tolist()
+    assert "count 0" not in done.stderr
+    gfp.explain(MACHINES, "failure").save(saved)
+    assert "evaluate" in run("count", MACHINES, "--itemsets", saved, status=1).stderr
+
+
+def test_items_beyond_64_bits_are_text_in_a_frame():
+    found = gfp.frequent_itemsets([[2**64], [2**64], [2]], min_count=1)
+    expected = [[str(2**64)], ["2"]]
+    assert found.to_polars()["itemsets"].to_list() == expected
+    assert found.to_arrow()["itemsets"].to_pylist() == expected
