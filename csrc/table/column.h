@@ -52,12 +52,8 @@ bool gfp_read_styled(gfp_column *traits, gfp_cell_style style, gfp_span text, gf
 static inline gfp_column gfp_column_like(gfp_column column, const gfp_cells *cells,
                                          const uint32_t *codes) {
     column.codes = codes;
-    column.values = gfp_texts_of(cells->texts);
-    column.kinds = cells->kinds.at;
-    column.numbers = cells->numbers.at;
-    column.others = cells->others.at;
     column.counts = NULL;
-    return column;
+    return gfp_with_cells(column, cells);
 }
 
 /* `codes` index `texts`, and are rewritten to become the column's. Nothing is counted yet. */
