@@ -8,7 +8,7 @@
 #else
 #define STRETCH_BYTES (64 * 1024)
 #endif
-#define STRETCHES_PER_WORKER 32
+#define STRETCHES_PER_WORKER 8
 #define MAX_STRETCHES 256
 /* The first windows are small, as each of their cells is new to the caches. */
 #define FIRST_STRETCH_BYTES (STRETCH_BYTES / 64)
