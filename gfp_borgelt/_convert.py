@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import gc
 import io
 import os
 import shutil
@@ -99,6 +100,8 @@ def main() -> None:
     try:
         with suppress(BrokenPipeError, KeyboardInterrupt):
             _convert(asked.file, asked.sheet, asked.typed, sys.stdout.buffer)
+            # The command waits for this process, so its last collection is skipped.
+            gc.freeze()
             return
     except (GFPError, MemoryError) as error:
         say(str(error) or "Out of memory.")

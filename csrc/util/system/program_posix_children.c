@@ -1,11 +1,14 @@
 #ifndef _WIN32
+#define _GNU_SOURCE
 #include "util/program.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <signal.h>
 #include <spawn.h>
 #include <stdint.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -30,6 +33,12 @@ static bool beside_this_program(const char *name, char path[GFP_PATH_BYTES]) {
 bool child_start(child_process *child, const char *const *words, int input) {
     int ends[2];
     if (pipe(ends) != 0) return false;
+#ifdef F_SETPIPE_SZ
+    /* With the usual 64 KB, the two processes would mostly take turns. */
+    fcntl(ends[0], F_SETPIPE_SZ, 1 << 20);
+#endif
+    /* The converter loads NumPy, whose idle threads would spin meanwhile. */
+    setenv("OPENBLAS_NUM_THREADS", "1", false);
     posix_spawn_file_actions_t actions;
     posix_spawnattr_t attributes;
     sigset_t defaults;
