@@ -99,7 +99,7 @@ static void draw_rows(gfp_task *task, size_t job, void *shared) {
     size_t end = GFP_MIN((job + 1) * ROWS_PER_JOB, in.block->n_rows);
     for (size_t row = job * ROWS_PER_JOB; row < end; row++) {
         double chance = chance_of(in.collection, in.labels, row, in.keys[row]);
-        uint64_t is_drawn = (gfp_draw_for(in.keys[row], GFP_COLLECTING_DRAW) <= chance) &
+        uint64_t is_drawn = (gfp_draw_for(in.keys[row], GFP_COLLECTING_DRAW) <= chance) &&
                             (gfp_row_weight(in.block, row) != 0);
         in.is_drawn[row / 64] |= is_drawn << row % 64;
     }

@@ -43,6 +43,7 @@ static gfp_result *guarded(gfp_task *task, gfp_work run, const void *user) {
 gfp_result *gfp_unless_too_large(gfp_task *task, gfp_work run, const void *user) {
     gfp_task *inner = GFP_NEW(task, task, gfp_task, 1);
     inner->run = task->run, inner->on_calling_thread = task->on_calling_thread;
+    inner->team = task->team;
     gfp_result *result = guarded(inner, run, user);
     if (result) gfp_give(result, task);
     gfp_free(inner);

@@ -16,6 +16,7 @@ gfp_task *gfp_task_begin(gfp_call *call) {
     first->task.run = &first->run;
     first->task.on_calling_thread = true;
     first->run.call = call;
+    first->run.owner = first;
     first->run.threads = call->threads;
     first->run.max_results =
         call->max_results > 0 ? GFP_MIN(call->max_results, INT32_MAX) : GFP_DEFAULT_MAX_RESULTS;

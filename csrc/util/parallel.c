@@ -162,7 +162,7 @@ static void start_helpers(gfp_team *team, int first) {
     if (team->size > 1 && !run->quota)
         run->quota = run->call->threads > 0 ? MAX_THREADS : gfp_available_cpus(true);
     bool is_inner = team->parent->team;
-    if (!is_inner && !run->pool) run->pool = new_pool(team->parent, gfp_workers(team->parent));
+    if (!is_inner && !run->pool) run->pool = new_pool(run->owner, gfp_workers(team->parent));
     team->pool = is_inner ? new_pool(team, 1) : run->pool;
     int end = team->size > 1 ? GFP_MIN(team->size, run->quota) : 1;
     for (int number = first; team->pool && number < end; number++) {

@@ -23,6 +23,7 @@ typedef struct {
     gfp_call *call;
     int threads, quota;    /* the second is 0 until threads first start */
     struct gfp_pool *pool; /* made when they first start */
+    void *owner;           /* of what must last as long as the call */
     int64_t max_results;
     atomic_int status;
     _Atomic(const char *) phase;
