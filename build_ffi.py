@@ -11,8 +11,6 @@ extern "Python" void on_note(gfp_call *, const char *);
 extern "Python" int64_t on_read(void *, char *, size_t);
 extern "Python" bool on_write(void *, const char *, size_t);
 extern "Python" bool on_level(void *, const gfp_lists *, const int64_t *, bool *);
-extern "Python" bool on_summarise(void *, const gfp_target *, gfp_digest *);
-extern "Python" bool on_count(void *, const gfp_query *, int64_t *);
 extern "Python" bool on_fold(void *, gfp_pass *);
 const char *const VERSION;
 bool measure_rows(uintptr_t, int64_t *, size_t);

@@ -8,6 +8,9 @@
 #include "itemsets/threshold.h"
 #include "metrics/figures.h"
 #include "metrics/questions.h"
+#include "passes/counting.h"
+#include "passes/recount.h"
+#include "passes/streamed_class_rules.h"
 #include "passes/streamed_mining.h"
 #include "passes/workers.h"
 #include "read/fields.h"
@@ -18,12 +21,9 @@
 #include "rules/association.h"
 #include "rules/class_rules.h"
 #include "rules/measures.h"
-#include "rules/partitioned.h"
-#include "rules/recount.h"
 #include "rules/scores.h"
 #include "rules/top_itemsets.h"
 #include "saved/saved.h"
-#include "table/digest.h"
 #include "table/export.h"
 #include "table/scope.h"
 #include "util/call.h"
@@ -271,17 +271,8 @@ gfp_status gfp_order_results(gfp_call *call, const gfp_result *result, const int
     RUN(gfp_order_of(task, result, item_counts, n_items, order));
 }
 
-gfp_status gfp_digest_create(gfp_call *call, const gfp_target *target, size_t memory,
-                             gfp_digest **out) {
-    MAKE(gfp_digest_new(task, target, memory, NULL));
-}
-
 gfp_status gfp_digest_add(gfp_call *call, gfp_digest *digest, const gfp_data *block) {
-    RUN(gfp_digest_absorb(task, digest, block));
-}
-
-gfp_status gfp_digest_finish(gfp_call *call, const gfp_digest *digest, gfp_data **out) {
-    MAKE(gfp_digest_data(task, digest, false));
+    return gfp_pass_add(call, (gfp_pass *)digest, block);
 }
 
 gfp_status gfp_count_partitioned(gfp_call *call, const gfp_partitions *partitions,
@@ -304,8 +295,8 @@ gfp_status gfp_data_from_frame(gfp_call *call, const gfp_frame_column *columns, 
 
 gfp_status gfp_data_restore(gfp_call *call, const gfp_column *columns, size_t n_columns,
                             size_t n_rows, const gfp_lists *baskets,
-                            const gfp_data_options *options, int64_t digest_total, gfp_data **out) {
-    MAKE(gfp_data_copy(task, columns, n_columns, n_rows, baskets, options, digest_total));
+                            const gfp_data_options *options, gfp_data **out) {
+    MAKE(gfp_data_copy(task, columns, n_columns, n_rows, baskets, options));
 }
 
 gfp_status gfp_conditions_parse(gfp_call *call, const gfp_texts *names, const gfp_schema *coding,

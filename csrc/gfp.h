@@ -366,6 +366,7 @@ typedef struct {
     uint32_t item;
     gfp_texts positive; /* none: true or 1, or else the rarer of two values */
     bool may_be_column; /* a column or item that is the same as `labels` gives no conditions */
+    bool is_on_column;  /* `name` is a column beside baskets, or a condition on one, and no item */
 } gfp_target;
 
 typedef struct gfp_query {
@@ -558,19 +559,20 @@ int64_t gfp_index_find(const gfp_index *index, const uint32_t *items, uint32_t s
 
 /* ---- Data that is never held whole ---------------------------------------------------------- */
 
-/* A digest holds the rows of the class, and only a summary of the others. */
-typedef struct gfp_digest gfp_digest;
-
-/* Adds a block of rows. After a failure, the digest takes no more. */
-gfp_status gfp_digest_add(gfp_call *call, gfp_digest *digest, const gfp_data *block);
-
-/* A pass of explain or of a search for itemsets, which gathers what it needs from each block. */
+/* One pass over the rows, which gathers what it needs from each block. */
 typedef struct gfp_pass gfp_pass;
 
 /* Adds a block of rows. After a failure, the pass takes no more. */
 gfp_status gfp_pass_add(gfp_call *call, gfp_pass *pass, const gfp_data *block);
 
-/* Each callback makes one pass over all the blocks of rows, and returns false on failure. */
+/* The pass that keeps the rows of the class, and only a summary of the others. */
+typedef struct gfp_digest gfp_digest;
+
+/* The same as gfp_pass_add. */
+gfp_status gfp_digest_add(gfp_call *call, gfp_digest *digest, const gfp_data *block);
+
+/* Each callback makes one pass over all the blocks of rows, and returns false on failure. Only
+ * `fold` is needed. Without it, the first two serve for counting and for Minority-Report. */
 typedef struct {
     /* Calls gfp_digest_add on every block. `digest` was made for `target`. */
     bool (*summarise)(void *user, const gfp_target *target, gfp_digest *digest);
@@ -581,7 +583,7 @@ typedef struct {
     bool spools; /* keep the blocks in a temporary file, if there is room, rather than ask for them
                     again */
     const gfp_data *whole; /* if the rows are all in one block, that; then no callback is called */
-    /* For explain, compare, itemsets and ordinary rules: calls gfp_pass_add on every block. */
+    /* Calls gfp_pass_add on every block. */
     bool (*fold)(void *user, gfp_pass *pass);
 } gfp_partitions;
 

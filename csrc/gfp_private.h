@@ -72,7 +72,7 @@ typedef struct {
     bool varies;  /* beside baskets from long data: it has several values in one basket */
     bool lost_na; /* cells that read NA were taken as missing, and the user did not say so */
     uint32_t written;
-    uint8_t sampling[2], rounding; /* in a digest; see table/digest.c */
+    uint8_t sampling[2], rounding; /* in a digest; see passes/digest.c */
 } gfp_column;
 
 /* Its pointers live as long as the data. */
@@ -83,11 +83,10 @@ const gfp_data *gfp_data_extra_columns(const gfp_data *data);
 void gfp_data_set_extra_columns(gfp_data *baskets, const gfp_data *table);
 /* Gives new baskets the names of their items. They must outlive them. */
 void gfp_data_set_names(gfp_data *baskets, const gfp_texts *names);
-/* Copies a table from such columns and their `names`, or else baskets of `n_columns` items. A
- * digest has a `digest_total` above 0. */
+/* Copies a table from such columns and their `names`, or else baskets of `n_columns` items. */
 gfp_status gfp_data_restore(gfp_call *call, const gfp_column *columns, size_t n_columns,
                             size_t n_rows, const gfp_lists *baskets,
-                            const gfp_data_options *options, int64_t digest_total, gfp_data **out);
+                            const gfp_data_options *options, gfp_data **out);
 
 /* The Arrow C Data Interface. */
 typedef struct ArrowArray {
@@ -208,14 +207,6 @@ enum { GFP_LAST_OVERLAP_BIT = 63, GFP_MAX_OVERLAPS = 2048, GFP_OVERLAP_SLOTS = 2
 
 /* Says that new data is one block of many, so that no percentile is taken of it alone. */
 void gfp_data_mark_as_block(gfp_data *data);
-
-/* ---- Digests on workers --------------------------------------------------------------------- */
-
-/* `target` must outlive the digest. Its rows, none if it has no name, may take `memory` bytes. */
-gfp_status gfp_digest_create(gfp_call *call, const gfp_target *target, size_t memory,
-                             gfp_digest **out);
-/* The digest as data, which gfp_digest_add takes in turn. */
-gfp_status gfp_digest_finish(gfp_call *call, const gfp_digest *digest, gfp_data **out);
 
 /* ---- Passes on workers ---------------------------------------------------------------------- */
 

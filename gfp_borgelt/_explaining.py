@@ -20,7 +20,6 @@ from ._operations.targets import class_texts, is_labels
 from ._results.rules import Rules
 from ._results.segments import Segments
 from ._sources.opening import open_source
-from ._sources.source import Passes
 from ._target import Target
 
 Direction: TypeAlias = Literal["higher", "lower", "both"]
@@ -163,10 +162,7 @@ def explain(
     limits = _limits(max_rules, max_len, alpha, seed, direction, min_count, min_lift)
     source, outcome = search.open_labelled(data, target, positive, _options(ignore, holdout, run))
     limits = _holding_out(limits, holdout, source.first)
-    passes, items = Passes(source, outcome.column), source.first.vocabulary
-    if passes.whole and items and not passes.whole.has_names:
-        passes.whole = passes.whole.with_names(list(map(str, items.items)))
-    found, names = explaining.explain(passes, outcome.target, limits)
+    found, names = explaining.explain(source, outcome.target, limits)
     if found.segments is None:
         return Rules._of(*search.named(source.first, found, names, outcome))
     if outcome.labels is not None and not outcome.subject and not getattr(target, "name", None):
@@ -250,7 +246,7 @@ def compare(
     before, after = (open_source(data, options) for data in (baseline, other))
     block, limits = before.first, _holding_out(limits, holdout, before.first, after.first)
     asked = None if metric is None else metric_for(block, metric, class_texts(positive))
-    found, names = explaining.compare(Passes(before), Passes(after), asked, limits)
+    found, names = explaining.compare(before, after, asked, limits)
     if block.vocabulary is not None:
         block = replace(block, vocabulary=Vocabulary(list(map(from_name, names.items or ()))))
     if found.segments is None:

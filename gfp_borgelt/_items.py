@@ -6,6 +6,7 @@ import json
 import re
 import uuid
 from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import repeat
 from typing import Any
@@ -81,6 +82,13 @@ def to_name(item: Any) -> str:
     return f"{_MARK}j{json.dumps(to_json(plain))}"
 
 
+def name_or_text(item: Any) -> str:
+    try:
+        return to_name(item)
+    except InputError:
+        return str(item)
+
+
 def from_name(name: str) -> Any:
     if name.startswith(_MARK + "i"):
         return int(name[2:], 16) - _INT_OFFSET
@@ -90,7 +98,14 @@ def from_name(name: str) -> Any:
 def with_plain_names(note: str) -> str:
     """The library quotes names with a question mark in place of the mark."""
     note = re.sub(r"\?(i[0-9a-f]{16})", lambda name: str(from_name(_MARK + name[1])), note)
-    return re.sub(r"(?<=[' ])\?j(?=[{\"])", "", note)
+    first, *pieces = re.split(r"(?<=[' ])\?j(?=[{\"])", note)
+    for piece in pieces:
+        # A long name may have been cut short.
+        with suppress(ValueError):
+            item, end = json.JSONDecoder().raw_decode(piece)
+            piece = f"{from_json(item)}{piece[end:]}"
+        first += piece
+    return first
 
 
 def _sort_key(item: Any) -> tuple[str, str]:

@@ -15,7 +15,7 @@ _MOVED = {
     "_native.reader": {"Dialect": "_reading.Reading"},
     "_native.results": {"Found": "_native.results.Result"},
     "_partitioned": {},
-    "_partitioned.clusters": {"DaskPartitions": "_sources.clusters.Dask"},
+    "_partitioned.clusters": {"DaskPartitions": "_sources.dask_frames.Dask"},
     "_partitioned.local": {"Batches": "_sources.local.Batches", "Files": "_sources.local.Files"},
     "_partitioned.scan": {"Scan": "_sources.scan.Scan"},
     "_schema": {"Plan": "_coding.Plan", "Schema": "_coding.Coding"},

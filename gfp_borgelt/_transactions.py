@@ -68,7 +68,7 @@ class Transactions(Encoded):
         where: Any = None,
     ) -> None:
         options = Options.asked(layout, bins, ignore, missing, types, where=where)
-        self._rows = open_source(data, replace(options, weights=weights)).whole("Transactions")
+        self._rows = open_source(data, replace(options, weights=weights)).only_block("Transactions")
 
     @classmethod
     def from_long(cls, frame: Any, *, transaction: Any, item: Hashable) -> "Transactions":

@@ -40,15 +40,8 @@ gfp_data *first_block(rows *all) {
     return block;
 }
 
-/* What a pass gives each block to: one of the first three. */
-typedef struct {
-    gfp_pass *pass;
-    gfp_digest *digest;
-    const gfp_query *query;
-    int64_t *counts;
-} receiver;
-
-static bool make_pass(rows *all, receiver to) {
+static bool fold(void *user, gfp_pass *pass) {
+    rows *all = user;
     gfp_call *call = &console.call;
     void (*note)(gfp_call *, const char *) = call->note;
     if (all->n_passes++) call->note = NULL;
@@ -61,9 +54,7 @@ static bool make_pass(rows *all, receiver to) {
         if (console.pass == 1 && n_rows == 0 && info.n_rows)
             say("Streaming %s. First block: %s.", all->table.name, info.description);
         n_rows += (long long)info.n_rows;
-        check(to.pass     ? gfp_pass_add(call, to.pass, block)
-              : to.digest ? gfp_digest_add(call, to.digest, block)
-                          : gfp_count(call, block, to.query, to.counts));
+        check(gfp_pass_add(call, pass, block));
         /* A block may be done before the library would report. */
         if (call->progress) call->progress(call, "", 0);
     }
@@ -76,21 +67,9 @@ static bool make_pass(rows *all, receiver to) {
     return true;
 }
 
-static bool summarise(void *all, const gfp_target *target, gfp_digest *digest) {
-    (void)target;
-    return make_pass(all, (receiver){.digest = digest});
-}
-
-static bool count(void *all, const gfp_query *query, int64_t *counts) {
-    return make_pass(all, (receiver){.query = query, .counts = counts});
-}
-
-static bool fold(void *all, gfp_pass *pass) {
-    return make_pass(all, (receiver){.pass = pass});
-}
-
 gfp_partitions partitions_of(rows *all) {
-    return (gfp_partitions){summarise, count, all, all->memory / 3, true, all->data, fold};
+    return (gfp_partitions){
+        .user = all, .memory = all->memory / 3, .spools = true, .whole = all->data, .fold = fold};
 }
 
 /* ---- Loading -------------------------------------------------------------------------------- */

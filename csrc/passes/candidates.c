@@ -282,5 +282,5 @@ static void pack_answer(gfp_packer *packer, gfp_pass *base) {
     gfp_free(scratch);
 }
 
-const gfp_pass_kind gfp_finding_candidates = {"finding candidates", sizeof(gfp_candidate_pass), add,
-                                              pack_request, pack_answer};
+const gfp_pass_kind gfp_finding_candidates = {
+    "finding candidates", sizeof(gfp_candidate_pass), add, pack_request, pack_answer, NULL};

@@ -118,9 +118,9 @@ static void add(gfp_task *task, gfp_pass *pass, const gfp_data *block) {
         gfp_fail(task, GFP_BAD_INPUT,
                  "The parts of the data do not have the same columns: make them agree, or set "
                  "{layout} and {header}.");
-    if (collection->percentile)
-        gfp_count_values(task, collection, &collection->values, block,
-                         &(gfp_target){.name = collection->percentile}, &collection->bracket);
+    if (collection->percentile.name)
+        gfp_count_values(task, collection->values, block, &collection->percentile,
+                         &collection->bracket);
     uint64_t *keys = pass->keys ? pass->keys : gfp_row_keys(task, block, &pass->metric, false);
     const gfp_labels *labels = gfp_give(labels_if_any(task, &pass->metric, block), keys);
     drawing draws = {collection, block, labels, keys,
@@ -143,12 +143,13 @@ static void pack_request(gfp_packer *packer, gfp_pass *pass) {
     GFP_PACK(packer, collection->rates);
     GFP_PACK(packer, collection->bracket);
     GFP_PACK_ARRAY(packer, collection->repeats, GFP_BUCKETS);
-    gfp_pack_string(packer, &collection->percentile);
+    gfp_pack_target(packer, &collection->percentile);
+    if (packer->is_reading) collection->values = gfp_values_new(packer->task, pass);
 }
 
 static void pack_answer(gfp_packer *packer, gfp_pass *pass) {
     gfp_collection *collection = (gfp_collection *)pass;
-    gfp_pack_value_counts(packer, &collection->values);
+    gfp_pack_answer(packer, collection->values);
     size_t n_parts = collection->parts.size;
     GFP_PACK(packer, n_parts);
     for (size_t k = 0, first = 0; k < n_parts; k++) {
@@ -167,5 +168,5 @@ static void pack_answer(gfp_packer *packer, gfp_pass *pass) {
     }
 }
 
-const gfp_pass_kind gfp_collecting = {"sampling", sizeof(gfp_collection), add, pack_request,
-                                      pack_answer};
+const gfp_pass_kind gfp_collecting = {
+    "sampling", sizeof(gfp_collection), add, pack_request, pack_answer, NULL};

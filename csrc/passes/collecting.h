@@ -10,9 +10,9 @@ typedef struct {
     gfp_pass pass;
     double rates[2];        /* outside the class, and in it */
     const uint8_t *repeats; /* per bucket: a row is taken to have up to 2 to this power copies */
-    const char *percentile; /* the target, if its cut still has to be found within the bracket */
+    gfp_target percentile;  /* it has a name if its cut still has to be found within the bracket */
     gfp_bracket bracket;
-    gfp_value_counts values;
+    gfp_pass *values;
 
     gfp_dictionary *seen; /* the strict keys */
     GFP_VECTOR(int64_t) copies;

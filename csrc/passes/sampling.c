@@ -59,7 +59,7 @@ static void settle_target(gfp_task *task, gfp_sampling *sample, const gfp_survey
     if (metric->kind == GFP_A_CLASS && !survey->has_seen_name)
         *metric = gfp_parse_metric(task, sample, &metric->target, NULL);
     if (!gfp_has_class(metric)) return;
-    const gfp_data *values = gfp_give(gfp_values_table(task, &survey->values), sample);
+    const gfp_data *values = gfp_give(gfp_values_table(task, survey->values), sample);
     const gfp_column *column = values->columns;
     bool has_cut = survey->percent >= 0, is_rounded = column->sampling[0] || column->sampling[1],
          is_chosen = metric->target.positive.size;
@@ -67,7 +67,7 @@ static void settle_target(gfp_task *task, gfp_sampling *sample, const gfp_survey
         has_cut || is_chosen || metric->kind == GFP_RATE ? 0 : gfp_count_numbers(task, column);
     if (n_numbers > 2) return take_mean(task, sample, column, n_numbers);
     if (has_cut && is_rounded) {
-        collection->percentile = metric->target.name;
+        collection->percentile = metric->target;
         collection->bracket = gfp_bracket_percentile(task, values, survey->percent);
     }
     bool may_be_empty = (is_period && (column->values.size < 2 || is_chosen)) ||
@@ -228,10 +228,12 @@ gfp_sampling *gfp_draw_sample(gfp_task *task, const gfp_partitions *partitions, 
     const gfp_data *whole = sample->source.partitions.whole;
     gfp_survey *survey = gfp_pass_new(task, &gfp_surveying, &asked);
     survey->percent = -1;
+    survey->values = gfp_values_new(task, survey);
     survey->counts_repeats = !whole || whole->n_rows > ALL_ROWS;
     gfp_make_pass(task, &sample->source, &survey->pass);
     if (!survey->pass.total) return sample;
     gfp_collection *collection = gfp_pass_new(task, &gfp_collecting, &asked);
+    collection->values = gfp_values_new(task, collection);
     double sizes[2];
     settle_target(task, sample, survey, asked.period, collection, sizes);
     sample->metric.period = asked.period;
@@ -244,13 +246,12 @@ gfp_sampling *gfp_draw_sample(gfp_task *task, const gfp_partitions *partitions, 
     bool takes_all = whole && whole->n_rows <= ALL_ROWS && !options->holdout;
     if (!takes_all)
         gfp_make_pass(task, &sample->source, &collection->pass);
-    else if (collection->percentile)
-        gfp_count_values(task, collection, &collection->values, whole,
-                         &(gfp_target){.name = collection->percentile}, &collection->bracket);
-    if (collection->percentile)
-        settle_class(task, sample,
-                     gfp_give(gfp_values_table(task, &collection->values), collection),
-                     collection->percentile, false, sizes);
+    else if (collection->percentile.name)
+        gfp_count_values(task, collection->values, whole, &collection->percentile,
+                         &collection->bracket);
+    if (collection->percentile.name)
+        settle_class(task, sample, gfp_give(gfp_values_table(task, collection->values), collection),
+                     collection->percentile.name, false, sizes);
     if (takes_all) {
         sample->rows = sample->known[0] = whole;
         sample->labels = sample->known_labels = asked.target.labels;

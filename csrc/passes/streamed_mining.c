@@ -4,6 +4,7 @@
 #include "itemsets/order.h"
 #include "itemsets/threshold.h"
 #include "passes/candidates.h"
+#include "passes/counting.h"
 #include "rows/rows.h"
 #include "rows/tree_building.h"
 #include "rules/association.h"
@@ -43,7 +44,7 @@ static uint32_t require(gfp_task *task, gfp_dictionary *required, const gfp_quer
 /* Makes the first two passes, and returns whether the second has kept all the rows. */
 static bool gather(gfp_task *task, mining *job, const gfp_threshold *threshold,
                    gfp_candidate_options options) {
-    gfp_data *digest = gfp_summarise(task, &job->rows, &(gfp_target){0});
+    gfp_data *digest = gfp_digest_of(task, &job->rows, &(gfp_target){0});
     gfp_schema coding = {0};
     if (!digest->matrix) {
         gfp_hint_at_layout(task, digest);
@@ -120,7 +121,7 @@ static void push_required(gfp_task *task, gfp_list_builder *sets, gfp_required r
         if (k != skip) gfp_list_push(task, sets, required.at[k]);
 }
 
-/* Each item, then each candidate in `n_forms` forms, and then the empty set. Form k above 0 lacks
+/* Each item, and then each candidate in `n_forms` forms. Form k above 0 lacks
  * the k-th required item from the end. */
 static const int64_t *count_candidates(gfp_task *task, mining *job, const frequent_sets *into,
                                        const gfp_lists *candidates, uint32_t n_forms) {
@@ -134,11 +135,9 @@ static const int64_t *count_candidates(gfp_task *task, mining *job, const freque
                          gfp_list_length(candidates, set));
             gfp_poll(task, 30);
         }
-    gfp_list_end(task, sets);
     gfp_query query = {gfp_lists_of(sets), into->result->names, .schema = &job->pass->coding,
                        .is_part = true};
     const int64_t *counts = gfp_count_pass(task, &job->rows, &query);
-    if (counts[query.sets.size - 1] != into->result->total) gfp_fail_changed(task);
     gfp_free(sets);
     return counts;
 }

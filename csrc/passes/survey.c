@@ -6,11 +6,8 @@
 #include "table/coding.h"
 #include "util/sort.h"
 
-static void absorb(gfp_task *task, void *owner, gfp_value_counts *counts, const gfp_data *values) {
-    static const gfp_target no_class;
-    if (!counts->digest) counts->digest = gfp_give(gfp_digest_new(task, &no_class, 0, NULL), owner);
-    gfp_digest_absorb(task, counts->digest, values);
-    counts->total += values->total;
+gfp_pass *gfp_values_new(gfp_task *task, void *owner) {
+    return gfp_give(gfp_digest_new(task, &(gfp_target){0}, 0), owner);
 }
 
 static gfp_column clamped(gfp_task *task, void *owner, gfp_column column,
@@ -29,18 +26,18 @@ static gfp_column clamped(gfp_task *task, void *owner, gfp_column column,
     return own;
 }
 
-static bool has_percentile(gfp_task *task, const gfp_data *block, const gfp_target *target) {
-    return !block->matrix && !target->labels &&
-           !isnan(gfp_percent_of_target(task, block, target->name));
+/* The 99 of latency>p99, or NaN. */
+static double percent_in(gfp_task *task, const gfp_data *block, const gfp_target *target) {
+    block = gfp_rows_of_target(task, block, target);
+    return block->matrix || target->labels ? NAN : gfp_percent_of_target(task, block, target->name);
 }
 
-/* Returns whether the values are the truth of a condition. */
-static bool count_values(gfp_task *task, void *owner, gfp_value_counts *counts,
-                         const gfp_data *block, const gfp_target *target,
-                         const gfp_bracket *bracket) {
+bool gfp_count_values(gfp_task *task, gfp_pass *digest, const gfp_data *block,
+                      const gfp_target *target, const gfp_bracket *bracket) {
+    block = gfp_rows_of_target(task, block, target);
     gfp_labels *labels = GFP_NEW(task, task, gfp_labels, 1);
     gfp_column column =
-        has_percentile(task, block, target)
+        !isnan(percent_in(task, block, target))
             ? block->columns[labels->column = gfp_column_of_target(task, block, target->name)]
             : gfp_label_column(task, labels, block, target, true);
     if (bracket) column = clamped(task, labels, column, bracket);
@@ -55,25 +52,19 @@ static bool count_values(gfp_task *task, void *owner, gfp_value_counts *counts,
     if (labels->column != GFP_NONE && !is_condition)
         values.schema = (gfp_schema){
             .n_columns = 1, .columns = gfp_plans_asked(task, labels, block) + labels->column};
-    absorb(task, owner, counts, &values);
+    gfp_pass_absorb(task, digest, &values);
     gfp_free(labels);
     return is_condition;
 }
 
-void gfp_count_values(gfp_task *task, void *owner, gfp_value_counts *counts, const gfp_data *block,
-                      const gfp_target *target, const gfp_bracket *bracket) {
-    count_values(task, owner, counts, block, target, bracket);
-}
-
-gfp_data *gfp_values_table(gfp_task *task, const gfp_value_counts *counts) {
-    if (!counts->digest) return NULL;
-    gfp_data *digest = gfp_digest_data(task, counts->digest, false);
+gfp_data *gfp_values_table(gfp_task *task, const gfp_pass *values) {
+    gfp_data *digest = gfp_digest_data(task, values, false);
     gfp_column column = digest->columns[0];
     size_t n = column.values.size;
     /* The last row stands for the missing cells. */
     int64_t *weights = GFP_RAW(task, digest, int64_t, n + 1);
     uint32_t *codes = GFP_RAW(task, digest, uint32_t, n + 1);
-    weights[n] = counts->total;
+    weights[n] = digest->total;
     codes[n] = GFP_NONE;
     for (uint32_t value = 0; value < n; value++)
         weights[n] -= weights[codes[value] = value] = column.counts[value];
@@ -83,13 +74,6 @@ gfp_data *gfp_values_table(gfp_task *task, const gfp_value_counts *counts) {
     gfp_table_end(task, table, &digest->schema);
     gfp_give(digest, table);
     return table;
-}
-
-void gfp_pack_value_counts(gfp_packer *packer, gfp_value_counts *counts) {
-    const gfp_data *values = packer->is_reading ? NULL : gfp_values_table(packer->task, counts);
-    gfp_pack_data(packer, &values);
-    if (values && packer->is_reading) absorb(packer->task, packer->owner, counts, values);
-    gfp_free((void *)values);
 }
 
 /* ---- The pass ------------------------------------------------------------------------------- */
@@ -109,10 +93,8 @@ static void add(gfp_task *task, gfp_pass *pass, const gfp_data *block) {
     metric.period = pass->metric.period;
     survey->has_seen_name |= metric.kind == GFP_A_CLASS;
     if (gfp_has_class(&metric)) {
-        survey->is_condition |=
-            count_values(task, survey, &survey->values, block, &metric.target, NULL);
-        if (has_percentile(task, block, &metric.target))
-            survey->percent = gfp_percent_of_target(task, block, metric.target.name);
+        survey->is_condition |= gfp_count_values(task, survey->values, block, &metric.target, NULL);
+        survey->percent = fmax(survey->percent, percent_in(task, block, &metric.target));
     }
     if (survey->counts_repeats) {
         uint64_t *keys = gfp_give(gfp_row_keys(task, block, &metric, false), scratch);
@@ -127,6 +109,7 @@ static void pack_request(gfp_packer *packer, gfp_pass *pass) {
     gfp_survey *survey = (gfp_survey *)pass;
     GFP_PACK(packer, survey->counts_repeats);
     GFP_PACK(packer, survey->percent);
+    if (packer->is_reading) survey->values = gfp_values_new(packer->task, pass);
 }
 
 static void pack_answer(gfp_packer *packer, gfp_pass *pass) {
@@ -137,7 +120,7 @@ static void pack_answer(gfp_packer *packer, gfp_pass *pass) {
     survey->has_seen_name |= other.has_seen_name;
     survey->is_condition |= other.is_condition;
     survey->percent = fmax(survey->percent, other.percent);
-    gfp_pack_value_counts(packer, &survey->values);
+    gfp_pack_answer(packer, survey->values);
     /* Only the buckets that are in use, each after its number. */
     size_t n = 0;
     uint32_t (*used)[2] = gfp_push(packer->task, GFP_BUCKETS, sizeof *used);
@@ -151,5 +134,5 @@ static void pack_answer(gfp_packer *packer, gfp_pass *pass) {
         add_to_bucket(packer->task, survey, used[k][0] % GFP_BUCKETS, used[k][1]);
 }
 
-const gfp_pass_kind gfp_surveying = {"surveying", sizeof(gfp_survey), add, pack_request,
-                                     pack_answer};
+const gfp_pass_kind gfp_surveying = {"surveying",  sizeof(gfp_survey), add,
+                                     pack_request, pack_answer,        NULL};

@@ -20,7 +20,6 @@ typedef struct {
 typedef struct {
     gfp_pass pass;
     gfp_query query;
-    gfp_schema schema;
     double origin, holdout;
     uint64_t seed;
 
@@ -128,11 +127,7 @@ static void add(gfp_task *task, gfp_pass *pass, const gfp_data *block) {
 
 static void pack_request(gfp_packer *packer, gfp_pass *pass) {
     totalling *in = (totalling *)pass;
-    gfp_pack_lists(packer, &in->query.sets);
-    gfp_pack_texts(packer, &in->query.names);
-    gfp_pack_schema(packer, &in->schema);
-    in->query.schema = &in->schema;
-    GFP_PACK(packer, in->query.is_part);
+    gfp_pack_query(packer, &in->query);
     GFP_PACK(packer, in->origin);
     GFP_PACK(packer, in->holdout);
     GFP_PACK(packer, in->seed);
@@ -156,7 +151,8 @@ static void pack_answer(gfp_packer *packer, gfp_pass *pass) {
     gfp_free(other.totals.at);
 }
 
-const gfp_pass_kind gfp_totalling = {"counting", sizeof(totalling), add, pack_request, pack_answer};
+const gfp_pass_kind gfp_totalling = {"counting",   sizeof(totalling), add,
+                                     pack_request, pack_answer,       NULL};
 
 /* ---- Finished totals ------------------------------------------------------------------------ */
 
@@ -193,7 +189,6 @@ static totalling *begin(gfp_task *task, const gfp_metric *metric, const gfp_quer
     totalling *in = gfp_pass_new(task, &gfp_totalling, metric);
     in->query = *query;
     in->query.target = NULL;
-    if (query->schema) in->schema = *query->schema;
     in->origin = origin;
     return in;
 }

@@ -2,10 +2,12 @@
 
 #include "passes/candidates.h"
 #include "passes/collecting.h"
+#include "passes/counting.h"
 #include "passes/totalling.h"
 
-static const gfp_pass_kind *const kinds[] = {&gfp_surveying, &gfp_collecting, &gfp_totalling,
-                                             &gfp_finding_candidates};
+static const gfp_pass_kind *const kinds[] = {&gfp_surveying, &gfp_collecting,
+                                             &gfp_totalling, &gfp_finding_candidates,
+                                             &gfp_digesting, &gfp_counting};
 
 typedef struct {
     gfp_span bytes; /* first, so that it is the block */
@@ -44,17 +46,9 @@ static const gfp_pass_kind *pack_heading(gfp_packer *packer, const gfp_pass_kind
 static void pack_request(gfp_packer *packer, gfp_pass *pass) {
     gfp_metric *metric = &pass->metric;
     GFP_PACK(packer, *metric);
-    gfp_pack_string(packer, &metric->target.name);
-    gfp_pack_texts(packer, &metric->target.positive);
+    gfp_pack_target(packer, &metric->target);
     for (int k = 0; k < 2; k++) gfp_pack_string(packer, metric->columns + k);
     pass->kind->pack_request(packer, pass);
-}
-
-static void pack_answer(gfp_packer *packer, gfp_pass *pass) {
-    int64_t total = pass->total;
-    GFP_PACK(packer, total);
-    if (packer->is_reading) pass->total += total;
-    pass->kind->pack_answer(packer, pass);
 }
 
 gfp_span *gfp_pack_pass(gfp_task *task, gfp_pass *pass, bool is_answer) {
@@ -62,7 +56,7 @@ gfp_span *gfp_pack_pass(gfp_task *task, gfp_pass *pass, bool is_answer) {
     out->task = task;
     gfp_packer packer = {task, false, put, out, .owner = task};
     pack_heading(&packer, pass->kind);
-    (is_answer ? pack_answer : pack_request)(&packer, pass);
+    (is_answer ? gfp_pack_answer : pack_request)(&packer, pass);
     return &out->bytes;
 }
 
@@ -78,5 +72,5 @@ void gfp_merge_answer(gfp_task *task, gfp_pass *pass, gfp_span answer) {
     gfp_packer packer = {task, true, take, &answer, .owner = pass};
     if (pack_heading(&packer, NULL) != pass->kind)
         gfp_fail(task, GFP_BAD_ARGUMENT, "This is the answer to another pass.");
-    pack_answer(&packer, pass);
+    gfp_pack_answer(&packer, pass);
 }

@@ -180,6 +180,16 @@ void gfp_count_overlaps(gfp_task *task, const gfp_data *data, const gfp_query *q
     gfp_free(labels);
 }
 
+void gfp_merge_overlaps(int64_t *counts, const int64_t *other) {
+    entry *table = (entry *)counts;
+    const entry *more = (const entry *)other;
+    table[TOTALS].rows += more[TOTALS].rows;
+    table[TOTALS].class_rows += more[TOTALS].class_rows;
+    if (has_too_many(more)) table[TOTALS].mask = more[TOTALS].mask;
+    for (const entry *each = more + UNMATCHED; each < more + GFP_OVERLAP_SLOTS; each++)
+        add_rows(table, (uint64_t)each->mask, each->rows, each->class_rows);
+}
+
 void gfp_take_overlaps(gfp_task *task, gfp_result *rules, const int64_t *counts) {
     const entry *table = (const entry *)counts;
     if (table[TOTALS].rows != rules->total ||

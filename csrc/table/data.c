@@ -206,15 +206,13 @@ gfp_column gfp_column_copy(gfp_task *task, void *owner, gfp_column column, size_
 }
 
 gfp_data *gfp_data_copy(gfp_task *task, const gfp_column *columns, size_t n_columns, size_t n_rows,
-                        const gfp_lists *baskets, const gfp_data_options *options,
-                        int64_t digest_total) {
+                        const gfp_lists *baskets, const gfp_data_options *options) {
     gfp_data *data = baskets
                          ? gfp_baskets_from_lists(task, baskets, NULL, (uint32_t)n_columns, options)
                          : gfp_table_begin(task, options->names, n_rows, options->weights);
     for (size_t k = 0; !baskets && k < n_columns; k++)
         data->columns[k] = gfp_column_copy(task, data, columns[k], n_rows);
     if (!baskets) gfp_table_end(task, data, &options->schema);
-    if (digest_total > 0) data->is_digest = true, data->total = digest_total;
     return data;
 }
 
@@ -247,7 +245,11 @@ gfp_data *gfp_data_rederive(gfp_task *task, const gfp_data *data, const int64_t 
                             const gfp_schema *schema) {
     gfp_data *copy = gfp_data_begin(task, data->n_rows, weights ? weights : data->weights);
     copy->description = data->description;
-    copy->names = data->names, copy->extra_columns = data->extra_columns;
+    copy->names = data->names;
+    copy->extra_columns = data->extra_columns;
+    if (weights && data->extra_columns)
+        copy->extra_columns =
+            gfp_give(gfp_data_rederive(task, data->extra_columns, weights, NULL), copy);
     if (data->matrix) {
         copy->matrix = weights
                            ? gfp_give(gfp_matrix_reweigh(task, data->matrix, copy->weights), copy)

@@ -14,8 +14,8 @@ struct gfp_data {
 
     const gfp_matrix *matrix; /* baskets; NULL for a table */
     gfp_texts names;
-    const gfp_data
-        *extra_columns; /* a table whose columns give no items, but may be the target; or NULL */
+    /* A table with the same weights, whose columns give no items but may be the target; or NULL. */
+    const gfp_data *extra_columns;
 
     gfp_column *columns;
     gfp_texts column_names;
@@ -36,8 +36,7 @@ gfp_data *gfp_baskets_from_bytes(gfp_task *task, const uint8_t *cells, size_t n_
 gfp_data *gfp_baskets_from_names(gfp_task *task, const gfp_lists *rows, const gfp_texts *names,
                                  const int64_t *weights);
 gfp_data *gfp_data_copy(gfp_task *task, const gfp_column *columns, size_t n_columns, size_t n_rows,
-                        const gfp_lists *baskets, const gfp_data_options *options,
-                        int64_t digest_total);
+                        const gfp_lists *baskets, const gfp_data_options *options);
 /* With no rows of either form yet. */
 gfp_data *gfp_data_begin(gfp_task *task, size_t n_rows, const int64_t *weights);
 gfp_data *gfp_data_rederive(gfp_task *task, const gfp_data *data, const int64_t *weights,

@@ -217,20 +217,30 @@ static void from_column(gfp_task *task, gfp_labels *labels, const gfp_data *data
                  data->total - labels->total == 1 ? "" : "s");
 }
 
-/* The column beside the baskets that the target names, unless an item has that name. */
-static const gfp_column *extra_column(gfp_task *task, const gfp_data *data,
-                                      const gfp_target *target) {
-    if (!data->extra_columns || !target->name ||
-        gfp_match_name(&data->names, gfp_span_of(target->name)) != GFP_NONE)
-        return NULL;
-    uint32_t index = gfp_match_name(&data->extra_columns->column_names, gfp_span_of(target->name));
-    if (index == GFP_NONE) return NULL;
-    if (data->extra_columns->columns[index].varies)
+const gfp_data *gfp_rows_of_target(gfp_task *task, const gfp_data *data, const gfp_target *target) {
+    const gfp_data *extra = data->extra_columns;
+    if (!data->matrix || target->labels || !target->name || !(extra || target->is_on_column))
+        return data;
+    gfp_span name = gfp_span_of(target->name);
+    bool is_item = gfp_match_name(&data->names, name) != GFP_NONE;
+    uint32_t index = extra ? gfp_match_name(&extra->column_names, name) : GFP_NONE;
+    if (!target->is_on_column && (is_item || index == GFP_NONE)) return data;
+    if (!extra)
+        gfp_fail(task, GFP_BAD_INPUT,
+                 "Some parts of the data lack the column of the {target} '%.80s' beside their "
+                 "baskets: make them agree.",
+                 target->name);
+    if (is_item && index == GFP_NONE)
+        gfp_fail(task, GFP_BAD_INPUT,
+                 "The {target} '%.80s' is both a condition on a column and an item of the baskets: "
+                 "rename the column.",
+                 target->name);
+    if (index != GFP_NONE && extra->columns[index].varies)
         gfp_fail(task, GFP_BAD_INPUT,
                  "Column '%.80s' differs within a basket, so it cannot be the target: give each "
                  "basket one value.",
                  target->name);
-    return data->extra_columns->columns + index;
+    return extra;
 }
 
 static gfp_column column_of_target(gfp_task *task, gfp_labels *labels, const gfp_data *data,
@@ -317,14 +327,18 @@ gfp_column gfp_label_column(gfp_task *task, gfp_labels *labels, const gfp_data *
     labels->column = labels->item = GFP_NONE;
     labels->is_apart = target->labels;
     if (target->labels) gfp_check_labels(task, data, target->labels);
-    const gfp_column *given =
-        target->labels ? target->labels->columns : extra_column(task, data, target);
     gfp_column column;
-    if (given) {
-        column = *given;
-        if (target->labels) column.name = NULL;
+    if (target->labels) {
+        column = *target->labels->columns;
+        column.name = NULL;
         if (data->weights)
             gfp_column_count_values(task, labels, &column, data->n_rows, data->weights);
+        return column;
+    }
+    const gfp_data *extra = gfp_rows_of_target(task, data, target);
+    if (extra != data) {
+        column = gfp_label_column(task, labels, extra, target, partial);
+        labels->column = GFP_NONE;
         return column;
     }
     if (data->matrix) return column_of_target(task, labels, data, target, partial);
@@ -350,9 +364,8 @@ gfp_labels *gfp_labels_of(gfp_task *task, const gfp_data *data, const gfp_target
 
 void gfp_set_consequents(gfp_task *task, gfp_result *result, const gfp_data *data,
                          const gfp_labels *labels) {
-    bool by_name = labels->column != GFP_NONE
-                       ? labels->is_condition || result->schema.layout == GFP_ONEHOT
-                       : data->matrix && labels->item != GFP_NONE;
+    bool by_name = labels->is_condition || (data->matrix && labels->item != GFP_NONE) ||
+                   (labels->column != GFP_NONE && result->schema.layout == GFP_ONEHOT);
     gfp_text_builder *names = gfp_text_builder_new(task, result);
     for (size_t k = 0; k < labels->classes.size; k++) {
         gfp_span name = gfp_text_at(&labels->names, k), value = gfp_text_at(&labels->classes, k);

@@ -16,6 +16,9 @@ typedef struct {
     bool is_apart;            /* the labels were given beside the data */
 } gfp_labels;
 
+/* The rows, or the table beside them if they are baskets and the target is on that. A column there
+ * gives way to an item of its name, unless the target `is_on_column`. */
+const gfp_data *gfp_rows_of_target(gfp_task *task, const gfp_data *data, const gfp_target *target);
 /* A block owned by the task. In a `partial` block of rows a class may be absent: then nothing is
  * refused for what the labels are, and a class that is not given is a guess. */
 gfp_labels *gfp_labels_of(gfp_task *task, const gfp_data *data, const gfp_target *target,

@@ -1,6 +1,5 @@
 """Data in memory, of any kind, as one block."""
 
-import re
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -12,7 +11,7 @@ from .._errors import InputError, warn
 from .._items import NumberedSets, Vocabulary
 from .._native.data import Data
 from .._reading import Reading
-from .block import Block, Encoded, Options, mentions, weights_for
+from .block import Block, Encoded, Options, weights_for
 from .columns import cells_of, holds_lists, is_pandas
 from .frames import Frame, is_sparse
 from .item_rows import from_baskets, from_cells, from_sets, from_sparse
@@ -21,24 +20,10 @@ from .nested import flattened
 from .tables import as_table, from_array, from_frame
 
 
-def _target_needs_table(labels: list[Hashable], options: Options) -> bool:
-    """A column beside baskets may be the target, but the library computes only on a table's."""
-    target = options.target
-    if not isinstance(target, str) or target in labels:
-        return False
-    is_computed = options.is_portable or re.match(r"\s*(mean|rate|sum)\s*\(", target, re.I)
-    return bool(is_computed) and any(mentions(target, label) for label in labels)
-
-
 def _has_use_as_table(frame: Frame, options: Options) -> bool:
     has_sparse = any(hasattr(getattr(cells, "array", None), "sp_values") for cells in frame.columns)
     is_narrow = len(frame.columns) - len(options.ignore) <= 2
-    if has_sparse:
-        return False
-    if not (is_narrow and any(map(holds_lists, frame.columns))):
-        return True
-    pairs = zip(frame.labels, frame.columns, strict=True)
-    return _target_needs_table([name for name, cells in pairs if not holds_lists(cells)], options)
+    return not has_sparse and not (is_narrow and any(map(holds_lists, frame.columns)))
 
 
 def _is_boolean_frame(data: Any) -> bool:
@@ -50,8 +35,7 @@ def block_of(data: Any, options: Options) -> Block:
     layout = options.schema.layout
     if isinstance(data, Encoded):
         rows = data._rows
-        extra = rows.extra.labels if rows.lists and rows.extra else []
-        has_columns = len(extra) > 1 or _target_needs_table(extra, options)
+        has_columns = rows.lists and rows.extra and len(rows.extra.labels) > 1
         if options.prefers_columns and layout == "any" and has_columns:
             rows = as_table(rows, ())
         return reopened(rows, options)

@@ -14,7 +14,7 @@ from .._native import data as native
 from .._native import queries
 from .._native.queries import Query
 from .._sets import Sets
-from .block import Block, Options, mentions, weights_for
+from .block import Block, Options, weights_for
 from .columns import cells_of, holds_lists, to_column, to_list_column
 from .frames import Frame
 from .item_rows import from_baskets, from_cells, from_sets
@@ -167,17 +167,3 @@ def as_table(rows: Block, items: Sequence[Hashable]) -> Block:
         labels, columns = list(items), list(queries.match(rows.data, query, Run()).T)
     frame = Frame(labels + extra.labels, columns + extra.columns, n_rows, rows.index)
     return _from_table(frame, Options(Coding("columns"), weights=rows.data.weights))
-
-
-def tell_unused(rows: Block, target: Any = None) -> None:
-    """The columns beside a list-valued one give no items, which the user should know."""
-    unused = [
-        label
-        for label in (rows.extra.labels if rows.extra and rows.lists else ())
-        if not (isinstance(target, Hashable) and (label == target or mentions(target, label)))
-    ]
-    if unused:
-        warn(
-            "Items come from the list-valued column alone. Left out: "
-            f"{', '.join(map(repr, unused))}. To use them too, give layout='table'."
-        )

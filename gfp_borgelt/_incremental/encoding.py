@@ -125,9 +125,8 @@ class Encoding:
             and not isinstance(batch, Encoded)
         ):
             options = replace(options, schema=replace(options.schema, layout="columns"))
-        rows = open_source(batch, replace(options, is_portable=frame is not None)).whole(
-            "IncrementalMiner"
-        )
+        source = open_source(batch, replace(options, is_portable=frame is not None))
+        rows = source.only_block("IncrementalMiner")
         if rows.data.n_rows == 0 or (
             self.schema is None and not (rows.data.is_table and len(self.vocabulary))
         ):
@@ -157,7 +156,7 @@ class Encoding:
     def encode(
         self, batch: Any, options: Options, target: Any, positive: tuple[str, ...]
     ) -> tuple["Encoding", Batch | None]:
-        rows = self._load(batch, options)
+        rows = self._load(batch, replace(options, target=target))
         if rows.data.total == 0:
             return self, None
         settled = self

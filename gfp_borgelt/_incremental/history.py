@@ -50,5 +50,4 @@ class History:
 
     def count(self, sets: Sets, n_items: int, run: Run, counts_overlaps: bool = False) -> Counts:
         ids = np.arange(n_items, dtype=np.uint32)
-        query = Query(sets, ids=ids, counts_overlaps=counts_overlaps)
-        return count(self.blocks if query.size else (), query, run)
+        return count(self.blocks, Query(sets, ids=ids, counts_overlaps=counts_overlaps), run)

@@ -52,7 +52,7 @@ _STORED_ARRAYS = {
     "others": np.float64,
     "counts": np.int64,
 }
-_STORED_TRAITS = ("type", "reading", "is_from_frame", "has_semicolons", "rounding", "written")
+_STORED_TRAITS = ("type", "reading", "is_from_frame", "has_semicolons", "written")
 
 
 def _fill_column(pack: Packer, column: Column, packed: Any) -> None:
@@ -112,7 +112,7 @@ class Data:
         return data
 
     def with_names(self, names: Sequence[str]) -> "Data":
-        """The same baskets, with names by which the library's warnings can call their items."""
+        """The same baskets, with names for their items, which warnings and samples go by."""
         data = self.derived(None, None)
         lib.gfp_data_set_names(data.pointer, data._pack.texts_pointer(names))
         return data
@@ -165,7 +165,6 @@ class Data:
         return {
             "codes": view(column.codes, self.n_rows, np.uint32, self),
             "values": unpack_texts(column.values),
-            "sampling": list(column.sampling),
             **{
                 name: view(getattr(column, name), column.values.size, dtype, self)
                 for name, dtype in _STORED_ARRAYS.items()
@@ -180,9 +179,8 @@ class Data:
             else self.baskets()
         )
         names = self.names if self.has_names else None
-        digest_total = self.total if self._info.is_digest else 0
         rows = content, self.n_rows, self._info.n_items, self.weights
-        return _restored, (*rows, names, self.schema, digest_total)
+        return _restored, (*rows, names, self.schema)
 
 
 def _made(function: Any, *arguments: Any, run: Run | None = None) -> Data:
@@ -204,7 +202,7 @@ def _restored(
     weights: Counts | None,
     names: Sequence[str] | None,
     schema: Coding,
-    digest_total: int,
+    *_: int,  # earlier pickles have a 0 here
 ) -> Data:
     pack = Packer()
     if isinstance(content, Sets):
@@ -221,7 +219,7 @@ def _restored(
         ]
         parts = pack.new("gfp_column[]", columns), len(columns), n_rows, ffi.NULL
     options = _options(pack, weights, names, schema)
-    return _made(lib.gfp_data_restore, *parts, options, digest_total)
+    return _made(lib.gfp_data_restore, *parts, options)
 
 
 # Pickles of format version 1 call from_lists and from_columns, with 0 for `run`.

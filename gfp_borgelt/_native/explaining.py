@@ -9,7 +9,7 @@ from .._sets import Mask
 from .call import lib
 from .marshal import Packer
 from .mining import find
-from .partitions import Passes, pack_passes
+from .partitions import Partitions, pack_source
 from .queries import Labelling, pack_target
 from .results import Names, Result
 
@@ -37,16 +37,16 @@ def _pack_options(pack: Packer, options: ExplainOptions) -> Any:
     return pack.new("gfp_explain_options *", vars(options) | {"held_out": held_out})
 
 
-def explain(passes: Passes, target: Labelling, options: ExplainOptions) -> tuple[Result, Names]:
+def explain(source: Partitions, target: Labelling, options: ExplainOptions) -> tuple[Result, Names]:
     pack = Packer()
-    arguments = pack_passes(pack, passes), pack_target(pack, target), _pack_options(pack, options)
-    return find(lib.gfp_explain_partitioned, *arguments, run=passes.run)
+    arguments = pack_source(pack, source), pack_target(pack, target), _pack_options(pack, options)
+    return find(lib.gfp_explain_partitioned, *arguments, run=source.run)
 
 
 def compare(
-    baseline: Passes, other: Passes, metric: Labelling | None, options: ExplainOptions
+    baseline: Partitions, other: Partitions, metric: Labelling | None, options: ExplainOptions
 ) -> tuple[Result, Names]:
     pack = Packer()
-    periods = pack_passes(pack, baseline), pack_passes(pack, other)
+    periods = pack_source(pack, baseline), pack_source(pack, other)
     arguments = *periods, pack_target(pack, metric), _pack_options(pack, options)
     return find(lib.gfp_compare_partitioned, *arguments, run=other.run)

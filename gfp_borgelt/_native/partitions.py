@@ -1,6 +1,5 @@
 """The calls on a source of blocks. The library decides the passes, and the source makes them."""
 
-from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any, Protocol
 
@@ -10,7 +9,7 @@ from .._arguments import Run
 from .._sets import Counts
 from .call import callback, ffi, invoke, lib, make
 from .data import Data
-from .marshal import Packer, unpack_bytes, view
+from .marshal import Packer, unpack_bytes
 from .mining import (
     ItemsetOptions,
     RuleOptions,
@@ -18,7 +17,7 @@ from .mining import (
     pack_itemset_options,
     pack_rule_options,
 )
-from .queries import Labelling, Query, pack_query, pack_target, unpack_query, unpack_target
+from .queries import Labelling, Query, pack_query, pack_target
 from .results import Names, Result, pack_result, unpack_arrays
 
 
@@ -51,102 +50,83 @@ class Pass:
         return unpack_bytes(span)
 
 
-class Passes(Protocol):
-    """Each method makes one pass over all the partitions."""
+class Partitions(Protocol):
+    """A source of rows, as the library needs it."""
 
-    whole: Data | None  # all the rows, if they are one block
     run: Run
-    class_memory: int
-    spills: bool
+    memory: int
+    is_slow: bool
 
-    def summarise(self, target: Labelling, add: Callable[[Data, Run], object]) -> None: ...
+    @property
+    def whole(self) -> Data | None: ...
 
-    def count(self, query: Query) -> Counts: ...
-
-    def fold(self, whole: Pass) -> None: ...
-
-
-def digest(blocks: Iterable[Data], target: Labelling, memory: int, run: Run) -> Data:
-    """The rows of the class in these blocks or digests, and a summary of all the rows."""
-    pack = Packer()
-    pointer = make("gfp_digest", lib.gfp_digest_create, pack_target(pack, target), memory)
-    for block in blocks:
-        invoke(lib.gfp_digest_add, pointer, block.pointer, run=run)
-    return Data(make("gfp_data", lib.gfp_digest_finish, pointer, run=run))
+    def fold(self, into: Pass) -> None: ...
 
 
 @callback
-def on_summarise(passes: Any, target: Any, whole: Any) -> bool:
-    ffi.from_handle(passes).summarise(
-        unpack_target(target),
-        lambda block, run: invoke(lib.gfp_digest_add, whole, block.pointer, run=run),
-    )
+def on_fold(handle: Any, pointer: Any) -> bool:
+    source = ffi.from_handle(handle)
+    source.fold(Pass(pointer, source.run))
     return True
 
 
-@callback
-def on_count(passes: Any, query: Any, counts: Any) -> bool:
-    asked = unpack_query(query)
-    view(counts, asked.size, np.int64)[:] += ffi.from_handle(passes).count(asked)
-    return True
-
-
-@callback
-def on_fold(handle: Any, whole: Any) -> bool:
-    passes = ffi.from_handle(handle)
-    passes.fold(Pass(whole, passes.run))
-    return True
-
-
-def pack_passes(pack: Packer, passes: Passes) -> Any:
-    callbacks = lib.on_summarise, lib.on_count, pack.keep(ffi.new_handle(passes))
-    whole = passes.whole.pointer if passes.whole else ffi.NULL
-    fields = [*callbacks, passes.class_memory, passes.spills, whole, lib.on_fold]
+def pack_source(pack: Packer, source: Partitions) -> Any:
+    fields = {
+        "fold": lib.on_fold,
+        "user": pack.keep(ffi.new_handle(source)),
+        "memory": source.memory // 3,
+        "spools": source.is_slow,
+        "whole": source.whole.pointer if source.whole else ffi.NULL,
+    }
     return pack.new("gfp_partitions *", fields)
 
 
-def count(passes: Passes, query: Query) -> Counts:
-    pack, counts = Packer(), np.zeros(query.size, np.int64)
-    arguments = pack_passes(pack, passes), pack_query(pack, query), pack.array(counts, np.int64)
-    invoke(lib.gfp_count_partitioned, *arguments, run=passes.run)
+def count(source: Partitions, query: Query) -> Counts:
+    pack, counts = Packer(), np.zeros(len(query.sets), np.int64)
+    arguments = pack_source(pack, source), pack_query(pack, query), pack.array(counts, np.int64)
+    invoke(lib.gfp_count_partitioned, *arguments, run=source.run)
     return counts
 
 
-def evaluate(passes: Passes, given: Result, query: Query, baseline: Passes | None = None) -> Result:
+def evaluate(
+    source: Partitions, given: Result, query: Query, baseline: Partitions | None = None
+) -> Result:
     """Only the segments of a change have a baseline."""
     pack = Packer()
     packed = pack_result(pack, given)
     packed.notes = pack.texts(given.notes)
-    arguments = pack_passes(pack, passes), packed, pack_query(pack, query)
+    arguments = pack_source(pack, source), packed, pack_query(pack, query)
     if given.segments is None:
-        result = make("gfp_result", lib.gfp_evaluate, *arguments, run=passes.run)
+        result = make("gfp_result", lib.gfp_evaluate, *arguments, run=source.run)
     else:
-        before = pack_passes(pack, baseline) if baseline else ffi.NULL
-        result = make("gfp_result", lib.gfp_evaluate_segments, before, *arguments, run=passes.run)
+        before = pack_source(pack, baseline) if baseline else ffi.NULL
+        result = make("gfp_result", lib.gfp_evaluate_segments, before, *arguments, run=source.run)
     borrowed = ("sets", "consequent", "weight", "schema", "reading", "target")
     return replace(
         unpack_arrays(result, result), **{name: getattr(given, name) for name in borrowed}
     )
 
 
-def class_rules(passes: Passes, target: Labelling, options: RuleOptions) -> tuple[Result, Names]:
+def class_rules(
+    source: Partitions, target: Labelling, options: RuleOptions
+) -> tuple[Result, Names]:
     pack = Packer()
-    arguments = pack_passes(pack, passes), pack_target(pack, target), pack_rule_options(options)
-    return find(lib.gfp_minority_report_partitioned, *arguments, run=passes.run)
+    arguments = pack_source(pack, source), pack_target(pack, target), pack_rule_options(options)
+    return find(lib.gfp_minority_report_partitioned, *arguments, run=source.run)
 
 
-def itemsets(passes: Passes, options: ItemsetOptions) -> tuple[Result, Names]:
+def itemsets(source: Partitions, options: ItemsetOptions) -> tuple[Result, Names]:
     pack = Packer()
-    arguments = pack_passes(pack, passes), pack_itemset_options(pack, options)
-    return find(lib.gfp_frequent_itemsets_partitioned, *arguments, run=passes.run)
+    arguments = pack_source(pack, source), pack_itemset_options(pack, options)
+    return find(lib.gfp_frequent_itemsets_partitioned, *arguments, run=source.run)
 
 
 def association_rules(
-    passes: Passes, options: RuleOptions, antecedent: Query | None, consequent: Query | None
+    source: Partitions, options: RuleOptions, antecedent: Query | None, consequent: Query | None
 ) -> tuple[Result, Names]:
     pack = Packer()
     packed = pack_rule_options(
         options, antecedent=pack_query(pack, antecedent), consequent=pack_query(pack, consequent)
     )
-    arguments = pack_passes(pack, passes), packed
-    return find(lib.gfp_association_rules_partitioned, *arguments, run=passes.run)
+    arguments = pack_source(pack, source), packed
+    return find(lib.gfp_association_rules_partitioned, *arguments, run=source.run)

@@ -18,8 +18,8 @@ from .._native.queries import Labelling, Query
 from .._native.results import Result
 from .._sets import Counts, Sets
 from .._sources.opening import open_source
-from .._sources.source import Memory, Passes, Source
-from .._sources.work import PerRow
+from .._sources.per_row import PerRow
+from .._sources.source import Memory, Source
 from .targets import is_labels, outcome_for
 
 
@@ -77,7 +77,7 @@ def _open(data: Any, lookup: Lookup, sets: Sets, options: Options) -> tuple[Sour
     if has_columns and (columns := _columns_meant(block, lookup, unknown)):
         flags = [item for item in (*wanted.items, options.target) if item in items.numbers]
         table = as_table(block, list(dict.fromkeys([*columns, *flags])))
-        return Memory(table, options.run), query_for(table, sets, wanted, schema=coding)
+        return Memory(table, options), query_for(table, sets, wanted, schema=coding)
     n_wanted = sum(item is not None for item in wanted.items)
     if layout is None:
         tell_slips(items, unknown)
@@ -91,7 +91,7 @@ def _open(data: Any, lookup: Lookup, sets: Sets, options: Options) -> tuple[Sour
 
 def count(data: Any, lookup: Lookup, sets: Sets, min_count: int, run: Run) -> Counts:
     source, query = _open(data, lookup, sets, Options(run=run, may_stream=True))
-    return partitions.count(Passes(source), replace(query, min_count=min_count))
+    return partitions.count(source, replace(query, min_count=min_count))
 
 
 def evaluate(
@@ -105,10 +105,9 @@ def evaluate(
     options = Options(run=run, target=target if is_named else None, may_stream=is_named)
     source, query = _open(data, lookup, rules.sets, options)
     if target is None:
-        return partitions.evaluate(Passes(source), rules, query), None
+        return partitions.evaluate(source, rules, query), None
     outcome = outcome_for(source.first, target, rules.classes, must_occur=False)
-    passes = Passes(source, outcome.column)
-    result = partitions.evaluate(passes, rules, replace(query, target=outcome.target))
+    result = partitions.evaluate(source, rules, replace(query, target=outcome.target))
     if outcome.condition in (None, rules.target.condition):
         return result, None
     names = mining.rows(source.first.data, outcome.target, partial=True, quiet=True)[1].consequents
@@ -123,9 +122,8 @@ def metric_for(block: Block, metric: Any, positive: tuple[str, ...]) -> Labellin
             'The metric of a change must be a text such as "mean(latency)", or a column: add '
             "these values to each set of rows as a column."
         )
-    if block.vocabulary is None:
-        return outcome_for(block, metric, positive).target
-    return Labelling(name=to_name(metric), positive=positive)
+    outcome = outcome_for(block, metric, positive, must_occur=False)
+    return Labelling(name=to_name(metric), positive=positive) if outcome.is_item else outcome.target
 
 
 def evaluate_segments(
@@ -149,10 +147,9 @@ def evaluate_segments(
     )
     opened = [_open(data, lookup, segments.sets, options) for data in periods]
     source, query = opened[-1]
-    extra = source.first.extra.labels if source.first.extra else []
-    if target is None and not is_change and segments.target.given in extra:
-        # The library does not see the columns beside baskets.
-        target = segments.target.given
+    if target is None and source.first.extra:
+        # The library has to be told that it is on a column beside the baskets.
+        target = named
     if is_change and query.names is None:
         names = [to_name(item) for item in lookup.vocabulary.items]
         query = replace(query, names=names, ids=None)
@@ -160,12 +157,12 @@ def evaluate_segments(
         query = replace(query, target=metric_for(source.first, target, segments.classes))
     elif target is not None:
         query = replace(query, target=outcome_for(source.first, target, segments.classes).target)
-    baseline = Passes(opened[0][0]) if is_change else None
-    return partitions.evaluate(Passes(source), segments, query, baseline)
+    baseline = opened[0][0] if is_change else None
+    return partitions.evaluate(source, segments, query, baseline)
 
 
 def per_row(data: Any, lookup: Lookup, rules: Result, is_score: bool) -> Any:
     """Each row's score, or else its matches, in the form that suits the data."""
     options = Options(run=Run(progress=None), may_stream=True, keeps_empty_rows=True)
     source, query = _open(data, lookup, rules.sets, options)
-    return source.map(PerRow(source.run, None, query, rules if is_score else None))
+    return source.map(PerRow(query, rules if is_score else None))

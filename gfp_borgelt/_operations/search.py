@@ -6,22 +6,20 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._arguments import Run, Threshold, listed
+from .._arguments import Run, listed
 from .._blocks.block import Block, Options
+from .._blocks.extra import tell_unused
 from .._blocks.naming import items_of, query_for
-from .._blocks.tables import tell_unused
 from .._coding import Coding
 from .._conditions import Condition
-from .._errors import InputError
 from .._items import Vocabulary
 from .._native import partitions
 from .._native.mining import ItemsetOptions, RuleOptions
-from .._native.queries import Labelling, Query
+from .._native.queries import Query
 from .._native.results import Names, Result
 from .._sets import Sets
 from .._sources.opening import open_source
-from .._sources.source import Passes, Source
-from .._sources.work import LabelColumn
+from .._sources.source import Source
 from .targets import Outcome, class_texts, is_labels, outcome_for, own_column
 
 # A result, its items and its consequents.
@@ -79,7 +77,7 @@ def _open_unlabelled(data: Any, run: Run) -> Source:
 def itemsets(data: Any, options: ItemsetOptions, containing: Any, run: Run) -> Named:
     source = _open_unlabelled(data, run)
     options = replace(options, containing=_holding(source.first, containing), proposes=True)
-    return named(source.first, *partitions.itemsets(Passes(source), options))
+    return named(source.first, *partitions.itemsets(source, options))
 
 
 def association_rules(
@@ -89,25 +87,11 @@ def association_rules(
     sides = (
         None if side is None else _holding(source.first, side) for side in (antecedent, consequent)
     )
-    found, names = partitions.association_rules(Passes(source), options, *sides)
+    found, names = partitions.association_rules(source, options, *sides)
     found, vocabulary, _ = named(source.first, found, names)
     return found, vocabulary, vocabulary.items
 
 
 def class_rules(source: Source, outcome: Outcome, options: RuleOptions) -> Named:
     options = replace(options, counts_unmatched=True)
-    if (column := outcome.column) is None:
-        result, names = partitions.class_rules(Passes(source), outcome.target, options)
-        return named(source.first, result, names, outcome)
-    if len(outcome.target.positive) > 1:
-        raise InputError(
-            "Several classes at once are not offered for a partitioned list-valued column: "
-            "mine them one at a time."
-        )
-    # A pass over the labels alone settles the class. No item is frequent enough to be counted.
-    alone = RuleOptions(Threshold("min_count", 1), 0, 1)
-    classes = partitions.class_rules(Passes(source, column), outcome.target, alone)[0].classes
-    marked = Passes(source, replace(column, positive=classes[0]))
-    result, names = partitions.class_rules(marked, Labelling(name=LabelColumn.marker), options)
-    names = replace(names, consequents=[f"{column.label}={classes[0]}"])
-    return named(source.first, replace(result, classes=classes), names, outcome)
+    return named(source.first, *partitions.class_rules(source, outcome.target, options), outcome)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -16,10 +16,9 @@ from .._blocks.naming import as_text
 from .._errors import InputError
 from .._items import to_name
 from .._native import data as native
-from .._native import grammar, mining
+from .._native import grammar
 from .._native.queries import Labelling
 from .._sets import NO_ITEM
-from .._sources.work import LabelColumn
 from .._target import Target
 
 
@@ -32,28 +31,27 @@ class Outcome:
     is_item: bool = False
     labels: Any = None  # as given, if there is one per row
     condition: str | None = None  # as given, if it is one
-    column: LabelColumn | None = None  # where each of many blocks has its labels
 
     def saved(self, classes: Sequence[str], names: Sequence[str]) -> Target:
         if self.condition is not None:
             # The library names the false side of a condition as it does a column's value.
             ending = "" if classes[0] == "True" else f"={classes[0]}"
-            return Target(self.condition, str(self.subject or names[0].removesuffix(ending)))
+            return Target(self.condition, names[0].removesuffix(ending))
         return Target(self.subject)
 
     def consequents(self, classes: Sequence[str], names: Sequence[str]) -> list[Hashable]:
-        if self.condition is not None and self.subject is None:
+        if self.condition is not None:
             return list(names)
         if self.subject is None:
             return [_label_written(text, self.labels) for text in classes]
-        if self.target.name is not None and not self.is_item:
+        if self.is_item:
             return [
-                name if name.endswith(f"={text}") else self.subject
-                for text, name in zip(classes, names, strict=True)
+                self.subject if text in ("True", "1") else f"{self.subject}={text}"
+                for text in classes
             ]
         return [
-            self.subject if self.is_item and text in ("True", "1") else f"{self.subject}={text}"
-            for text in classes
+            name if name.endswith(f"={text}") else self.subject
+            for text, name in zip(classes, names, strict=True)
         ]
 
 
@@ -130,27 +128,36 @@ def _column_named(names: Sequence[str], text: str) -> str | None:
         return None
 
 
-def _extra_column_in(rows: Block, target: Any) -> str | None:
-    names = list(map(str, rows.extra.labels if rows.extra else ()))
-    # The library decides what the value is, such as a percentile. Any number shows the column.
-    texts = [as_text(target), re.sub(r"(?<=[<>=]) *[\w.]+$", "0", as_text(target))]
-    return next(filter(None, grammar.columns_of(texts, names)), None)
+def _on_table(rows: Block, target: Any, positive: tuple[str, ...]) -> Outcome:
+    names = {label: name for name, label in rows.labels.items()}
+    name = names[target] if target in names else _column_named(rows.data.names, str(target))
+    if name is None:
+        text = as_text(target)
+        return Outcome(Labelling(name=text, positive=positive), condition=text)
+    return Outcome(Labelling(name=name, positive=positive), rows.labels[name])
 
 
-def _on_extra_column(rows: Block, target: Any, positive: tuple[str, ...]) -> Outcome | None:
-    """A condition on a column next to baskets."""
-    if rows.extra is None or rows.vocabulary is None or target in rows.vocabulary.numbers:
+def _beside_baskets(rows: Block, target: Any, positive: tuple[str, ...]) -> Outcome | None:
+    """A column beside the baskets, a condition on one, or a metric. None for an item."""
+    assert rows.vocabulary is not None
+    labels = rows.extra.labels if rows.extra else []
+    if target in rows.vocabulary.numbers and not (rows.lists and target in labels):
         return None
-    if (name := _extra_column_in(rows, target)) is None:
-        return None
-    names = list(map(str, rows.extra.labels))
-    column = to_column(name, rows.extra.columns[names.index(name)])
-    table = native.from_columns([column], rows.data.n_rows, rows.data.weights)
-    found, printed = mining.rows(table, Labelling(name=as_text(target)), partial=True, quiet=True)
-    assert found.consequent is not None
-    flags = np.where(found.consequent == NO_ITEM, None, found.consequent == 0)
-    outcome = _from_labels(flags, replace(rows, index=None), positive)
-    return replace(outcome, subject=printed.consequents[0], is_item=True, condition=as_text(target))
+    if isinstance(rows.index, Keys) and target in rows.index.varying:
+        raise InputError(
+            f"Column {target!r} differs within a basket, so it cannot be the target: "
+            "give each basket one value."
+        )
+    if target in labels:
+        return Outcome(Labelling(name=str(target), positive=positive, is_on_column=True), target)
+    # Only the column matters here. The library reads the rest, such as a percentile.
+    text = as_text(target)
+    call = re.fullmatch(r"\s*(?:mean|rate|sum)\s*\((.*)\)\s*", text, re.IGNORECASE)
+    inner = call[1] if call else text
+    tries = [inner, re.sub(r"(?<=[<>=]) *[\w.]+$", "0", inner)]
+    is_on_column = any(grammar.columns_of(tries, list(map(str, labels))))
+    labelling = Labelling(name=text, positive=positive, is_on_column=is_on_column)
+    return Outcome(labelling, condition=text) if call or is_on_column else None
 
 
 def outcome_for(
@@ -165,42 +172,14 @@ def outcome_for(
                 "give a column or an item as the target."
             )
         return _from_labels(target, rows, positive)
-    if rows.is_partition and rows.vocabulary is not None:
-        if rows.extra is not None and target in rows.extra.labels:
-            labelling = Labelling(name=str(target), positive=positive)
-            return Outcome(labelling, target, column=LabelColumn(target))
-        is_condition = isinstance(target, str) and target not in rows.vocabulary.numbers
-        if is_condition and rows.lists and _extra_column_in(rows, target) is not None:
-            raise InputError(
-                f"The target {target!r} is a condition on a column beside baskets, which a scan "
-                'offers only in a table: use gfp.scan(data, layout="table").'
-            )
-        return Outcome(Labelling(name=to_name(target), positive=positive), target, is_item=True)
-    is_item = rows.vocabulary is not None and not rows.lists and target in rows.vocabulary.numbers
-    if isinstance(rows.index, Keys) and target in rows.index.varying and not is_item:
-        raise InputError(
-            f"Column {target!r} differs within a basket, so it cannot be the target: "
-            "give each basket one value."
-        )
-    if rows.extra is not None and target in rows.extra.labels and not is_item:
-        column = rows.extra.columns[rows.extra.position(target)]
-        outcome = _from_labels(column, replace(rows, index=None), positive)
-        return replace(outcome, target=replace(outcome.target, may_be_column=False), subject=target)
     if rows.vocabulary is None:
-        names = {label: name for name, label in rows.labels.items()}
-        name = names[target] if target in names else _column_named(rows.data.names, str(target))
-        if name is None:
-            return Outcome(
-                Labelling(name=as_text(target), positive=positive), condition=as_text(target)
-            )
-        return Outcome(Labelling(name=name, positive=positive), rows.labels[name])
-    if (condition := _on_extra_column(rows, target, positive)) is not None:
-        return condition
+        return _on_table(rows, target, positive)
+    if (outcome := _beside_baskets(rows, target, positive)) is not None:
+        return outcome
+    if rows.is_partition:
+        return Outcome(Labelling(name=to_name(target), positive=positive), target, is_item=True)
     items, number = rows.vocabulary.items, rows.vocabulary.numbers.get(target, NO_ITEM)
     if number == NO_ITEM and must_occur:
         number = native.find_name([str(item) for item in items], str(target), "item")
-    return Outcome(
-        Labelling(item=number, positive=positive),
-        target if number == NO_ITEM else items[number],
-        is_item=True,
-    )
+    subject = target if number == NO_ITEM else items[number]
+    return Outcome(Labelling(item=number, positive=positive), subject, is_item=True)

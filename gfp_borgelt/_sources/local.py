@@ -2,52 +2,61 @@
 
 import os
 import stat
+from abc import abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import closing
 from dataclasses import replace
 from functools import cached_property
 from itertools import chain
-from typing import Any
+from typing import Any, TypeVar
 
 from .._arguments import Run
 from .._blocks.block import Block, Options
+from .._blocks.extra import with_target
 from .._blocks.json_lists import basket_columns, with_baskets
-from .._errors import InputError, unreadable
+from .._errors import InputError, unreadable, warning_once
 from .._input.columnar import with_partition
 from .._input.files import OpenFile, opened
 from .._input.folders import Listing
+from .._native.partitions import Pass
 from .._progress import Reporter
 from .filtering import none_meets
 from .paths import Siblings, labels_of_frames, padded, selected_text, tell_of_folders, with_all_keys
-from .source import Partitioned
-from .work import Work, as_partition, as_partitions
+from .per_row import PerRow
+from .source import Partitioned, as_partition, as_partitions
+
+Value = TypeVar("Value")
 
 # Larger blocks are no faster.
 MAX_BLOCK_BYTES = 64 << 20
 SAMPLE_BYTES = 1 << 16
 
 
-def _with_progress(
-    parts: Iterable[tuple[Block, float | None]], work: Work, options: Options
-) -> Any:
-    """One bar for the pass, rather than one per block."""
-    reporter = Reporter(work.run.progress)
+class Local(Partitioned):
+    @abstractmethod
+    def _pass(self) -> Iterator[tuple[Block, float | None]]:
+        """Every block, each with the share that is done if that is known."""
 
-    def reported() -> Iterator[Block]:
-        n_rows = 0
-        for rows, share in parts:
-            reporter.update("scanning", share)
-            n_rows += rows.data.n_rows
-            yield from [rows] if rows.data.n_rows else []
-        if options.where and not n_rows:
-            raise none_meets(options.where)
+    def _on_each(self, work: Callable[[Block], Value]) -> list[Value]:
+        """With one bar for the pass, rather than one per block."""
+        values = []
+        with warning_once(self._notes), closing(Reporter(self.run.progress)) as reporter:
+            for block, share in self._pass():
+                reporter.update("scanning", share)
+                values += [work(block)] if block.data.n_rows else []
+        if self.options.where and not values:
+            raise none_meets(self.options.where)
+        return values
 
-    try:
-        return replace(work, run=replace(work.run, progress=False)).on(reported())
-    finally:
-        reporter.close()
+    def fold(self, into: Pass) -> None:
+        self._on_each(lambda block: into.add(block.data))
+
+    def map(self, work: PerRow) -> Any:
+        run = replace(self.run, progress=False)
+        return work.joined(self._on_each(lambda block: work.on(block, run)))
 
 
-class Batches(Partitioned):
+class Batches(Local):
     # The pass that showed the first block, which the first fold goes on with.
     _begun: Iterator[Block] | None = None
 
@@ -70,12 +79,12 @@ class Batches(Partitioned):
         self._begun = chain([first] if first else [], blocks)
         return first
 
-    def _fold(self, work: Work) -> Any:
+    def _pass(self) -> Iterator[tuple[Block, float | None]]:
         blocks, self._begun = self._begun or self._blocks(), None
-        return _with_progress(((block, None) for block in blocks), work, self.options)
+        return ((block, None) for block in blocks)
 
 
-class Files(Partitioned):
+class Files(Local):
     # The first rows decide for all whether an array of JSON Lines gives the baskets.
     _has_seen_rows = False
     _baskets: list[str] | None = None
@@ -136,7 +145,8 @@ class Files(Partitioned):
                 yield as_partition(with_baskets(data, self._baskets), self.options)
             else:
                 data.mark_as_block()
-                yield replace(selected_text([data], self.options, True), is_partition=True)
+                block = replace(selected_text([data], self.options, True), is_partition=True)
+                yield with_target(block, self.options.target)
 
     def _blocks(self, block_bytes: int, quiet: bool) -> Iterator[tuple[Block, float | None]]:
         siblings, done = Siblings(self._text_options), 0
@@ -160,11 +170,9 @@ class Files(Partitioned):
         blocks = (block for block, _ in self._blocks(SAMPLE_BYTES, quiet=True))
         return next((replace(block, reading=self.options.kept()) for block in blocks), None)
 
-    def _fold(self, work: Work) -> Any:
-        blocks = self._blocks(min(self.memory // 3, MAX_BLOCK_BYTES), quiet=False)
-        result = _with_progress(blocks, work, self.options)
+    def _pass(self) -> Iterator[tuple[Block, float | None]]:
+        yield from self._blocks(min(self.memory // 3, MAX_BLOCK_BYTES), quiet=False)
         if self._stamps_now() != self._stamps:
             raise InputError(
                 "A file changed while it was being read: run again on a copy that stays the same."
             )
-        return result

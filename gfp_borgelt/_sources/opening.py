@@ -45,13 +45,13 @@ def open_source(
         )
     if lookup is not None and not isinstance(data, Encoded):
         options = _options_as_before(data, options, lookup)
-    return Memory(filtered_block_of(data, options), options.run)
+    return Memory(filtered_block_of(data, options), options)
 
 
 def open_files(data: Any, files: Listing, options: Options) -> Source:
     """Files that would not fit in memory are scanned."""
     if not (needed := excess_of(files, options)):
-        return Memory(read_whole(data, files, options), options.run)
+        return Memory(read_whole(data, files, options), options)
     if not options.may_stream or options.item is not None:
         raise too_large(data, f"about {needed >> 20:,} MB")
     return Files(files, options, DEFAULT_MEMORY).opened(replace(options, ignore=()), None)

@@ -13,10 +13,11 @@ from .._input.files import tell_unread
 from .._input.folders import listing
 from .._input.lazy import Lazy
 from .._reading import column_of_weights
-from .clusters import Dask, Spark
+from .dask_frames import Dask
 from .local import Batches, Files
 from .paths import is_list_of_paths
 from .source import Partitioned
+from .spark_frames import Spark
 
 CLUSTERS = {"dask": Dask, "dask_expr": Dask, "pyspark": Spark}
 DEFAULT_MEMORY = 1 << 30

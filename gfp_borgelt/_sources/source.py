@@ -2,20 +2,24 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 from .._arguments import MIN_MEMORY, Run
-from .._blocks.block import Block, Options
+from .._blocks.block import Block, Encoded, Options
+from .._blocks.building import block_of
+from .._blocks.extra import with_target
 from .._coding import Coding
 from .._errors import InputError, warning_once
+from .._input.lazy import Lazy
+from .._items import name_or_text
 from .._native.data import Data, available_memory
 from .._native.partitions import Pass
-from .._native.queries import Labelling, Query
-from .._sets import Counts
-from .work import Answer, Feed, LabelColumn, PerRow, Summary, Totals, Work, as_partition
+from .filtering import filtered
+from .paths import is_file
+from .per_row import PerRow
 
 
 class Source(ABC):
@@ -23,7 +27,6 @@ class Source(ABC):
 
     run: Run
     memory = 0
-    is_local = True
     # Whether reading the rows again would cost more than keeping them in a temporary file.
     is_slow = False
 
@@ -32,15 +35,20 @@ class Source(ABC):
     def first(self) -> Block:
         """It shows the layout and the columns, even if it has no rows."""
 
-    @abstractmethod
-    def fold(self, work: Work) -> Any:
-        """The work's result over all the blocks, each of them exactly once."""
+    @property
+    def whole(self) -> Data | None:
+        """All the rows, if they are one block."""
+        return None if self.first.is_partition else self.first.data
 
+    @abstractmethod
+    def fold(self, into: Pass) -> None:
+        """Gives the pass every block, exactly once."""
+
+    @abstractmethod
     def map(self, work: PerRow) -> Any:
         """An array, or whatever keeps the values where the rows are."""
-        return self.fold(work)
 
-    def whole(self, purpose: str) -> Block:
+    def only_block(self, purpose: str) -> Block:
         """For the calls that need all the rows at once."""
         if self.first.is_partition:
             raise InputError(
@@ -52,15 +60,21 @@ class Source(ABC):
 
 
 class Memory(Source):
-    def __init__(self, block: Block, run: Run | None) -> None:
-        self._block, self.run = block, run or Run()
+    def __init__(self, block: Block, options: Options) -> None:
+        if options.prefers_columns and block.vocabulary and not block.data.has_names:
+            names = list(map(name_or_text, block.vocabulary.items))
+            block = replace(block, data=block.data.with_names(names))
+        self._block, self.run = with_target(block, options.target), options.run or Run()
 
     @property
     def first(self) -> Block:
         return self._block
 
-    def fold(self, work: Work) -> Any:
-        return work.on([self._block])
+    def fold(self, into: Pass) -> None:
+        into.add(self._block.data)
+
+    def map(self, work: PerRow) -> Any:
+        return work.on(self._block, self.run)
 
 
 class Partitioned(Source):
@@ -96,41 +110,27 @@ class Partitioned(Source):
     @abstractmethod
     def _peek(self) -> Block | None: ...
 
-    @abstractmethod
-    def _fold(self, work: Work) -> Any: ...
-
     @cached_property
     def first(self) -> Block:
         with warning_once(self._notes):
             return self._peek() or as_partition([], Options())
 
-    def fold(self, work: Work) -> Any:
-        with warning_once(self._notes):
-            return self._fold(work)
+
+def as_partition(batch: Any, options: Options) -> Block:
+    if is_file(batch):
+        raise InputError(
+            f"A batch must be rows, not the file {batch!r}: pass scan a list of files."
+        )
+    if (lazy := Lazy.of(batch)) is not None:
+        batch = lazy.whole(lazy.names)
+    block = block_of(batch, replace(options, is_portable=True))
+    if isinstance(batch, Encoded) and block.data.is_table:
+        block = replace(block, data=block.data.derived(None, None))
+    block.data.mark_as_block()
+    return with_target(filtered(replace(block, is_partition=True), options.where), options.target)
 
 
-class Passes:
-    """Makes the passes that the library asks of a source."""
-
-    def __init__(self, source: Source, column: LabelColumn | None = None) -> None:
-        self._source, self._column, self.run = source, column, source.run
-        self.whole = None if source.first.is_partition else source.first.data
-        self.class_memory, self.spills = source.memory // 3, source.is_slow
-
-    def summarise(self, target: Labelling, add: Callable[[Data, Run], object]) -> None:
-        if self._source.is_local:
-            self._source.fold(Feed(self.run, self._column, add))
-        else:
-            summary = Summary(self.run, self._column, target, self.class_memory)
-            add(self._source.fold(summary), self.run)
-
-    def fold(self, whole: Pass) -> None:
-        column = self._column and replace(self._column, stays_extra=True)
-        if self._source.is_local:
-            self._source.fold(Feed(self.run, column, lambda rows, _: whole.add(rows)))
-        else:
-            whole.merge(self._source.fold(Answer(self.run, column, whole.request())))
-
-    def count(self, query: Query) -> Counts:
-        counts: Counts = self._source.fold(Totals(self.run, self._column, query))
-        return counts
+def as_partitions(batches: Iterable[Any], options: Options) -> Iterator[Block]:
+    blocks = (as_partition(batch, options) for batch in batches)
+    # A block that `where` has emptied still shows the columns.
+    return (block for block in blocks if block.data.n_rows or (options.where and block.labels))

@@ -137,8 +137,7 @@ def test_an_item_with_the_name_of_the_labels_is_not_taken_for_them():
     rules, data = gfp.minority_report(frame, "spam", min_count=5), gfp.scan([frame[:7], frame[7:]])
     assert listed(rules.evaluate(data, "spam")) == listed(rules)
     assert listed(gfp.minority_report(data, "spam", min_count=5)) == listed(rules)
-    with pytest.raises(gfp.InputError, match="both a column and an item"):
-        gfp.explain(data, "spam")
+    assert listed(gfp.explain(data, "spam")) == listed(gfp.explain(frame, "spam")) != []
 
 
 def test_a_warning_calls_an_item_of_baskets_by_its_name():

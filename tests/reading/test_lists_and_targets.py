@@ -48,10 +48,23 @@ def test_a_metric_of_the_column_beside_baskets(opened):
     assert found.evaluate(data)[0].value == pytest.approx(sum(revenue[::2]) / 300)
 
 
-def test_a_scan_of_baskets_refuses_a_condition_on_their_column_by_name():
-    frame = pd.DataFrame({"tags": [["a"], ["b"]], "n": [1, 5]})
-    with pytest.raises(gfp.InputError, match='layout="table"'):
-        gfp.minority_report(gfp.scan(lambda: [frame]), "n>2", min_count=1)
+@pytest.mark.parametrize(
+    "opened", [lambda frame: frame, lambda frame: gfp.scan([frame[:1], frame[1:]])]
+)
+def test_a_condition_on_the_column_beside_baskets_is_a_target(opened):
+    frame = pd.DataFrame({"tags": [["a"], ["b"], ["b", "a"], ["b"]], "n": [1, 5, 7, 2]})
+    rules = gfp.minority_report(opened(frame), "n>2", min_count=2)
+    assert [(*rule.antecedent, rule.consequent, rule.antecedent_count) for rule in rules] == [
+        ("b", "n>2", 3)
+    ]
+
+
+def test_a_scan_refuses_a_target_that_its_parts_take_differently():
+    frame = pd.DataFrame({"tags": [["a"], ["b"], ["n>2"]], "n": [1, 5, 1]})
+    with pytest.raises(gfp.InputError, match="both a condition on a column and an item"):
+        gfp.minority_report(gfp.scan([frame[:2], frame[2:]]), "n>2", min_count=1)
+    with pytest.raises(gfp.InputError, match="lack the column of the target 'n'"):
+        gfp.minority_report(gfp.scan([frame[:2], [["a"]]]), "n", positive=5, min_count=1)
 
 
 def test_the_missing_cells_of_the_target_are_missing_in_new_rows(tmp_path):

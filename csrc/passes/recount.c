@@ -1,9 +1,9 @@
-#include "rules/recount.h"
+#include "passes/recount.h"
 
 #include <math.h>
 
+#include "passes/counting.h"
 #include "rules/overlaps.h"
-#include "rules/partitioned.h"
 #include "util/text.h"
 
 static const char recounted[] = "The figures come from counting the rules again on other rows.";

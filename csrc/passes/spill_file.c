@@ -1,6 +1,6 @@
-#include "table/spill_file.h"
+#include "passes/spill_file.h"
 
-#include "table/packing.h"
+#include "passes/packing.h"
 #include "util/system.h"
 
 struct gfp_spill_file {

@@ -25,6 +25,9 @@ void gfp_pack_string(gfp_packer *packer, const char **text);
 void gfp_pack_texts(gfp_packer *packer, gfp_texts *texts);
 void gfp_pack_lists(gfp_packer *packer, gfp_lists *lists);
 void gfp_pack_schema(gfp_packer *packer, gfp_schema *schema);
+void gfp_pack_target(gfp_packer *packer, gfp_target *target);
+/* With the queries that follow it. */
+void gfp_pack_query(gfp_packer *packer, gfp_query *query);
 /* The data may be NULL. What is read is a block of its own. */
 void gfp_pack_data(gfp_packer *packer, const gfp_data **data);
 

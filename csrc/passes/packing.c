@@ -1,4 +1,4 @@
-#include "table/packing.h"
+#include "passes/packing.h"
 
 #include "rows/rows.h"
 
@@ -50,6 +50,27 @@ void gfp_pack_schema(gfp_packer *packer, gfp_schema *schema) {
         GFP_PACK_ARRAY(packer, plan->edges, plan->n_edges);
         gfp_pack_texts(packer, &plan->values);
         gfp_pack_texts(packer, &plan->missing);
+    }
+}
+
+void gfp_pack_target(gfp_packer *packer, gfp_target *target) {
+    GFP_PACK(packer, *target);
+    gfp_pack_string(packer, &target->name);
+    gfp_pack_texts(packer, &target->positive);
+}
+
+void gfp_pack_query(gfp_packer *packer, gfp_query *query) {
+    for (; query; query = (gfp_query *)query->next) {
+        GFP_PACK(packer, *query);
+        if (packer->is_reading) query->seen = NULL;
+        gfp_pack_lists(packer, &query->sets);
+        gfp_pack_texts(packer, &query->names);
+        GFP_PACK_ARRAY(packer, query->ids, query->n_ids);
+        GFP_PACK_ARRAY(packer, query->schema, 1);
+        if (query->schema) gfp_pack_schema(packer, (gfp_schema *)query->schema);
+        GFP_PACK_ARRAY(packer, query->target, 1);
+        if (query->target) gfp_pack_target(packer, (gfp_target *)query->target);
+        GFP_PACK_ARRAY(packer, query->next, 1);
     }
 }
 
@@ -130,6 +151,8 @@ void gfp_pack_data(gfp_packer *packer, const gfp_data **data) {
     gfp_pack_data(packer, &parts.extra_columns);
     if (packer->is_reading) {
         made->extra_columns = parts.extra_columns;
+        made->is_digest = parts.is_digest;
+        if (made->is_digest) made->total = parts.total;
         *data = gfp_give(made, owner);
     }
     packer->owner = owner;

@@ -1,32 +1,10 @@
-#include "rules/partitioned.h"
+#include "passes/counting.h"
 
 #include "count/query.h"
-#include "rules/class_rules.h"
 #include "rules/overlaps.h"
-#include "rules/rule_options.h"
 #include "table/coding.h"
-#include "table/digest.h"
 #include "table/scope.h"
-#include "util/sort.h"
 #include "util/text.h"
-
-void gfp_fail_changed(gfp_task *task) {
-    gfp_fail(
-        task, GFP_BAD_INPUT,
-        "The data changed between two passes: use a source that gives the same rows each time.");
-}
-
-gfp_data *gfp_summarise(gfp_task *task, gfp_reread *from, const gfp_target *target) {
-    const gfp_partitions *partitions = &from->partitions;
-    gfp_free(from->spill);
-    from->spill = partitions->spools ? gfp_spill_new(task) : NULL;
-    gfp_digest *digest = gfp_digest_new(task, target, partitions->memory, from->spill);
-    if (!partitions->summarise(partitions->user, target, digest)) gfp_fail_callback(task);
-    gfp_data *data = gfp_digest_data(task, digest, true);
-    gfp_free(digest);
-    from->total = data->total;
-    return data;
-}
 
 size_t gfp_counts_size(const gfp_query *query) {
     return query->counts_overlaps ? 3 * GFP_OVERLAP_SLOTS : query->sets.size;
@@ -44,23 +22,56 @@ static size_t n_counts(const gfp_query *query) {
     return query ? gfp_counts_size(query) + n_counts(query->next) : 0;
 }
 
-int64_t *gfp_count_pass(gfp_task *task, const gfp_reread *from, const gfp_query *query) {
-    int64_t *sums = GFP_NEW(task, task, int64_t, n_counts(query)), done = 0;
-    if (from->partitions.whole) {
-        gfp_count_block(task, from->partitions.whole, query, sums);
-        return sums;
+typedef struct {
+    gfp_pass pass;
+    gfp_query query;
+    int64_t *counts;
+} counting;
+
+static void add(gfp_task *task, gfp_pass *pass, const gfp_data *block) {
+    counting *in = (counting *)pass;
+    gfp_count_block(task, block, &in->query, in->counts);
+}
+
+static void pack_request(gfp_packer *packer, gfp_pass *pass) {
+    counting *in = (counting *)pass;
+    gfp_pack_query(packer, &in->query);
+    if (packer->is_reading) in->counts = GFP_NEW(packer->task, in, int64_t, n_counts(&in->query));
+}
+
+static void pack_answer(gfp_packer *packer, gfp_pass *pass) {
+    counting *in = (counting *)pass;
+    int64_t *more = in->counts;
+    GFP_PACK_ARRAY(packer, more, n_counts(&in->query));
+    if (!packer->is_reading) return;
+    size_t at = 0;
+    for (const gfp_query *query = &in->query; query; query = query->next) {
+        if (query->counts_overlaps)
+            gfp_merge_overlaps(in->counts + at, more + at);
+        else
+            for (size_t k = at; k < at + query->sets.size; k++) in->counts[k] += more[k];
+        at += gfp_counts_size(query);
     }
-    if (!from->spill || !gfp_spill_rewind(from->spill)) {
-        if (!from->partitions.count(from->partitions.user, query, sums)) gfp_fail_callback(task);
-        return sums;
-    }
-    for (gfp_data *block; (block = gfp_spill_next(task, from->spill)); gfp_free(block)) {
-        gfp_hold_phase(task, "counting", done, from->total);
-        gfp_count_block(task, block, query, sums);
-        done += block->total;
-    }
-    gfp_hold_phase(task, NULL, 0, 0);
-    return sums;
+    gfp_free(more);
+}
+
+/* That callback does not say how many rows it saw. */
+static bool call_count(const gfp_reread *rows, gfp_pass *pass) {
+    counting *in = (counting *)pass;
+    pass->total = rows->total;
+    return rows->partitions.count(rows->partitions.user, &in->query, in->counts);
+}
+
+const gfp_pass_kind gfp_counting = {"counting",   sizeof(counting), add,
+                                    pack_request, pack_answer,      call_count};
+
+int64_t *gfp_count_pass(gfp_task *task, gfp_reread *from, const gfp_query *query) {
+    counting *in = gfp_pass_new(task, &gfp_counting, &(gfp_metric){0});
+    int64_t *counts = in->counts = GFP_NEW(task, task, int64_t, n_counts(query));
+    in->query = *query;
+    gfp_make_pass(task, from, &in->pass);
+    gfp_free(in);
+    return counts;
 }
 
 /* What a query's conditions leave to the type or the reading of their columns. */
@@ -103,7 +114,7 @@ static doubts doubts_about(gfp_task *task, const gfp_query *query) {
 
 /* Fits on all the rows what the query's own coding, if it has one, leaves open. */
 static void fit_on_all(gfp_task *task, gfp_reread *from, gfp_query *query) {
-    const gfp_data *data = gfp_summarise(task, from, &(gfp_target){0});
+    const gfp_data *data = gfp_digest_of(task, from, &(gfp_target){0});
     if (data->matrix) return;
     gfp_schema *coding = GFP_NEW(task, task, gfp_schema, 1);
     if (query->schema) {
@@ -156,99 +167,19 @@ void gfp_count_over(gfp_task *task, const gfp_partitions *partitions, const gfp_
     if (partitions->whole) return gfp_count_block(task, partitions->whole, query, counts);
     if (query->min_count < 0) gfp_fail(task, GFP_BAD_ARGUMENT, "{min_count} must not be negative.");
     gfp_reread *from = &(gfp_reread){*partitions, NULL, -1};
+    /* One pass is usually enough. */
+    from->partitions.spools = false;
     gfp_query each = *query;
     each.min_count = 0;
     doubts open = doubts_about(task, query);
     const int64_t *sums =
         open.needs_types ? NULL : count_if_plain(task, from, &each, gfp_texts_of(open.tests));
     if (!sums) {
+        from->partitions.spools = partitions->spools;
         fit_on_all(task, from, &each);
         sums = gfp_count_pass(task, from, &each);
     }
     for (size_t k = 0, size = n_counts(query); k < size; k++)
         if (k >= query->sets.size || !query->min_count || sums[k] >= query->min_count)
             counts[k] += sums[k];
-}
-
-typedef struct {
-    const gfp_reread *rows;
-    const gfp_target *target;
-} labelled_rows;
-
-/* The empty set goes along: its count shows whether the rows are still the same. */
-static void count_others(gfp_task *task, const gfp_contrast *contrast, const gfp_ranking *ranking,
-                         const gfp_tree *tree, int64_t *counts) {
-    const labelled_rows *labelled = contrast->user;
-    if (tree->size == 1) return;
-    gfp_mark mark = gfp_arena_mark(task);
-    gfp_text_builder *names = gfp_text_builder_new(task, task);
-    for (uint32_t rank = 0; rank < ranking->size; rank++)
-        gfp_text_add(task, names, gfp_text_at(&contrast->items->names, ranking->item[rank]));
-    uint32_t *nodes = GFP_PUSH(task, uint32_t, tree->size), n = 0;
-    for (uint32_t node = 0; node < tree->size; node++)
-        if (node == 0 || !tree->target || tree->target[node]) nodes[n++] = node;
-    gfp_query query = {.sets = gfp_tree_sets(task, names, tree, gfp_tree_lengths(task, tree), nodes,
-                                             n, gfp_identity(task, ranking->size)),
-                       .names = gfp_texts_of(names),
-                       .schema = &contrast->items->schema,
-                       .is_part = true,
-                       .target = contrast->labels->column == GFP_NONE ? NULL : labelled->target};
-    const int64_t *matched = gfp_give(gfp_count_pass(task, labelled->rows, &query), names);
-    bool same = matched[0] == contrast->labels->total;
-    for (uint32_t k = 1; k < n; k++) {
-        same &= matched[k] >= tree->count[nodes[k]];
-        counts[nodes[k]] += matched[k] - tree->count[nodes[k]];
-    }
-    if (!same) gfp_fail_changed(task);
-    gfp_free(names);
-    gfp_arena_rewind(task, mark);
-}
-
-static bool has_whole_classes(gfp_task *task, const gfp_data *digest, const gfp_labels *labels) {
-    for (size_t k = 0; k < labels->classes.size; k++) {
-        int64_t kept = 0;
-        for (size_t row = 0; row < digest->n_rows; row++)
-            kept += gfp_bit(labels->members[k], row) * (digest->weights ? digest->weights[row] : 1);
-        gfp_poll(task, digest->n_rows);
-        if (kept != labels->weights[k]) return false;
-    }
-    return true;
-}
-
-gfp_result *gfp_class_rules_over(gfp_task *task, const gfp_partitions *partitions,
-                                 const gfp_target *target, const gfp_rule_options *options) {
-    if (partitions->whole) return gfp_class_rules_in(task, partitions->whole, target, options);
-    gfp_reread *from = &(gfp_reread){*partitions, NULL, -1};
-    gfp_check_rule_options(task, options);
-    if (!target->name || target->labels)
-        gfp_fail(task, GFP_BAD_ARGUMENT,
-                 "One label per row is not offered for partitioned data: give a column or an item "
-                 "as the {target}.");
-    if (options->alpha != 0 && options->correction == GFP_PERMUTATION)
-        gfp_fail(task, GFP_BAD_ARGUMENT,
-                 "{correction=permutation} is not offered for partitioned data: use "
-                 "{correction=bonferroni}, or load the data whole.");
-    gfp_data *digest = gfp_summarise(task, from, target);
-    const gfp_labels *labels = gfp_labels_of(task, digest, target, false);
-    gfp_target settled = {.name = target->name, .positive = labels->classes};
-    if (!has_whole_classes(task, digest, labels)) {
-        /* The first rows suggested the wrong class. */
-        gfp_free(digest);
-        digest = gfp_summarise(task, from, &settled);
-        labels = gfp_labels_of(task, digest, &settled, true);
-        if (!has_whole_classes(task, digest, labels))
-            gfp_fail(task, GFP_BAD_ARGUMENT,
-                     "The rows that lack an item are not offered as the class of partitioned data: "
-                     "leave out {positive}.");
-    }
-    labelled_rows rows = {from, &settled};
-    gfp_result *rules = gfp_class_rules(
-        task, digest, labels, options,
-        (gfp_contrast){.count_others = count_others, .user = &rows, .is_partitioned = true});
-    if (options->counts_unmatched && rules->classes.size == 1) {
-        gfp_query query = {rules->sets,        rules->names,    .schema = &rules->schema,
-                           .target = &settled, .is_part = true, .counts_overlaps = true};
-        gfp_take_overlaps(task, rules, gfp_count_pass(task, from, &query));
-    }
-    return rules;
 }

@@ -1,4 +1,4 @@
-#include "table/digest.h"
+#include "passes/digest.h"
 
 #include <math.h>
 
@@ -28,16 +28,15 @@ typedef struct {
 } column_digest;
 
 struct gfp_digest {
-    const gfp_target *target;
-    gfp_spill_file *spill;
+    gfp_pass pass;
     size_t memory, n_rows;
-    int64_t total;
     bool gave_up, is_weighted;
     GFP_VECTOR(int64_t) weights;
     gfp_text_builder *guess; /* the class, if the target leaves it open */
 
     gfp_dictionary *items; /* baskets */
     gfp_list_builder *rows;
+    gfp_digest *extra; /* of the columns beside them, if the target is on those */
 
     column_digest **columns;
     gfp_texts column_names;
@@ -192,9 +191,9 @@ static void add_rows(uint64_t *mask, const uint64_t *more, size_t n_rows) {
 /* Keeping too many rows does no harm: the class is picked out of them once all labels are known. */
 static uint64_t *rows_to_keep(gfp_task *task, gfp_digest *digest, const gfp_data *block) {
     uint64_t *keep = GFP_ZEROS(task, uint64_t, gfp_words(block->n_rows));
-    gfp_target target = *digest->target;
+    gfp_target target = digest->pass.metric.target;
     if (!target.name || digest->gave_up) return keep;
-    if (block->matrix) {
+    if (gfp_rows_of_target(task, block, &target)->matrix) {
         for (uint32_t item = 0; item < block->names.size; item++)
             if (gfp_equal_folded(gfp_trim(gfp_text_at(&block->names, item)),
                                  gfp_trim(gfp_span_of(target.name))))
@@ -232,51 +231,47 @@ static void check_budget(gfp_task *task, gfp_digest *digest) {
                  gfp_format_count((int64_t)digest->n_rows).text);
 }
 
-gfp_digest *gfp_digest_new(gfp_task *task, const gfp_target *target, size_t memory,
-                           gfp_spill_file *spill) {
-    gfp_digest *digest = GFP_NEW(task, task, gfp_digest, 1);
-    digest->target = target;
+gfp_pass *gfp_digest_new(gfp_task *task, const gfp_target *target, size_t memory) {
+    gfp_digest *digest = gfp_pass_new(task, &gfp_digesting, &(gfp_metric){.target = *target});
     digest->memory = memory;
-    digest->spill = spill;
-    return digest;
+    return &digest->pass;
 }
 
-void gfp_digest_absorb(gfp_task *task, gfp_digest *digest, const gfp_data *block) {
-    if (block->total == 0) return;
-    if (!digest->columns && !digest->items) {
-        if (block->matrix)
-            digest->items = gfp_dictionary_new(task, digest),
-            digest->rows = gfp_list_builder_new(task, digest);
-        else
-            begin_table(task, digest, block);
+static void absorb(gfp_task *task, gfp_digest *digest, const gfp_data *block,
+                   const uint64_t *keep) {
+    if (!digest->columns && !digest->items && block->matrix) {
+        digest->items = gfp_dictionary_new(task, digest);
+        digest->rows = gfp_list_builder_new(task, digest);
+    } else if (!digest->columns && !digest->items) {
+        begin_table(task, digest, block);
     }
-    const uint32_t *place = place_columns(task, digest, block);
-    if (__builtin_add_overflow(digest->total, block->total, &digest->total))
-        gfp_fail(task, GFP_BAD_INPUT,
-                 "The weights add up to more than 64 bits can count: scale them down.");
-    const uint64_t *keep = rows_to_keep(task, digest, block);
     uint32_t *rows = GFP_PUSH(task, uint32_t, block->n_rows);
-    intake in = {digest, block, place, rows, 0};
-    for (uint32_t row = 0; row < block->n_rows; row++) {
-        if (!gfp_bit(keep, row)) continue;
-        rows[in.n_rows++] = row;
-    }
+    intake in = {digest, block, place_columns(task, digest, block), rows, 0};
+    for (uint32_t row = 0; row < block->n_rows; row++)
+        if (gfp_bit(keep, row)) rows[in.n_rows++] = row;
     digest->is_weighted |= block->weights != NULL;
     while (digest->is_weighted && digest->weights.size < digest->n_rows + in.n_rows) {
         size_t at = digest->weights.size;
-        GFP_APPEND(
-            task, digest, digest->weights,
-            block->weights && at >= digest->n_rows ? block->weights[rows[at - digest->n_rows]] : 1);
+        GFP_APPEND(task, digest, digest->weights,
+                   at < digest->n_rows ? 1 : gfp_row_weight(block, rows[at - digest->n_rows]));
     }
     digest->n_rows += in.n_rows;
-    if (block->matrix)
-        keep_baskets(task, digest, block, keep);
-    else
-        gfp_parallel(
-            task,
-            (gfp_loop){.n_jobs = block->column_names.size, .run = absorb_column, .shared = &in});
+    if (block->matrix) return keep_baskets(task, digest, block, keep);
+    gfp_parallel(
+        task, (gfp_loop){.n_jobs = block->column_names.size, .run = absorb_column, .shared = &in});
+}
+
+static void add(gfp_task *task, gfp_pass *pass, const gfp_data *block) {
+    gfp_digest *digest = (gfp_digest *)pass;
+    const uint64_t *keep = rows_to_keep(task, digest, block);
+    absorb(task, digest, block, keep);
+    const gfp_data *extra = gfp_rows_of_target(task, block, &pass->metric.target);
+    if (extra != block) {
+        if (!digest->extra) digest->extra = GFP_NEW(task, digest, gfp_digest, 1);
+        digest->extra->pass.total += block->total;
+        absorb(task, digest->extra, extra, keep);
+    }
     check_budget(task, digest);
-    if (digest->spill) gfp_spill_add(task, digest->spill, block);
 }
 
 /* The values of the kept rows are listed first, so that their codes hold. Their counts are 0,
@@ -303,7 +298,8 @@ static gfp_column finish_column(gfp_task *task, void *owner, const column_digest
     return column;
 }
 
-gfp_data *gfp_digest_data(gfp_task *task, const gfp_digest *digest, bool is_last_use) {
+gfp_data *gfp_digest_data(gfp_task *task, const gfp_pass *pass, bool is_last_use) {
+    const gfp_digest *digest = (const gfp_digest *)pass;
     const int64_t *weights = digest->is_weighted ? digest->weights.at : NULL;
     gfp_data *data;
     if (digest->columns) {
@@ -316,7 +312,38 @@ gfp_data *gfp_digest_data(gfp_task *task, const gfp_digest *digest, bool is_last
         gfp_texts names = digest->items ? gfp_dictionary_texts(digest->items) : (gfp_texts){0};
         data = gfp_baskets_from_names(task, &rows, &names, weights);
     }
+    if (digest->extra)
+        data->extra_columns =
+            gfp_give(gfp_digest_data(task, &digest->extra->pass, is_last_use), data);
     data->is_digest = true;
-    data->total = digest->total;
+    data->total = pass->total;
     return data;
 }
+
+gfp_data *gfp_digest_of(gfp_task *task, gfp_reread *rows, const gfp_target *target) {
+    gfp_pass *digest = gfp_digest_new(task, target, rows->partitions.memory);
+    gfp_make_pass(task, rows, digest);
+    gfp_data *data = gfp_digest_data(task, digest, true);
+    gfp_free(digest);
+    return data;
+}
+
+static void pack_request(gfp_packer *packer, gfp_pass *pass) {
+    GFP_PACK(packer, ((gfp_digest *)pass)->memory);
+}
+
+static void pack_answer(gfp_packer *packer, gfp_pass *pass) {
+    bool has_rows = !packer->is_reading && pass->total;
+    const gfp_data *data = has_rows ? gfp_digest_data(packer->task, pass, false) : NULL;
+    gfp_pack_data(packer, &data);
+    if (data && packer->is_reading) add(packer->task, pass, data);
+    gfp_free((void *)data);
+}
+
+static bool call_summarise(const gfp_reread *rows, gfp_pass *pass) {
+    return rows->partitions.summarise(rows->partitions.user, &pass->metric.target,
+                                      (gfp_digest *)pass);
+}
+
+const gfp_pass_kind gfp_digesting = {"summarising", sizeof(gfp_digest), add,
+                                     pack_request,  pack_answer,        call_summarise};
