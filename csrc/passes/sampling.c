@@ -243,21 +243,11 @@ gfp_sampling *gfp_draw_sample(gfp_task *task, const gfp_partitions *partitions, 
     if (survey->pass.keys) collection->pass.keys = gfp_give(survey->pass.keys, collection);
     gfp_free(survey);
     set_rates(sample->is_complete ? (double[]){1, 1} : sizes, collection->rates);
-    bool takes_all = whole && whole->n_rows <= ALL_ROWS && !options->holdout;
-    if (!takes_all)
-        gfp_make_pass(task, &sample->source, &collection->pass);
-    else if (collection->percentile.name)
-        gfp_count_values(task, collection->values, whole, &collection->percentile,
-                         &collection->bracket);
+    gfp_make_pass(task, &sample->source, &collection->pass);
     if (collection->percentile.name)
         settle_class(task, sample, gfp_give(gfp_values_table(task, collection->values), collection),
                      collection->percentile.name, false, sizes);
-    if (takes_all) {
-        sample->rows = sample->known[0] = whole;
-        sample->labels = sample->known_labels = asked.target.labels;
-    } else {
-        sample_collection(task, sample, collection, sizes);
-    }
+    sample_collection(task, sample, collection, sizes);
     gfp_free(collection);
     gfp_arena_rewind(task, mark);
     return sample;

@@ -58,12 +58,12 @@ def problem(seed):
         else:
             frame["ms"] = (draw.exponential(40, n_rows) + 90 * is_cause * (1 + shift)).round(1)
             frame.loc[draw.random(n_rows) < 0.02, "ms"] = np.nan
-        periods.append(frame)
+        periods.append(frame.iloc[draw.integers(0, n_rows, n_rows)] if seed % 2 else frame)
     return periods, target
 
 
 def parts_of(frame, draw):
-    """In the same order, so that scores line up. Some may be empty or have one row."""
+    """Some may be empty or have one row."""
     cuts = sorted([0, *draw.integers(0, 3, 2), *draw.integers(0, len(frame), 4), len(frame)])
     return [frame[start:end] for start, end in pairwise(cuts)]
 
@@ -102,12 +102,13 @@ def computed(values):
 
 
 def answers(old, new, target):
-    found = gfp.explain(new, target, holdout=0.25, direction="both")
+    found = gfp.explain(new, target, direction="both")
     itemsets = gfp.frequent_itemsets(new, min_support=0.08, kind="closed")
     metric = target.partition(">p")[0]
     change = gfp.compare(old, new, metric=metric)
     said = {
         "explain": plain(found),
+        "holdout": plain(gfp.explain(new, target, holdout=0.25)),
         "evaluate": plain(found.evaluate(old, target)),
         "score": computed(found.score(old)),
         "matches": computed(found.matches(old)),
@@ -118,6 +119,8 @@ def answers(old, new, target):
         "count": gfp.count(old, itemsets).tolist(),
         "rules": plain(gfp.association_rules(new, min_support=0.05, min_confidence=0.3)),
     }
+    if target != "y":
+        said["sum"] = plain(gfp.compare(old, new, metric="sum(ms)", holdout=0.3))
     if target in ("y", "ms>150"):
         mined = gfp.minority_report(new, target, min_count=15)
         said["minority_report"] = plain(mined)
@@ -133,7 +136,9 @@ def test_every_call_agrees(seed, tmp_path):
     expected, draw = answers(old, new, target), np.random.default_rng(seed)
     assert len(expected["itemsets"][0]) > 0 and len(set(expected["score"])) > 1
     with dask.config.set({"scheduler": "synchronous", "dataframe.convert-string": False}):
-        before, after = forms_of(old, draw, tmp_path / "old"), forms_of(new, draw, tmp_path / "new")
+        # The old rows keep their order, so that their scores line up.
+        before = forms_of(old, draw, tmp_path / "old")
+        after = forms_of(new.sample(frac=1, random_state=seed), draw, tmp_path / "new")
         for form in before:
             found = answers(before[form], after[form], target)
             for call in expected:
