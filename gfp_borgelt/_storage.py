@@ -64,11 +64,8 @@ class Saved:
     def has(self, name: str) -> bool:
         return any(f"{name}.{ending}" in self.members for ending in _TYPES)
 
-    def integers(self, name: str) -> Counts:
-        return np.frombuffer(self.members[f"{name}.i64"], _TYPES["i64"]).astype(np.int64)
-
     def counts(self, name: str, size: int | None = None, most: Any = 2**63 - 1) -> Counts:
-        values = self.integers(name)
+        values = np.frombuffer(self.members[f"{name}.i64"], _TYPES["i64"]).astype(np.int64)
         expect(size in (None, len(values)) and (values >= 0).all() and (values <= most).all(), name)
         return values
 

@@ -16,7 +16,7 @@ from ._input.lazy import Lazy
 from ._native import mining
 from ._reading import column_of_weights
 from ._sources.opening import open_files, open_source
-from ._sources.paths import files_of, is_file, is_list_of_paths
+from ._sources.paths import files_of
 
 
 class Transactions(Encoded):
@@ -205,7 +205,7 @@ def read(
     >>> gfp.read("examples/machines.csv").description
     'table, 5,000 rows, 7 columns, comma-separated, header, UTF-8'
     """
-    if not is_file(path) and not is_list_of_paths(path):
+    if (files := files_of(path, may_be_baskets=False)) is None:
         raise InputError(
             f"read takes a path or an open file, not a {type(path).__name__}: "
             "use Transactions for data in memory."
@@ -214,4 +214,4 @@ def read(
     text |= {"skip": skip, "sheet": sheet, "transaction": transaction, "item": item}
     options = Options.asked(layout, bins, ignore, missing, types, **text, where=where)
     options = replace(options, weights=column_of_weights(weights))
-    return _wrapped(open_files(path, files_of(path), options).first)
+    return _wrapped(open_files(files, options).first)

@@ -1,6 +1,7 @@
 #include "cli/applying.h"
 
 #include <ctype.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -63,6 +64,11 @@ gfp_result *load_rules(arguments *args, input_file *saved) {
     const char *target = args->target.name ? args->target.name : rules->target;
     if (args->command != SCORE && target) add_target_missing(&read->schema, coding, target);
     read->keeps_empty_rows = args->command == SCORE;
+    if (args->command == SCORE && rules->overlaps && isnan(rules->unmatched_rate)) {
+        say("These rules are a selection from a long list, so a row that matches none gets the "
+            "class's overall rate. For its exact rate, score with the result of evaluate.");
+        rules->unmatched_rate = (double)rules->consequent_count[0] / (double)rules->total;
+    }
     return rules;
 }
 

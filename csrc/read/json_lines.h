@@ -7,8 +7,6 @@
 
 #include "read/reader_state.h"
 
-/* Whether the file is JSON Lines. If so, the reader is ready for its rows. */
-bool gfp_begin_json_lines(gfp_task *task, gfp_reader *reader);
 /* The next block, owned by the task. */
 gfp_data *gfp_read_json_lines(gfp_task *task, gfp_reader *reader, size_t memory);
 

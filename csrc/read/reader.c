@@ -7,6 +7,7 @@
 #include "read/column_stream.h"
 #include "read/description.h"
 #include "read/json_lines.h"
+#include "read/json_start.h"
 #include "read/libsvm.h"
 #include "read/long.h"
 #include "read/orange.h"

@@ -242,6 +242,21 @@ static void load_rule_counts(const loader *in, const char *prefix, gfp_result *r
     }
 }
 
+static void load_overlaps(const loader *in) {
+    gfp_result *rules = in->result;
+    const gfp_span *member = member_named(in, "overlaps.i64");
+    if (!member) return;
+    rules->n_overlaps = member->size / (3 * sizeof(int64_t));
+    rules->overlaps = array_named(in, "overlaps.i64", 3 * rules->n_overlaps, sizeof(int64_t));
+    int64_t left = rules->total;
+    for (const int64_t *own = rules->overlaps; own < rules->overlaps + 3 * rules->n_overlaps;
+         own += 3) {
+        expect(in, own[2] >= 0 && own[2] <= own[1] && own[1] <= left, "overlaps");
+        left -= own[1];
+    }
+    expect(in, rules->classes.size == 1 && (!left || !rules->n_overlaps), "overlaps");
+}
+
 static void load_weights(const loader *in) {
     gfp_result *result = in->result;
     result->weight = array_named(in, "weight.f64", result->sets.size, sizeof(double));
@@ -266,6 +281,7 @@ static void load_rules(const loader *in) {
     if (gfp_json_field(document, "notes")) rules->notes = texts_at(in, document, "notes");
     rules->unmatched_rate = rate ? number_of(in, rate) : NAN;
     expect(in, !(rules->unmatched_rate < 0 || rules->unmatched_rate > 1), "unmatched_rate");
+    load_overlaps(in);
     load_weights(in);
     expect(in, !rules->weight || rules->classes.size == 1, "classes");
     if (!gfp_json_field(document, "holdout.total")) return;

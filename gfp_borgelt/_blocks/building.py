@@ -13,7 +13,7 @@ from .._native.data import Data
 from .._reading import Reading
 from .block import Block, Encoded, Options, weights_for
 from .columns import cells_of, holds_lists, is_pandas
-from .frames import Frame, is_sparse
+from .frames import Frame, frame_library, is_sparse
 from .item_rows import from_baskets, from_cells, from_sets, from_sparse
 from .long import grouped, steady_columns
 from .nested import flattened
@@ -27,7 +27,7 @@ def _has_use_as_table(frame: Frame, options: Options) -> bool:
 
 
 def _is_boolean_frame(data: Any) -> bool:
-    is_frame = is_pandas(data, "DataFrame")
+    is_frame = frame_library(type(data)) == "pandas"
     return is_frame and set(data.dtypes) == {np.dtype(bool)} and data.columns.is_unique
 
 

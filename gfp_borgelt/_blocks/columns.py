@@ -39,15 +39,15 @@ def is_pandas(value: Any, kind: str) -> bool:
     return "pandas" in sys.modules and isinstance(value, getattr(sys.modules["pandas"], kind))
 
 
-def library_of(data: Any) -> str:
-    """That of the object's class, or of the class that it extends."""
-    found = [kind.__module__.partition(".")[0] for kind in type(data).__mro__]
+def library_of(kind: type) -> str:
+    """That of the class, or of a class that it extends."""
+    found = [each.__module__.partition(".")[0] for each in kind.__mro__]
     return next((name for name in found if name in _LIBRARIES), found[0])
 
 
 def is_series(value: Any) -> bool:
     """Whether it is a Polars or Arrow column."""
-    return library_of(value) in ("polars", "pyarrow") and not hasattr(value, "columns")
+    return library_of(type(value)) in ("polars", "pyarrow") and not hasattr(value, "columns")
 
 
 def _as_series(values: Any) -> Any:
@@ -208,7 +208,7 @@ def _has_arrow_strings(series: Any) -> bool:
     native = series.to_native()
     if not hasattr(native, "__arrow_c_stream__"):
         return False
-    return library_of(native) == "polars" or "string" in str(
+    return library_of(type(native)) == "polars" or "string" in str(
         getattr(native.type, "value_type", native.type)
     )
 

@@ -14,6 +14,14 @@ from .._native.data import find_name
 from .columns import cell_text, first_cells, is_pandas, library_of
 
 SAMPLE_ROWS = 200
+# What only the frames of each library have, and not its columns or its lazy frames.
+_SIGNS = {"pandas": "iterrows", "pyarrow": "column_names", "polars": "get_columns"}
+
+
+def frame_library(kind: type) -> str | None:
+    """None unless it is the class of a frame in memory."""
+    library = library_of(kind)
+    return library if library in _SIGNS and hasattr(kind, _SIGNS[library]) else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,17 +33,15 @@ class Frame:
 
     @classmethod
     def of(cls, data: Any) -> "Frame | None":
-        if isinstance(data, Frame):
-            return data
-        if is_pandas(data, "DataFrame"):
-            return cls(
-                data.columns.tolist(), [column for _, column in data.items()], len(data), data.index
-            )
-        if library_of(data) == "pyarrow" and hasattr(data, "column_names"):
+        library = frame_library(type(data))
+        if library == "pandas":
+            columns = [column for _, column in data.items()]
+            return cls(data.columns.tolist(), columns, len(data), data.index)
+        if library == "pyarrow":
             return cls(list(data.column_names), list(data.columns), data.num_rows)
-        if library_of(data) == "polars" and hasattr(type(data), "get_columns"):
+        if library == "polars":
             return cls(list(data.columns), data.get_columns(), len(data))
-        return None
+        return data if isinstance(data, Frame) else None
 
     @cached_property
     def positions(self) -> dict[Hashable, int]:

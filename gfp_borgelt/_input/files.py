@@ -1,7 +1,6 @@
 """Files of every format, as text for the library's reader or as frames."""
 
 import io
-import json
 import os
 import re
 from collections.abc import Callable, Hashable, Iterator, Sequence
@@ -41,32 +40,6 @@ def tell_unread(options: Options, reason: str, names: Sequence[str] = TEXT_OPTIO
         warn(f"{reason}, so {' and '.join(given)} cannot apply: leave that out.")
 
 
-def _first_json_value(head: bytes) -> Any:
-    line, is_whole, _ = head.removeprefix(b"\xef\xbb\xbf").lstrip().partition(b"\n")
-    if not is_whole and len(head) >= streams.HEAD:
-        # Its first member stands for a line that is too long to see whole.
-        line = line.partition(b",")[0] + (b"]" if line.startswith(b"[") else b"}")
-    try:
-        return json.loads(line)
-    except (ValueError, RecursionError):
-        return None
-
-
-def _with_json_as_table(options: Options, head: bytes) -> Options:
-    """The library's own baskets have only texts as items, but a table keeps the arrays."""
-    schema = options.schema
-    if options.sep or options.skip or options.item is not None:
-        return options
-    first = _first_json_value(head)
-    if isinstance(first, dict) and schema.layout == "baskets":
-        return replace(options, schema=replace(schema, layout="any"))
-    is_basket = isinstance(first, list) and not any(isinstance(x, list | dict) for x in first)
-    if not is_basket or schema.layout not in ("any", "baskets"):
-        return options
-    plans = schema.plans if schema.needs_columns else ()
-    return replace(options, schema=replace(schema, layout="table", plans=plans))
-
-
 class OpenFile:
     """An open file. Text and workbooks have a `reader`, and the other formats have `frames`."""
 
@@ -102,8 +75,6 @@ class OpenFile:
         """`keys` are the columns of JSON Lines, if they are to be the same in every block."""
         stream: Any = self.text()
         options, size = self._options, self._size
-        if self.format == "text":
-            options = _with_json_as_table(options, self.stream.peek(streams.HEAD))
         encoding = "utf-8" if self._is_text else options.encoding
         if self.format == "xlsx":
             tell_unread(options, f"{self.name} is a workbook", ("sep", "encoding"))

@@ -7,7 +7,7 @@ from itertools import chain
 from typing import Any
 
 from .._blocks.columns import library_of
-from .._blocks.frames import Frame
+from .._blocks.frames import frame_library
 from .._errors import require, warn
 from .._native.data import available_memory
 
@@ -28,7 +28,9 @@ class Lazy:
 
     @classmethod
     def of(cls, data: Any) -> "Lazy | None":
-        library, kind = library_of(data), type(data)
+        library = library_of(kind := type(data))
+        if frame_library(kind):
+            return None
         if library == "polars" and hasattr(kind, "collect"):
             return cls(
                 data.collect_schema().names(),
@@ -52,10 +54,10 @@ class Lazy:
                 data.read,
                 lambda names: data.iter_batches(BATCH_ROWS, columns=names),
             )
-        if library == "pyarrow" and hasattr(kind, "to_reader") and Frame.of(data) is None:
+        if library == "pyarrow" and hasattr(kind, "to_reader"):
             data = data.to_reader()
         is_column = hasattr(kind, "dtype") or hasattr(kind, "type")
-        if hasattr(type(data), "__arrow_c_stream__") and not is_column and Frame.of(data) is None:
+        if hasattr(type(data), "__arrow_c_stream__") and not is_column:
             reader = require("pyarrow", "An Arrow stream").RecordBatchReader.from_stream(data)
             return cls(
                 reader.schema.names,
@@ -79,7 +81,7 @@ class Lazy:
                 )
         if not held:
             return self.whole(names)
-        if library_of(held[0]) == "polars":
+        if library_of(type(held[0])) == "polars":
             return require("polars", "A lazy frame").concat(held)
         return require("pyarrow", "An Arrow stream").Table.from_batches(held)
 

@@ -11,7 +11,7 @@ from .._errors import InputError, require
 def _as_arrow(arrow: Any, cells: Any) -> Any:
     if isinstance(cells, CodedStrings):
         return cells.array
-    if library_of(cells) == "pyarrow":
+    if library_of(type(cells)) == "pyarrow":
         return cells
     try:
         return arrow.array(cells, from_pandas=True)
@@ -54,7 +54,7 @@ def _column(arrow: Any, given: list[Any]) -> Any:
     return column.dictionary_encode() if has_categories else column
 
 
-def stacked(frames: list[Frame], name: Any) -> Frame:
+def stacked(frames: list[Frame], name: str) -> Frame:
     """The columns are those of any file, and are missing in the rows of a file that lacks them."""
     arrow = require("pyarrow", "Reading a folder")
     labels = list({label: None for frame in frames for label in frame.labels})
@@ -70,6 +70,6 @@ def stacked(frames: list[Frame], name: Any) -> Frame:
             columns.append(_column(arrow, parts))
         except arrow.ArrowException as error:
             raise InputError(
-                f"The files of {name} do not agree on column {label!r} ({error}): write them again."
+                f"The files {name} do not agree on column {label!r} ({error}): write them again."
             ) from error
     return Frame(labels, columns, sum(frame.n_rows for frame in frames))

@@ -63,7 +63,7 @@ def _parts(label: Hashable, values: Any, n_rows: int) -> list[Any]:
     has_lists = holds_lists(values)
     column = (to_list_column if has_lists else to_column)(str(label), values)
     if column.arrow is not None:
-        assert library_of(column.arrow) == "pyarrow"
+        assert library_of(type(column.arrow)) == "pyarrow"
         return _coded(column.type, *_arrow_strings(column.arrow))
     if column.codes is not None:
         return _coded("list" if has_lists else column.type, column.codes, _texts(column.values))

@@ -49,6 +49,8 @@ class Reader:
             "has_siblings": reading.has_siblings,
             "skip": reading.skip,
             "keeps_empty_rows": keeps_empty_rows,
+            # The library's own baskets have only texts as items.
+            "keeps_json_arrays": True,
         }
         self._run = run
         self._pointer = make(

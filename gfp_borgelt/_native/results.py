@@ -120,7 +120,7 @@ def unpack_arrays(result: Any, owner: Any) -> Result:
         unmatched_rate=result.unmatched_rate if has_rate else None,
         holdout=unpack_arrays(result.holdout, owner) if result.holdout else None,
         notes=tuple(map(with_plain_names, unpack_texts(result.notes))),
-        overlaps=overlaps[np.argsort(overlaps[:, 0])] if has_rate else None,
+        overlaps=overlaps[np.argsort(overlaps[:, 0])] if result.overlaps else None,
         segments=unpack_figures(result.segments, result.sets.size) if result.segments else None,
     )
 
@@ -145,6 +145,8 @@ def pack_result(pack: Packer, found: Result, names: Names | None = None) -> Any:
         "consequent_count": pack.array(found.consequent_count, np.int64),
         "intercept": found.intercept or 0,
         "unmatched_rate": math.nan if found.unmatched_rate is None else found.unmatched_rate,
+        "n_overlaps": 0 if found.overlaps is None else len(found.overlaps),
+        "overlaps": pack.array(found.overlaps, np.int64),
         "holdout": pack_result(pack, found.holdout, names) if found.holdout else ffi.NULL,
         "classes": pack.texts(found.classes),
         "segments": pack_figures(pack, found.segments) if found.segments else ffi.NULL,

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .._blocks.baskets import encode
 from .._blocks.block import Options
 from .._blocks.building import block_of
-from .._blocks.frames import Frame, is_sparse
+from .._blocks.frames import frame_library, is_sparse
 from .._errors import InputError, warn
 from .._items import Vocabulary, is_missing
 from .._native.results import Result
@@ -42,7 +42,7 @@ class Itemsets(Columnar):
         if isinstance(given, Itemsets):
             self._found, self._vocabulary = given._found, given._vocabulary
             return
-        if Frame.of(given) is not None:
+        if frame_library(type(given)):
             raise InputError(
                 "A data frame is not a list of itemsets: "
                 'pass its column of them, such as frame["itemsets"].'

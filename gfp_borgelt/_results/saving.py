@@ -13,7 +13,7 @@ from .._items import Vocabulary, from_json, to_json
 from .._native import results as native
 from .._native.results import Result
 from .._reading import Reading
-from .._storage import DOCUMENT, Saved, expect
+from .._storage import DOCUMENT, Saved
 from .._target import Target
 
 
@@ -30,20 +30,8 @@ def save(
         fields |= result.target.to_json()
     if fields["kind"] == "rules":
         fields["consequents"] = [to_json(item) for item in consequents]
-    members |= _storage.as_members({"overlaps": result.overlaps, "origin": result.origin})
+    members |= _storage.as_members({"origin": result.origin})
     _storage.save(path, fields, members)
-
-
-def _with_overlaps(rules: Result, saved: Saved) -> Result:
-    if not saved.has("overlaps"):
-        return replace(rules, overlaps=None)
-    overlaps = saved.integers("overlaps").reshape(-1, 3)
-    is_within = (overlaps[:, 2] >= 0) & (overlaps[:, 2] <= overlaps[:, 1])
-    total = sum(overlaps[:, 1].tolist())
-    is_for_class = len(rules.classes) == 1 and rules.segments is None
-    expect(is_for_class and is_within.all() and total in (0, rules.total), "overlaps")
-    origin = saved.counts("origin", len(rules.sets)) if saved.has("origin") else None
-    return replace(rules, overlaps=overlaps, origin=origin)
 
 
 def restored(saved: Saved) -> tuple[Result, Vocabulary, list[Hashable]]:
@@ -61,4 +49,5 @@ def restored(saved: Saved) -> tuple[Result, Vocabulary, list[Hashable]]:
         "target": Target.from_json(fields),
     }
     result = replace(result, holdout=result.holdout and replace(result.holdout, **own), **own)
-    return _with_overlaps(result, saved), Vocabulary(items), consequents
+    origin = saved.counts("origin", len(result.sets)) if saved.has("origin") else None
+    return replace(result, origin=origin), Vocabulary(items), consequents

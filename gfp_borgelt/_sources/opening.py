@@ -8,14 +8,14 @@ import numpy as np
 
 from .._blocks.block import Encoded, Options, loosely
 from .._blocks.columns import library_of
-from .._blocks.frames import Frame
+from .._blocks.frames import Frame, frame_library
 from .._blocks.naming import Lookup
 from .._errors import InputError, warn
 from .._input.folders import Listing
 from .._input.lazy import Lazy
 from .filtering import filtered_block_of
 from .local import Files
-from .paths import files_of, names_files, read_whole
+from .paths import files_of, name_of, read_whole
 from .scan import CLUSTERS, DEFAULT_MEMORY, Scan, scan
 from .sizes import excess_of, too_large
 from .source import Memory, Source
@@ -26,50 +26,46 @@ def open_source(
 ) -> Source:
     """With a result's `lookup`, the data is read as that result's own data was. A call that
     `prefers_whole` streams a lazy frame only if that would not fit in memory."""
-    if (library := library_of(data)) in CLUSTERS:
-        data = scan(data)
-    elif library not in ("builtins", "pandas") and (lazy := Lazy.of(data)) is not None:
-        names = lookup.needs_in(lazy.names, options.target) if lookup else lazy.names
-        data = lazy.held_or_streamed(names, prefers_whole or not options.may_stream)
-        if callable(data) and not options.may_stream:
-            raise too_large("The lazy frame", "too much")
-        data = scan(data) if callable(data) else data
+    if not frame_library(type(data)):
+        if library_of(type(data)) in CLUSTERS:
+            data = scan(data)
+        elif (files := files_of(data)) is not None:
+            return _open_as_before(files, options, lookup) if lookup else open_files(files, options)
+        elif (lazy := Lazy.of(data)) is not None:
+            names = lookup.needs_in(lazy.names, options.target) if lookup else lazy.names
+            data = lazy.held_or_streamed(names, prefers_whole or not options.may_stream)
+            if callable(data) and not options.may_stream:
+                raise too_large("The lazy frame", "too much")
+            data = scan(data) if callable(data) else data
     if isinstance(data, Scan):
         return data._partitions.opened(options, lookup.coding if lookup else None)
-    if library != "pandas" and names_files(data):
-        files = files_of(data)
-        return (
-            _open_as_before(data, files, options, lookup)
-            if lookup
-            else open_files(data, files, options)
-        )
     if lookup is not None and not isinstance(data, Encoded):
         options = _options_as_before(data, options, lookup)
     return Memory(filtered_block_of(data, options), options)
 
 
-def open_files(data: Any, files: Listing, options: Options) -> Source:
+def open_files(files: Listing, options: Options) -> Source:
     """Files that would not fit in memory are scanned."""
     if not (needed := excess_of(files, options)):
-        return Memory(read_whole(data, files, options), options)
+        return Memory(read_whole(files, options), options)
     if not options.may_stream or options.item is not None:
-        raise too_large(data, f"about {needed >> 20:,} MB")
+        raise too_large(name_of(files), f"about {needed >> 20:,} MB")
     return Files(files, options, DEFAULT_MEMORY).opened(replace(options, ignore=()), None)
 
 
-def _open_as_before(data: Any, files: Listing, options: Options, lookup: Lookup) -> Source:
+def _open_as_before(files: Listing, options: Options, lookup: Lookup) -> Source:
     """Files that the earlier options do not suit are read as if there had been none."""
     options = lookup.options_for(options, ("table",))
-    if lookup.reading is not None and files:
+    if lookup.reading is not None and isinstance(files[0][0], str):
         given = lookup.reading.given()
         if lookup.coding is None and lookup.reading.item is None:
             # Baskets have no columns, which would show that a separator is wrong.
             given.pop("sep", None)
         with suppress(InputError):
-            source = open_files(data, files, replace(options, **given, is_inherited=True))
+            source = open_files(files, replace(options, **given, is_inherited=True))
             if set(map(loosely, lookup.columns)) <= set(map(loosely, source.first.data.names)):
                 return source
-    return open_files(data, files, options)
+    return open_files(files, options)
 
 
 def _options_as_before(data: Any, options: Options, lookup: Lookup) -> Options:

@@ -28,7 +28,7 @@ def is_file(data: Any) -> bool:
     """A path or an open file. An Arrow Parquet file has a `read` method too."""
     if isinstance(data, str | os.PathLike):
         return True
-    is_frame = library_of(data) in ("pandas", "polars") or hasattr(type(data), "iter_batches")
+    is_frame = library_of(type(data)) in ("pandas", "polars") or hasattr(type(data), "iter_batches")
     return not is_frame and callable(getattr(data, "read", None))
 
 
@@ -37,24 +37,23 @@ def is_list_of_paths(data: Any) -> bool:
     return is_list and all(isinstance(path, str | os.PathLike) for path in data)
 
 
-def names_files(data: Any) -> bool:
-    """A list of texts is more likely a mistake for baskets, unless the first names some file."""
-    if not is_list_of_paths(data):
-        return is_file(data)
-    first = os.path.expanduser(data[0])
-    is_there = os.path.exists(first) or next(glob.iglob(first, recursive=True), None)
-    return bool(is_there) or not isinstance(data[0], str)
-
-
-def files_of(data: Any) -> Listing:
-    """An open file has none."""
+def files_of(data: Any, may_be_baskets: bool = True) -> Listing | None:
+    """None unless the data names files, or is an open one, which then stands for its path."""
     if is_list_of_paths(data):
-        return listing(data)
+        # A list of texts is more likely a mistake for baskets, unless the first names some file.
+        first = os.path.expanduser(data[0])
+        is_there = os.path.exists(first) or next(glob.iglob(first, recursive=True), None)
+        is_mistake = may_be_baskets and isinstance(data[0], str) and not is_there
+        return None if is_mistake else listing(data)
     if not isinstance(data, str | os.PathLike):
-        return []
+        return [(data, {})] if is_file(data) else None
     path = os.path.expanduser(data)
     is_pattern = not os.path.exists(path) and glob.escape(path) != path
     return listing([data]) if is_pattern or os.path.isdir(path) else [(path, {})]
+
+
+def name_of(files: Listing) -> str:
+    return f"{files[0][0]} and {len(files) - 1:,} more" if len(files) > 1 else files[0][0]
 
 
 def with_all_keys(files: Listing, options: Options) -> Options:
@@ -148,12 +147,12 @@ def _has_frames(file: Any, options: Options) -> bool:
         return source.has_frames
 
 
-def _read_frames(files: Listing, name: Any, options: Options) -> Block:
+def _read_frames(files: Listing, options: Options) -> Block:
     frames = []
     for path, partition in files:
         with opened(path, options) as file:
             frames += [with_partition(frame, partition) for frame in file.frames(0)]
-    return filtered_block_of(stacked(frames, name), options)
+    return filtered_block_of(stacked(frames, name_of(files)), options)
 
 
 def _read_texts(files: Listing, options: Options) -> Block:
@@ -180,16 +179,14 @@ def _read_texts(files: Listing, options: Options) -> Block:
     return replace(block, reading=options.kept())
 
 
-def read_whole(data: Any, files: Listing, options: Options) -> Block:
-    """`files` are those of `data`."""
-    if len(files) > 1 or (files and files[0][1]):
+def read_whole(files: Listing, options: Options) -> Block:
+    if len(files) > 1 or files[0][1]:
         if all(_has_frames(path, options) for path, _ in files):
-            return _read_frames(files, data, options)
+            return _read_frames(files, options)
         return _read_texts(files, options)
-    is_as_given = not files or (is_file(data) and files[0][0] == os.path.expanduser(data))
     has_selection = options.where or isinstance(options.weights, str)
     reading = _as_lines(options) if has_selection else options
-    with opened(data if is_as_given else files[0][0], reading) as file:
+    with opened(files[0][0], reading) as file:
         if file.has_frames:
             (frame,) = file.frames(0)
             return filtered_block_of(frame, options)

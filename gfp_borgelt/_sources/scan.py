@@ -105,7 +105,7 @@ def scan(
     if is_list_of_paths(patterns):
         return Scan(Files(listing(patterns), options, budget))
     tell_unread(options, "The source is no text file")
-    if (cluster := CLUSTERS.get(library_of(source))) is not None:
+    if (cluster := CLUSTERS.get(library_of(type(source)))) is not None:
         return Scan(cluster(source, options, budget))
     if (lazy := Lazy.of(source)) is not None:
         source = lazy.held_or_streamed(lazy.names)

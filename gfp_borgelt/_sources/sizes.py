@@ -55,7 +55,8 @@ def _growth(path: str, size: int, options: Options) -> float:
 
 def excess_of(files: Listing, options: Options) -> int:
     """About how many bytes the files would take in memory, or 0 if there is room for them."""
-    sizes = {path: os.path.getsize(path) for path, _ in files if os.path.isfile(path)}
+    paths = [path for path, _ in files if isinstance(path, str) and os.path.isfile(path)]
+    sizes = {path: os.path.getsize(path) for path in paths}
     room = available_memory()
     if sum(sizes.values()) * MAX_GROWTH <= room:
         return 0

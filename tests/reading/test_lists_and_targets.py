@@ -27,6 +27,11 @@ def test_json_arrays_are_baskets_of_the_values_written(tmp_path, row, opened):
     assert gfp.count(opened([path, path]), [[1, 2]]).tolist() == [60]
 
 
+def test_json_arrays_keep_their_types_below_skipped_lines(tmp_path):
+    path = as_lines(tmp_path / "a.jsonl", ["a title", *BASKETS])
+    assert gfp.count(gfp.read(path, skip=1), [[item] for item in ITEMS]).tolist() == COUNTS
+
+
 def test_a_key_beside_json_baskets_is_a_target_a_filter_or_the_weights(tmp_path):
     path = as_lines(tmp_path / "a.jsonl", ({"t": b, "y": int(1 in b)} for b in BASKETS))
     rules = gfp.minority_report(path, "y", min_count=60)

@@ -288,12 +288,15 @@ def test_a_tally_of_the_callers_gives_the_counts_and_the_rate_of_the_rest():
     assert rate[0] == labels[~rules.matches(cells).any(axis=1)].mean()
 
 
-def test_a_selection_that_has_no_exact_score_says_so():
+def test_a_selection_that_has_no_exact_score_says_so(tmp_path):
     frame = pd.read_csv(MACHINES)
     rules = gfp.minority_report(frame, "failure", min_count=5)[100:103]
     with pytest.warns(gfp.GFPWarning, match="overall rate"):
         scores = rules.score(frame)
     assert set(scores[~rules.matches(frame).any(axis=1)]) == {(frame.failure == "yes").mean()}
+    rules.save(tmp_path / "some.gfp")
+    assert [row["score"] for row in records("score", tmp_path / "some.gfp", MACHINES)] == [*scores]
+    assert "overall rate" in run("score", tmp_path / "some.gfp", MACHINES).stderr
     with pytest.raises(gfp.InputError, match="evaluate"):
         gfp.load(ROOT / "tests" / "samples" / "table-rules-v1.gfp").score(saved.rows("table", 1))
 
