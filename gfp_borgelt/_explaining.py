@@ -74,12 +74,6 @@ def _options(ignore: Any, holdout: Any, run: Run) -> Options:
     return replace(asked, run=run, prefers_columns=True, may_stream=may_stream)
 
 
-def _with_metric(found: Result, metric: str) -> Result:
-    assert found.segments is not None
-    holdout = found.holdout and _with_metric(found.holdout, metric)
-    return replace(found, segments=replace(found.segments, metric=metric), holdout=holdout)
-
-
 def _segments(block: Block, found: Result, names: Names, target: Any) -> Segments:
     found, items, _ = search.named(block, found, names)
     holdout = found.holdout and replace(found.holdout, target=Target(target))
@@ -165,8 +159,6 @@ def explain(
     found, names = explaining.explain(source, outcome.target, limits)
     if found.segments is None:
         return Rules._of(*search.named(source.first, found, names, outcome))
-    if outcome.labels is not None and not outcome.subject and not getattr(target, "name", None):
-        found = _with_metric(found, "mean(target)")
     return _segments(source.first, found, names, outcome.condition or outcome.subject)
 
 

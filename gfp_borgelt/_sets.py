@@ -64,10 +64,6 @@ class Sets:
             return Sets(self.offsets, items)
         return Sets(np.concatenate([[0], np.cumsum(kept)])[self.offsets], items[kept])
 
-    def extended(self, last_items: Codes) -> "Sets":
-        """With one more item in each list."""
-        return Sets.of(self.lengths + 1, np.insert(self.items, self.offsets[1:], last_items))
-
     def as_lists(self, names: Sequence[Any]) -> Iterator[list[Any]]:
         for first in range(0, len(self), CHUNK):
             offsets = self.offsets[first : first + CHUNK + 1]

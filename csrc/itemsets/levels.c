@@ -10,15 +10,15 @@
 typedef struct {
     gfp_level level;
     GFP_VECTOR(uint32_t) items, subsets;
-} draft;
+} level_builder;
 
-static draft *begin_level(gfp_task *task, uint32_t length) {
-    draft *next = GFP_NEW(task, task, draft, 1);
+static level_builder *begin_level(gfp_task *task, uint32_t length) {
+    level_builder *next = GFP_NEW(task, task, level_builder, 1);
     next->level.length = length;
     return next;
 }
 
-static void end_level(gfp_task *task, draft *next) {
+static void end_level(gfp_task *task, level_builder *next) {
     gfp_level *level = &next->level;
     size_t size = next->items.size / level->length;
     uint64_t *offsets = GFP_RAW(task, next, uint64_t, size + 1);
@@ -29,8 +29,8 @@ static void end_level(gfp_task *task, draft *next) {
     level->keep = memset(GFP_RAW(task, next, bool, size), true, size);
 }
 
-static draft *single_items(gfp_task *task, const gfp_ranking *ranking) {
-    draft *next = begin_level(task, 1);
+static level_builder *single_items(gfp_task *task, const gfp_ranking *ranking) {
+    level_builder *next = begin_level(task, 1);
     for (uint32_t rank = ranking->size; rank-- > 0;) {
         GFP_APPEND(task, next, next->items, rank);
         GFP_APPEND(task, next, next->subsets, 0);
@@ -43,7 +43,7 @@ static draft *single_items(gfp_task *task, const gfp_ranking *ranking) {
 
 /* Every pair of kept items is a candidate, so no tree need guide the walk: it is FP-growth to
  * depth 2. */
-static draft *pairs(gfp_task *task, gfp_search search, const gfp_level *singles) {
+static level_builder *pairs(gfp_task *task, gfp_search search, const gfp_level *singles) {
     gfp_mark mark = gfp_arena_mark(task);
     gfp_ranking all = search.ranking;
     uint32_t last = all.size - 1, size = 0;
@@ -53,7 +53,7 @@ static draft *pairs(gfp_task *task, gfp_search search, const gfp_level *singles)
     search.ranking = gfp_rank_items(task, counts, search.rows.matrix->n_items, 1);
     search.max_len = 2;
     gfp_tree *tree = gfp_mine_tree(task, &search, gfp_search_limit(task));
-    draft *next = begin_level(task, 2);
+    level_builder *next = begin_level(task, 2);
     for (uint32_t node = 1; node < tree->size; node++) {
         if (tree->parent[node] == 0) continue;
         uint32_t pair[] = {all.rank[search.ranking.item[tree->item[tree->parent[node]]]],
@@ -72,8 +72,8 @@ static draft *pairs(gfp_task *task, gfp_search search, const gfp_level *singles)
 }
 
 /* Joins sets a and b, which differ in their last item, if all the subsets were kept. */
-static void join(gfp_task *task, draft *next, const gfp_level *level, const gfp_index *index,
-                 uint32_t a, uint32_t b) {
+static void join(gfp_task *task, level_builder *next, const gfp_level *level,
+                 const gfp_index *index, uint32_t a, uint32_t b) {
     uint32_t n = level->length;
     GFP_RESERVE(task, next, next->items, n + 1);
     GFP_RESERVE(task, next, next->subsets, n + 1);
@@ -94,9 +94,9 @@ static void join(gfp_task *task, draft *next, const gfp_level *level, const gfp_
         gfp_fail_limit(task, gfp_search_limit(task));
 }
 
-static draft *candidates(gfp_task *task, const gfp_level *level) {
+static level_builder *candidates(gfp_task *task, const gfp_level *level) {
     uint32_t n = level->length, size = (uint32_t)level->sets.size;
-    draft *next = begin_level(task, n + 1);
+    level_builder *next = begin_level(task, n + 1);
     gfp_index *index = gfp_index_sets(task, &level->sets);
     const uint32_t *prefix = level->subsets + n - 1;
     for (uint32_t a = 0; a < size; a++)
@@ -110,7 +110,7 @@ static draft *candidates(gfp_task *task, const gfp_level *level) {
     return next;
 }
 
-static void keep_frequent(gfp_task *task, const gfp_search *search, draft *next) {
+static void keep_frequent(gfp_task *task, const gfp_search *search, level_builder *next) {
     gfp_level *level = &next->level;
     size_t n = level->length, size = 0;
     gfp_count_sets(task, search->rows, &search->ranking, &level->sets, NULL, search->min_count,
@@ -126,12 +126,12 @@ static void keep_frequent(gfp_task *task, const gfp_search *search, draft *next)
 
 void gfp_search_by_levels(gfp_task *task, const gfp_search *search, gfp_level_filter filter,
                           void *user) {
-    draft *current = single_items(task, &search->ranking);
+    level_builder *current = single_items(task, &search->ranking);
     while (current->level.sets.size) {
         filter(task, user, &current->level);
         if (current->level.length == search->max_len) break;
-        draft *next = current->level.length == 1 ? pairs(task, *search, &current->level)
-                                                 : candidates(task, &current->level);
+        level_builder *next = current->level.length == 1 ? pairs(task, *search, &current->level)
+                                                         : candidates(task, &current->level);
         gfp_free(current);
         current = next;
         if (next->level.length > 2) keep_frequent(task, search, next);

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "passes/row_keys.h"
+#include "table/stack.h"
 #include "table/subset.h"
 #include "util/parallel.h"
 #include "util/sort.h"
@@ -109,15 +110,7 @@ static void draw_rows(gfp_task *task, size_t job, void *shared) {
 static void add(gfp_task *task, gfp_pass *pass, const gfp_data *block) {
     gfp_collection *collection = (gfp_collection *)pass;
     const gfp_data *first = collection->parts.size ? collection->parts.at[0] : block;
-    bool same =
-        !first->matrix == !block->matrix && first->column_names.size == block->column_names.size;
-    for (size_t k = 0; same && k < block->column_names.size; k++)
-        same =
-            gfp_match_name(&first->column_names, gfp_text_at(&block->column_names, k)) != GFP_NONE;
-    if (!same)
-        gfp_fail(task, GFP_BAD_INPUT,
-                 "The parts of the data do not have the same columns: make them agree, or set "
-                 "{layout} and {header}.");
+    gfp_place_columns(task, &first->column_names, first->matrix, block);
     if (collection->percentile.name)
         gfp_count_values(task, collection->values, block, &collection->percentile,
                          &collection->bracket);

@@ -4,6 +4,7 @@
 
 #include "rows/rows.h"
 #include "table/labels.h"
+#include "table/stack.h"
 #include "util/parallel.h"
 #include "util/text.h"
 
@@ -152,38 +153,6 @@ static void begin_table(gfp_task *task, gfp_digest *digest, const gfp_data *bloc
     }
 }
 
-/* Where each of the block's columns is in the digest. */
-static const uint32_t *place_columns(gfp_task *task, const gfp_digest *digest,
-                                     const gfp_data *block) {
-    bool same = block->matrix
-                    ? !digest->columns
-                    : !digest->items && digest->column_names.size == block->column_names.size;
-    gfp_dictionary *names = gfp_dictionary_of(task, task, &digest->column_names);
-    uint32_t *place = GFP_PUSH(task, uint32_t, block->column_names.size);
-    for (size_t k = 0; same && k < block->column_names.size; k++)
-        same = (place[k] = gfp_lookup(names, gfp_text_at(&block->column_names, k))) != GFP_NONE;
-    if (!same)
-        gfp_fail(task, GFP_BAD_INPUT,
-                 "The parts of the data do not have the same columns: make them agree, or set "
-                 "{layout} and {header}.");
-    return place;
-}
-
-static void keep_baskets(gfp_task *task, gfp_digest *digest, const gfp_data *block,
-                         const uint64_t *keep) {
-    if (!block->names.offsets)
-        gfp_fail(task, GFP_BAD_ARGUMENT, "The items of partitioned data must have names.");
-    gfp_lists rows = gfp_rows_lists(task, task, (gfp_rows){block->matrix, keep});
-    uint32_t *recode = GFP_PUSH(task, uint32_t, block->names.size);
-    for (size_t item = 0; item < block->names.size; item++)
-        recode[item] = gfp_intern(task, digest->items, gfp_text_at(&block->names, item));
-    for (size_t row = 0; row < rows.size; row++) {
-        for (uint32_t k = 0; k < gfp_list_length(&rows, row); k++)
-            gfp_list_push(task, digest->rows, recode[gfp_list_at(&rows, row)[k]]);
-        gfp_list_end(task, digest->rows);
-    }
-}
-
 static void add_rows(uint64_t *mask, const uint64_t *more, size_t n_rows) {
     for (size_t word = 0; word < gfp_words(n_rows); word++) mask[word] |= more[word];
 }
@@ -246,7 +215,8 @@ static void absorb(gfp_task *task, gfp_digest *digest, const gfp_data *block,
         begin_table(task, digest, block);
     }
     uint32_t *rows = GFP_PUSH(task, uint32_t, block->n_rows);
-    intake in = {digest, block, place_columns(task, digest, block), rows, 0};
+    intake in = {digest, block,
+                 gfp_place_columns(task, &digest->column_names, digest->items, block), rows, 0};
     for (uint32_t row = 0; row < block->n_rows; row++)
         if (gfp_bit(keep, row)) rows[in.n_rows++] = row;
     digest->is_weighted |= block->weights != NULL;
@@ -256,7 +226,7 @@ static void absorb(gfp_task *task, gfp_digest *digest, const gfp_data *block,
                    at < digest->n_rows ? 1 : gfp_row_weight(block, rows[at - digest->n_rows]));
     }
     digest->n_rows += in.n_rows;
-    if (block->matrix) return keep_baskets(task, digest, block, keep);
+    if (block->matrix) return gfp_append_baskets(task, digest->rows, digest->items, block, keep);
     gfp_parallel(
         task, (gfp_loop){.n_jobs = block->column_names.size, .run = absorb_column, .shared = &in});
 }

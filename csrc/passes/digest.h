@@ -14,4 +14,8 @@ gfp_data *gfp_digest_data(gfp_task *task, const gfp_pass *digest, bool is_last_u
 /* Makes the pass, and returns its data. */
 gfp_data *gfp_digest_of(gfp_task *task, gfp_reread *rows, const gfp_target *target);
 
+static inline bool gfp_is_rounded(const gfp_column *summary) {
+    return summary->sampling[0] || summary->sampling[1];
+}
+
 #endif

@@ -43,11 +43,7 @@ static void settle_class(gfp_task *task, gfp_sampling *sample, const gfp_data *v
     sizes[0] = (double)labels->total - sizes[1];
     sample->is_class_empty = !labels->weights[0];
     target->positive = gfp_texts_copy(task, sample, &labels->classes);
-    if (labels->is_condition) {
-        gfp_span whole = gfp_text_at(&labels->names, 0);
-        whole.size -= gfp_text_at(&labels->classes, 0).size + 1;
-        target->name = gfp_string_copy(task, sample, whole);
-    }
+    if (labels->is_condition) target->name = gfp_settled_condition(task, sample, labels);
     gfp_free(labels);
 }
 
@@ -61,7 +57,7 @@ static void settle_target(gfp_task *task, gfp_sampling *sample, const gfp_survey
     if (!gfp_has_class(metric)) return;
     const gfp_data *values = gfp_give(gfp_values_table(task, survey->values), sample);
     const gfp_column *column = values->columns;
-    bool has_cut = survey->percent >= 0, is_rounded = column->sampling[0] || column->sampling[1],
+    bool has_cut = survey->percent >= 0, is_rounded = gfp_is_rounded(column),
          is_chosen = metric->target.positive.size;
     size_t n_numbers =
         has_cut || is_chosen || metric->kind == GFP_RATE ? 0 : gfp_count_numbers(task, column);
@@ -226,9 +222,7 @@ gfp_sampling *gfp_draw_sample(gfp_task *task, const gfp_partitions *partitions, 
                              .seed = options->seed + 1};
     if (options->held_out) hold_out_mask(task, sample, options->held_out);
     const gfp_data *whole = sample->source.partitions.whole;
-    gfp_survey *survey = gfp_pass_new(task, &gfp_surveying, &asked);
-    survey->percent = -1;
-    survey->values = gfp_values_new(task, survey);
+    gfp_survey *survey = gfp_survey_new(task, &asked);
     survey->counts_repeats = !whole || whole->n_rows > ALL_ROWS;
     gfp_make_pass(task, &sample->source, &survey->pass);
     if (!survey->pass.total) return sample;

@@ -1,6 +1,7 @@
 #include "passes/streamed_class_rules.h"
 
 #include "passes/counting.h"
+#include "passes/survey.h"
 #include "rules/class_rules.h"
 #include "rules/overlaps.h"
 #include "rules/rule_options.h"
@@ -63,9 +64,10 @@ gfp_result *gfp_class_rules_over(gfp_task *task, const gfp_partitions *partition
         gfp_fail(task, GFP_BAD_ARGUMENT,
                  "{correction=permutation} is not offered for partitioned data: use "
                  "{correction=bonferroni}, or load the data whole.");
-    gfp_data *digest = gfp_digest_of(task, from, target);
-    const gfp_labels *labels = gfp_labels_of(task, digest, target, false);
     gfp_target settled = *target;
+    settled.name = gfp_settle_percentile(task, from, target);
+    gfp_data *digest = gfp_digest_of(task, from, &settled);
+    const gfp_labels *labels = gfp_labels_of(task, digest, &settled, false);
     settled.positive = labels->classes;
     if (!has_whole_classes(task, digest, labels)) {
         /* The first rows suggested the wrong class. */

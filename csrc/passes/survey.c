@@ -5,6 +5,7 @@
 #include "passes/row_keys.h"
 #include "table/coding.h"
 #include "util/sort.h"
+#include "util/text.h"
 
 gfp_pass *gfp_values_new(gfp_task *task, void *owner) {
     return gfp_give(gfp_digest_new(task, &(gfp_target){0}, 0), owner);
@@ -41,11 +42,11 @@ bool gfp_count_values(gfp_task *task, gfp_pass *digest, const gfp_data *block,
             ? block->columns[labels->column = gfp_column_of_target(task, block, target->name)]
             : gfp_label_column(task, labels, block, target, true);
     if (bracket) column = clamped(task, labels, column, bracket);
+    const char *own = target->labels                  ? target->labels->columns->name
+                      : block->matrix && target->name ? target->name
+                                                      : column.name;
     gfp_text_builder *name = gfp_text_builder_new(task, labels);
-    gfp_text_add(task, name,
-                 gfp_span_of(target->labels                   ? target->labels->columns->name
-                             : block->matrix || !*column.name ? (target->name ? target->name : "y")
-                                                              : column.name));
+    gfp_text_add(task, name, gfp_span_of(*own ? own : "target"));
     gfp_data values = {
         .total = block->total, .columns = &column, .column_names = gfp_texts_of(name)};
     bool is_condition = labels->is_condition;
@@ -93,7 +94,8 @@ static void add(gfp_task *task, gfp_pass *pass, const gfp_data *block) {
     metric.period = pass->metric.period;
     survey->has_seen_name |= metric.kind == GFP_A_CLASS;
     if (gfp_has_class(&metric)) {
-        survey->is_condition |= gfp_count_values(task, survey->values, block, &metric.target, NULL);
+        survey->is_condition |=
+            gfp_count_values(task, survey->values, block, &metric.target, survey->bracket);
         survey->percent = fmax(survey->percent, percent_in(task, block, &metric.target));
     }
     if (survey->counts_repeats) {
@@ -109,6 +111,7 @@ static void pack_request(gfp_packer *packer, gfp_pass *pass) {
     gfp_survey *survey = (gfp_survey *)pass;
     GFP_PACK(packer, survey->counts_repeats);
     GFP_PACK(packer, survey->percent);
+    GFP_PACK_ARRAY(packer, survey->bracket, 1);
     if (packer->is_reading) survey->values = gfp_values_new(packer->task, pass);
 }
 
@@ -136,3 +139,33 @@ static void pack_answer(gfp_packer *packer, gfp_pass *pass) {
 
 const gfp_pass_kind gfp_surveying = {"surveying",  sizeof(gfp_survey), add,
                                      pack_request, pack_answer,        NULL};
+
+gfp_survey *gfp_survey_new(gfp_task *task, const gfp_metric *metric) {
+    gfp_survey *survey = gfp_pass_new(task, &gfp_surveying, metric);
+    survey->percent = -1;
+    survey->values = gfp_values_new(task, survey);
+    return survey;
+}
+
+char *gfp_settled_condition(gfp_task *task, void *owner, const gfp_labels *labels) {
+    gfp_span name = gfp_text_at(&labels->names, 0);
+    name.size -= gfp_text_at(&labels->classes, 0).size + 1;
+    return gfp_string_copy(task, owner, name);
+}
+
+const char *gfp_settle_percentile(gfp_task *task, gfp_reread *rows, const gfp_target *target) {
+    if (!target->name || !gfp_may_be_percentile(task, target->name)) return target->name;
+    gfp_bracket bracket;
+    for (bool is_first = true;; is_first = false) {
+        gfp_survey *survey = gfp_survey_new(task, &(gfp_metric){GFP_RATE, .target = *target});
+        survey->bracket = is_first ? NULL : &bracket;
+        gfp_make_pass(task, rows, &survey->pass);
+        if (survey->percent < 0) return target->name;
+        const gfp_data *values = gfp_values_table(task, survey->values);
+        gfp_target on_values = {.name = target->name, .positive = target->positive};
+        if (!is_first || !gfp_is_rounded(values->columns))
+            return gfp_settled_condition(task, task,
+                                         gfp_labels_of(task, values, &on_values, false));
+        bracket = gfp_bracket_percentile(task, values, survey->percent);
+    }
+}

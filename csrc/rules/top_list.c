@@ -10,7 +10,7 @@
 #define LAG_PARTS 256
 
 typedef struct {
-    double merit;
+    double quality;
     gfp_top_rule rule;
 } entry;
 
@@ -36,20 +36,20 @@ gfp_top_list *gfp_top_list_new(gfp_task *task, int64_t top, gfp_measure by) {
 }
 
 /* Adding 0 makes the two zeros one. */
-static double merit_of(double value, gfp_measure by) {
+static double quality_of(double value, gfp_measure by) {
     return isnan(value) ? -INFINITY : (by == GFP_LOG_P_VALUE ? -value : value) + 0.0;
 }
 
-double gfp_top_merit(const gfp_top_list *list, gfp_counts counts) {
-    return merit_of(gfp_measure_of(counts, list->by), list->by);
+double gfp_top_quality(const gfp_top_list *list, gfp_counts counts) {
+    return quality_of(gfp_measure_of(counts, list->by), list->by);
 }
 
 /* ---- The order ------------------------------------------------------------------------------ */
 
-static gfp_standing standing_to(const entry *other, double merit, gfp_counts counts,
+static gfp_standing standing_to(const entry *other, double quality, gfp_counts counts,
                                 uint32_t length) {
     gfp_counts theirs = other->rule.counts;
-    if (merit != other->merit) return merit > other->merit ? GFP_BETTER : GFP_WORSE;
+    if (quality != other->quality) return quality > other->quality ? GFP_BETTER : GFP_WORSE;
     double gain =
         (double)counts.both / (double)counts.matched - (double)theirs.both / (double)theirs.matched;
     if (gain != 0) return gain > 0 ? GFP_BETTER : GFP_WORSE;
@@ -67,7 +67,7 @@ static bool wins_tie(const gfp_top_rule *a, const gfp_top_rule *b) {
 }
 
 static bool is_better(const entry *a, const entry *b) {
-    gfp_standing standing = standing_to(b, a->merit, a->rule.counts, a->rule.length);
+    gfp_standing standing = standing_to(b, a->quality, a->rule.counts, a->rule.length);
     return standing == GFP_TIED ? wins_tie(&a->rule, &b->rule) : standing == GFP_BETTER;
 }
 
@@ -79,10 +79,10 @@ bool gfp_top_wins_tie(const gfp_top_list *list, const gfp_top_rule *rule) {
 
 /* Every measure rises with the rows that hold the consequent, and falls with those that do not.
  * Rounding keeps that order where a measure is only products and quotients. For the others, this
- * is well above what rounding can add to a merit. */
-static double rounding(gfp_measure by, gfp_counts counts, double merit) {
+ * is well above what rounding can add to a quality. */
+static double rounding(gfp_measure by, gfp_counts counts, double quality) {
     if (counts.positive == counts.total && by != GFP_CONFIDENCE_LOW) return 0;
-    if (by == GFP_LOG_P_VALUE) return 1e-9 * merit;
+    if (by == GFP_LOG_P_VALUE) return 1e-9 * quality;
     if (by == GFP_CONFIDENCE_HIGH) return counts.matched > counts.both ? 1e-14 : 0;
     return by == GFP_LEVERAGE || by == GFP_CONFIDENCE_LOW ? 1e-14 : 0;
 }
@@ -91,37 +91,38 @@ static double rounding(gfp_measure by, gfp_counts counts, double merit) {
 static bool is_far_worse(gfp_task *task, const gfp_top_list *list, gfp_counts counts) {
     gfp_poll(task, list->by == GFP_LOG_P_VALUE ? 200 : 10);
     return list->by == GFP_LOG_P_VALUE &&
-           -gfp_log_probability(counts) + 1e-6 * (1 + list->heap.at->merit) < list->heap.at->merit;
+           -gfp_log_probability(counts) + 1e-6 * (1 + list->heap.at->quality) <
+               list->heap.at->quality;
 }
 
 gfp_standing gfp_top_standing(gfp_task *task, const gfp_top_list *list, gfp_counts counts,
                               uint32_t length) {
     if (list->heap.size < list->top) return GFP_BETTER;
     if (is_far_worse(task, list, counts)) return GFP_WORSE;
-    return standing_to(list->heap.at, gfp_top_merit(list, counts), counts, length);
+    return standing_to(list->heap.at, gfp_top_quality(list, counts), counts, length);
 }
 
 static bool may_round_above(const gfp_top_list *list, gfp_counts counts) {
     if (counts.both < 1 || counts.matched - counts.both > counts.total - counts.positive)
         return false;
-    double merit = gfp_top_merit(list, counts);
-    return merit + rounding(list->by, counts, merit) >= list->heap.at->merit;
+    double quality = gfp_top_quality(list, counts);
+    return quality + rounding(list->by, counts, quality) >= list->heap.at->quality;
 }
 
 gfp_standing gfp_top_prospect(gfp_task *task, const gfp_top_list *list, gfp_counts counts,
                               uint32_t length) {
     if (list->heap.size < list->top) return GFP_BETTER;
     if (is_far_worse(task, list, counts)) return GFP_WORSE;
-    double merit = gfp_top_merit(list, counts);
+    double quality = gfp_top_quality(list, counts);
     /* The odds ratio of a rule that matches every row is NaN, but 0 with less of the class. */
-    if (merit == -INFINITY && counts.positive < counts.total) merit = 0;
-    double slack = rounding(list->by, counts, merit);
-    if (slack > 0 && fabs(merit - list->heap.at->merit) <= slack) {
+    if (quality == -INFINITY && counts.positive < counts.total) quality = 0;
+    double slack = rounding(list->by, counts, quality);
+    if (slack > 0 && fabs(quality - list->heap.at->quality) <= slack) {
         gfp_counts fewer = counts, looser = counts;
         fewer.both--, fewer.matched--, looser.matched++;
         if (may_round_above(list, fewer) || may_round_above(list, looser)) return GFP_BETTER;
     }
-    return standing_to(list->heap.at, merit, counts, length);
+    return standing_to(list->heap.at, quality, counts, length);
 }
 
 /* ---- The heap ------------------------------------------------------------------------------- */
@@ -192,7 +193,7 @@ void gfp_top_refresh(gfp_task *task, gfp_top_list *view) {
 }
 
 void gfp_top_add(gfp_task *task, gfp_top_list *list, const gfp_top_rule *rule) {
-    entry added = {gfp_top_merit(list, rule->counts), *rule};
+    entry added = {gfp_top_quality(list, rule->counts), *rule};
     gfp_poll(task, 300);
     if (!list->whole) return admit(task, list, added);
     added.rule.ranks = gfp_copy(task, list, rule->ranks, rule->n_ranks, sizeof *rule->ranks);
@@ -236,7 +237,7 @@ void gfp_keep_best(gfp_task *task, gfp_result *rules, int64_t top, gfp_measure b
     uint64_t *keys = GFP_PUSH(task, uint64_t, n);
     uint32_t *order = gfp_identity(task, n);
     gfp_measure_all(task, rules, ranked_by(by), values);
-    for (size_t k = 0; k < n; k++) keys[k] = ~gfp_number_key(merit_of(values[k], ranked_by(by)));
+    for (size_t k = 0; k < n; k++) keys[k] = ~gfp_number_key(quality_of(values[k], ranked_by(by)));
     gfp_sort_keys(task, keys, order, n);
     gfp_take_rules(task, rules, order, (size_t)GFP_MIN((int64_t)n, top), rules);
     gfp_arena_rewind(task, mark);

@@ -33,7 +33,7 @@ void gfp_top_flush(gfp_task *task, gfp_top_list *view);
 void gfp_top_refresh(gfp_task *task, gfp_top_list *view);
 
 /* Higher for a better rule, and lowest if the list's measure is NaN. */
-double gfp_top_merit(const gfp_top_list *list, gfp_counts counts);
+double gfp_top_quality(const gfp_top_list *list, gfp_counts counts);
 
 /* GFP_TIED leaves it to the items. */
 typedef enum { GFP_WORSE, GFP_TIED, GFP_BETTER } gfp_standing;

@@ -208,7 +208,7 @@ static const uint32_t *best_first(const gfp_searcher *s, const node *set) {
     for (uint32_t k = 0; k < set->n_tail; k++) {
         const int64_t *count = set->tail[order[k] = set->n_tail - 1 - k].count;
         keys[k] =
-            ~gfp_number_key(gfp_top_merit(s->list, counts_of(s, count[BOTH], others_of(count))));
+            ~gfp_number_key(gfp_top_quality(s->list, counts_of(s, count[BOTH], others_of(count))));
     }
     gfp_sort_keys(s->task, keys, order, set->n_tail);
     return order;
@@ -358,8 +358,8 @@ static const uint32_t *order_heads(gfp_searcher *s) {
     uint64_t *keys = GFP_PUSH(s->task, uint64_t, ranking->size);
     for (uint32_t rank = 0; rank < ranking->size; rank++) {
         int64_t both = s->vertical[BOTH]->count[rank];
-        keys[rank] = ~gfp_number_key(
-            gfp_top_merit(s->list, (gfp_counts){both, both, ranking->count[rank], s->goal.total}));
+        keys[rank] = ~gfp_number_key(gfp_top_quality(
+            s->list, (gfp_counts){both, both, ranking->count[rank], s->goal.total}));
         gfp_poll(s->task, 200);
     }
     gfp_sort_keys(s->task, keys, heads, ranking->size);

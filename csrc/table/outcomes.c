@@ -104,6 +104,11 @@ uint32_t gfp_column_of_target(gfp_task *task, const gfp_data *table, const char 
                                                 gfp_span_of(name ? name : ""), "column");
 }
 
+bool gfp_may_be_percentile(gfp_task *task, const char *name) {
+    gfp_span text = gfp_trim(gfp_span_of(name));
+    return !isnan(take_percent(task, &text));
+}
+
 double gfp_percent_of_target(gfp_task *task, const gfp_data *table, const char *name) {
     double percent;
     return parse_target(task, table, name, &(gfp_condition){0}, &percent) == GFP_NONE ? NAN
@@ -172,8 +177,8 @@ uint32_t gfp_flags_of_target(gfp_task *task, void *owner, const gfp_data *table,
     if (!isnan(percent)) {
         if (table->is_digest || table->is_block)
             gfp_fail(task, GFP_BAD_ARGUMENT,
-                     "A percentile is not offered as the {target} of data that is read in parts: "
-                     "give a value.");
+                     "A new percentile is not offered for counting on data that is read in parts: "
+                     "give a value in the {target}.");
         gfp_numbers numbers = numbers_for_percentile(task, on, &plan);
         set_percentile(task, &numbers, percent, !partial, &test);
     }

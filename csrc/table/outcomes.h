@@ -10,6 +10,8 @@ uint32_t gfp_flags_of_target(gfp_task *task, void *owner, const gfp_data *table,
                              const gfp_target *target, bool partial, gfp_column *flags);
 /* The column that the target is, or is a condition on. */
 uint32_t gfp_column_of_target(gfp_task *task, const gfp_data *table, const char *name);
+/* Going by its text alone, which may also be the name of a column or an item. */
+bool gfp_may_be_percentile(gfp_task *task, const char *name);
 /* The 99 of latency>p99, or NaN. */
 double gfp_percent_of_target(gfp_task *task, const gfp_data *table, const char *name);
 

@@ -82,20 +82,43 @@ static gfp_data *stack_tables(gfp_task *task, stacking in, size_t n_rows, const 
     return in.table;
 }
 
+void gfp_append_baskets(gfp_task *task, gfp_list_builder *all, gfp_dictionary *items,
+                        const gfp_data *part, const uint64_t *mask) {
+    if (!part->names.offsets)
+        gfp_fail(task, GFP_BAD_ARGUMENT, "The items of baskets in several parts must have names.");
+    uint32_t *recode = GFP_RAW(task, task, uint32_t, part->names.size);
+    gfp_lists rows = gfp_rows_lists(task, recode, (gfp_rows){part->matrix, mask});
+    for (size_t item = 0; item < part->names.size; item++)
+        recode[item] = gfp_intern(task, items, gfp_text_at(&part->names, item));
+    for (size_t row = 0; row < rows.size; row++, gfp_list_end(task, all))
+        for (uint32_t at = 0; at < gfp_list_length(&rows, row); at++)
+            gfp_list_push(task, all, recode[gfp_list_at(&rows, row)[at]]);
+    gfp_free(recode);
+}
+
+const uint32_t *gfp_place_columns(gfp_task *task, const gfp_texts *first, bool are_baskets,
+                                  const gfp_data *part) {
+    const gfp_texts *names = &part->column_names;
+    gfp_dictionary *known = gfp_dictionary_of(task, task, first);
+    uint32_t *place = GFP_PUSH(task, uint32_t, names->size);
+    bool same = first->size == names->size && are_baskets == (part->matrix != NULL);
+    for (size_t k = 0; same && k < names->size; k++) {
+        place[k] = gfp_lookup(known, gfp_text_at(names, k));
+        same = place[k] != GFP_NONE;
+    }
+    if (!same)
+        gfp_fail(task, GFP_BAD_INPUT,
+                 "The parts of the data do not have the same columns: make them agree, or set "
+                 "{layout} and {header}.");
+    gfp_free(known);
+    return place;
+}
+
 static gfp_data *stack_baskets(gfp_task *task, stacking in, const int64_t *weights) {
     gfp_list_builder *all = gfp_list_builder_new(task, task);
     gfp_dictionary *items = gfp_dictionary_new(task, all);
     for (const gfp_data *const *part = in.parts; part < in.parts + in.n_parts; part++) {
-        if (!(*part)->names.offsets)
-            gfp_fail(task, GFP_BAD_ARGUMENT,
-                     "The items of baskets that are put together must have names.");
-        gfp_lists rows = gfp_rows_lists(task, all, (gfp_rows){(*part)->matrix, NULL});
-        uint32_t *recode = GFP_RAW(task, all, uint32_t, (*part)->names.size);
-        for (size_t item = 0; item < (*part)->names.size; item++)
-            recode[item] = gfp_intern(task, items, gfp_text_at(&(*part)->names, item));
-        for (size_t row = 0; row < rows.size; row++, gfp_list_end(task, all))
-            for (uint32_t at = 0; at < gfp_list_length(&rows, row); at++)
-                gfp_list_push(task, all, recode[gfp_list_at(&rows, row)[at]]);
+        gfp_append_baskets(task, all, items, *part, NULL);
     }
     gfp_lists rows = gfp_lists_of(all);
     gfp_texts names = gfp_dictionary_texts(items);

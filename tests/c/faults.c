@@ -116,7 +116,7 @@ static bool add_blocks(void *user, gfp_pass *pass) {
     return !part->status;
 }
 
-typedef enum { WHOLE, SPOOLED, ON_WORKERS } placement;
+typedef enum { WHOLE, SPILLED, ON_WORKERS } placement;
 
 static gfp_partitions partitions_of(blocks *part, const gfp_data *data, placement place) {
     *part = (blocks){{.threads = 2}, data, place == ON_WORKERS, GFP_OK};
@@ -125,7 +125,7 @@ static gfp_partitions partitions_of(blocks *part, const gfp_data *data, placemen
                             .fold = add_blocks,
                             .user = part,
                             .memory = 1 << 20,
-                            .spools = place == SPOOLED,
+                            .spools = place == SPILLED,
                             .whole = place == WHOLE ? data : NULL};
 }
 
@@ -283,22 +283,22 @@ int main(void) {
         {baskets, RULES, GFP_FPTREE, WHOLE, NULL},
         {arff, RULES, GFP_BITMAP, WHOLE, NULL},
         {table, OPTIMAL, GFP_AUTO, WHOLE, NULL},
-        {table, RULES, GFP_AUTO, SPOOLED, NULL},
-        {baskets, RULES, GFP_AUTO, SPOOLED, NULL},
+        {table, RULES, GFP_AUTO, SPILLED, NULL},
+        {baskets, RULES, GFP_AUTO, SPILLED, NULL},
         {baskets, ASSOCIATIONS, GFP_BITMAP, WHOLE, NULL},
         {baskets, CLOSED, GFP_FPTREE, WHOLE, NULL},
         {baskets, MAXIMAL, GFP_BITMAP, WHOLE, NULL},
         {baskets, LEVELWISE, GFP_AUTO, WHOLE, NULL},
         {baskets, VISIT, GFP_AUTO, WHOLE, NULL},
         {table, COUNT, GFP_AUTO, WHOLE, NULL},
-        {baskets, ASSOCIATIONS, GFP_AUTO, SPOOLED, NULL},
+        {baskets, ASSOCIATIONS, GFP_AUTO, SPILLED, NULL},
         {baskets, CLOSED, GFP_AUTO, ON_WORKERS, NULL},
-        {table, MAXIMAL, GFP_AUTO, SPOOLED, NULL},
+        {table, MAXIMAL, GFP_AUTO, SPILLED, NULL},
         {table, EXPLAIN, GFP_AUTO, WHOLE, NULL},
         {table, EXPLAIN, GFP_AUTO, ON_WORKERS, NULL},
         {later_table, EXPLAIN, GFP_AUTO, WHOLE, "mean(n)"},
         {later_table, EXPLAIN, GFP_AUTO, ON_WORKERS, "mean(n)"},
-        {later_table, COMPARE, GFP_AUTO, SPOOLED, NULL},
+        {later_table, COMPARE, GFP_AUTO, SPILLED, NULL},
         {later_table, COMPARE, GFP_AUTO, WHOLE, "sum(n)"},
         {later_table, COMPARE, GFP_AUTO, ON_WORKERS, "mean(n)"},
     };

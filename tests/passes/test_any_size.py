@@ -164,6 +164,17 @@ def test_a_cluster_takes_where_and_weights(spread):
         gfp.explain(whole, "fails").score(data)
 
 
+@pytest.mark.parametrize("n_values", [50, 10**9])
+def test_minority_report_takes_a_percentile_of_a_scan(n_values):
+    """With many values, the first pass sees them only rounded."""
+    draw = np.random.default_rng(0)
+    frame = pd.DataFrame({"k": draw.choice([*"abc"], 80_000)})
+    frame["ms"] = draw.integers(0, n_values, 80_000) * (1 + (frame["k"] == "a"))
+    rules = gfp.minority_report(gfp.scan(parts_of(frame, 0)), "ms>p90", min_count=100)
+    assert rules.count.tolist() == [(frame["ms"] > frame["ms"].quantile(0.9)).sum()]
+    assert list(rules) == list(gfp.minority_report(frame, "ms>p90", min_count=100))
+
+
 def test_baskets_with_labels_beside_them_or_inside():
     draw = np.random.default_rng(0)
     rows = [draw.choice(20, 5, replace=False).tolist() for _ in range(4000)]

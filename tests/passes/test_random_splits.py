@@ -121,7 +121,7 @@ def answers(old, new, target):
     }
     if target != "y":
         said["sum"] = plain(gfp.compare(old, new, metric="sum(ms)", holdout=0.3))
-    if target in ("y", "ms>150"):
+    if target != "ms":
         mined = gfp.minority_report(new, target, min_count=15)
         said["minority_report"] = plain(mined)
         said["evaluate mined rules"] = plain(mined.evaluate(old, target))
