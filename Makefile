@@ -24,7 +24,7 @@ CLI = $(patsubst csrc/%.c,$(BUILD)/%.o,$(filter $(COMMAND),$(SOURCES)))
 CORE = $(patsubst csrc/%.c,$(BUILD)/%.o,$(filter-out $(COMMAND),$(SOURCES)))
 C_FILES = $(filter %.c %.h,$(SOURCES) $(HEADERS)) $(wildcard gfp_borgelt/_native/*.c tests/c/*.[ch] tests/released/*.c examples/*.c bench/*.c)
 
-.PHONY: all demo extension test quick lint promises sanitize portability fuzz release release-check platforms lowest bench bench-full install clean
+.PHONY: all demo extension test quick lint promises released-tests sanitize portability fuzz release release-check platforms lowest bench bench-full install clean
 .DELETE_ON_ERROR:
 
 all: gfp$(EXE) $(BUILD)/libgfp.a
@@ -89,7 +89,7 @@ lint: $(VENV)/dev
 
 WITH_TOOLS = PATH="$(abspath $(BIN)):$$PATH" MAKE="$(MAKE)"
 
-promises sanitize portability fuzz lowest: $(VENV)/dev
+promises released-tests sanitize portability fuzz lowest: $(VENV)/dev
 	$(WITH_TOOLS) bash tests/checks/$@.sh
 
 $(VENV)/release: $(VENV)/dev

@@ -303,6 +303,7 @@ typedef struct gfp_result {
     /* `count` and `total` are then those of the period `after`. Without a change, a row's score is
      * the intercept plus the weights of its segments. `classes` has the class of a rate. */
     const gfp_segments *segments;
+    const char *condition; /* the target if it is one, with the value that a percentile came to */
 } gfp_result;
 
 /* One itemset per line, in the notation of `data`; or JSON Lines that gfp_write made. */

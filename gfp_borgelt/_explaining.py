@@ -13,14 +13,13 @@ from ._errors import InputError
 from ._items import Vocabulary, from_name
 from ._native import explaining
 from ._native.explaining import DIRECTIONS, ROWS, ExplainOptions
-from ._native.results import Names, Result
+from ._native.results import Result
 from ._operations import search
 from ._operations.applying import metric_for
-from ._operations.targets import class_texts, is_labels
+from ._operations.targets import Outcome, class_texts, is_labels
 from ._results.rules import Rules
 from ._results.segments import Segments
 from ._sources.opening import open_source
-from ._target import Target
 
 Direction: TypeAlias = Literal["higher", "lower", "both"]
 
@@ -74,10 +73,8 @@ def _options(ignore: Any, holdout: Any, run: Run) -> Options:
     return replace(asked, run=run, prefers_columns=True, may_stream=may_stream)
 
 
-def _segments(block: Block, found: Result, names: Names, target: Any) -> Segments:
-    found, items, _ = search.named(block, found, names)
-    holdout = found.holdout and replace(found.holdout, target=Target(target))
-    return Segments._of(replace(found, target=Target(target), holdout=holdout), items)
+def _answer(result: Result, *named: Any) -> Rules | Segments:
+    return (Segments if result.segments else Rules)._of(result, *named)
 
 
 def explain(
@@ -157,9 +154,7 @@ def explain(
     source, outcome = search.open_labelled(data, target, positive, _options(ignore, holdout, run))
     limits = _holding_out(limits, holdout, source.first)
     found, names = explaining.explain(source, outcome.target, limits)
-    if found.segments is None:
-        return Rules._of(*search.named(source.first, found, names, outcome))
-    return _segments(source.first, found, names, outcome.condition or outcome.subject)
+    return _answer(*search.named(source.first, found, names, outcome))
 
 
 def compare(
@@ -241,6 +236,5 @@ def compare(
     found, names = explaining.compare(before, after, asked, limits)
     if block.vocabulary is not None:
         block = replace(block, vocabulary=Vocabulary(list(map(from_name, names.items or ()))))
-    if found.segments is None:
-        return Rules._of(*search.named(block, found, names))
-    return _segments(block, found, names, str(metric))
+    outcome = None if asked is None else Outcome(asked, condition=str(metric))
+    return _answer(*search.named(block, found, names, outcome))

@@ -4,8 +4,6 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
-from ._items import from_json, to_json_or
-
 
 @dataclass(frozen=True)
 class Target:
@@ -16,11 +14,3 @@ class Target:
         """The same condition is the same outcome, so a percentile is not taken again."""
         is_same = isinstance(given, str) and given == self.given
         return self.condition if is_same and self.condition else given
-
-    def to_json(self) -> dict[str, Any]:
-        return {"target": to_json_or(self.given, None), "target_condition": self.condition}
-
-    @classmethod
-    def from_json(cls, fields: dict[str, Any]) -> "Target":
-        condition = fields.get("target_condition")
-        return cls(from_json(fields.get("target")), None if condition is None else str(condition))

@@ -88,13 +88,13 @@ static void check_layout(const gfp_result *rules, const gfp_data *data) {
                    "and --item for a long file, or --layout baskets.");
 }
 
-/* A consequent is `target=class`, or else the target alone. For a condition, it has the value that
- * a percentile came to, so it is the outcome that the rules name. */
+/* Rules with no saved target have it only in their consequent: `target=class`, or it alone. */
 static const char *target_of(const arguments *args, const gfp_result *rules) {
     static char name[1024];
     bool is_other =
         args->target.name && (!rules->target || strcmp(args->target.name, rules->target));
     if (is_other || !rules->classes.size) return args->target.name;
+    if (rules->condition) return rules->condition;
     const char *consequent = rules->consequent_names.bytes, *value = rules->classes.bytes;
     size_t size = strlen(consequent), cut = strlen(value) + 1;
     if (strcmp(consequent, value) == 0 || strcmp(consequent, "other") == 0 || size >= sizeof name)
@@ -135,6 +135,14 @@ gfp_result *evaluate_rules(const arguments *args, gfp_result *rules, rows *all, 
             rules->classes.size);
     if (n_given) rules->classes = args->target.positive;
     gfp_target target = {.name = target_of(args, rules), .positive = rules->classes};
+    /* The rules then name the outcome that they are counted for. */
+    if (rules->condition && target.name != rules->condition && rules->classes.size == 1 &&
+        strcmp(rules->consequent_names.bytes, rules->condition) == 0) {
+        static uint64_t ends[2];
+        ends[1] = strlen(target.name) + 1;
+        rules->consequent_names = (gfp_texts){1, ends, target.name};
+        rules->condition = NULL;
+    }
     gfp_query query = query_for(rules);
     query.target = target.name ? &target : NULL;
     gfp_partitions partitions = partitions_of(all);

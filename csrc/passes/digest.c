@@ -174,7 +174,7 @@ static uint64_t *rows_to_keep(gfp_task *task, gfp_digest *digest, const gfp_data
     const gfp_labels *labels = gfp_labels_of(task, block, &target, true);
     for (size_t k = 0; k < labels->classes.size; k++)
         add_rows(keep, labels->members[k], block->n_rows);
-    if (!target.positive.size && labels->weights[0] && !labels->is_condition)
+    if (!target.positive.size && labels->weights[0] && !labels->condition)
         gfp_text_add(task, digest->guess = gfp_text_builder_new(task, digest),
                      gfp_text_at(&labels->classes, 0));
     return keep;

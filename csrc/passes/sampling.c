@@ -43,7 +43,8 @@ static void settle_class(gfp_task *task, gfp_sampling *sample, const gfp_data *v
     sizes[0] = (double)labels->total - sizes[1];
     sample->is_class_empty = !labels->weights[0];
     target->positive = gfp_texts_copy(task, sample, &labels->classes);
-    if (labels->is_condition) target->name = gfp_settled_condition(task, sample, labels);
+    if (labels->condition)
+        target->name = gfp_string_copy(task, sample, gfp_span_of(labels->condition));
     gfp_free(labels);
 }
 

@@ -5,7 +5,6 @@
 #include "passes/row_keys.h"
 #include "table/coding.h"
 #include "util/sort.h"
-#include "util/text.h"
 
 gfp_pass *gfp_values_new(gfp_task *task, void *owner) {
     return gfp_give(gfp_digest_new(task, &(gfp_target){0}, 0), owner);
@@ -49,7 +48,7 @@ bool gfp_count_values(gfp_task *task, gfp_pass *digest, const gfp_data *block,
     gfp_text_add(task, name, gfp_span_of(*own ? own : "target"));
     gfp_data values = {
         .total = block->total, .columns = &column, .column_names = gfp_texts_of(name)};
-    bool is_condition = labels->is_condition;
+    bool is_condition = labels->condition;
     if (labels->column != GFP_NONE && !is_condition)
         values.schema = (gfp_schema){
             .n_columns = 1, .columns = gfp_plans_asked(task, labels, block) + labels->column};
@@ -147,12 +146,6 @@ gfp_survey *gfp_survey_new(gfp_task *task, const gfp_metric *metric) {
     return survey;
 }
 
-char *gfp_settled_condition(gfp_task *task, void *owner, const gfp_labels *labels) {
-    gfp_span name = gfp_text_at(&labels->names, 0);
-    name.size -= gfp_text_at(&labels->classes, 0).size + 1;
-    return gfp_string_copy(task, owner, name);
-}
-
 const char *gfp_settle_percentile(gfp_task *task, gfp_reread *rows, const gfp_target *target) {
     if (!target->name || !gfp_may_be_percentile(task, target->name)) return target->name;
     gfp_bracket bracket;
@@ -164,8 +157,7 @@ const char *gfp_settle_percentile(gfp_task *task, gfp_reread *rows, const gfp_ta
         const gfp_data *values = gfp_values_table(task, survey->values);
         gfp_target on_values = {.name = target->name, .positive = target->positive};
         if (!is_first || !gfp_is_rounded(values->columns))
-            return gfp_settled_condition(task, task,
-                                         gfp_labels_of(task, values, &on_values, false));
+            return gfp_labels_of(task, values, &on_values, false)->condition;
         bracket = gfp_bracket_percentile(task, values, survey->percent);
     }
 }

@@ -32,9 +32,7 @@ extern const gfp_pass_kind gfp_surveying;
 
 /* A block owned by the task. */
 gfp_survey *gfp_survey_new(gfp_task *task, const gfp_metric *metric);
-/* The condition that the labels are the truth of, with a percentile as its value. */
-char *gfp_settled_condition(gfp_task *task, void *owner, const gfp_labels *labels);
-/* The same for a target that may be a percentile, which then takes one or two surveys. */
+/* The target's name, with a percentile as its value. That takes one or two surveys. */
 const char *gfp_settle_percentile(gfp_task *task, gfp_reread *rows, const gfp_target *target);
 
 #endif

@@ -409,6 +409,7 @@ gfp_result *gfp_result_of_members(gfp_task *task, const char *name, gfp_zip zip)
     load_coding(in, version);
     load_reading(in);
     result->target = text_at(in, document, "target");
+    result->condition = text_at(in, document, "target_condition");
     if (kind == RULES)
         load_rules(in);
     else if (kind == SEGMENTS)

@@ -167,6 +167,7 @@ static void put_rule_fields(gfp_output *out, const gfp_result *rules) {
     const char *target =
         !rules->target && rules->segments ? rules->segments->metric : rules->target;
     if (target) put_text(out, "target", target);
+    if (rules->condition) put_text(out, "target_condition", rules->condition);
     put_texts_or_null(out, "classes", &rules->classes);
     put_texts_or_null(out, "notes", &rules->notes);
     if (rules->weight) put_number(out, "intercept", rules->intercept);

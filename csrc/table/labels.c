@@ -343,7 +343,10 @@ gfp_column gfp_label_column(gfp_task *task, gfp_labels *labels, const gfp_data *
     }
     if (data->matrix) return column_of_target(task, labels, data, target, partial);
     labels->column = gfp_flags_of_target(task, labels, data, target, partial, &column);
-    if ((labels->is_condition = labels->column != GFP_NONE)) return column;
+    if (labels->column != GFP_NONE) {
+        labels->condition = column.name;
+        return column;
+    }
     return data->columns[labels->column = gfp_column_of_target(task, data, target->name)];
 }
 
@@ -364,7 +367,7 @@ gfp_labels *gfp_labels_of(gfp_task *task, const gfp_data *data, const gfp_target
 
 void gfp_set_consequents(gfp_task *task, gfp_result *result, const gfp_data *data,
                          const gfp_labels *labels) {
-    bool by_name = labels->is_condition || (data->matrix && labels->item != GFP_NONE) ||
+    bool by_name = labels->condition || (data->matrix && labels->item != GFP_NONE) ||
                    (labels->column != GFP_NONE && result->schema.layout == GFP_ONEHOT);
     gfp_text_builder *names = gfp_text_builder_new(task, result);
     for (size_t k = 0; k < labels->classes.size; k++) {
@@ -374,6 +377,8 @@ void gfp_set_consequents(gfp_task *task, gfp_result *result, const gfp_data *dat
         gfp_text_add(task, names, name);
     }
     result->consequent_names = gfp_texts_of(names);
+    if (labels->condition)
+        result->condition = gfp_string_copy(task, result, gfp_span_of(labels->condition));
     result->classes = gfp_texts_copy(task, result, &labels->classes);
     result->consequent_count =
         gfp_copy(task, result, labels->weights, labels->classes.size, sizeof(int64_t));

@@ -12,7 +12,7 @@ typedef struct {
     const uint64_t *labelled; /* NULL if every row has a label */
     int64_t total;            /* the weight of the labelled rows */
     uint32_t column, item;    /* what the target is in the data, or GFP_NONE */
-    bool is_condition;        /* on that column */
+    const char *condition;    /* if the target is one, with a percentile as its value */
     bool is_apart;            /* the labels were given beside the data */
 } gfp_labels;
 

@@ -120,6 +120,7 @@ def unpack_arrays(result: Any, owner: Any) -> Result:
         unmatched_rate=result.unmatched_rate if has_rate else None,
         holdout=unpack_arrays(result.holdout, owner) if result.holdout else None,
         notes=tuple(map(with_plain_names, unpack_texts(result.notes))),
+        target=Target(None, text_of(result.condition) if result.condition else None),
         overlaps=overlaps[np.argsort(overlaps[:, 0])] if result.overlaps else None,
         segments=unpack_figures(result.segments, result.sets.size) if result.segments else None,
     )
@@ -149,6 +150,7 @@ def pack_result(pack: Packer, found: Result, names: Names | None = None) -> Any:
         "overlaps": pack.array(found.overlaps, np.int64),
         "holdout": pack_result(pack, found.holdout, names) if found.holdout else ffi.NULL,
         "classes": pack.texts(found.classes),
+        "condition": pack.string(found.target.condition),
         "segments": pack_figures(pack, found.segments) if found.segments else ffi.NULL,
     }
     if names:

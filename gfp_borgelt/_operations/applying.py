@@ -110,9 +110,8 @@ def evaluate(
     result = partitions.evaluate(source, rules, replace(query, target=outcome.target))
     if outcome.condition in (None, rules.target.condition):
         return result, None
-    names = mining.rows(source.first.data, outcome.target, partial=True, quiet=True)[1].consequents
-    result = replace(result, target=outcome.saved(rules.classes, names))
-    return result, outcome.consequents(rules.classes, names)
+    labelled, names = mining.rows(source.first.data, outcome.target, partial=True, quiet=True)
+    return replace(result, target=outcome.saved(labelled)), list(names.consequents)
 
 
 def metric_for(block: Block, metric: Any, positive: tuple[str, ...]) -> Labelling:

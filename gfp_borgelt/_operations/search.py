@@ -51,7 +51,8 @@ def named(block: Block, result: Result, names: Names, outcome: Outcome | None = 
     kept: dict[str, Any] = {"schema": schema, "reading": block.reading}
     consequents: Sequence[Hashable] = names.consequents
     if outcome is not None:
-        kept["target"] = outcome.saved(result.classes, names.consequents)
+        kept["target"] = outcome.saved(result)
+    if outcome is not None and result.segments is None:
         consequents = outcome.consequents(result.classes, names.consequents)
     holdout = result.holdout and replace(result.holdout, **kept)
     return replace(result, holdout=holdout, **kept), items_of(block, names), consequents

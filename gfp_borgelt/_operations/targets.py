@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from .._items import to_name
 from .._native import data as native
 from .._native import grammar
 from .._native.queries import Labelling
+from .._native.results import Result
 from .._sets import NO_ITEM
 from .._target import Target
 
@@ -32,12 +33,8 @@ class Outcome:
     labels: Any = None  # as given, if there is one per row
     condition: str | None = None  # as given, if it is one
 
-    def saved(self, classes: Sequence[str], names: Sequence[str]) -> Target:
-        if self.condition is not None:
-            # The library names the false side of a condition as it does a column's value.
-            ending = "" if classes[0] == "True" else f"={classes[0]}"
-            return Target(self.condition, names[0].removesuffix(ending))
-        return Target(self.subject)
+    def saved(self, result: Result) -> Target:
+        return replace(result.target, given=self.condition or self.subject)
 
     def consequents(self, classes: Sequence[str], names: Sequence[str]) -> list[Hashable]:
         if self.condition is not None:
@@ -98,7 +95,7 @@ def _from_labels(labels: Any, rows: Block, positive: tuple[str, ...]) -> Outcome
         labels = np.asarray(labels).reshape(-1) if labels.shape[1:] == (1,) else labels
         if labels.ndim != 1:
             raise InputError(f"The labels have the shape {labels.shape}: give one label per row.")
-    column = to_column(str(getattr(labels, "name", None) or ""), labels)
+    column = to_column(str(getattr(labels, "name", None) or "target"), labels)
     has_columns = rows.data.is_table or rows.onehot == "frame"
     target = Labelling(
         native.from_columns([column], len(getattr(labels, "array", labels))),

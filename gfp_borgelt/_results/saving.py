@@ -9,12 +9,11 @@ from typing import Any
 from .. import _storage
 from .._coding import Coding
 from .._files import FilePath
-from .._items import Vocabulary, from_json, to_json
+from .._items import Vocabulary, from_json, to_json, to_json_or
 from .._native import results as native
 from .._native.results import Result
 from .._reading import Reading
 from .._storage import DOCUMENT, Saved
-from .._target import Target
 
 
 def save(
@@ -27,7 +26,7 @@ def save(
         "reading": result.reading and result.reading.to_json(),
     }
     if fields["kind"] != "itemsets":
-        fields |= result.target.to_json()
+        fields["target"] = to_json_or(result.target.given, None)
     if fields["kind"] == "rules":
         fields["consequents"] = [to_json(item) for item in consequents]
     members |= _storage.as_members({"origin": result.origin})
@@ -46,7 +45,7 @@ def restored(saved: Saved) -> tuple[Result, Vocabulary, list[Hashable]]:
     own: dict[str, Any] = {
         "schema": coding and coding.migrated(items),
         "reading": Reading.from_json(fields.get("reading")),
-        "target": Target.from_json(fields),
+        "target": replace(result.target, given=from_json(fields.get("target"))),
     }
     result = replace(result, holdout=result.holdout and replace(result.holdout, **own), **own)
     origin = saved.counts("origin", len(result.sets)) if saved.has("origin") else None

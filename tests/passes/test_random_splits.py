@@ -11,7 +11,7 @@ import gfp_borgelt as gfp
 
 # Random tables have missing labels, identifiers and weak causes, and each is pointed out.
 pytestmark = pytest.mark.filterwarnings(
-    "ignore:(Left out|Nothing is|No r|No item|Possible leak|Shrank|Vanished|The target has)"
+    "ignore:(Left out|Nothing is|No r|No item|Possible leak|Shrank|Vanished|The target has|In the)"
 )
 SEEDS = range(int(os.environ.get("GFP_SEEDS", 6)))
 COLUMNS = {

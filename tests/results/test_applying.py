@@ -288,6 +288,24 @@ def test_a_tally_of_the_callers_gives_the_counts_and_the_rate_of_the_rest():
     assert rate[0] == labels[~rules.matches(cells).any(axis=1)].mean()
 
 
+def test_a_saved_percentile_keeps_its_value_between_the_front_ends(tmp_path):
+    later, saved = (
+        pd.read_csv(MACHINES).assign(wear=lambda rows: rows.wear + 50),
+        tmp_path / "r.gfp",
+    )
+    later.to_csv(tmp_path / "later.csv", index=False)
+    rules = gfp.minority_report(MACHINES, "wear>p90", min_count=100)
+    expected = rules.evaluate(later, "wear>p90")
+    assert expected.consequent_count[0] == later.eval(rules[0].consequent).sum() > 1000
+    run("rules", MACHINES, "--target=wear>p90", "--min-count=100", "-o", saved)
+    assert list(gfp.load(saved).evaluate(later, "wear>p90")) == list(expected)
+    rules.save(saved)
+    assert listed(records("evaluate", saved, tmp_path / "later.csv")) == listed(expected)
+    other = records("evaluate", saved, tmp_path / "later.csv", "--target=wear>100")
+    assert listed(other) == listed(rules.evaluate(later, "wear>100"))
+    assert other[0]["consequent"] == "wear>100"
+
+
 def test_a_selection_that_has_no_exact_score_says_so(tmp_path):
     frame = pd.read_csv(MACHINES)
     rules = gfp.minority_report(frame, "failure", min_count=5)[100:103]
