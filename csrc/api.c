@@ -87,7 +87,6 @@ gfp_data_info gfp_data_describe(const gfp_data *data) {
                            .total = data->total,
                            .weights = data->weights,
                            .is_table = !data->matrix,
-                           .is_digest = data->is_digest,
                            .n_columns = data->column_names.size,
                            .schema = data->schema,
                            .n_items = data->matrix ? data->matrix->n_items : 0,

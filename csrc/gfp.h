@@ -177,9 +177,9 @@ gfp_status gfp_data_derive(gfp_call *call, const gfp_data *data, const int64_t *
 /* Pointers in here live as long as the data. */
 typedef struct {
     size_t n_rows;
-    int64_t total; /* the sum of the weights; for a digest, of all the rows that it saw */
+    int64_t total; /* the sum of the weights */
     const int64_t *weights;
-    bool is_table, is_digest;
+    bool is_table, is_digest; /* the second is false for all data that a caller holds */
     size_t n_columns;
     gfp_schema schema;
     uint32_t n_items; /* baskets */
@@ -362,7 +362,7 @@ gfp_status gfp_load(gfp_call *call, const gfp_source *source, gfp_result **out);
 /* ---- Counting ------------------------------------------------------------------------------- */
 
 /* The class of each row: `labels` if set, else the column or item `name` if set, else `item`.
- * On a table, `name` may also be a condition, such as `latency>500` or `latency>p99`. */
+ * `name` may also be a condition on a column, such as `latency>500` or `latency>p99`. */
 typedef struct {
     const gfp_data *labels; /* a table of one column */
     const char *name;

@@ -64,7 +64,10 @@ static void collect(gfp_task *task, gfp_collection *collection, const gfp_data *
     const gfp_data *labels = metric.target.labels;
     gfp_data *part = gfp_subset(task, block, rows, n, gfp_needed_columns(task, block, &metric));
     if (labels) metric.target.labels = gfp_give(gfp_subset(task, labels, rows, n, NULL), part);
-    const uint64_t *keys = gfp_give(gfp_row_keys(task, part, &metric, true), part);
+    /* Two items of one block may have the same name, and only their numbers tell them apart. */
+    gfp_data keyed = *part;
+    if (collection->pass.is_whole) keyed.names = (gfp_texts){0};
+    const uint64_t *keys = gfp_give(gfp_row_keys(task, &keyed, &metric, true), part);
     if (!collection->seen) collection->seen = gfp_dictionary_new(task, collection);
     gfp_dictionary_reserve(task, collection->seen, n);
     size_t n_new = 0;

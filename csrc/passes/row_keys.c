@@ -109,6 +109,8 @@ uint64_t *gfp_row_keys(gfp_task *task, const gfp_data *data, const gfp_metric *m
         add_table(task,
                   (hashing){data, gfp_needed_columns(task, data, metric), are_strict, NULL, keys});
     const gfp_data *more = metric->target.labels ? metric->target.labels : data->extra_columns;
+    /* The labels may have the name of a column, and must not trade values with it. */
+    for (size_t row = 0; more && row < data->n_rows; row++) keys[row] = gfp_mix(keys[row]);
     if (more) add_table(task, (hashing){more, NULL, are_strict, NULL, keys});
     return keys;
 }

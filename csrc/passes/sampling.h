@@ -1,5 +1,6 @@
-/* The rows that explain searches: all of them if they are few, and otherwise those of the class and
- * a sample of the others. It takes two passes, and is the same however the rows are split. */
+/* The rows that explain searches: all the distinct ones if they are few, and otherwise those of the
+ * class and a sample of the others. It takes two passes, and is the same however the rows are
+ * split. */
 #ifndef GFP_SAMPLING_H
 #define GFP_SAMPLING_H
 

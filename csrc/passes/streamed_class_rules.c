@@ -46,7 +46,7 @@ static bool has_whole_classes(gfp_task *task, const gfp_data *digest, const gfp_
     for (size_t k = 0; k < labels->classes.size; k++) {
         int64_t kept = 0;
         for (size_t row = 0; row < digest->n_rows; row++)
-            kept += gfp_bit(labels->members[k], row) * (digest->weights ? digest->weights[row] : 1);
+            kept += gfp_bit(labels->members[k], row) * gfp_row_weight(digest, row);
         gfp_poll(task, digest->n_rows);
         if (kept != labels->weights[k]) return false;
     }

@@ -3,7 +3,6 @@
 #define GFP_SURVEY_H
 
 #include "passes/digest.h"
-#include "passes/pass.h"
 #include "table/outcomes.h"
 
 #define GFP_BUCKETS ((size_t)1 << 20)

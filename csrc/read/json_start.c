@@ -45,14 +45,14 @@ static bool is_bare(const gfp_column_plan *plan) {
     return !plan->role && !plan->type && !plan->missing.size;
 }
 
-/* Among bare arrays, what is ignored is an item, which the caller leaves out. */
-static void ask_for_table(gfp_schema *schema, bool are_arrays) {
-    if (schema->layout > GFP_BASKETS) return;
-    schema->layout = are_arrays ? GFP_TABLE : GFP_ANY_LAYOUT;
-    size_t n_ignored = 0;
-    for (size_t k = 0; k < schema->n_columns; k++)
-        n_ignored += schema->columns[k].role == GFP_IGNORED;
-    if (are_arrays && n_ignored == schema->n_columns) schema->n_columns = 0;
+/* In baskets, what is ignored may be an item, so the caller leaves it out. */
+static void ask_for_table(gfp_task *task, gfp_reader *reader, bool are_arrays) {
+    gfp_schema asked = reader->options.schema, *table = &reader->options.schema;
+    if (asked.layout > GFP_BASKETS || (!are_arrays && !asked.layout)) return;
+    gfp_column_plan *plans = GFP_RAW(task, reader, gfp_column_plan, asked.n_columns);
+    *table = (gfp_schema){are_arrays ? GFP_TABLE : GFP_ANY_LAYOUT, asked.bins, 0, plans};
+    for (size_t k = 0; k < asked.n_columns; k++)
+        if (asked.columns[k].role != GFP_IGNORED) plans[table->n_columns++] = asked.columns[k];
 }
 
 bool gfp_begin_json_lines(gfp_task *task, gfp_reader *reader) {
@@ -63,7 +63,7 @@ bool gfp_begin_json_lines(gfp_task *task, gfp_reader *reader) {
         refuse_later_start(task, reader);
         return false;
     }
-    if (options->keeps_json_arrays) ask_for_table(&reader->options.schema, *start == '[');
+    if (options->keeps_json_arrays) ask_for_table(task, reader, *start == '[');
     gfp_layout layout = options->schema.layout;
     if (*start == '{' && (layout == GFP_BASKETS || options->header == GFP_NO_HEADER))
         gfp_fail(task, GFP_BAD_ARGUMENT,

@@ -358,6 +358,7 @@ gfp_matrix *gfp_matrix_from_columns(gfp_task *task, size_t n_rows, uint32_t n_it
 gfp_matrix *gfp_matrix_reweigh(gfp_task *task, const gfp_matrix *matrix, const int64_t *weights) {
     gfp_matrix *copy = gfp_copy(task, task, matrix, 1, sizeof *matrix);
     copy->weights = weights;
+    copy->support = NULL;
     copy->total = gfp_total_weight(task, weights, matrix->n_rows);
     return finish(task, copy);
 }

@@ -299,7 +299,7 @@ void gfp_find_copy(gfp_task *task, gfp_labels *labels, const gfp_data *data,
     uint32_t named = gfp_match_name(names, gfp_span_of(name)),
              n = data->matrix ? data->matrix->n_items : (uint32_t)names->size;
     for (uint32_t turn = named == GFP_NONE;
-         turn <= n && (turn == 0 || data->n_rows >= MIN_TELLING_ROWS); turn++) {
+         turn <= n && (turn == 0 || data->total >= MIN_TELLING_ROWS); turn++) {
         uint32_t k = turn ? turn - 1 : named;
         if (data->matrix && !has_support(given, data->matrix->support[k])) continue;
         void *scratch = gfp_alloc(task, task, 0, 0, false);

@@ -55,11 +55,12 @@ class Options(Reading):
 
     weights: Any = None
     run: Run | None = None
-    target: Hashable = None  # the column that has the labels, which need not be one-hot
+    target: Hashable = None  # as given; its columns are read even where they give no items
     needed: frozenset[str] | None = None  # if set, no other column need be read
     # The block keeps its columns and names its items, so that it agrees with other blocks.
     is_portable: bool = False
-    # A frame stays a table if it can, so that a rule may use a false flag, or a list and a column.
+    # For explain: a frame stays a table if it can, so that a rule may use a false flag, or a list
+    # and a column. The items of baskets get names.
     prefers_columns: bool = False
     keeps_empty_rows: bool = False
     may_stream: bool = False  # a large lazy frame need not be collected

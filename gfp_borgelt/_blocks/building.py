@@ -22,7 +22,7 @@ from .tables import as_table, from_array, from_frame
 
 def _has_use_as_table(frame: Frame, options: Options) -> bool:
     has_sparse = any(hasattr(getattr(cells, "array", None), "sp_values") for cells in frame.columns)
-    is_narrow = len(frame.columns) - len(options.ignore) <= 2
+    is_narrow = len(frame.columns) - len(options.ignore) - bool(options.weights_column) <= 2
     return not has_sparse and not (is_narrow and any(map(holds_lists, frame.columns)))
 
 
@@ -36,7 +36,8 @@ def block_of(data: Any, options: Options) -> Block:
     if isinstance(data, Encoded):
         rows = data._rows
         has_columns = rows.lists and rows.extra and len(rows.extra.labels) > 1
-        if options.prefers_columns and layout == "any" and has_columns:
+        is_item = rows.vocabulary is not None and options.target in rows.vocabulary.numbers
+        if options.prefers_columns and layout == "any" and has_columns and not is_item:
             rows = as_table(rows, ())
         return reopened(rows, options)
     if isinstance(data, NumberedSets):

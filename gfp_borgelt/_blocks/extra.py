@@ -15,10 +15,16 @@ def _is_named(label: Hashable, target: Any) -> bool:
     return isinstance(target, Hashable) and (label == target or mentions(as_text(target), label))
 
 
+def column_name(label: Hashable) -> str:
+    return str(label).strip() or "target"
+
+
 def with_target(block: Block, target: Any) -> Block:
     """The library gets only those that the target may name."""
-    pairs = zip(block.extra.labels, block.extra.columns, strict=True) if block.extra else ()
-    columns = [to_column(str(label), cells) for label, cells in pairs if _is_named(label, target)]
+    labels, cells = (block.extra.labels, block.extra.columns) if block.extra else ([], [])
+    named = [k for k, label in enumerate(labels) if _is_named(label, target)]
+    named = [k for k in named if labels[k] == target][:1] or named
+    columns = [to_column(column_name(labels[k]), cells[k]) for k in named]
     if not columns:
         return block
     table = native.from_columns(columns, block.data.n_rows, block.data.weights)

@@ -27,6 +27,8 @@ def _ignored_items(items: Sequence[Hashable], options: Options) -> list[Hashable
         found = [] if item in known else matches_of(item, items)
         if not (found or item in known or options.is_portable):
             found = [native.find_name([str(each) for each in items], str(item), "item")]
+        elif not (found or item in known):
+            found = [position for position, each in enumerate(items) if str(each) == str(item)]
         ignored += [items[position] for position in found] or [item]
     return ignored
 

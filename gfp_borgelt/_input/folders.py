@@ -10,8 +10,8 @@ from urllib.parse import unquote
 from .._errors import unreadable
 from .lakes import current_files, lake_format, tell_if_inside
 
-# Each file's path, with the values that it has in the partition columns.
-Listing = list[tuple[str, dict[str, str | None]]]
+# Each file's path, or one open file, with the values that it has in the partition columns.
+Listing = list[tuple[Any, dict[str, str | None]]]
 
 _NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
 

@@ -56,7 +56,7 @@ def from_object(file: Any) -> tuple[io.BufferedReader, bool]:
     """The stream, and whether it was text, which is now UTF-8."""
     try:
         first, is_whole = file.read(CHUNK), False
-    except TypeError:
+    except (TypeError, ValueError):
         first, is_whole = file.read(), True
     if not isinstance(first, str | bytes | bytearray | memoryview):
         raise InputError(

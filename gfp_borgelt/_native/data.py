@@ -115,7 +115,7 @@ class Data:
         """The same baskets, with names for their items, which warnings and samples go by."""
         data = self.derived(None, None)
         lib.gfp_data_set_names(data.pointer, data._pack.texts_pointer(names))
-        return data
+        return Data(data.pointer, parent=data)
 
     def baskets(self) -> Sets:
         rows = make("gfp_result", lib.gfp_data_rows, self.pointer, ffi.NULL, True, quiet=True)

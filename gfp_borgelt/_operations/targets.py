@@ -10,6 +10,7 @@ import numpy as np
 from .._arguments import listed
 from .._blocks.block import Block
 from .._blocks.columns import CodedStrings, cell_text, factorize, is_pandas, is_series, to_column
+from .._blocks.extra import column_name
 from .._blocks.frames import Frame, aligned
 from .._blocks.long import Keys
 from .._blocks.naming import as_text
@@ -41,9 +42,9 @@ class Outcome:
             return list(names)
         if self.subject is None:
             return [_label_written(text, self.labels) for text in classes]
-        if self.is_item:
+        if self.is_item or self.target.is_on_column:
             return [
-                self.subject if text in ("True", "1") else f"{self.subject}={text}"
+                self.subject if self.is_item and text in ("True", "1") else f"{self.subject}={text}"
                 for text in classes
             ]
         return [
@@ -135,7 +136,7 @@ def _on_table(rows: Block, target: Any, positive: tuple[str, ...]) -> Outcome:
 
 
 def _beside_baskets(rows: Block, target: Any, positive: tuple[str, ...]) -> Outcome | None:
-    """A column beside the baskets, a condition on one, or a metric. None for an item."""
+    """A column beside the baskets, or a condition on one, or its rate."""
     assert rows.vocabulary is not None
     labels = rows.extra.labels if rows.extra else []
     if target in rows.vocabulary.numbers and not (rows.lists and target in labels):
@@ -146,15 +147,15 @@ def _beside_baskets(rows: Block, target: Any, positive: tuple[str, ...]) -> Outc
             "give each basket one value."
         )
     if target in labels:
-        return Outcome(Labelling(name=str(target), positive=positive, is_on_column=True), target)
+        labelling = Labelling(name=column_name(target), positive=positive, is_on_column=True)
+        return Outcome(labelling, target)
     # Only the column matters here. The library reads the rest, such as a percentile.
     text = as_text(target)
-    call = re.fullmatch(r"\s*(?:mean|rate|sum)\s*\((.*)\)\s*", text, re.IGNORECASE)
-    inner = call[1] if call else text
+    inner = re.sub(r"(?i)^\s*rate\s*\((.*)\)\s*$", r"\1", text)
     tries = [inner, re.sub(r"(?<=[<>=]) *[\w.]+$", "0", inner)]
-    is_on_column = any(grammar.columns_of(tries, list(map(str, labels))))
-    labelling = Labelling(name=text, positive=positive, is_on_column=is_on_column)
-    return Outcome(labelling, condition=text) if call or is_on_column else None
+    if not any(grammar.columns_of(tries, list(map(str, labels)))):
+        return None
+    return Outcome(Labelling(name=text, positive=positive, is_on_column=True), condition=text)
 
 
 def outcome_for(
@@ -173,9 +174,10 @@ def outcome_for(
         return _on_table(rows, target, positive)
     if (outcome := _beside_baskets(rows, target, positive)) is not None:
         return outcome
-    if rows.is_partition:
-        return Outcome(Labelling(name=to_name(target), positive=positive), target, is_item=True)
     items, number = rows.vocabulary.items, rows.vocabulary.numbers.get(target, NO_ITEM)
+    may_be_metric = number == NO_ITEM and rows.data.has_names and "(" in str(target)
+    if rows.is_partition or may_be_metric:
+        return Outcome(Labelling(name=to_name(target), positive=positive), target, is_item=True)
     if number == NO_ITEM and must_occur:
         number = native.find_name([str(item) for item in items], str(target), "item")
     subject = target if number == NO_ITEM else items[number]

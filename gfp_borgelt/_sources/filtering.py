@@ -38,7 +38,7 @@ def _taken(frame: Frame | None, rows: Any) -> Frame | None:
             return column[rows]
         if hasattr(column, "take"):
             return column.take(rows)
-        return np.fromiter(cells_of(column), object)[rows]
+        return np.fromiter(cells_of(column), object)[rows].tolist()
 
     return frame and Frame(frame.labels, list(map(cells, frame.columns)), len(rows))
 

@@ -28,7 +28,8 @@ def is_file(data: Any) -> bool:
     """A path or an open file. An Arrow Parquet file has a `read` method too."""
     if isinstance(data, str | os.PathLike):
         return True
-    is_frame = library_of(type(data)) in ("pandas", "polars") or hasattr(type(data), "iter_batches")
+    has_rows = any(hasattr(type(data), name) for name in ("iter_batches", "__arrow_c_stream__"))
+    is_frame = has_rows or library_of(type(data)) in ("pandas", "polars")
     return not is_frame and callable(getattr(data, "read", None))
 
 
@@ -53,7 +54,7 @@ def files_of(data: Any, may_be_baskets: bool = True) -> Listing | None:
 
 
 def name_of(files: Listing) -> str:
-    return f"{files[0][0]} and {len(files) - 1:,} more" if len(files) > 1 else files[0][0]
+    return f"{files[0][0]}" + (f" and {len(files) - 1:,} more" if len(files) > 1 else "")
 
 
 def with_all_keys(files: Listing, options: Options) -> Options:

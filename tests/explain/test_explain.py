@@ -271,6 +271,42 @@ def test_decoys_stay_out_where_many_weak_causes_remain():
     assert sum(map(uses_decoy, range(40))) <= 3
 
 
+def flags_and_outcome():
+    draw = np.random.default_rng(0)
+    frame = pd.DataFrame({name: draw.random(600) < 0.5 for name in "abc"})
+    return frame, draw.random(600) < np.where(frame.a & ~frame.b, 0.7, 0.05)
+
+
+def test_a_copy_of_the_labels_is_left_out_where_few_rows_differ():
+    frame, outcome = flags_and_outcome()
+    with pytest.warns(gfp.GFPWarning, match="'y' is the same as the labels"):
+        assert listed(gfp.explain(frame.assign(y=outcome), outcome)) == listed(
+            gfp.explain(frame, outcome)
+        )
+
+
+def test_labels_that_are_a_view_of_the_matrix_are_left_out_of_it():
+    frame, outcome = flags_and_outcome()
+    cells = frame.assign(b=~frame.b, y=outcome).to_numpy()
+    with pytest.warns(gfp.GFPWarning, match="'3' is the same as the labels"):
+        assert gfp.explain(cells, cells[:, 3])[0].antecedent == {0, 1}
+
+
+def test_labels_with_the_name_of_another_column_are_counted_apart_from_it():
+    frame, outcome = flags_and_outcome()
+    rules = gfp.explain(frame, pd.Series(outcome, name="b"))
+    assert rules.count.tolist() == [(outcome & frame.a & ~frame.b).sum()]
+
+
+def test_items_that_print_alike_are_counted_apart():
+    frame, outcome = flags_and_outcome()
+    twins = type("Twin", (), {"__str__": lambda _: "twin"})
+    first, second = twins(), twins()
+    rows = [[first if a and not b else second] for a, b in zip(frame.a, frame.b, strict=True)]
+    rules = gfp.explain(rows, outcome)
+    assert (rules[0].antecedent, rules[0].count) == ({first}, (outcome & frame.a & ~frame.b).sum())
+
+
 def test_a_lone_cause_gets_a_further_condition_no_more_often_than_alpha():
     chance, frame = deliveries(11, 2000)
     data, rate = gfp.Transactions(frame), np.where(frame.depot == "A", 0.5, 0.1)

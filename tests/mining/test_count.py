@@ -122,6 +122,12 @@ def test_the_meaning_of_odd_rows_and_itemsets():
     assert gfp.count([], [[], ["a"]]).tolist() == [0, 0]
 
 
+def test_new_weights_for_encoded_baskets_apply_to_single_items_too():
+    data = gfp.Transactions(gfp.Transactions([["a"], ["a", "b"], ["b"]]), weights=[5, 7, 11])
+    assert gfp.frequent_itemsets(data, min_count=6).count.tolist() == [18, 12, 7]
+    assert gfp.count(data, [["a"]], min_count=6).tolist() == [12]
+
+
 @pytest.mark.parametrize("engine", ENGINES)
 def test_weighted_counts_pass_32_bits(engine):
     data = gfp.Transactions([["a", "b"], ["a"], ["a", "b"]], weights=[2**40, 3, 2**62])

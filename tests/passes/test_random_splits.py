@@ -101,7 +101,7 @@ def computed(values):
     return np.asarray(values.compute() if hasattr(values, "compute") else values).tolist()
 
 
-def answers(old, new, target):
+def answers(old, new, target, scored):
     found = gfp.explain(new, target, direction="both")
     itemsets = gfp.frequent_itemsets(new, min_support=0.08, kind="closed")
     metric = target.partition(">p")[0]
@@ -110,8 +110,8 @@ def answers(old, new, target):
         "explain": plain(found),
         "holdout": plain(gfp.explain(new, target, holdout=0.25)),
         "evaluate": plain(found.evaluate(old, target)),
-        "score": computed(found.score(old)),
-        "matches": computed(found.matches(old)),
+        "score": computed(found.score(scored)),
+        "matches": computed(found.matches(scored)),
         "compare": plain(gfp.compare(old, new)),
         "change": plain(change),
         "evaluate a change": plain(change.evaluate(new, old)),
@@ -125,7 +125,7 @@ def answers(old, new, target):
         mined = gfp.minority_report(new, target, min_count=15)
         said["minority_report"] = plain(mined)
         said["evaluate mined rules"] = plain(mined.evaluate(old, target))
-        said["score a selection"] = computed(mined[:40:2].score(old))
+        said["score a selection"] = computed(mined[:40:2].score(scored))
     return said
 
 
@@ -133,13 +133,41 @@ def answers(old, new, target):
 def test_every_call_agrees(seed, tmp_path):
     dask = pytest.importorskip("dask")
     (old, new), target = problem(seed)
-    expected, draw = answers(old, new, target), np.random.default_rng(seed)
+    expected, draw = answers(old, new, target, old), np.random.default_rng(seed)
     assert len(expected["itemsets"][0]) > 0 and len(set(expected["score"])) > 1
     with dask.config.set({"scheduler": "synchronous", "dataframe.convert-string": False}):
         # The old rows keep their order, so that their scores line up.
         before = forms_of(old, draw, tmp_path / "old")
         after = forms_of(new.sample(frac=1, random_state=seed), draw, tmp_path / "new")
         for form in before:
-            found = answers(before[form], after[form], target)
+            found = answers(before[form], after[form], target, before[form])
             for call in expected:
                 assert found[call] == expected[call], (form, call, target)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_where_and_weights_are_rows_left_out_and_repeated(seed, tmp_path):
+    (frames, target), draw = problem(seed), np.random.default_rng(seed)
+    name = frames[0].columns[0]
+    where = frames[0].tags.iloc[0][0] if name == "tags" else "part!=c"
+    weighted, repeated = [], []
+    for frame in frames:
+        if name != "tags":
+            frame = frame.assign(part=draw.choice([*"abc"], len(frame)))
+        is_kept = frame.tags.map(lambda row: where in row) if name == "tags" else frame.part != "c"
+        copies = draw.integers(0, 4, len(frame))
+        weighted.append(frame.assign(n=copies))
+        repeated.append(frame.iloc[np.repeat(np.arange(len(frame)), copies * is_kept)])
+    expected = answers(*repeated, target, repeated[0])
+    options = {"where": where, "weights": "n"}
+    pairs = [forms_of(frame, draw, tmp_path / str(k)) for k, frame in enumerate(weighted)]
+    forms = {
+        "frame": [gfp.Transactions(frame, **options) for frame in weighted],
+        "file": [gfp.read(each["file"], **options) for each in pairs],
+        "several files": [gfp.read(each["several files"], **options) for each in pairs],
+        "scan": [gfp.scan(each["several files"], memory="1M", **options) for each in pairs],
+    }
+    for form, periods in forms.items():
+        found = answers(*periods, target, repeated[0])
+        for call in expected:
+            assert found[call] == expected[call], (form, call, target)

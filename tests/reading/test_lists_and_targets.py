@@ -64,6 +64,41 @@ def test_a_condition_on_the_column_beside_baskets_is_a_target(opened):
     ]
 
 
+@pytest.mark.filterwarnings("ignore:Items come from")
+@pytest.mark.parametrize("other, label", [("y", "y "), ("1", 1), ("y", "")])
+def test_the_column_beside_baskets_goes_by_its_exact_label(other, label):
+    frame = pd.DataFrame({"tags": [["a"], ["b"], ["b"]], other: [0, 0, 1], label: [1, 0, 0]})
+    rules = gfp.minority_report(frame, label, min_count=1)
+    assert [(rule.antecedent, rule.consequent) for rule in rules] == [({"a"}, f"{label}=1")]
+
+
+@pytest.mark.filterwarnings("ignore:(Items come from|Possible leak)")
+def test_weighted_baskets_are_explained_alike_in_memory_and_in_a_scan():
+    tags = [["ab"[k % 2], "cde"[k % 3], *["x"] * (k % 8 in (0, 2, 7))] for k in range(600)]
+    frame = pd.DataFrame({"tags": tags, "n": [9 * (k % 2) + k % 5 for k in range(600)], "w": 2})
+    forms = gfp.Transactions(frame, weights="w"), gfp.scan([frame[:9], frame[9:]], weights="w")
+    for target, cause in ("x", "a"), ("avg(n)", "b"), ("rate(n>5)", "b"), ("rate(x)", "a"):
+        first, second = (gfp.explain(data, target, holdout=0.3) for data in forms)
+        assert list(first) == list(second) and first[0].antecedent == {cause}
+    assert gfp.explain(gfp.Transactions(frame), "x")[0].antecedent == {"a"}
+
+
+@pytest.mark.parametrize("opened", [gfp.read, gfp.scan])
+def test_an_item_of_json_baskets_is_ignored(tmp_path, opened):
+    path = as_lines(tmp_path / "a.jsonl", [[1, 2], [2]])
+    assert gfp.count(opened(path, ignore=["1"]), [[1], [2]]).tolist() == [0, 2]
+    as_lines(path, [{"t": ["a", "c"]}, {"t": ["a"]}])
+    data = opened(path, layout="baskets", ignore=["c"])
+    assert gfp.count(data, [["a"], ["c"]]).tolist() == [2, 0]
+
+
+def test_chosen_rows_of_json_lines_keep_their_lists(tmp_path):
+    rows = ({"t": ["ab"[k % 2]], "n": k % 5, "y": k % 6 in (0, 2)} for k in range(600))
+    path = as_lines(tmp_path / "a.jsonl", rows)
+    first, second = (gfp.explain(opened(path, where="n>0"), "y") for opened in (gfp.read, gfp.scan))
+    assert list(first) == list(second) != []
+
+
 def test_a_scan_refuses_a_target_that_its_parts_take_differently():
     frame = pd.DataFrame({"tags": [["a"], ["b"], ["n>2"]], "n": [1, 5, 1]})
     with pytest.raises(gfp.InputError, match="both a condition on a column and an item"):
