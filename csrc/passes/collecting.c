@@ -5,6 +5,7 @@
 #include "passes/row_keys.h"
 #include "table/stack.h"
 #include "table/subset.h"
+#include "util/number.h"
 #include "util/parallel.h"
 #include "util/sort.h"
 #include "util/text.h"
@@ -13,6 +14,10 @@
 #define LEAST_POWER 1
 #define LOOK_AHEAD 16
 #define ROWS_PER_JOB 16384
+/* Joining the parts takes as much again as they do, and the sample from them half as much. */
+#define GROWTH_TO_COME 1.5
+#define BYTES_PER_VALUE 33
+#define BYTES_BETWEEN_CHECKS (4 << 20)
 
 size_t gfp_estimate_repeats(gfp_task *task, const gfp_survey *survey, gfp_collection *collection) {
     uint8_t *repeats = GFP_RAW(task, collection, uint8_t, GFP_BUCKETS);
@@ -57,16 +62,41 @@ double *gfp_chances_of(gfp_task *task, const gfp_collection *collection, const g
     return chances;
 }
 
+/* A system that limits memory may kill the process, rather than refuse it more. */
+static void check_room(gfp_task *task, gfp_collection *collection, const gfp_data *part) {
+    uint64_t before = collection->bytes;
+    for (size_t k = 0; k < part->column_names.size; k++) {
+        gfp_texts values = part->columns[k].values;
+        collection->bytes += part->n_rows * sizeof(uint32_t) + values.size * BYTES_PER_VALUE +
+                             values.offsets[values.size];
+    }
+    for (uint32_t item = 0; part->matrix && item < part->matrix->n_items; item++)
+        collection->bytes += (uint64_t)part->matrix->support[item] * sizeof item + BYTES_PER_VALUE;
+    if (before / BYTES_BETWEEN_CHECKS == collection->bytes / BYTES_BETWEEN_CHECKS) return;
+    uint64_t room = gfp_available_memory();
+    if (GROWTH_TO_COME * (double)collection->bytes > (double)room)
+        gfp_fail(task, GFP_LIMIT,
+                 "The sample of these rows needs more than the %s MB of memory that there is room "
+                 "for: leave out some columns with {ignore}, first those with many values.",
+                 gfp_format_count((int64_t)((collection->bytes + room) >> 20)).text);
+}
+
 /* Adds some rows of the block to the copies, and keeps those that are new. */
 static void collect(gfp_task *task, gfp_collection *collection, const gfp_data *block,
                     uint32_t *rows, size_t n) {
+    const gfp_data *first = collection->parts.size ? collection->parts.at[0] : block;
+    gfp_place_columns(task, &first->column_names, first->matrix, block);
     gfp_metric metric = collection->pass.metric;
     const gfp_data *labels = metric.target.labels;
-    gfp_data *part = gfp_subset(task, block, rows, n, gfp_needed_columns(task, block, &metric));
+    bool is_whole = collection->pass.is_whole;
+    gfp_data *part =
+        is_whole && n == block->n_rows
+            ? gfp_data_rederive(task, block, NULL, NULL)
+            : gfp_subset(task, block, rows, n, gfp_needed_columns(task, block, &metric));
     if (labels) metric.target.labels = gfp_give(gfp_subset(task, labels, rows, n, NULL), part);
     /* Two items of one block may have the same name, and only their numbers tell them apart. */
     gfp_data keyed = *part;
-    if (collection->pass.is_whole) keyed.names = (gfp_texts){0};
+    if (is_whole) keyed.names = (gfp_texts){0};
     const uint64_t *keys = gfp_give(gfp_row_keys(task, &keyed, &metric, true), part);
     if (!collection->seen) collection->seen = gfp_dictionary_new(task, collection);
     gfp_dictionary_reserve(task, collection->seen, n);
@@ -88,6 +118,7 @@ static void collect(gfp_task *task, gfp_collection *collection, const gfp_data *
     gfp_data *kept = n_new < n ? gfp_subset(task, part, rows, n_new, NULL) : part;
     if (kept != part) gfp_free(part);
     GFP_APPEND(task, collection, collection->parts, gfp_give(kept, collection));
+    if (!is_whole) check_room(task, collection, kept);
 }
 
 typedef struct {
@@ -112,8 +143,6 @@ static void draw_rows(gfp_task *task, size_t job, void *shared) {
 
 static void add(gfp_task *task, gfp_pass *pass, const gfp_data *block) {
     gfp_collection *collection = (gfp_collection *)pass;
-    const gfp_data *first = collection->parts.size ? collection->parts.at[0] : block;
-    gfp_place_columns(task, &first->column_names, first->matrix, block);
     if (collection->percentile.name)
         gfp_count_values(task, collection->values, block, &collection->percentile,
                          &collection->bracket);

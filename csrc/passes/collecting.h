@@ -17,6 +17,7 @@ typedef struct {
     gfp_dictionary *seen; /* the strict keys */
     GFP_VECTOR(int64_t) copies;
     GFP_VECTOR(const gfp_data *) parts;
+    uint64_t bytes;         /* that the parts take */
     const gfp_data *labels; /* if they are given apart, which they are only for one block */
 } gfp_collection;
 

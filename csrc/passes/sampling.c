@@ -69,13 +69,10 @@ static void settle_target(gfp_task *task, gfp_sampling *sample, const gfp_survey
     }
     bool may_be_empty = (is_period && (column->values.size < 2 || is_chosen)) ||
                         (is_rounded && (has_cut || is_chosen));
-    if (survey->is_condition) {
-        metric->target.name = column->name;
-        if (!may_be_empty && !is_chosen && column->values.size < 2 &&
-            !(column->values.size && *column->numbers))
-            gfp_fail(task, GFP_BAD_INPUT,
-                     "The class has no rows: none meets '%.200s'. Check {target}.", column->name);
-    }
+    bool has_true = column->values.size > 1 || (column->values.size && *column->numbers);
+    if (survey->is_condition && !has_true && !may_be_empty && !is_chosen)
+        gfp_fail(task, GFP_BAD_INPUT, "The class has no rows: none meets '%.200s'. Check {target}.",
+                 column->name);
     settle_class(task, sample, values, has_cut ? metric->target.name : column->name, may_be_empty,
                  sizes);
     if (is_period) metric->kind = GFP_RATE;
@@ -162,7 +159,9 @@ static void thin(gfp_task *task, gfp_sampling *sample, const double *chances, co
                          : (int64_t)fmin(floor((rate * copies - draw) / chances[row] + 1), copies);
         n += weights[n] > 0;
     }
-    gfp_data *subset = gfp_give(gfp_subset(task, known, rows, n, NULL), sample);
+    bool is_all = n == known->n_rows && sample->is_complete;
+    const gfp_data *subset =
+        is_all ? known : gfp_give(gfp_subset(task, known, rows, n, NULL), sample);
     sample->rows = reweighted(task, sample, subset, weights);
     if (sample->known_labels)
         sample->labels = gfp_give(gfp_subset(task, sample->known_labels, rows, n, NULL), sample);
@@ -172,6 +171,7 @@ static void sample_collection(gfp_task *task, gfp_sampling *sample, gfp_collecti
                               const double sizes[2]) {
     size_t n_parts = collection->parts.size;
     const gfp_data *all = collection->parts.at[0];
+    gfp_free(collection->seen);
     if (n_parts > 1) all = gfp_stack(task, collection->parts.at, n_parts);
     for (size_t k = 0; n_parts > 1 && k < n_parts; k++) gfp_free((void *)collection->parts.at[k]);
     gfp_give((void *)all, sample);
@@ -194,6 +194,11 @@ static void sample_collection(gfp_task *task, gfp_sampling *sample, gfp_collecti
     if (!sample->is_complete) set_rates(sizes, rates);
     thin(task, sample, gfp_give(gfp_chances_of(task, collection, &first, all, keys), collection),
          keys, strata, rates);
+    if (sample->is_complete || sample->holdout) return;
+    /* The last pass counts all the rows anew. */
+    gfp_free((void *)sample->known[0]);
+    gfp_free((void *)all);
+    sample->known[0] = NULL;
 }
 
 /* A mask is for rows in memory. The others are then the source. */

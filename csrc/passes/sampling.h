@@ -16,7 +16,8 @@ typedef struct {
     double stands_for[2];          /* the rows for each of those, outside the class and in it */
 
     /* Rows whose copies are all known, as two weightings: not held out, and held out. Unless they
-     * are all the rows, the others are held out by their keys. */
+     * are all the rows, the others are held out by their keys, and with no holdout there are none.
+     */
     const gfp_data *known[2], *known_labels;
     const gfp_data
         *masked; /* or else the rows that a mask holds out, which are not in the source */

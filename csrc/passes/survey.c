@@ -41,9 +41,9 @@ bool gfp_count_values(gfp_task *task, gfp_pass *digest, const gfp_data *block,
             ? block->columns[labels->column = gfp_column_of_target(task, block, target->name)]
             : gfp_label_column(task, labels, block, target, true);
     if (bracket) column = clamped(task, labels, column, bracket);
-    const char *own = target->labels                  ? target->labels->columns->name
-                      : block->matrix && target->name ? target->name
-                                                      : column.name;
+    const char *own = target->labels ? target->labels->columns->name
+                      : (block->matrix || labels->condition) && target->name ? target->name
+                                                                             : column.name;
     gfp_text_builder *name = gfp_text_builder_new(task, labels);
     gfp_text_add(task, name, gfp_span_of(*own ? own : "target"));
     gfp_data values = {

@@ -210,7 +210,6 @@ void gfp_totals_behind(gfp_task *task, gfp_sampling *sample, const gfp_query *qu
     if (!sample->is_complete) gfp_make_pass(task, &sample->source, &in->pass);
     /* The pass held out the known rows by their keys, so they are taken back and counted again. */
     for (side held = NOT_HELD; held <= HELD && sample->known[held]; held++) {
-        if (!sample->is_complete && !in->holdout) break;
         if (!sample->is_complete)
             add_rows(task, in, sample->known[held], sample->known_labels, HELD_BY_KEY, -1);
         add_rows(task, in, sample->known[held], sample->known_labels, held, 1);

@@ -74,6 +74,7 @@ static void find_features(gfp_task *task, gfp_study *study) {
     if (!gfp_has_class(&metric)) labels->column = labels->item = GFP_NONE;
     gfp_find_copy(task, labels, rows, &metric.target);
     study->labels = labels;
+    if (labels->condition) study->after->metric.target.name = labels->condition;
     uint32_t columns[2];
     gfp_columns_of_metric(task, &metric, rows, columns);
     if (columns[1] != GFP_NONE) {

@@ -34,7 +34,7 @@ static bool gives_item(const naming *name, uint32_t value) {
 static void name_bins(const naming *name) {
     const gfp_column_plan *plan = &name->typed->plan;
     const gfp_column *column = name->typed->column;
-    bool has_zone = false;
+    bool has_zone = plan->type == GFP_TYPE_TIME && plan->written & GFP_HAD_ZONES;
     for (uint32_t value = 0; value < column->values.size; value++) {
         double number = gfp_typed_number(name->typed, value, plan->type);
         if (!isnan(number))

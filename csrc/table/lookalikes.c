@@ -8,6 +8,8 @@
 #define DIGITS "0123456789"
 #define MAX_CHOICES 100
 #define LONGEST_MARK 4
+/* With more different values, a column named rev is more likely revenue than a revision. */
+#define MAX_VERSIONS 200
 
 /* A digest has values that stand for others, and values that no row is counted for. */
 static bool is_telling(const gfp_column *column, uint32_t value) {
@@ -17,7 +19,9 @@ static bool is_telling(const gfp_column *column, uint32_t value) {
 /* Programs write numbers with a fixed count of decimals, or else with no zero at the end. */
 uint32_t gfp_find_version(gfp_task *task, const gfp_column *column, bool is_named) {
     uint32_t longest = GFP_NONE, ends_in_zero = GFP_NONE;
-    size_t fewest = SIZE_MAX, most = 0;
+    size_t fewest = SIZE_MAX, most = 0, n_values = 0;
+    for (uint32_t value = 0; is_named && value < column->values.size; value++)
+        is_named = (n_values += is_telling(column, value)) <= MAX_VERSIONS;
     for (uint32_t value = 0; value < column->values.size; value++) {
         if (!is_telling(column, value) || column->kinds[value] == GFP_KIND_TEXT) continue;
         gfp_span text = gfp_text_at(&column->values, value);

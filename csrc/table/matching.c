@@ -94,6 +94,10 @@ static bool meets(const gfp_typed *typed, uint32_t value, const gfp_condition *t
 static uint32_t find_equal(gfp_task *task, column_tests *tests, const gfp_condition *test,
                            gfp_cell operand, uint32_t *found) {
     uint32_t n = 0;
+    /* Among times with a zone, an item is an instant, even if its own cell had no zone. */
+    const gfp_column_plan *plan = &tests->typed.plan;
+    if (operand.kind == GFP_KIND_TIME && plan->role == GFP_NUMBER && plan->written & GFP_HAD_ZONES)
+        operand.kind = GFP_KIND_ZONED;
     if (test->part || gfp_scale_of(operand.kind) == GFP_TYPE_TIME) {
         for (uint32_t value = 0; value < tests->n_values; value++)
             if (compare(&tests->typed, value, test->part, operand) == 0) found[n++] = value;

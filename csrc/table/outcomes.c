@@ -30,7 +30,9 @@ static gfp_cell percentile(const gfp_numbers *numbers, double percent, gfp_opera
     if (is_kept_below && at + 1 < numbers->size)
         cut = gfp_roundest_from(numbers->type, cut, numbers->at[at + 1]);
     if (!is_kept_below && at > 0) cut = gfp_roundest(numbers->type, numbers->at[at - 1], cut);
-    return gfp_number_cell(numbers->type, cut);
+    gfp_cell cell = gfp_number_cell(numbers->type, cut);
+    if (numbers->has_zones) cell.kind = GFP_KIND_ZONED;
+    return cell;
 }
 
 /* Replaces the p99 of `latency>p99` by 0, and returns 99; or NaN. */

@@ -96,22 +96,27 @@ void gfp_append_baskets(gfp_task *task, gfp_list_builder *all, gfp_dictionary *i
     gfp_free(recode);
 }
 
-const uint32_t *gfp_place_columns(gfp_task *task, const gfp_texts *first, bool are_baskets,
-                                  const gfp_data *part) {
-    const gfp_texts *names = &part->column_names;
-    gfp_dictionary *known = gfp_dictionary_of(task, task, first);
+static uint32_t *places_among(gfp_task *task, const gfp_texts *all, const gfp_texts *names) {
+    gfp_dictionary *known = gfp_dictionary_of(task, task, all);
     uint32_t *place = GFP_PUSH(task, uint32_t, names->size);
-    bool same = first->size == names->size && are_baskets == (part->matrix != NULL);
-    for (size_t k = 0; same && k < names->size; k++) {
-        place[k] = gfp_lookup(known, gfp_text_at(names, k));
-        same = place[k] != GFP_NONE;
-    }
-    if (!same)
-        gfp_fail(task, GFP_BAD_INPUT,
-                 "The parts of the data do not have the same columns: make them agree, or set "
-                 "{layout} and {header}.");
+    for (size_t k = 0; k < names->size; k++)
+        if ((place[k] = gfp_lookup(known, gfp_text_at(names, k))) == GFP_NONE)
+            gfp_fail(task, GFP_BAD_INPUT,
+                     "The parts of the data do not have the same columns, as '%.*s' shows: make "
+                     "them agree, or set {layout} and {header}.",
+                     GFP_QUOTE(gfp_text_at(names, k)));
     gfp_free(known);
     return place;
+}
+
+const uint32_t *gfp_place_columns(gfp_task *task, const gfp_texts *first, bool are_baskets,
+                                  const gfp_data *part) {
+    if (are_baskets != (part->matrix != NULL))
+        gfp_fail(task, GFP_BAD_INPUT,
+                 "The parts of the data do not have the same columns, as some are baskets: make "
+                 "them agree, or set {layout}.");
+    places_among(task, &part->column_names, first);
+    return places_among(task, first, &part->column_names);
 }
 
 static gfp_data *stack_baskets(gfp_task *task, stacking in, const int64_t *weights) {

@@ -38,7 +38,8 @@ gfp_numbers gfp_typed_numbers(gfp_task *task, const gfp_typed *typed) {
                            GFP_PUSH(task, double, n_values),
                            GFP_ZEROS(task, int64_t, n_values),
                            0,
-                           GFP_PUSH(task, uint32_t, n_values)};
+                           GFP_PUSH(task, uint32_t, n_values),
+                           false};
     gfp_mark mark = gfp_arena_mark(task);
     uint64_t *keys = GFP_PUSH(task, uint64_t, n_values);
     uint32_t *order = GFP_PUSH(task, uint32_t, n_values);
@@ -46,6 +47,7 @@ gfp_numbers gfp_typed_numbers(gfp_task *task, const gfp_typed *typed) {
         double number = gfp_typed_number(typed, value, numbers.type);
         numbers.position[value] = GFP_NONE;
         if (isnan(number) || column->counts[value] == 0) continue;
+        numbers.has_zones |= (column->kinds[value] & GFP_KIND_MASK) == GFP_KIND_ZONED;
         keys[n] = gfp_number_key(number);
         order[n++] = value;
     }

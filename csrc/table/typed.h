@@ -39,6 +39,7 @@ typedef struct {
     double *at;
     int64_t *count, total;
     uint32_t *position; /* per value; GFP_NONE for one that is not among them, or that no row has */
+    bool has_zones;     /* then the times are instants */
 } gfp_numbers;
 
 /* In the arena. */

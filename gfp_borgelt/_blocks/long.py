@@ -94,7 +94,8 @@ def _by_library(
             codes, values = factorize(cells)
             texts = ["" if is_missing(value) else str(code) for code, value in enumerate(values)]
             coded.append(native.Column(str(position), codes=codes, values=texts, type="category"))
-            objects[position] = dict(zip(texts, values, strict=True))
+            plain = (int(value) if isinstance(value, np.integer) else value for value in values)
+            objects[position] = dict(zip(texts, plain, strict=True))
     lines = native.from_columns(coded, len(codes), schema=Coding("table"))
     layout = Reading(transaction=tuple(map(str, keys)), item=str(item))
     baskets = native.selected([lines], [], long_layout=layout, is_block=True)[0]

@@ -61,6 +61,12 @@ class Lookup:
         plans = tuple(plan for plan in self.own_missing if mentions(options.target, plan.name))
         return replace(options, schema=options.schema.plus(Coding(plans=plans)))
 
+    def is_long(self, names: Sequence[Hashable]) -> bool:
+        """Whether these are the columns of the long layout that the result was found in."""
+        if self.reading is None or self.reading.item is None:
+            return False
+        return {self.reading.item, *self.reading.transaction} <= set(map(str, names))
+
     def needs_in(self, names: list[str], target: Any) -> list[str]:
         """The columns that the items are conditions on, or all if some item is none."""
         texts = [as_text(item) for item in self.vocabulary.items if item is not None]
@@ -106,7 +112,8 @@ def as_text(item: Hashable) -> str:
 
 def typed_like(known: Vocabulary, wanted: Vocabulary) -> Vocabulary:
     """A file has the item "7" where a frame has 7, so what is mined from one fits the other."""
-    types = [set(map(type, each.items)) - {type(None)} for each in (known, wanted)]
+    kinds = [set(map(type, each.items)) - {type(None)} for each in (known, wanted)]
+    types = [{int if issubclass(kind, np.integer) else kind for kind in own} for own in kinds]
     if types == [{str}, {int}]:
         return Vocabulary([None if item is None else str(item) for item in wanted.items])
     if types == [{int}, {str}]:

@@ -15,7 +15,7 @@ from .._native import queries
 from .._native.queries import Query
 from .._sets import Sets
 from .block import Block, Options, weights_for
-from .columns import cells_of, holds_lists, to_column, to_list_column
+from .columns import CodedStrings, cells_of, holds_lists, to_column, to_list_column
 from .frames import Frame
 from .item_rows import from_baskets, from_cells, from_sets
 
@@ -112,7 +112,11 @@ def _list_column(frame: Frame) -> int | None:
 def from_frame(frame: Frame, options: Options) -> Block:
     if isinstance(options.weights, str):
         position = frame.position(options.weights)
-        options = replace(options, weights=frame.columns[position])
+        weights = frame.columns[position]
+        if isinstance(weights, CodedStrings):
+            # As the names of Hive's folders are.
+            weights = [int(text) if str(text).isdecimal() else text for text in cells_of(weights)]
+        options = replace(options, weights=weights)
         frame = frame.without([position])
     layout = options.schema.layout
     if layout in ("table", "columns") or any(plan.type != "any" for plan in options.schema.plans):

@@ -10,10 +10,13 @@ from .._blocks.block import Options
 from .._blocks.columns import CodedStrings
 from .._blocks.frames import Frame
 from .._blocks.nested import flattened, is_map, keys_of_map
-from .._errors import InputError, require
+from .._errors import InputError, LimitError, require
+from .._native.data import available_memory
 
 # A code in Arrow for this batch and the next, one in the library, and room for strings.
 BYTES_PER_CELL = 16
+# Each of Arrow's threads reserves much memory, and one that gets none aborts the process.
+THREAD_ROOM = 1 << 30
 _STRINGS = ("string", "large_string", "string_view")
 
 
@@ -35,7 +38,7 @@ class _Parquet:
         parquet = require("pyarrow.parquet", "Reading Parquet")
         # Spark's times, in nanoseconds, would wrap around beyond the year 2262.
         file = parquet.ParquetFile(source, coerce_int96_timestamp_unit="us")
-        self.schema = file.schema_arrow
+        self.schema, self._has_threads = file.schema_arrow, available_memory() > THREAD_ROOM
         # Parquet holds strings as codes, which need not be turned into strings and back.
         self.coded = [field.name for field in self.schema if str(field.type) in _STRINGS]
         self._file = parquet.ParquetFile(
@@ -46,10 +49,11 @@ class _Parquet:
         )
 
     def whole(self, names: list[str]) -> Any:
-        return self._file.read(names)
+        return self._file.read(names, use_threads=self._has_threads)
 
     def batches(self, names: list[str], n_rows: int) -> Iterator[Any]:
-        return _read_ahead(self._file.iter_batches(n_rows, columns=names))
+        batches = self._file.iter_batches(n_rows, columns=names, use_threads=self._has_threads)
+        return _read_ahead(batches) if self._has_threads else iter(batches)
 
 
 class _Arrow:
@@ -122,6 +126,11 @@ def columnar_frames(
     arrow = require("pyarrow", f"Reading {kind}")
     try:
         yield from _frames((_Parquet if kind == "Parquet" else _Arrow)(source), options, memory)
+    except MemoryError as error:
+        raise LimitError(
+            f"Arrow ran out of memory while reading {name}: pass gfp.scan(...) of it with a small "
+            "memory, or allow the process more."
+        ) from error
     except (arrow.ArrowException, OSError) as error:
         raise InputError(f"{name} is a damaged {kind} file ({error}): write it again.") from error
 

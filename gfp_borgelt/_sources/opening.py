@@ -33,12 +33,19 @@ def open_source(
             return _open_as_before(files, options, lookup) if lookup else open_files(files, options)
         elif (lazy := Lazy.of(data)) is not None:
             names = lookup.needs_in(lazy.names, options.target) if lookup else lazy.names
+            prefers_whole |= lookup is not None and lookup.is_long(names)
             data = lazy.held_or_streamed(names, prefers_whole or not options.may_stream)
             if callable(data) and not options.may_stream:
                 raise too_large("The lazy frame", "too much")
             data = scan(data) if callable(data) else data
     if isinstance(data, Scan):
-        return data._partitions.opened(options, lookup.coding if lookup else None)
+        source = data._partitions.opened(options, lookup.coding if lookup else None)
+        if lookup and lookup.is_long(source.first.data.names):
+            raise InputError(
+                "This result is on the long layout, which is not offered for data that is read in "
+                "parts: load the lines whole, or group each basket's items into a list first."
+            )
+        return source
     if lookup is not None and not isinstance(data, Encoded):
         options = _options_as_before(data, options, lookup)
     return Memory(filtered_block_of(data, options), options)
@@ -73,7 +80,7 @@ def _options_as_before(data: Any, options: Options, lookup: Lookup) -> Options:
         is_matrix = isinstance(data, np.ndarray) and data.ndim == 2
         return lookup.options_for(options, ("table",) if is_matrix else ())
     names, reading = list(map(str, frame.labels)), lookup.reading
-    if reading and reading.item is not None and {reading.item, *reading.transaction} <= set(names):
+    if reading and lookup.is_long(names):
         return replace(options, transaction=reading.transaction, item=reading.item)
     repeated = {names[k] for k, label in enumerate(frame.labels) if frame.positions[label] != k}
     for name in sorted(lookup.columns & repeated):

@@ -57,14 +57,14 @@ def excess_of(files: Listing, options: Options) -> int:
     """About how many bytes the files would take in memory, or 0 if there is room for them."""
     paths = [path for path, _ in files if isinstance(path, str) and os.path.isfile(path)]
     sizes = {path: os.path.getsize(path) for path in paths}
-    room = available_memory()
-    if sum(sizes.values()) * MAX_GROWTH <= room:
+    if sum(sizes.values()) * MAX_GROWTH <= available_memory():
         return 0
     # The largest file with each ending stands for the others.
     largest = {os.path.splitext(path)[1]: path for path in sorted(sizes, key=sizes.__getitem__)}
     growth = {ending: _growth(path, sizes[path], options) for ending, path in largest.items()}
     needed = sum(size * growth[os.path.splitext(path)[1]] for path, size in sizes.items())
-    return int(needed) if needed > room else 0
+    # A library that has just been imported takes its share.
+    return int(needed) if needed > available_memory() else 0
 
 
 def too_large(name: object, size: str) -> LimitError:

@@ -18,6 +18,10 @@ def _as_batch(reply: Any) -> Iterator[Any]:
     yield arrow.RecordBatch.from_pydict({"reply": [pickle.dumps(reply)]})
 
 
+def _named(batch: Any, names: list[str]) -> Any:
+    return type(batch).from_arrays(batch.columns, names)
+
+
 def _merged(task: Task, replies: Iterable[bytes]) -> Any:
     """A few at a time, as a reply may be large."""
     so_far, coming = task.reply(()), map(pickle.loads, replies)
@@ -34,7 +38,9 @@ class Spark(Cluster):
                 "pass a pyspark.sql DataFrame."
             )
         super().__init__(options, memory)
-        self._frame = frame
+        # Spark would take a dot in a name for a member of a struct.
+        self._names, self._fields = frame.columns, frame.schema.fields
+        self._frame = frame.toDF(*(f"c{k}" for k in range(len(self._names))))
 
     @cached_property
     def _has_few_partitions(self) -> bool:
@@ -46,34 +52,42 @@ class Spark(Cluster):
         def merging(batches: Iterable[Any]) -> Iterator[Any]:
             return _as_batch(_merged(task, (cell.as_py() for each in batches for cell in each[0])))
 
+        names = self._names
+
+        def replying(batches: Iterable[Any]) -> Iterator[Any]:
+            return _as_batch(task.reply(_named(batch, names) for batch in batches))
+
         # Spark Connect has no RDDs, so the merging is a stage of the frame too.
-        stage = self._frame.mapInArrow(lambda rows: _as_batch(task.reply(rows)), "reply binary")
+        stage = self._frame.mapInArrow(replying, "reply binary")
         if not self._has_few_partitions:
             stage = stage.repartition(MERGED_AT_ONCE).mapInArrow(merging, "reply binary")
         return _merged(task, (row[0] for row in stage.collect()))
 
     def _values(self, task: Task, work: PerRow) -> Any:
         """Spark's rows have no order, so the values become columns of the frame."""
-        types = require("pyspark.sql.types", "A Spark frame")
-        if taken := sorted(set(work.names) & {name.lower() for name in self._frame.columns}):
+        names, types = self._names, require("pyspark.sql.types", "A Spark frame")
+        if taken := sorted(set(work.names) & {name.lower() for name in names}):
             raise InputError(f"The frame has a column {taken[0]!r} already: rename or drop it.")
 
         def extended(batch: Any) -> Any:
             arrow = require("pyarrow", "A Spark frame")
-            values = task.values(work, [batch]).reshape(batch.num_rows, len(work.names))
+            values = task.values(work, [_named(batch, names)])
+            values = values.reshape(batch.num_rows, len(work.names))
             return arrow.RecordBatch.from_arrays(
-                [*batch.columns, *map(arrow.array, values.T)], [*batch.schema.names, *work.names]
+                [*batch.columns, *map(arrow.array, values.T)], [*names, *work.names]
             )
 
         kind = types.DoubleType() if work.rules else types.BooleanType()
         added = [types.StructField(name, kind) for name in work.names]
         return self._frame.mapInArrow(
             lambda batches: map(extended, batches),
-            types.StructType([*self._frame.schema.fields, *added]),
+            types.StructType([*self._fields, *added]),
         )
 
     def _peek(self) -> Block | None:
         if hasattr(type(self._frame), "toArrow"):
-            return as_partition(self._frame.limit(0).toArrow(), self.options)
-        types = require("pyspark.sql.pandas.types", "A Spark frame")
-        return as_partition(types.to_arrow_schema(self._frame.schema).empty_table(), self.options)
+            empty = self._frame.limit(0).toArrow()
+        else:
+            types = require("pyspark.sql.pandas.types", "A Spark frame")
+            empty = types.to_arrow_schema(self._frame.schema).empty_table()
+        return as_partition(_named(empty, self._names), self.options)

@@ -278,6 +278,17 @@ def test_the_command_streams_what_would_not_fit_or_says_how(packed):
     assert "long layout" in run("itemsets", path, *asked, *long, status=1, **little).stderr
 
 
+@linux_only
+@pytest.mark.skipif(len(BINARY) > 1, reason="an emulator needs memory of its own")
+def test_a_sample_that_would_not_fit_is_refused_with_a_way_out(tmp_path):
+    draw, path = np.random.default_rng(0), tmp_path / "wide.csv"
+    frame = pd.DataFrame(draw.integers(0, 10**9, (60_000, 30))).add_prefix("x")
+    frame.assign(k=frame["x0"] % 5, y=frame["x0"] % 15 == 0).to_csv(path, index=False)
+    asked, little = ("--target=y", "--memory=4M", "--threads=1"), limited("RLIMIT_AS", ROOM)
+    assert "with --ignore" in run("explain", path, *asked, status=1, **little).stderr
+    assert "k=0" in run("explain", path, *asked, "--ignore=x*", **little).stdout
+
+
 @posix_only
 def test_the_tightest_control_group_sets_the_room(tmp_path):
     probe = compiled(tmp_path, "room.c", "util/system/quota.c")

@@ -1,6 +1,7 @@
 """Random rows give every call the same answers as a frame, in files and in random parts."""
 
 import os
+import re
 from itertools import pairwise
 
 import numpy as np
@@ -145,6 +146,11 @@ def test_every_call_agrees(seed, tmp_path):
                 assert found[call] == expected[call], (form, call, target)
 
 
+def roughly(answer):
+    """A product is rounded, unlike the sum of its repeats."""
+    return re.sub(r"\d+\.\d+", lambda number: f"{float(number[0]):.9g}", repr(answer))
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_where_and_weights_are_rows_left_out_and_repeated(seed, tmp_path):
     (frames, target), draw = problem(seed), np.random.default_rng(seed)
@@ -170,4 +176,4 @@ def test_where_and_weights_are_rows_left_out_and_repeated(seed, tmp_path):
     for form, periods in forms.items():
         found = answers(*periods, target, repeated[0])
         for call in expected:
-            assert found[call] == expected[call], (form, call, target)
+            assert roughly(found[call]) == roughly(expected[call]), (form, call, target)

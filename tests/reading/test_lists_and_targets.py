@@ -135,3 +135,9 @@ def test_dask_says_that_no_row_meets_where():
     assert gfp.count(gfp.scan(frame, where="a=z"), [["b=q"]]).tolist() == [1]
     with pytest.raises(gfp.InputError, match="No row meets 'a=w'"):
         gfp.count(gfp.scan(frame, where="a=w"), [["b=q"]])
+
+
+def test_many_amounts_in_a_column_named_rev_are_numbers(tmp_path):
+    path = tmp_path / "a.csv"
+    path.write_text("rev,k\n" + "".join(f"{100 + cents / 100:.2f},a\n" for cents in range(300)))
+    assert gfp.minority_report(path, "rev>p90", min_count=1).count.tolist() == [30]

@@ -1,0 +1,86 @@
+"""Parts that write the same column in different ways give the answers of the rows in memory."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import listed
+
+import gfp_borgelt as gfp
+
+pytestmark = pytest.mark.filterwarnings("ignore:Possible leak")
+both_ways = pytest.mark.parametrize("opened", [gfp.read, gfp.scan])
+
+
+def write_parts(folder, *texts):
+    for number, text in enumerate(texts):
+        (folder / f"{number}.csv").write_text(text)
+    return folder
+
+
+@both_ways
+@pytest.mark.parametrize("zone", ["UTC", "Asia/Tokyo", "America/Los_Angeles"])
+def test_a_percentile_of_times_is_an_instant(tmp_path, zone, opened):
+    frame = pd.DataFrame({"at": pd.date_range("2024-03-01", periods=1440, freq="min", tz=zone)})
+    frame["kind"] = np.where(frame.index >= 1296, "late", "early")
+    data = opened(write_parts(tmp_path, frame.to_csv(index=False)))
+    for rules in gfp.explain(data, "at>p90"), gfp.minority_report(data, "at>p90", min_count=9):
+        assert (rules.count[0], rules.consequent_count[0]) == (144, 144)
+
+
+@both_ways
+def test_a_time_with_no_zone_is_another_item_than_one_with_it(tmp_path, opened):
+    plain = "at,y\n" + "2024-03-01T10:00:00,1\n" * 10 + "2024-03-01T10:00:00,0\n" * 40
+    data = opened(write_parts(tmp_path, plain, plain.replace(":00,", ":00+09:00,")))
+    rules = gfp.minority_report(data, "y", min_count=1)
+    assert rules.antecedent_count.tolist() == [50, 50]
+    assert listed(rules.evaluate(data, "y")) == listed(rules)
+
+
+@both_ways
+@pytest.mark.parametrize("target", ["y=True", "y=1", "y!=False"])
+def test_a_condition_on_flags_holds_however_a_part_spells_them(tmp_path, target, opened):
+    texts = ("k,y\n" + f"a,{yes}\nb,{no}\nb,{no}\n" * 30 for yes, no in [("True", "False"), "10"])
+    rules = gfp.explain(opened(write_parts(tmp_path, *texts)), target)
+    assert (rules[0].antecedent, rules[0].count, rules.total) == ({"k=a"}, 60, 180)
+
+
+@both_ways
+def test_a_folders_name_may_give_the_weights(tmp_path, opened):
+    pytest.importorskip("pyarrow")
+    pd.DataFrame({"k": [*"abab"], "n": [1, 1, 20, 20]}).to_parquet(tmp_path, partition_cols=["n"])
+    assert gfp.count(opened(tmp_path, weights="n"), [["k=a"]]).tolist() == [21]
+
+
+def test_dicts_are_columns_in_dask_too_and_a_late_key_is_named():
+    dask = pytest.importorskip("dask.dataframe")
+    frame = pd.DataFrame(
+        {"m": [{"os": "ab"[k % 4 == 0]} for k in range(200)], "y": [1, 0, 0, 0] * 50}
+    )
+    assert listed(gfp.explain(dask.from_pandas(frame, 2), "y")) == listed(gfp.explain(frame, "y"))
+    frame.loc[199, "m"]["beta"] = True
+    for data in dask.from_pandas(frame, 2), gfp.scan([frame[:100], frame[100:]]):
+        with pytest.raises(gfp.InputError, match=r"same columns, as 'm\.beta' shows"):
+            gfp.explain(data, "y")
+
+
+def test_rules_on_the_long_layout_group_its_lines_or_refuse_them(tmp_path, monkeypatch):
+    polars = pytest.importorskip("polars")
+    skus = [np.array([1, 2] if order % 4 == 0 else [1 + order % 2, 3]) for order in range(200)]
+    lines = pd.DataFrame({"order": range(200), "sku": skus, "y": [1, 0, 0, 0] * 50}).explode("sku")
+    path = write_parts(tmp_path, lines.to_csv(index=False))
+    rules = gfp.explain(gfp.read(path, transaction="order", item="sku"), "y")
+    monkeypatch.setattr("gfp_borgelt._input.lazy.HELD_BYTES", 1)
+    for data in lines, polars.scan_csv(path / "0.csv"):
+        assert listed(rules.evaluate(data, "y")) == listed(rules) != []
+    with pytest.raises(gfp.InputError, match="long layout"):
+        rules.evaluate(gfp.scan(path), "y")
+
+
+def test_a_spark_column_may_have_a_dot_in_its_name(spark):
+    frame = spark.createDataFrame([("pro", 1), ("free", 0), ("free", 0)] * 40, ["acct.plan", "y"])
+    rules = gfp.explain(frame, "y")
+    assert rules[0].antecedent == {"acct.plan=pro"}
+    assert {tuple(row) for row in rules.matches(frame).collect()} == {
+        ("pro", 1, True),
+        ("free", 0, False),
+    }
