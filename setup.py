@@ -7,6 +7,7 @@ import shlex
 import subprocess
 import sys
 import sysconfig
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -36,11 +37,22 @@ def windows_compiler() -> list[str]:
     return [str(program), "cc", "-target", ZIG_TARGETS[sysconfig.get_platform()]]
 
 
+def in_parallel(compile_all: Callable[..., list[str]]) -> Callable[..., list[str]]:
+    """setuptools compiles one file after another."""
+
+    def compile_each(sources: list[str], **options: object) -> list[str]:
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            return list(pool.map(lambda source: compile_all([source], **options)[0], sources))
+
+    return compile_each
+
+
 class BuildExtension(build_ext):
     """On Windows it calls the compiler itself, since setuptools would insist on MSVC."""
 
     def build_extension(self, core: Extension) -> None:
         if not IS_WINDOWS:
+            self.compiler.compile = in_parallel(self.compiler.compile)
             return super().build_extension(core)  # type: ignore[no-any-return]
         python = Path(sys.base_prefix, "libs", "python3.lib")
         objects = self.objects_of(core.sources, reuses=False)

@@ -1,6 +1,7 @@
 """Programs written for 0.1.0, and files saved by it, give what they gave then.
 
 The expected output in `released` was recorded from 0.1.0. Never record it from a later version.
+One line is worked out instead: 0.1.0 counted the items of derived data with their old weights.
 `make promises` also builds each release, and names it in GFP_RELEASES for the tests that ask it.
 """
 

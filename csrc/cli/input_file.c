@@ -19,7 +19,8 @@ static size_t read_fresh(input_file *input, char *buffer, size_t capacity) {
         gfp_file_read(input->child.id ? input->child.output : input->descriptor, buffer, capacity);
     if (size < 0) die(EXIT_DATA, "Cannot read %s: %s.", input->source.name, gfp_last_error());
     if (size == 0 && !child_end(&input->child, false))
-        die(EXIT_DATA, "%s could not read %s, which may be damaged, or need more memory.",
+        die(EXIT_DATA,
+            "%s could not read %s, which may be damaged or cut short, or need more memory.",
             input->converter[0], input->source.name);
     return (size_t)size;
 }
