@@ -56,6 +56,8 @@ def _column(arrow: Any, given: list[Any]) -> Any:
 
 def stacked(frames: list[Frame], name: str) -> Frame:
     """The columns are those of any file, and are missing in the rows of a file that lacks them."""
+    if len(frames) == 1:
+        return frames[0]
     arrow = require("pyarrow", "Reading a folder")
     labels = list({label: None for frame in frames for label in frame.labels})
     columns = []

@@ -94,11 +94,12 @@ class Siblings:
     """Files of one table, or of one set of baskets. Each is read as the first with rows was."""
 
     def __init__(self, options: Options) -> None:
-        self.options = options
+        self.options, self._has_learnt = options, False
         self._first: tuple[str, set[Hashable]] | None = None
 
     def learn(self, layout: Any, sep: str | None, header: bool | None) -> None:
-        if self._first is None:
+        if not self._has_learnt:
+            self._has_learnt = True
             schema = replace(self.options.schema, layout=layout)
             self.options = replace(
                 self.options, schema=schema, sep=sep, header=header, is_inherited=True
@@ -143,53 +144,31 @@ def _as_lines(options: Options) -> Options:
     return replace(options, schema=schema, transaction=(), item=None)
 
 
-def _has_frames(file: Any, options: Options) -> bool:
-    with opened(file, options) as source:
-        return source.has_frames
-
-
-def _read_frames(files: Listing, options: Options) -> Block:
-    frames = []
+def read_whole(files: Listing, options: Options) -> Block:
+    is_plain = len(files) == 1 and not options.where and options.weights_column is None
+    siblings = Siblings(options if is_plain else with_all_keys(files, _as_lines(options)))
+    parts: list[tuple[OpenFile, Any]] = []
     for path, partition in files:
-        with opened(path, options) as file:
-            frames += [with_partition(frame, partition) for frame in file.frames(0)]
-    return filtered_block_of(stacked(frames, name_of(files)), options)
-
-
-def _read_texts(files: Listing, options: Options) -> Block:
-    siblings, parts = Siblings(with_all_keys(files, _as_lines(options))), []
-    for number, (path, partition) in enumerate(files):
         with opened(path, siblings.options) as file:
-            tell_of_folders(file, {} if number else partition)
+            tell_of_folders(file, {} if parts else partition)
             if file.has_frames:
-                plain = replace(siblings.options, is_portable=True, weights=None)
-                (frame,) = file.frames(0)
-                data = block_of(with_partition(frame, partition), plain).data
-            else:
-                reader = file.reader(options.run or Run(progress=None))
-                (data,) = reader.blocks(0)
-                if data.n_rows:
-                    siblings.learn(*reader.findings())
+                parts += [(file, with_partition(frame, partition)) for frame in file.frames(0)]
+                continue
+            reader = file.reader(options.run or Run(progress=None))
+            (data,) = reader.blocks(0)
+            parts.append((file, data))
             if data.n_rows:
-                siblings.check(file, data.names if data.is_table else ())
-                parts.append(data)
-    block = selected_text(parts or [data], options)
-    if block.vocabulary is not None and block.data.has_names:
+                siblings.learn(*reader.findings())
+    if all(file.has_frames for file, _ in parts):
+        return filtered_block_of(stacked([frame for _, frame in parts], name_of(files)), options)
+    plain, filled = replace(siblings.options, is_portable=True, weights=None), []
+    for file, part in parts:
+        data = block_of(part, plain).data if file.has_frames else part
+        if data.n_rows:
+            siblings.check(file, data.names if data.is_table else ())
+            filled.append(data)
+    block = selected_text(filled or [data], options)
+    if len(parts) > 1 and block.vocabulary is not None and block.data.has_names:
         # The items of a frame among the files have been given names.
         block = replace(block, vocabulary=Vocabulary([*map(from_name, block.data.names)]))
     return replace(block, reading=options.kept())
-
-
-def read_whole(files: Listing, options: Options) -> Block:
-    if len(files) > 1 or files[0][1]:
-        if all(_has_frames(path, options) for path, _ in files):
-            return _read_frames(files, options)
-        return _read_texts(files, options)
-    has_selection = options.where or isinstance(options.weights, str)
-    reading = _as_lines(options) if has_selection else options
-    with opened(files[0][0], reading) as file:
-        if file.has_frames:
-            (frame,) = file.frames(0)
-            return filtered_block_of(frame, options)
-        parts = list(file.reader(options.run or Run(progress=None)).blocks(0))
-    return replace(selected_text(parts, options), reading=options.kept())
