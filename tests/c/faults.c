@@ -116,13 +116,13 @@ static bool add_blocks(void *user, gfp_pass *pass) {
     return !part->status;
 }
 
-typedef enum { WHOLE, SPILLED, ON_WORKERS } placement;
+typedef enum { WHOLE, SPILLED, ON_WORKERS, WITHOUT_FOLD } placement;
 
 static gfp_partitions partitions_of(blocks *part, const gfp_data *data, placement place) {
     *part = (blocks){{.threads = 2}, data, place == ON_WORKERS, GFP_OK};
     return (gfp_partitions){.summarise = summarise,
                             .count = count,
-                            .fold = add_blocks,
+                            .fold = place == WITHOUT_FOLD ? NULL : add_blocks,
                             .user = part,
                             .memory = 1 << 20,
                             .spools = place == SPILLED,
@@ -284,7 +284,8 @@ int main(void) {
         {arff, RULES, GFP_BITMAP, WHOLE, NULL},
         {table, OPTIMAL, GFP_AUTO, WHOLE, NULL},
         {table, RULES, GFP_AUTO, SPILLED, NULL},
-        {baskets, RULES, GFP_AUTO, SPILLED, NULL},
+        {baskets, RULES, GFP_AUTO, WITHOUT_FOLD, NULL},
+        {table, RULES, GFP_AUTO, ON_WORKERS, NULL},
         {baskets, ASSOCIATIONS, GFP_BITMAP, WHOLE, NULL},
         {baskets, CLOSED, GFP_FPTREE, WHOLE, NULL},
         {baskets, MAXIMAL, GFP_BITMAP, WHOLE, NULL},
