@@ -53,9 +53,10 @@ enum {
     GFP_LAST_MISSING_BIT = 23,
     GFP_HAD_PADDING = 0x1000000,
     GFP_HAD_ZONES = 0x2000000,
-    GFP_HAD_OFFSETS = 0x8000000,  /* a zone other than UTC */
-    GFP_WAS_FLOAT32 = 0x10000000, /* each number is the shortest decimal of a 32-bit float */
-    GFP_WAS_TEXT = 0x4000000      /* a database would not take its numbers or times as such */
+    GFP_HAD_OFFSETS = 0x8000000,     /* a zone other than UTC */
+    GFP_HAD_TWIN_TIMES = 0x20000000, /* one instant in two zones, so its item is named in UTC */
+    GFP_WAS_FLOAT32 = 0x10000000,    /* each number is the shortest decimal of a 32-bit float */
+    GFP_WAS_TEXT = 0x4000000         /* a database would not take its numbers or times as such */
 };
 
 /* A code per row into a list of distinct values, each a cell. A missing cell has UINT32_MAX. */

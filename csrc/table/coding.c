@@ -285,6 +285,22 @@ static bool stays_text(gfp_cell cell, bool is_from_frame) {
     }
 }
 
+static bool has_twin_times(gfp_task *task, const gfp_column *column) {
+    gfp_dictionary *instants = gfp_dictionary_new(task, task),
+                   *forms = gfp_dictionary_new(task, instants);
+    for (uint32_t value = 0; value < column->values.size; value++) {
+        gfp_cell cell = gfp_cell_at(column, value);
+        if (gfp_scale_of(cell.kind) != GFP_TYPE_TIME || !column->counts[value]) continue;
+        double key[] = {cell.number, gfp_kind_of(cell) == GFP_KIND_ZONED ? cell.other : INFINITY};
+        gfp_intern(task, instants, (gfp_span){(char *)key, sizeof *key});
+        gfp_intern(task, forms, (gfp_span){(char *)key, sizeof key});
+        gfp_poll(task, 100);
+    }
+    bool has_twins = gfp_dictionary_texts(forms).size > gfp_dictionary_texts(instants).size;
+    gfp_free(instants);
+    return has_twins;
+}
+
 static uint32_t how_written(gfp_task *task, const gfp_column *column, const gfp_column_plan *plan) {
     uint32_t written = column->written, blanks = (2u << GFP_LAST_MISSING_BIT) - 2;
     if (written & GFP_WAS_NO_FLOAT32) written &= ~(uint32_t)(GFP_WAS_FLOAT32 | GFP_WAS_NO_FLOAT32);
@@ -295,6 +311,9 @@ static uint32_t how_written(gfp_task *task, const gfp_column *column, const gfp_
     }
     if (plan->type == GFP_TYPE_CATEGORY || plan->type == GFP_TYPE_LIST) return written;
     written |= gfp_zones_of(column) | (written & blanks ? GFP_WAS_TEXT : 0);
+    if (written & GFP_HAD_ZONES && plan->role != GFP_BINNED && plan->role != GFP_IGNORED &&
+        has_twin_times(task, column))
+        written |= GFP_HAD_TWIN_TIMES;
     for (uint32_t value = 0; value < column->values.size && !(written & GFP_WAS_TEXT); value++) {
         gfp_cell cell = gfp_cell_at(column, value);
         if (cell.text.size && !(cell.kind & GFP_MERGED) && stays_text(cell, column->is_from_frame))

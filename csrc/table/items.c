@@ -67,6 +67,8 @@ static void name_values(const naming *name) {
     gfp_sort_keys(name->task, keys, order, n);
     for (size_t k = 0; k < n; k++) {
         gfp_cell cell = gfp_typed_cell(name->typed, order[k], &room);
+        if (name->typed->plan.written & GFP_HAD_TWIN_TIMES)
+            cell = (gfp_cell){GFP_KIND_ZONED, cell.number, cell.number, {"", 0}};
         if (k == 0 || keys[k] != keys[k - 1]) add_name(name, GFP_EQUAL, &cell, GFP_QUOTE_IF_NEEDED);
         name->item_of[order[k]] = next_item(name) - 1;
         gfp_poll(name->task, 500);

@@ -37,6 +37,16 @@ def test_a_time_with_no_zone_is_another_item_than_one_with_it(tmp_path, opened):
 
 
 @both_ways
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("twin", ["12:00:00Z", "07:00:00-05:00"])
+def test_one_instant_in_two_zones_is_one_item(tmp_path, twin, order, opened):
+    texts = (f"at,k\n2024-03-01T{time},a\n" for time in ["21:00:00+09:00", twin][::order])
+    found = gfp.frequent_itemsets(opened(write_parts(tmp_path, *texts), header=True), min_count=2)
+    assert {"at=2024-03-01 12:00:00+00:00", "k=a"} in list(found)
+    assert found.count.tolist() == [2, 2, 2]
+
+
+@both_ways
 @pytest.mark.parametrize("target", ["y=True", "y=1", "y!=False"])
 def test_a_condition_on_flags_holds_however_a_part_spells_them(tmp_path, target, opened):
     texts = ("k,y\n" + f"a,{yes}\nb,{no}\nb,{no}\n" * 30 for yes, no in [("True", "False"), "10"])
