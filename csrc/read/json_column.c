@@ -13,8 +13,11 @@ static gfp_cell scalar_cell(gfp_span value) {
     if (first == 't' || first == 'f') return gfp_number_cell(GFP_TYPE_FLAG, first == 't');
     if (first == 'n' || first == 'N') return gfp_number_cell(GFP_TYPE_NUMBER, NAN);
     double number = gfp_parse_number(value, '.');
-    /* A number that no double can hold keeps its digits. */
-    return isnan(number) ? gfp_read_cell(value) : gfp_number_cell(GFP_TYPE_NUMBER, number);
+    if (!isnan(number)) return gfp_number_cell(GFP_TYPE_NUMBER, number);
+    /* A number that no double can hold keeps its digits, as a frame's long integer does. */
+    gfp_cell cell = gfp_read_cell(value);
+    if (cell.kind == GFP_KIND_TEXT) cell.kind = GFP_KIND_CODE;
+    return cell;
 }
 
 static bool is_null(gfp_cell cell) {
@@ -67,6 +70,7 @@ typedef struct {
 
 /* The string keeps its reading as a number, for a user who states that type. */
 static void note_string(converter *to, uint8_t kind, double number) {
+    if (kind == GFP_KIND_CODE) to->traits.type = GFP_MAX(to->traits.type, GFP_TYPE_CATEGORY);
     if ((kind & GFP_KIND_MASK) != GFP_KIND_NUMBER || kind & GFP_VERY_DOUBTFUL || isinf(number))
         return;
     to->kinds->has_numeric_strings = true;

@@ -48,6 +48,10 @@ static bool is_bare(const gfp_column_plan *plan) {
 /* In baskets, what is ignored may be an item, so the caller leaves it out. */
 static void ask_for_table(gfp_task *task, gfp_reader *reader, bool are_arrays) {
     gfp_schema asked = reader->options.schema, *table = &reader->options.schema;
+    if (asked.layout == GFP_LONG) {
+        reader->options.item = NULL;
+        *table = (gfp_schema){.layout = GFP_TABLE};
+    }
     if (asked.layout > GFP_BASKETS || (!are_arrays && !asked.layout)) return;
     gfp_column_plan *plans = GFP_RAW(task, reader, gfp_column_plan, asked.n_columns);
     *table = (gfp_schema){are_arrays ? GFP_TABLE : GFP_ANY_LAYOUT, asked.bins, 0, plans};
@@ -65,10 +69,15 @@ bool gfp_begin_json_lines(gfp_task *task, gfp_reader *reader) {
     }
     if (options->keeps_json_arrays) ask_for_table(task, reader, *start == '[');
     gfp_layout layout = options->schema.layout;
-    if (*start == '{' && (layout == GFP_BASKETS || options->header == GFP_NO_HEADER))
+    if (*start == '{' && layout == GFP_BASKETS)
         gfp_fail(task, GFP_BAD_ARGUMENT,
-                 "%.200s has JSON objects, whose keys name the columns of a table: leave out %s.",
-                 reader->decoder->name, layout == GFP_BASKETS ? "the layout" : "the header option");
+                 "%.200s has JSON objects, whose keys name the columns of a table: leave out the "
+                 "layout.",
+                 reader->decoder->name);
+    if (options->header == (*start == '{' ? GFP_NO_HEADER : GFP_HEADER))
+        gfp_note(task,
+                 "%.200s is a JSON Lines file, so the header option cannot apply: leave that out.",
+                 reader->decoder->name);
     reader->format = GFP_JSON_LINES;
     reader->shape.is_table = *start == '{' || layout > GFP_BASKETS;
     reader->splitter = gfp_splitter_new(task, reader, ',', options->skip + 1);

@@ -110,6 +110,13 @@ static uint32_t find_equal(gfp_task *task, column_tests *tests, const gfp_condit
     for (uint32_t after = code == GFP_NONE ? 0 : tests->first_with_key[code]; after;
          after = tests->next_with_key[after - 1])
         found[n++] = after - 1;
+    if (n || operand.kind != GFP_KIND_TEXT || !gfp_ends_with(operand.text, ".0") ||
+        gfp_read_cell(operand.text).kind != GFP_KIND_NUMBER)
+        return n;
+    /* A category that arrived as a number has no spelling of its own, so 3.0 names 3. */
+    operand.text.size -= 2;
+    for (uint32_t k = 0, n_alike = find_equal(task, tests, test, operand, found); k < n_alike; k++)
+        if (!gfp_cell_at(tests->typed.column, found[k]).text.size) found[n++] = found[k];
     return n;
 }
 

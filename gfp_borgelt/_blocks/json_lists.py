@@ -1,4 +1,4 @@
-"""JSON Lines whose rows have one array each, as baskets of the values that were written."""
+"""JSON Lines of arrays, or in the long layout, as baskets of the values that were written."""
 
 import json
 import re
@@ -14,11 +14,15 @@ _STRING_OR_WORD = re.compile(r'"(?:[^"\\]|\\.)*"|True|False|inf', re.DOTALL)
 _JSON_WORDS = {"True": "true", "False": "false", "inf": "Infinity"}
 
 
-def basket_columns(table: Data, options: Options) -> list[str] | None:
+def basket_columns(parts: list[Data], options: Options) -> list[str] | None:
     """The columns of arrays, if the library read these rows as JSON and baskets are wanted."""
-    if not table.is_table or ", JSON Lines" not in table.description or options.item is not None:
+    are_json = [part.is_table and ", JSON Lines" in part.description for part in parts]
+    table = parts[0]
+    if options.item is not None:
+        return table.list_names() if all(are_json) else None
+    if not are_json[0]:
         return None
-    if options.schema.layout not in ("any", "baskets"):
+    if options.schema.layout not in ("any", "baskets", "onehot"):
         return None
     if any(plan.type != "any" for plan in options.schema.plans):
         return None
@@ -46,13 +50,13 @@ def _arrays(values: list[Any]) -> list[Any]:
         return list(json.loads(text, strict=False))
 
 
-def with_baskets(table: Data, lists: list[str]) -> Any:
+def with_baskets(table: Data, lists: list[str], options: Options) -> Any:
     """The baskets, or a frame of them and the other columns."""
     columns = []
     for index, label in enumerate(table.names):
         codes, values = table.coded_column(index)
         cells = [*_arrays(values), []] if label in lists else [*values, None]
         columns.append([cells[code] for code in np.minimum(codes, len(values)).tolist()])
-    return (
-        columns[0] if table.names == lists[:1] else Frame(list(table.names), columns, table.n_rows)
-    )
+    if table.names == lists[:1] and options.schema.layout != "onehot" and options.item is None:
+        return columns[0]
+    return Frame(list(table.names), columns, table.n_rows)

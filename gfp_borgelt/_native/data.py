@@ -152,12 +152,17 @@ class Data:
         """Each row's code, and the values: texts, and numbers and flags that arrived as such."""
         column = self._stored_column(index)
         values: list[Any] = column["values"]
-        for k in [k for k, text in enumerate(values) if not text]:
+        # Without strings of digits, a code is an integer that a double cannot hold.
+        for k in np.flatnonzero(
+            (column["kinds"] == lib.GFP_KIND_CODE) & (not column["type"])
+        ).tolist():
+            values[k] = int(values[k]) if values[k].lstrip("-").isdigit() else values[k]
+        for k in [k for k, text in enumerate(values) if text == ""]:
             number = float(column["numbers"][k])
             if column["kinds"][k] != lib.GFP_KIND_NUMBER:
                 values[k] = bool(number)
             else:
-                values[k] = int(number) if number.is_integer() else number
+                values[k] = int(number) if number.is_integer() and abs(number) <= 2**53 else number
         return column["codes"], values
 
     def _stored_column(self, index: int) -> dict[str, Any]:

@@ -140,9 +140,9 @@ class Files(Local):
                 continue
             siblings.learn(*reader.findings())
             if not self._has_seen_rows:
-                self._has_seen_rows, self._baskets = True, basket_columns(data, self.options)
+                self._has_seen_rows, self._baskets = True, basket_columns([data], self.options)
             if self._baskets is not None and data.is_table:
-                yield as_partition(with_baskets(data, self._baskets), self.options)
+                yield as_partition(with_baskets(data, self._baskets, self.options), self.options)
             else:
                 data.mark_as_block()
                 block = replace(selected_text([data], self.options, True), is_partition=True)

@@ -126,9 +126,9 @@ def tell_of_folders(file: OpenFile, partition: dict[str, str | None]) -> None:
 def selected_text(parts: list[Data], options: Options, is_block: bool = False) -> Block:
     """What the library's reader gave, as one block. The long layout may still be in lines."""
     column, data = options.weights_column, parts[0]
-    if not is_block and (lists := basket_columns(data, options)) is not None:
+    if not is_block and (lists := basket_columns(parts, options)) is not None:
         data = native.selected(parts, [])[0] if len(parts) > 1 else data
-        return filtered_block_of(with_baskets(data, lists), options)
+        return filtered_block_of(with_baskets(data, lists, options), options)
     if len(parts) > 1 or options.where or column:
         long_layout = options if options.item is not None and data.is_table else None
         data = native.selected(parts, texts_of(options.where), column, long_layout, is_block)[0]

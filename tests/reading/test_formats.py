@@ -404,6 +404,33 @@ def test_explain_keeps_the_columns_beside_a_list_in_a_file(tmp_path):
     assert gfp.explain(tmp_path / "a.jsonl", "y")[0].antecedent == {"plan=a", "tags has x"}
 
 
+@pytest.mark.parametrize("items", [[1, 2], ["1", "2"], [2**60 + 1, -(2**60)], [str(2**60), "07"]])
+@pytest.mark.parametrize("where", [None, "k>0"])
+def test_items_of_json_lines_keep_their_types_in_the_long_layout(items, where):
+    lines = io.StringIO("".join(json.dumps({"k": 1, "v": item}) + "\n" for item in items))
+    assert list(gfp.read(lines, transaction="k", item="v", where=where)) == [set(items)]
+
+
+@pytest.mark.parametrize(
+    ("text", "header", "row"), [('{"a": "x"}\n', False, ["a=x"]), ('["x"]\n', True, ["x"])]
+)
+def test_json_lines_are_read_whatever_is_said_of_a_header(text, header, row):
+    assert rows(text, header=not header) == [row]
+    with pytest.warns(gfp.GFPWarning, match="header option cannot apply"):
+        assert rows(text, header=header) == [row]
+
+
+def test_json_arrays_may_be_called_one_hot():
+    assert rows('["x", "y"]\n["x"]\n', layout="onehot") == [["x", "y"], ["x"]]
+
+
+def test_a_json_number_as_a_category_has_no_spelling_but_a_string_has():
+    lines = io.StringIO('{"a": 3.0, "b": "3"}\n{"a": 1.5, "b": "3.0"}\n{"a": 3, "b": "4"}\n')
+    data = gfp.read(lines, types={"a": "category"})
+    wanted = ["a=3", "a=3.0", "a=3.0.0", "b=3.0", "b=4.0"]
+    assert gfp.count(data, [[each] for each in wanted]).tolist() == [2, 2, 0, 1, 0]
+
+
 def test_distinct_decimals_with_a_comma_are_no_identifiers():
     text = "x;y\n" + "".join(f"1,{100 + k};0,5\n" for k in range(100))
     assert any(item.startswith("x=") for item in rows(text)[0])
