@@ -8,7 +8,6 @@ from typing import Any
 from .._arguments import Run
 from .._blocks.block import Block, Options
 from .._blocks.naming import Lookup, as_text, query_for, tell_slips, typed_like, unknown_items
-from .._blocks.tables import as_table
 from .._conditions import Condition
 from .._errors import InputError, warn
 from .._items import Vocabulary, to_name
@@ -19,7 +18,7 @@ from .._native.results import Result
 from .._sets import Counts, Sets
 from .._sources.opening import open_source
 from .._sources.per_row import PerRow
-from .._sources.source import Memory, Source
+from .._sources.source import Source
 from .targets import is_labels, outcome_for
 
 
@@ -70,14 +69,22 @@ def _open(data: Any, lookup: Lookup, sets: Sets, options: Options) -> tuple[Sour
     if items is not None and lookup.is_mined and not block.onehot:
         wanted = typed_like(items, wanted)
     query = query_for(block, sets, wanted, schema=coding)
-    if items is None or not (unknown := unknown_items(wanted, query)):
+    if items is None:
+        return source, query
+    unknown = unknown_items(wanted, query)
+    if block.is_partition and block.lists is not None and not lookup.is_mined:
+        # Any one item may come in a later block, but if none is here they may be conditions.
+        unknown = list(wanted.items) if items.numbers.keys().isdisjoint(wanted.items) else []
+    if not unknown:
         return source, query
     layout = coding and coding.layout
     has_columns = block.onehot or (block.lists is not None and layout in (None, "table"))
     if has_columns and (columns := _columns_meant(block, lookup, unknown)):
         flags = [item for item in (*wanted.items, options.target) if item in items.numbers]
-        table = as_table(block, list(dict.fromkeys([*columns, *flags])))
-        return Memory(table, options), query_for(table, sets, wanted, schema=coding)
+        table = source.as_table(list(dict.fromkeys([*columns, *flags])))
+        return table, query_for(table.first, sets, wanted, schema=coding)
+    if block.is_partition:
+        return source, query
     n_wanted = sum(item is not None for item in wanted.items)
     if layout is None:
         tell_slips(items, unknown)

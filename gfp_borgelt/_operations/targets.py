@@ -163,7 +163,9 @@ def outcome_for(
 ) -> Outcome:
     if target is None:
         raise InputError("target is missing: give a column, an item, or one label per row.")
-    if is_labels(target, rows) and not (rows.is_partition and isinstance(target, tuple)):
+    # A tuple may be an item that only a later block has.
+    may_be_item = rows.is_partition and rows.vocabulary is not None and isinstance(target, tuple)
+    if is_labels(target, rows) and not may_be_item:
         if rows.is_partition:
             raise InputError(
                 "One label per row is not offered for partitioned data: "

@@ -16,12 +16,12 @@ from .source import as_partition
 _NUMBER = r"(-?\d+\.?\d*(e[-+]?\d+)?|nan|None)"
 _PRINTED_LIST = (
     rf"""\[(['"].*|np\..*|\s*{_NUMBER}([,\s]+({_NUMBER}|\.\.\.|'[^']*'))*\s*)?\]"""
-    r"""|[({]['"][^:]*[)}]|\((\d+, ?)+\d*\)|\{[\d, ]+\}|\{'[^']*': .*\}"""
+    r"""|[({]['"][^:]*[)}]|\((\d+, ?)+\d*\)|\{[\d, ]+\}"""
 )
 
 
 def _printed_lists(frame: Any) -> list[Hashable]:
-    """The columns of lists or dicts that Dask has turned into strings."""
+    """The columns of lists that Dask has turned into strings."""
     if require("dask", "A Dask frame").config.get("dataframe.convert-string", None) is False:
         return []
     firsts = {
@@ -40,10 +40,9 @@ def _as_list(text: str) -> Any:
     # NumPy prints no commas, and Python would join the strings.
     if not re.search(r"['\"]\s+['\"]", re.sub(r"(['\"]), ", ",", text)):
         with suppress(ValueError, SyntaxError, TypeError):
-            cell = ast.literal_eval(text)
-            return cell if isinstance(cell, dict) else list(cell)
+            return list(ast.literal_eval(text))
     raise InputError(
-        f"Dask has turned lists or dicts into strings such as {text[:60]!r}: make the frame "
+        f"Dask has turned lists into strings such as {text[:60]!r}: make the frame "
         'again after dask.config.set({"dataframe.convert-string": False}).'
     )
 

@@ -2,15 +2,16 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from .._arguments import MIN_MEMORY, Run
 from .._blocks.block import Block, Encoded, Options
 from .._blocks.building import block_of
 from .._blocks.extra import with_target
+from .._blocks.tables import as_table
 from .._coding import Coding
 from .._errors import InputError, warning_once
 from .._input.lazy import Lazy
@@ -48,6 +49,10 @@ class Source(ABC):
     def map(self, work: PerRow) -> Any:
         """An array, or whatever keeps the values where the rows are."""
 
+    @abstractmethod
+    def as_table(self, labels: list[Hashable]) -> "Source":
+        """Baskets that came from a frame, as a table again, with at least these columns."""
+
     def only_block(self, purpose: str) -> Block:
         """For the calls that need all the rows at once."""
         if self.first.is_partition:
@@ -65,6 +70,7 @@ class Memory(Source):
             names = list(map(name_or_text, block.vocabulary.items))
             block = replace(block, data=block.data.with_names(names))
         self._block, self.run = with_target(block, options.target), options.run or Run()
+        self._options = options
 
     @property
     def first(self) -> Block:
@@ -76,11 +82,15 @@ class Memory(Source):
     def map(self, work: PerRow) -> Any:
         return work.on(self._block, self.run)
 
+    def as_table(self, labels: list[Hashable]) -> Source:
+        return Memory(as_table(self._block, labels), self._options)
+
 
 class Partitioned(Source):
     """A `Scan` holds one that has read nothing. Each call reads from a copy of its own."""
 
     _notes: dict[str, str]
+    _reopened: Callable[[Coding], "Partitioned"]
 
     def __init__(self, options: Options, memory: int) -> None:
         self.options, self.memory = options, memory
@@ -105,7 +115,11 @@ class Partitioned(Source):
         # The other half is for the search and its results.
         source.memory = max(min(self.memory, available_memory() // 2), MIN_MEMORY)
         source.run, source._notes = call.run or Run(), {}
+        source._reopened = partial(self.opened, call)
         return source
+
+    def as_table(self, labels: list[Hashable]) -> Source:
+        return self._reopened(Coding("table"))
 
     @abstractmethod
     def _peek(self) -> Block | None: ...

@@ -61,8 +61,39 @@ def test_a_folders_name_may_give_the_weights(tmp_path, opened):
     assert gfp.count(opened(tmp_path, weights="n"), [["k=a"]]).tolist() == [21]
 
 
-def test_dicts_are_columns_in_dask_too_and_a_late_key_is_named():
-    dask = pytest.importorskip("dask.dataframe")
+@pytest.mark.parametrize("form", ["batches", "dask", "a.parquet", "a.jsonl"])
+def test_conditions_are_counted_beside_a_column_of_lists(tmp_path, form):
+    frame = pd.DataFrame({"a": [*"pqpqp"], "c": [["x"], ["x", "y"], [], ["y"], ["x", "a=q"]]})
+    if form == "batches":
+        data = gfp.scan([frame[:2], frame[2:]])
+    elif form == "dask":
+        data = pytest.importorskip("dask.dataframe").from_pandas(frame, 2)
+    else:
+        frame.to_parquet(tmp_path / "a.parquet")
+        frame.to_json(tmp_path / "a.jsonl", orient="records", lines=True)
+        data = gfp.scan(tmp_path / form)
+    assert gfp.count(data, [["a=p"], ["a=p", "c has x"]]).tolist() == [3, 2]
+    assert gfp.count(data, [["x"], ["a=q"]]).tolist() == [3, 1]
+
+
+def test_a_tuple_of_labels_is_refused_as_a_list_is():
+    with pytest.raises(gfp.InputError, match="One label per row"):
+        gfp.minority_report(gfp.scan([pd.DataFrame({"a": [*"pq"]})]), (1, 0), min_count=1)
+
+
+def test_text_that_looks_like_a_dict_stays_text_in_dask():
+    frame = pd.DataFrame({"c": ["{'u': 1}", "{'u': 0}"]})
+    data = pytest.importorskip("dask.dataframe").from_pandas(frame, 1)
+    assert gfp.count(data, [["c={'u': 1}"]]).tolist() == [1]
+
+
+@pytest.fixture
+def dask():
+    with pytest.importorskip("dask").config.set({"dataframe.convert-string": False}):
+        yield pytest.importorskip("dask.dataframe")
+
+
+def test_dicts_are_columns_in_dask_too_and_a_late_key_is_named(dask):
     frame = pd.DataFrame(
         {"m": [{"os": "ab"[k % 4 == 0]} for k in range(200)], "y": [1, 0, 0, 0] * 50}
     )
