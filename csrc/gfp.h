@@ -214,7 +214,7 @@ typedef struct {
     bool keeps_empty_rows; /* a table's row whose cells are all empty is not skipped */
     size_t skip;           /* lines above the header, or above the first row */
     bool has_siblings; /* other files have more of the rows, so an ignored item need not be here */
-    bool keeps_json_arrays; /* JSON Lines stay a table for baskets, so items keep their types */
+    bool keeps_json_types; /* JSON Lines stay a table for baskets, so items keep their types */
 } gfp_read_options;
 
 typedef struct gfp_reader gfp_reader;

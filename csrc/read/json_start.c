@@ -67,7 +67,7 @@ bool gfp_begin_json_lines(gfp_task *task, gfp_reader *reader) {
         refuse_later_start(task, reader);
         return false;
     }
-    if (options->keeps_json_arrays) ask_for_table(task, reader, *start == '[');
+    if (options->keeps_json_types) ask_for_table(task, reader, *start == '[');
     gfp_layout layout = options->schema.layout;
     if (*start == '{' && layout == GFP_BASKETS)
         gfp_fail(task, GFP_BAD_ARGUMENT,

@@ -122,9 +122,8 @@ const uint32_t *gfp_place_columns(gfp_task *task, const gfp_texts *first, bool a
 static gfp_data *stack_baskets(gfp_task *task, stacking in, const int64_t *weights) {
     gfp_list_builder *all = gfp_list_builder_new(task, task);
     gfp_dictionary *items = gfp_dictionary_new(task, all);
-    for (const gfp_data *const *part = in.parts; part < in.parts + in.n_parts; part++) {
+    for (const gfp_data *const *part = in.parts; part < in.parts + in.n_parts; part++)
         gfp_append_baskets(task, all, items, *part, NULL);
-    }
     gfp_lists rows = gfp_lists_of(all);
     gfp_texts names = gfp_dictionary_texts(items);
     gfp_data *data = gfp_baskets_from_names(task, &rows, &names, weights);

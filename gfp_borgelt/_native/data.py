@@ -152,17 +152,16 @@ class Data:
         """Each row's code, and the values: texts, and numbers and flags that arrived as such."""
         column = self._stored_column(index)
         values: list[Any] = column["values"]
-        # Without strings of digits, a code is an integer that a double cannot hold.
-        for k in np.flatnonzero(
-            (column["kinds"] == lib.GFP_KIND_CODE) & (not column["type"])
-        ).tolist():
-            values[k] = int(values[k]) if values[k].lstrip("-").isdigit() else values[k]
-        for k in [k for k, text in enumerate(values) if text == ""]:
-            number = float(column["numbers"][k])
-            if column["kinds"][k] != lib.GFP_KIND_NUMBER:
-                values[k] = bool(number)
-            else:
+        numbers = column["numbers"].tolist()
+        for k, kind in enumerate(column["kinds"].tolist()):
+            text, number = values[k], numbers[k]
+            if not text and kind == lib.GFP_KIND_NUMBER:
                 values[k] = int(number) if number.is_integer() and abs(number) <= 2**53 else number
+            elif not text:
+                values[k] = bool(number)
+            elif kind == lib.GFP_KIND_CODE and not column["type"] and text.lstrip("-").isdigit():
+                # Strings of digits give a column a type, so this is an integer beyond a double.
+                values[k] = int(text)
         return column["codes"], values
 
     def _stored_column(self, index: int) -> dict[str, Any]:

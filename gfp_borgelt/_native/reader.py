@@ -50,7 +50,7 @@ class Reader:
             "skip": reading.skip,
             "keeps_empty_rows": keeps_empty_rows,
             # The library's own baskets have only texts as items.
-            "keeps_json_arrays": True,
+            "keeps_json_types": True,
         }
         self._run = run
         self._pointer = make(

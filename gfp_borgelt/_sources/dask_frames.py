@@ -36,7 +36,7 @@ def _printed_lists(frame: Any) -> list[Hashable]:
     ]
 
 
-def _as_list(text: str) -> Any:
+def _as_list(text: str) -> list[Any]:
     # NumPy prints no commas, and Python would join the strings.
     if not re.search(r"['\"]\s+['\"]", re.sub(r"(['\"]), ", ",", text)):
         with suppress(ValueError, SyntaxError, TypeError):
