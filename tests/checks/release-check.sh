@@ -43,7 +43,7 @@ prefix/bin/gfp --version
 man --warnings -l prefix/share/man/man1/gfp.1 2>warnings | grep -c 'min-class-support'
 [[ ! -s warnings ]]
 
-quick=(-q -p no:cacheprovider tests/systems/test_system.py "tests/command/test_binary_differential.py::test_every_way_gives_the_oracles_answer[4]")
+quick=(-q --tb=short -p no:cacheprovider tests/systems/test_system.py "tests/command/test_binary_differential.py::test_every_way_gives_the_oracles_answer[4]")
 for binary in "$work"/dist/gfp-*; do
     case $binary in
     *-macos-*) [[ $(head -c 4 "$binary") == $'\xcf\xfa\xed\xfe' ]] ;;
