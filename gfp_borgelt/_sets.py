@@ -30,6 +30,11 @@ class Sets:
         return cls(offsets, np.ascontiguousarray(items, dtype=np.uint32))
 
     @classmethod
+    def singles(cls, n_items: int) -> "Sets":
+        """List k has item k alone."""
+        return cls.of(np.ones(n_items, np.int64), range(n_items))
+
+    @classmethod
     def grouped(cls, groups: NDArray[Any], items: NDArray[Any], n_groups: int) -> "Sets":
         """List k has the items whose group is k."""
         return cls.of(

@@ -166,8 +166,7 @@ def as_table(rows: Block, items: Sequence[Hashable]) -> Block:
     if rows.lists is not None:
         labels, columns = rows.lists.labels, rows.lists.columns
     else:
-        singles = Sets.of(np.ones(len(items), np.int64), range(len(items)))
-        query = Query(singles, ids=rows.vocabulary.numbers_of(items))
+        query = Query(Sets.singles(len(items)), ids=rows.vocabulary.numbers_of(items))
         labels, columns = list(items), list(queries.match(rows.data, query, Run()).T)
     frame = Frame(labels + extra.labels, columns + extra.columns, n_rows, rows.index)
     return _from_table(frame, Options(Coding("columns"), weights=rows.data.weights))

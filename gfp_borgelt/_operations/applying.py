@@ -31,13 +31,27 @@ def _columns_meant(block: Block, lookup: Lookup, unknown: list[Hashable]) -> lis
     if lookup.coding is None:
         # 1 for the column "1" is a slip, not a condition.
         texts = list(map(as_text, unknown))
-        found = set(grammar.columns_of(texts, names)) - set(texts)
+        pairs = zip(texts, grammar.columns_of(texts, names), strict=True)
+        found = {name for text, name in pairs if name != text}
         return [label for label, name in zip(labels, names, strict=True) if name in found]
     known = dict(zip(names, labels, strict=True))
     return [
         known[name] if name in known else labels[find_name(names, name, "column")]
         for name in sorted(lookup.columns)
     ]
+
+
+def _conditions_in_no_list(source: Source, lookup: Lookup, wanted: Vocabulary) -> list[Hashable]:
+    """A later block's list may hold a member that reads like a condition, so that takes a pass."""
+    block = source.first
+    assert block.vocabulary is not None
+    unseen = [item for item in wanted.items if item not in block.vocabulary.numbers]
+    if not (unseen and _columns_meant(block, lookup, unseen)):
+        return []
+    counts = partitions.count(
+        source, query_for(block, Sets.singles(len(unseen)), Vocabulary(unseen))
+    )
+    return [item for item, count in zip(unseen, counts.tolist(), strict=True) if not count]
 
 
 def _by_position(block: Block, wanted: Vocabulary) -> Vocabulary:
@@ -73,8 +87,7 @@ def _open(data: Any, lookup: Lookup, sets: Sets, options: Options) -> tuple[Sour
         return source, query
     unknown = unknown_items(wanted, query)
     if block.is_partition and block.lists is not None and not lookup.is_mined:
-        # Any one item may come in a later block, but if none is here they may be conditions.
-        unknown = list(wanted.items) if items.numbers.keys().isdisjoint(wanted.items) else []
+        unknown = _conditions_in_no_list(source, lookup, wanted)
     if not unknown:
         return source, query
     layout = coding and coding.layout

@@ -17,7 +17,7 @@ from .._blocks.tables import as_table
 from .._coding import Coding
 from .._errors import InputError
 from .._native import data as native
-from .._native import queries
+from .._native import grammar, queries
 from .._sets import NO_ITEM, Mask, Sets
 
 
@@ -44,16 +44,16 @@ def _taken(frame: Frame | None, rows: Any) -> Frame | None:
 
 
 def _baskets_meeting(block: Block, where: tuple[Hashable, ...]) -> Mask:
-    """Each condition is an item, or else it is on the columns that the baskets came from."""
+    """What is not a condition on the columns that the baskets came from is an item. The columns
+    decide, since each block has other items."""
     assert block.vocabulary is not None
-    wanted, known = as_items(where), block.vocabulary.numbers
-    has_columns = block.onehot or block.lists is not None or block.extra is not None
-    names = [*known] if block.onehot else [*(block.extra.labels if block.extra else ())]
-    names += block.lists.labels if block.lists else []
+    wanted, flags = as_items(where), block.vocabulary.items if block.onehot else ()
+    beside = [label for frame in (block.lists, block.extra) if frame for label in frame.labels]
+    columns = grammar.columns_of(texts_of(where), [str(label) for label in (*flags, *beside)])
     conditions = tuple(
         item
-        for item in wanted
-        if has_columns and item not in known and any(str(name) in as_text(item) for name in names)
+        for item, column in zip(wanted, columns, strict=True)
+        if column is not None and item not in flags
     )
     items = [item for item in wanted if item not in conditions]
     query = queries.Query(
@@ -62,8 +62,7 @@ def _baskets_meeting(block: Block, where: tuple[Hashable, ...]) -> Mask:
     is_kept: Mask = queries.match(block.data, query, Run())[:, 0]
     if conditions:
         texts = texts_of(conditions)
-        flags = [name for name in known if block.onehot and any(str(name) in t for t in texts)]
-        table = as_table(block, flags).data
+        table = as_table(block, [flag for flag in flags if str(flag) in columns]).data
         is_kept = is_kept & native.selected([table], texts, is_block=block.is_partition)[1]
     if not (is_kept.any() or block.is_partition):
         raise none_meets(where)

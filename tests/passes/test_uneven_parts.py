@@ -1,5 +1,7 @@
 """Parts that write the same column in different ways give the answers of the rows in memory."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -61,19 +63,50 @@ def test_a_folders_name_may_give_the_weights(tmp_path, opened):
     assert gfp.count(opened(tmp_path, weights="n"), [["k=a"]]).tolist() == [21]
 
 
-@pytest.mark.parametrize("form", ["batches", "dask", "a.parquet", "a.jsonl"])
-def test_conditions_are_counted_beside_a_column_of_lists(tmp_path, form):
-    frame = pd.DataFrame({"a": [*"pqpqp"], "c": [["x"], ["x", "y"], [], ["y"], ["x", "a=q"]]})
-    if form == "batches":
-        data = gfp.scan([frame[:2], frame[2:]])
-    elif form == "dask":
-        data = pytest.importorskip("dask.dataframe").from_pandas(frame, 2)
-    else:
-        frame.to_parquet(tmp_path / "a.parquet")
-        frame.to_json(tmp_path / "a.jsonl", orient="records", lines=True)
-        data = gfp.scan(tmp_path / form)
-    assert gfp.count(data, [["a=p"], ["a=p", "c has x"]]).tolist() == [3, 2]
-    assert gfp.count(data, [["x"], ["a=q"]]).tolist() == [3, 1]
+@pytest.fixture(params=["frame", "batches", "dask", "parquet", "jsonl"])
+def with_lists(request, tmp_path):
+    """Opens rows whose later part alone has members that look like columns or conditions."""
+    lists = [["x"], ["x", "y"], ["apple"], ["y", "a"], ["x", "a=q", "apple"]]
+    frame = pd.DataFrame({"a": [*"pqpqp"], "c": lists})
+    parts = [frame[:2], frame[2:]]
+    if request.param == "frame":
+        return partial(gfp.Transactions, frame)
+    if request.param == "batches":
+        return partial(gfp.scan, parts)
+    if request.param == "dask":
+        return partial(gfp.scan, pytest.importorskip("dask.dataframe").from_pandas(frame, 2))
+    for number, part in enumerate(parts):
+        if request.param == "parquet":
+            part.to_parquet(tmp_path / f"{number}.parquet")
+        else:
+            part.to_json(tmp_path / f"{number}.jsonl", orient="records", lines=True)
+    return partial(gfp.scan, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("itemsets", "counts"),
+    [
+        ([["a=p"], ["a=p", "c has x"]], [3, 2]),
+        ([["x"], ["a=p"], ["x", "a=p"], ["c has y"]], [3, 3, 2, 2]),
+        ([["x"], ["a=q"]], [3, 1]),
+        ([["a=q"]], [1]),
+        ([["a"], ["apple"], ["pear"]], [1, 2, 0]),
+    ],
+)
+def test_conditions_are_counted_beside_a_column_of_lists(with_lists, itemsets, counts):
+    assert gfp.count(with_lists(), itemsets).tolist() == counts
+
+
+@pytest.mark.filterwarnings("ignore:.*never holds")
+def test_beside_a_condition_a_columns_name_means_the_column(with_lists):
+    assert gfp.count(with_lists(), [["a=p"], ["c has a"], ["a"]]).tolist() == [3, 1, 0]
+
+
+@pytest.mark.parametrize(
+    ("where", "counts"), [("apple", [2, 1, 0]), ("a=q", [2, 1, 2]), ('c has "a=q"', [1, 1, 0])]
+)
+def test_where_means_the_same_whatever_members_a_part_has(with_lists, where, counts):
+    assert gfp.count(with_lists(where=where), [[], ["x"], ["y"]]).tolist() == counts
 
 
 def test_a_tuple_of_labels_is_refused_as_a_list_is():
