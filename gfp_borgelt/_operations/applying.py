@@ -41,8 +41,8 @@ def _columns_meant(block: Block, lookup: Lookup, unknown: list[Hashable]) -> lis
     ]
 
 
-def _conditions_in_no_list(source: Source, lookup: Lookup, wanted: Vocabulary) -> list[Hashable]:
-    """A later block's list may hold a member that reads like a condition, so that takes a pass."""
+def _items_in_no_list(source: Source, lookup: Lookup, wanted: Vocabulary) -> list[Hashable]:
+    """It takes a pass, so none are sought unless some item reads like a condition on a column."""
     block = source.first
     assert block.vocabulary is not None
     unseen = [item for item in wanted.items if item not in block.vocabulary.numbers]
@@ -87,7 +87,7 @@ def _open(data: Any, lookup: Lookup, sets: Sets, options: Options) -> tuple[Sour
         return source, query
     unknown = unknown_items(wanted, query)
     if block.is_partition and block.lists is not None and not lookup.is_mined:
-        unknown = _conditions_in_no_list(source, lookup, wanted)
+        unknown = _items_in_no_list(source, lookup, wanted)
     if not unknown:
         return source, query
     layout = coding and coding.layout
